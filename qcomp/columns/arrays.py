@@ -1,0 +1,192 @@
+"""Ragged arrays: a flat array cut into segments by `starts`, as in a CSR matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcomp.limits import check_limit
+
+Array: TypeAlias = NDArray[Any]
+
+
+def starts_of(counts: Array) -> Array:
+    starts = np.zeros(len(counts) + 1, np.int64)
+    np.cumsum(counts, out=starts[1:])
+    return starts
+
+
+def counts_of(starts: Array) -> Array:
+    counts: Array = starts[1:] - starts[:-1]
+    return counts
+
+
+def starts_by_owner(owners: Array, segments: int) -> Array:
+    return starts_of(np.bincount(owners, minlength=segments))
+
+
+def check_expansion(counts: Array) -> None:
+    check_limit("terms", float(counts.sum(dtype=float)), "this expands to {} terms")
+
+
+def owners_of(counts: Array) -> Array:
+    """[2, 0, 1] gives [0, 0, 2]."""
+    check_expansion(counts)
+    return np.repeat(np.arange(len(counts)), counts)
+
+
+def ranges(firsts: Array, counts: Array) -> Array:
+    """The runs first, first + 1, ... of the given lengths, end to end."""
+    check_expansion(counts)
+    starts = starts_of(counts)
+    positions = np.repeat(firsts - starts[:-1], counts)
+    positions += np.arange(starts[-1])
+    return positions
+
+
+def ranks(counts: Array) -> Array:
+    """[2, 0, 3] gives [0, 1, 0, 1, 2]."""
+    return ranges(np.zeros(len(counts), np.int64), counts)
+
+
+def select_segments(starts: Array, chosen: Array) -> tuple[Array, Array]:
+    """The starts of the chosen segments laid end to end, and where their items come from."""
+    firsts = starts[chosen]
+    counts = starts[chosen + 1] - firsts
+    return starts_of(counts), ranges(firsts, counts)
+
+
+def cross(left: Array, right: Array) -> tuple[Array, Array, Array]:
+    """Pair every item of each left segment with every item of the same right segment."""
+    left_counts, right_counts = counts_of(left), counts_of(right)
+    partners = np.repeat(right_counts, left_counts)
+    right_items = ranges(np.repeat(right[:-1], left_counts), partners)
+    return starts_of(left_counts * right_counts), owners_of(partners), right_items
+
+
+def pairs_within(starts: Array) -> tuple[Array, Array]:
+    """Every pair of positions i < j that share a segment."""
+    after = np.arange(1, starts[-1] + 1)
+    partners = np.repeat(starts[1:], counts_of(starts)) - after
+    return owners_of(partners), ranges(after, partners)
+
+
+def reduce_segments(operation: np.ufunc, values: Array, starts: Array, empty: Any = 0) -> Array:
+    filled = starts[1:] > starts[:-1]
+    if len(values) and filled.all():
+        return operation.reduceat(values, starts[:-1], dtype=values.dtype)
+    result = np.full(len(filled), empty, values.dtype)
+    if len(values):
+        result[filled] = operation.reduceat(values, starts[:-1][filled], dtype=values.dtype)
+    return result
+
+
+def sum_segments(values: Array, starts: Array) -> Array:
+    return reduce_segments(
+        np.add, values.astype(np.int64) if values.dtype == bool else values, starts
+    )
+
+
+def any_in_segments(flags: Array, starts: Array) -> Array:
+    return reduce_segments(np.logical_or, flags, starts, False)
+
+
+def sums_before(values: Array, starts: Array) -> Array:
+    """For each integer, the sum of those before it in its segment."""
+    running = starts_of(values)  # wrapping past 2^63 cancels in the difference
+    before: Array = running[:-1] - np.repeat(running[starts[:-1]], counts_of(starts))
+    return before
+
+
+def run_starts(keys: Array) -> Array:
+    """The segments of equal neighbours."""
+    boundary = np.ones(len(keys) + 1, bool)
+    np.not_equal(keys[1:], keys[:-1], out=boundary[1:-1])
+    return np.flatnonzero(boundary)
+
+
+def is_increasing(keys: Array) -> bool:
+    return bool((keys[1:] > keys[:-1]).all())
+
+
+def sort_order(keys: Array) -> Array:
+    """A stable argsort of integers from zero up. Sorting values is the faster NumPy kernel."""
+    shift = len(keys).bit_length()
+    if not len(keys) or int(keys.max()).bit_length() + shift > 62:
+        return np.argsort(keys, kind="stable")
+    tagged = keys.astype(np.int64) << shift
+    tagged |= np.arange(len(keys))
+    tagged.sort()
+    tagged &= (1 << shift) - 1
+    return tagged
+
+
+def distinct(keys: Array) -> tuple[Array, Array]:
+    """Where each key first occurs, in key order, and the rank of every entry's key."""
+    if is_increasing(keys):
+        return np.arange(len(keys)), np.arange(len(keys))
+    order = sort_order(keys)
+    runs = run_starts(keys[order])
+    rank = np.empty(len(keys), np.int64)
+    rank[order] = owners_of(counts_of(runs))
+    return order[runs[:-1]], rank
+
+
+def joint_keys(columns: Sequence[Array]) -> Array:
+    """One integer per entry that sorts as the tuple of columns does. Values are -1 or more."""
+    keys = np.add(columns[0], 1, dtype=np.int64)
+    for column in columns[1:]:
+        radix = int(column.max(initial=0)) + 2
+        if (int(keys.max(initial=0)) + 1) * radix >= 2**62:
+            keys, column, radix = distinct(keys)[1], distinct(column + 1)[1], len(keys) + 1
+        keys *= radix
+        keys += column
+        keys += 1
+    return keys
+
+
+def look_up(sorted_keys: Array, wanted: Array) -> Array:
+    """The position of each wanted key, or -1."""
+    if not len(sorted_keys):
+        return np.full(len(wanted), -1)
+    found = np.minimum(np.searchsorted(sorted_keys, wanted), len(sorted_keys) - 1)
+    return np.where(sorted_keys[found] == wanted, found, -1)
+
+
+def bit_length(values: Array) -> Array:
+    """int.bit_length, for values from 0 to 2^53."""
+    lengths: Array = np.frexp(values)[1].astype(np.int64)
+    return lengths
+
+
+def join(arrays: Sequence[Array], dtype: Any = np.int64) -> Array:
+    """np.concatenate that accepts no arrays, and does not copy a single one."""
+    filled = [array for array in arrays if len(array)]
+    if len(filled) == 1:
+        return filled[0]
+    return np.concatenate(filled) if filled else np.zeros(0, dtype)
+
+
+def first_true(flags: Array) -> int | None:
+    return int(flags.argmax()) if flags.any() else None
+
+
+def mask_of(positions: Array, size: int) -> Array:
+    mask = np.zeros(size, bool)
+    mask[positions] = True
+    return mask
+
+
+class KeyTable:
+    """Distinct integer keys in any order, for finding positions by key."""
+
+    def __init__(self, keys: Array) -> None:
+        self._order = None if is_increasing(keys) else np.argsort(keys)
+        self._sorted = keys if self._order is None else keys[self._order]
+
+    def find(self, wanted: Array) -> Array:
+        found = look_up(self._sorted, wanted)
+        return found if self._order is None else np.where(found < 0, -1, self._order[found])

@@ -1,0 +1,319 @@
+"""Ordered sets of members, interned once, and columns of positions in them."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from qcomp.columns.arrays import Array, KeyTable, distinct, is_increasing, join, joint_keys
+from qcomp.columns.numbers import Numbers, plain
+
+
+class Universe(ABC):
+    """Distinct members in a fixed order."""
+
+    @abstractmethod
+    def __len__(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def members(self) -> Sequence[Any]:
+        """The members as Python values."""
+
+    @abstractmethod
+    def select(self, positions: Array) -> Universe: ...
+
+    def find(self, column: Members) -> Array:
+        """The position here of each of the column's members, or -1."""
+        if column.universe is self:
+            return column.positions
+        return self._find_foreign(column)
+
+    def find_values(self, values: Iterable[Hashable]) -> Array:
+        position_of = self._position_of.get
+        return np.array([position_of(value, -1) for value in values], np.int64)
+
+    def numbers_at(self, positions: Array) -> Numbers | None:
+        """The members as numbers, if they all are."""
+        used, rank = distinct(positions)
+        exact = [exact_number(self.members[at]) for at in positions[used].tolist()]
+        numbers = [value for value in exact if value is not None]
+        return Numbers.of_fractions(numbers).take(rank) if len(numbers) == len(exact) else None
+
+    @property
+    def parts(self) -> tuple[Members, ...] | None:
+        """One column per component, if all members are tuples of one length."""
+        return None
+
+    @property
+    def everyone(self) -> Members:
+        return Members(self, np.arange(len(self)))
+
+    @cached_property
+    def _position_of(self) -> dict[Any, int]:
+        return {member: position for position, member in enumerate(self.members)}
+
+    def _find_foreign(self, column: Members) -> Array:
+        used, rank = distinct(column.positions)
+        return self.find_values(column.take(used).values())[rank]
+
+
+@dataclass(frozen=True, eq=False)
+class Members:
+    universe: Universe
+    positions: Array
+
+    @staticmethod
+    def of_numbers(numbers: Numbers) -> Members:
+        numbers = (numbers.floor() if numbers.is_whole().all() else numbers).compact()
+        if numbers.bottom == 1 and numbers.top.dtype != object and len(numbers):
+            low, high = int(numbers.top.min()), int(numbers.top.max())
+            if high - low < 2**53:
+                return Members(Interval(low, high - low + 1), numbers.top - low)
+        unique, inverse = np.unique(numbers.top, return_inverse=True)
+        values = [_as_member(Fraction(top, numbers.bottom)) for top in unique.tolist()]
+        return Members(Symbols(values), inverse)
+
+    @staticmethod
+    def of_parts(parts: Sequence[Members]) -> Members:
+        """The tuples whose components are the given columns."""
+        used, rank = distinct(joint_keys([part.positions for part in parts]))
+        return Members(Tuples(tuple(part.take(used) for part in parts)), rank)
+
+    @staticmethod
+    def concat(columns: Sequence[Members]) -> Members:
+        columns = [column for column in columns if len(column)] or columns[:1]
+        for candidate in _likeliest_supersets([column.universe for column in columns]):
+            positions = join([candidate.find(column) for column in columns])
+            if (positions >= 0).all():
+                return Members(candidate, positions)
+        if all(isinstance(column.universe, Integers | Interval) for column in columns):
+            numbers = [column.numbers() for column in columns]
+            return Members.of_numbers(Numbers.concat([each for each in numbers if each]))
+        split = [column.parts() or () for column in columns]
+        if split[0] and len({len(parts) for parts in split}) == 1:
+            return Members.of_parts([Members.concat(same) for same in zip(*split)])
+        values = [value for column in columns for value in column.values()]
+        universe = Symbols(list(dict.fromkeys(values)))
+        return Members(universe, universe.find_values(values))
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def take(self, rows: Array) -> Members:
+        return Members(self.universe, self.positions[rows])
+
+    def numbers(self) -> Numbers | None:
+        return self.universe.numbers_at(self.positions)
+
+    def parts(self) -> tuple[Members, ...] | None:
+        parts = self.universe.parts
+        if parts is None and isinstance(self.universe, Symbols) and len(self):
+            used, rank = distinct(self.positions)
+            parts = universe_of(self.take(used).values()).parts
+            return parts and tuple(part.take(rank) for part in parts)
+        return parts and tuple(part.take(self.positions) for part in parts)
+
+    def values(self) -> list[Any]:
+        if isinstance(self.universe, Tuples):
+            return list(zip(*(part.values() for part in self.parts() or ())))
+        members = self.universe.members
+        return [members[position] for position in self.positions.tolist()]
+
+    def item(self, row: int) -> Any:
+        return self.take(np.array([row])).values()[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Interval(Universe):
+    """Consecutive integers."""
+
+    first: int
+    size: int
+
+    def __len__(self) -> int:
+        return self.size
+
+    @property
+    def members(self) -> range:
+        return range(self.first, self.first + self.size)
+
+    def select(self, positions: Array) -> Universe:
+        return integers(positions + self.first)
+
+    def numbers_at(self, positions: Array) -> Numbers:
+        return Numbers(positions + self.first)
+
+    def _find_foreign(self, column: Members) -> Array:
+        if isinstance(column.universe, Integers | Interval):
+            offsets = column.universe.numbers_at(column.positions).top - self.first
+            return np.where((offsets >= 0) & (offsets < self.size), offsets, -1)
+        return super()._find_foreign(column)
+
+    def find_values(self, values: Iterable[Hashable]) -> Array:
+        exact = (value if type(value) is int else exact_number(value) for value in values)
+        offsets = (-1 if v is None or v.denominator > 1 else int(v) - self.first for v in exact)
+        return np.array([at if 0 <= at < self.size else -1 for at in offsets], np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Integers(Universe):
+    values: Array
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @cached_property
+    def members(self) -> list[int]:
+        return list(self.values.tolist())
+
+    def select(self, positions: Array) -> Universe:
+        return integers(self.values[positions])
+
+    def numbers_at(self, positions: Array) -> Numbers:
+        return Numbers(self.values[positions])
+
+    @cached_property
+    def _table(self) -> KeyTable:
+        return KeyTable(self.values)
+
+    def _find_foreign(self, column: Members) -> Array:
+        if isinstance(column.universe, Integers | Interval):
+            return self._table.find(column.universe.numbers_at(column.positions).top)
+        return super()._find_foreign(column)
+
+
+@dataclass(frozen=True, eq=False)
+class Symbols(Universe):
+    """Any hashable values."""
+
+    values: list[Any]
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def members(self) -> list[Any]:
+        return self.values
+
+    def select(self, positions: Array) -> Universe:
+        return universe_of(Members(self, positions).values())
+
+
+@dataclass(frozen=True, eq=False)
+class Tuples(Universe):
+    """Tuples, held by component. Among `unordered` pairs, (v, u) finds (u, v)."""
+
+    components: tuple[Members, ...]
+    unordered: bool = False
+
+    def __len__(self) -> int:
+        return len(self.components[0])
+
+    @cached_property
+    def members(self) -> list[Any]:
+        return self.everyone.values()
+
+    @property
+    def parts(self) -> tuple[Members, ...]:
+        return self.components
+
+    def select(self, positions: Array) -> Universe:
+        return Tuples(tuple(part.take(positions) for part in self.components), self.unordered)
+
+    def find_parts(self, parts: Sequence[Members]) -> Array:
+        if len(parts) != len(self.components):
+            return np.full(len(parts[0]), -1)
+        wanted = [mine.universe.find(part) for mine, part in zip(self.components, parts)]
+        if self.unordered:
+            wanted = [np.minimum(*wanted), np.maximum(*wanted)]
+        sizes = [len(part.universe) for part in self.components]
+        if math.prod(size + 1 for size in sizes) < 2**62:
+            return self._table.find(mixed_radix(wanted, sizes))
+        keys = joint_keys([join([p.positions, w]) for p, w in zip(self.components, wanted)])
+        return KeyTable(keys[: len(self)]).find(keys[len(self) :])
+
+    def find_values(self, values: Iterable[Hashable]) -> Array:
+        values = list(values)
+        found = super().find_values(values)
+        if self.unordered:
+            turned = super().find_values(v[::-1] if isinstance(v, tuple) else v for v in values)
+            return np.where(found < 0, turned, found)
+        return found
+
+    @cached_property
+    def _table(self) -> KeyTable:
+        sizes = [len(part.universe) for part in self.components]
+        return KeyTable(mixed_radix([part.positions for part in self.components], sizes))
+
+    def _find_foreign(self, column: Members) -> Array:
+        parts = column.parts()
+        return self.find_parts(parts) if parts else super()._find_foreign(column)
+
+
+def integers(values: Array) -> Universe:
+    """The universe of some distinct integers, in their order."""
+    if len(values) and values[-1] - values[0] == len(values) - 1 and is_increasing(values):
+        return Interval(int(values[0]), len(values))
+    return Integers(values)
+
+
+def universe_of(values: list[Any]) -> Universe:
+    """The fastest universe that holds some distinct Python values, in their order."""
+    kinds = set(map(type, values))
+    if kinds <= {int} and max(map(abs, values), default=0) < 2**61:
+        return integers(np.array(values, np.int64))
+    if kinds == {tuple} and len(set(map(len, values))) == 1 and len(values[0]) > 1:
+        return Tuples(tuple(intern(component) for component in zip(*values)))
+    return Symbols(values)
+
+
+def intern(values: Sequence[Hashable]) -> Members:
+    """A column of Python values, over the universe of their first occurrences."""
+    position_of: dict[Hashable, int] = {}
+    positions = [position_of.setdefault(value, len(position_of)) for value in values]
+    return Members(universe_of(list(position_of)), np.array(positions, np.int64))
+
+
+def mixed_radix(digits: Sequence[Array], sizes: Sequence[int]) -> Array:
+    """Row-major positions in a grid; -1 where any digit is."""
+    if len(digits) == 1:
+        return digits[0]
+    flat = digits[0].astype(np.int64)
+    for digit, size in zip(digits[1:], sizes[1:]):
+        flat *= size
+        flat += digit
+    for digit in digits:
+        if digit.min(initial=0) < 0:
+            flat[digit < 0] = -1
+    return flat
+
+
+def exact_number(value: object) -> Fraction | int | None:
+    """The exact value of a finite number, a float being its shortest decimal; else None."""
+    if isinstance(value, int | np.integer | np.bool_):
+        return int(value)
+    if isinstance(value, float | np.floating):
+        return Fraction(Decimal(str(value))) if math.isfinite(value) else None
+    if isinstance(value, Decimal):
+        return Fraction(value) if value.is_finite() and abs(value.adjusted()) < 400 else None
+    return value if isinstance(value, Fraction) else None
+
+
+def _as_member(value: Fraction) -> Hashable:
+    """A float where that loses nothing, so that 0.1 in a file meets 0.1 in the data."""
+    return plain(value) if abs(value) < 1e300 and exact_number(float(value)) == value else value
+
+
+def _likeliest_supersets(universes: Sequence[Universe]) -> list[Universe]:
+    """Edges first, because only they know that (v, u) is (u, v); then the largest."""
+    edges = [each for each in universes if isinstance(each, Tuples) and each.unordered]
+    return [max(group, key=len) for group in (edges, universes) if group]

@@ -1,0 +1,263 @@
+"""Columns of exact rational numbers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from qcomp.columns.arrays import Array, counts_of, join, reduce_segments
+from qcomp.errors import Code, LimitError
+
+_MACHINE_LIMIT = 2**62
+_MOST_BITS = 20_000
+_MOST_DENOMINATOR_BITS = 4096
+# An irrational is held to 80 decimals, and counts as equal to whatever lies within 10^-40 of it.
+_APPROXIMATION = 10**80
+_TOLERANCE = 10**40
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """The values top[i] / bottom.
+
+    `top` is int64 while every result is sure to fit, and holds Python integers otherwise,
+    so nothing ever wraps or rounds. Only roots and vast denominators are `approximate`.
+    """
+
+    top: Array
+    bottom: int = 1
+    approximate: bool = False
+
+    @staticmethod
+    def full(size: int, value: Fraction | int) -> Numbers:
+        small = abs(value.numerator) < _MACHINE_LIMIT
+        top = np.full(size, value.numerator, np.int64 if small else object)
+        return Numbers(top, value.denominator)
+
+    @staticmethod
+    def zeros(size: int) -> Numbers:
+        return Numbers(np.zeros(size, np.int64))
+
+    @staticmethod
+    def of_fractions(values: Sequence[Fraction | int]) -> Numbers:
+        bottom = 1
+        for denominator in {value.denominator for value in values}:
+            bottom = math.lcm(bottom, denominator)
+            if bottom.bit_length() > _MOST_DENOMINATOR_BITS:
+                tops = [round(value * _APPROXIMATION) for value in values]
+                return Numbers(np.array(tops, object), _APPROXIMATION, approximate=True)
+        tops = [value.numerator * (bottom // value.denominator) for value in values]
+        return Numbers(np.array(tops, object), bottom).compact()
+
+    @staticmethod
+    def of_array(values: Array) -> Numbers:
+        """Integers as they are; each finite float as its shortest decimal."""
+        if values.dtype.kind in "bi":
+            return Numbers(values.astype(np.int64, copy=False))
+        if values.dtype.kind == "u":
+            return Numbers(values.astype(object)).compact()
+        if values.dtype != np.float64:
+            values = values.astype(str).astype(np.float64)
+        largest = float(np.abs(values).max(initial=0))
+        for scale in (10**places for places in range(16)):
+            if largest * scale >= 1e15:  # up to 15 digits, only one decimal gives each float
+                break
+            if all((np.rint(part * scale) / scale == part).all() for part in (values[:64], values)):
+                return Numbers(np.rint(values * scale).astype(np.int64), scale)
+        unique, inverse = np.unique(values, return_inverse=True)
+        decimals = [Fraction(Decimal(repr(value))) for value in unique.tolist()]
+        return Numbers.of_fractions(decimals).take(inverse)
+
+    @staticmethod
+    def concat(columns: Sequence[Numbers]) -> Numbers:
+        bottom = math.lcm(*{column.bottom for column in columns})
+        tops = [column._top_times(bottom // column.bottom) for column in columns]
+        return Numbers(join(tops), bottom, any(column.approximate for column in columns))
+
+    def __len__(self) -> int:
+        return len(self.top)
+
+    @cached_property
+    def peak(self) -> int:
+        """The largest |top|."""
+        return max(int(self.top.max()), -int(self.top.min())) if len(self.top) else 0
+
+    def take(self, rows: Array) -> Numbers:
+        return self.with_top(self.top[rows])
+
+    def repeat(self, counts: Array) -> Numbers:
+        return self.with_top(np.repeat(self.top, counts))
+
+    def with_top(self, top: Array) -> Numbers:
+        return Numbers(top, self.bottom, self.approximate)
+
+    def where(self, keep: Array, other: Numbers | None = None) -> Numbers:
+        """These values where `keep`, and elsewhere the other's, or zero."""
+        if other is None:
+            return self.with_top(np.where(keep, self.top, 0))
+        left, right, bottom = self._aligned(other)
+        return Numbers(np.where(keep, left, right), bottom, self.approximate or other.approximate)
+
+    def compact(self) -> Numbers:
+        """The same values in lowest terms, as machine integers if they fit."""
+        if self.bottom == 1 and self.top.dtype != object:
+            return self
+        common = math.gcd(int(np.gcd.reduce(self.top)) if len(self) else 0, self.bottom)
+        top = self._widened(common) // common
+        if self.peak // common < _MACHINE_LIMIT:
+            top = top.astype(np.int64)
+        return Numbers(top, self.bottom // common, self.approximate)
+
+    def __neg__(self) -> Numbers:
+        return self.with_top(-self._widened(self.peak))
+
+    def __abs__(self) -> Numbers:
+        return self.with_top(np.abs(self._widened(self.peak)))
+
+    def __add__(self, other: Numbers) -> Numbers:
+        left, right, bottom = self._aligned(other)
+        return Numbers(left + right, bottom, self.approximate or other.approximate)
+
+    def __sub__(self, other: Numbers) -> Numbers:
+        return self + -other
+
+    def __mul__(self, other: Numbers) -> Numbers:
+        peak, bottom = self.peak * other.peak, self.bottom * other.bottom
+        _check_bits(max(peak, bottom).bit_length())
+        top = self._widened(peak) * other._widened(peak)
+        product = Numbers(top, bottom, self.approximate or other.approximate)
+        return (
+            product.compact() if bottom >= _MACHINE_LIMIT and not product.approximate else product
+        )
+
+    def reciprocal(self) -> Numbers:
+        unique, inverse = np.unique(self.top, return_inverse=True)
+        flipped = Numbers.of_fractions([Fraction(self.bottom, top) for top in unique.tolist()])
+        return Numbers(
+            flipped.top[inverse], flipped.bottom, self.approximate or flipped.approximate
+        )
+
+    def floor_divide(self, divisor: Numbers) -> Numbers:
+        left, right, _ = self._aligned(divisor)
+        if self.approximate or divisor.approximate:
+            right = right.astype(object)
+            left, right = left.astype(object) * _TOLERANCE + right, right * _TOLERANCE
+        return Numbers(left // right).compact()
+
+    def floor(self) -> Numbers:
+        return self.floor_divide(Numbers.full(len(self), 1))
+
+    def ceil(self) -> Numbers:
+        return -(-self).floor()
+
+    def round(self) -> Numbers:
+        """To the nearest whole number, and halves to the even one, as Python does."""
+        raised = self + Numbers.full(len(self), Fraction(1, 2))
+        nearest = raised.floor()
+        odd_tie = ((raised - nearest).sign() == 0) & (nearest.top % 2 == 1)
+        return nearest - Numbers.of_array(odd_tie)
+
+    def power(self, exponents: Array) -> Numbers:
+        """Each value to its own whole exponent, of zero or more."""
+        highest = int(exponents.max(initial=0))
+        _check_bits((max(self.peak, self.bottom) - 1).bit_length() * highest)
+        top = self._widened(max(self.peak, self.bottom) ** highest) ** exponents
+        if self.bottom > 1:
+            top = top * self.bottom ** (highest - exponents).astype(top.dtype)
+        return Numbers(top, self.bottom**highest, self.approximate).compact()
+
+    def sqrt(self) -> Numbers:
+        unique, inverse = np.unique(self.top, return_inverse=True)
+        squares = [max(top, 0) * self.bottom * _APPROXIMATION**2 for top in unique.tolist()]
+        roots = [math.isqrt(square) for square in squares]
+        rounded = any(root * root != square for root, square in zip(roots, squares))
+        bottom = self.bottom * _APPROXIMATION
+        result = Numbers(np.array(roots, object), bottom, self.approximate or rounded)
+        return result.compact().take(inverse)
+
+    def sign(self) -> Array:
+        if not self.approximate and self.top.dtype != object:
+            signs: Array = np.sign(self.top)
+            return signs
+        noise = self.bottom // _TOLERANCE if self.approximate else 0
+        return np.subtract(self.top > noise, self.top < -noise, dtype=np.int64)
+
+    def is_whole(self) -> Array:
+        if self.bottom == 1:
+            return np.ones(len(self), bool)
+        whole: Array = (self - self.floor()).sign() == 0
+        return whole
+
+    def sum_by(self, starts: Array) -> Numbers:
+        longest = int(counts_of(starts).max(initial=0))
+        return self.with_top(reduce_segments(np.add, self._widened(self.peak * longest), starts))
+
+    def max_by(self, starts: Array) -> Numbers:
+        return self.with_top(reduce_segments(np.maximum, self.top, starts))
+
+    def min_by(self, starts: Array) -> Numbers:
+        return self.with_top(reduce_segments(np.minimum, self.top, starts))
+
+    def gcd_by(self, starts: Array) -> Numbers:
+        """The largest number that divides all of a segment; 1 for a segment of zeros."""
+        common = reduce_segments(np.gcd, abs(self).top, starts)
+        return self.with_top(common).where(common != 0, Numbers.full(len(common), 1))
+
+    def item(self, row: int) -> Fraction:
+        return Fraction(int(self.top[row]), self.bottom)
+
+    def floats(self) -> Array:
+        """The nearest float to each value."""
+        if self.top.dtype != object and self.bottom == 1:
+            return self.top.astype(np.float64)
+        exact_in_floats = self.top.dtype != object and max(self.peak, self.bottom) <= 2**53
+        try:
+            quotients = (self.top if exact_in_floats else self.top.astype(object)) / self.bottom
+        except OverflowError:
+            message = "a number is beyond 1.8e308, the largest that a 64-bit float holds"
+            raise LimitError(Code.NUMBER_TOO_LARGE, message) from None
+        return np.asarray(quotients, np.float64)
+
+    def _widened(self, peak: int) -> Array:
+        """`top`, in a type that holds results up to `peak`."""
+        return self.top if peak < _MACHINE_LIMIT else self.top.astype(object, copy=False)
+
+    def _top_times(self, factor: int) -> Array:
+        return self.top if factor == 1 else self._widened(max(self.peak, 1) * factor) * factor
+
+    def _aligned(self, other: Numbers) -> tuple[Array, Array, int]:
+        """Both tops over one denominator, with room to add them."""
+        bottom = math.lcm(self.bottom, other.bottom)
+        left = self._top_times(bottom // self.bottom)
+        right = other._top_times(bottom // other.bottom)
+        if max(self.peak, other.peak) >= _MACHINE_LIMIT:
+            left, right = left.astype(object), right.astype(object)
+        return left, right, bottom
+
+
+def plain(value: Fraction | int) -> int | float:
+    """An int if the value is whole, else the nearest float."""
+    return value.numerator if value.denominator == 1 else float(value)
+
+
+def shown(value: Fraction | int) -> str:
+    """A number of any size, for a message."""
+    if value.denominator == 1 and abs(value) < 10**18:
+        return str(value.numerator)
+    return f"{(Decimal(value.numerator) / Decimal(value.denominator)).normalize():.12g}"
+
+
+def _check_bits(bits: int) -> None:
+    if bits > _MOST_BITS:
+        raise LimitError(
+            Code.NUMBER_TOO_LARGE,
+            f"this number would have about {shown(bits * 3 // 10)} digits; "
+            f"the limit is {_MOST_BITS * 3 // 10:,}",
+            note="use a smaller base or exponent: a QUBO holds about 16 digits",
+        )

@@ -1,0 +1,274 @@
+"""Columns of polynomials with exact coefficients."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from qcomp.columns.arrays import (
+    Array,
+    counts_of,
+    cross,
+    is_increasing,
+    join,
+    joint_keys,
+    owners_of,
+    reduce_segments,
+    run_starts,
+    select_segments,
+    sort_order,
+    starts_by_owner,
+    starts_of,
+    sum_segments,
+)
+from qcomp.columns.numbers import Numbers
+from qcomp.limits import check_limit
+
+PAD = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Polynomials:
+    """Row r is constant[r] plus the terms starts[r]..starts[r+1]-1.
+
+    Term t is coefficients[t] times the variables factors[:, t], where PAD stands for 1.
+    Arithmetic leaves like terms apart; `merged` gives the normal form.
+    """
+
+    constant: Numbers
+    starts: Array
+    factors: Array
+    coefficients: Numbers
+
+    @staticmethod
+    def constants(values: Numbers) -> Polynomials:
+        starts = np.zeros(len(values) + 1, np.int64)
+        return Polynomials(values, starts, np.zeros((1, 0), np.int64), Numbers.zeros(0))
+
+    @staticmethod
+    def full(size: int, value: int) -> Polynomials:
+        return Polynomials.constants(Numbers.full(size, value))
+
+    @staticmethod
+    def of_terms(starts: Array, factors: Array, coefficients: Numbers | None = None) -> Polynomials:
+        factors = np.atleast_2d(factors)
+        if coefficients is None:
+            coefficients = Numbers.full(factors.shape[1], 1)
+        return Polynomials(Numbers.zeros(len(starts) - 1), starts, factors, coefficients)
+
+    @staticmethod
+    def monomials(factors: Array, coefficients: Numbers | None = None) -> Polynomials:
+        """One term per row."""
+        return Polynomials.of_terms(np.arange(factors.shape[-1] + 1), factors, coefficients)
+
+    @staticmethod
+    def concat(columns: Sequence[Polynomials]) -> Polynomials:
+        columns = [column for column in columns if len(column)]
+        if len(columns) < 2:
+            return columns[0] if columns else Polynomials.full(0, 0)
+        return Polynomials(
+            Numbers.concat([column.constant for column in columns]),
+            starts_of(join([column.counts for column in columns])),
+            join_factors([column.factors for column in columns]),
+            Numbers.concat([column.coefficients for column in columns]),
+        )
+
+    @staticmethod
+    def total(columns: Sequence[Polynomials]) -> Polynomials:
+        """The row-by-row sum of columns of one length."""
+        size = len(columns[0])
+        owners = np.tile(np.arange(size), len(columns))
+        return Polynomials.concat(columns).sum_into(owners, size)
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    @cached_property
+    def counts(self) -> Array:
+        return counts_of(self.starts)
+
+    @cached_property
+    def owners(self) -> Array:
+        """The row of each term."""
+        return owners_of(self.counts)
+
+    @property
+    def degree(self) -> int:
+        """An upper bound, which is attained after `merged` unless there are no terms."""
+        return len(self.factors)
+
+    @property
+    def term_degrees(self) -> Array:
+        degrees: Array = (self.factors != PAD).sum(axis=0)
+        return degrees
+
+    @property
+    def row_degrees(self) -> Array:
+        if self.degree == 1:
+            return np.minimum(self.counts, 1)
+        return reduce_segments(np.maximum, self.term_degrees, self.starts)
+
+    @cached_property
+    def _one_term_each(self) -> bool:
+        return len(self.coefficients) == len(self) and bool((self.counts == 1).all())
+
+    def take(self, rows: Array) -> Polynomials:
+        if self._one_term_each:
+            starts, terms = np.arange(len(rows) + 1), rows
+        else:
+            starts, terms = select_segments(self.starts, rows)
+        factors = self.factors.take(terms, axis=1)
+        return Polynomials(self.constant.take(rows), starts, factors, self.coefficients.take(terms))
+
+    def keep_terms(self, keep: Array) -> Polynomials:
+        if keep.all():
+            return self
+        starts = starts_of(sum_segments(keep, self.starts))
+        factors = self.factors.compress(keep, axis=1)
+        return Polynomials(self.constant, starts, factors, self.coefficients.take(keep))
+
+    def without_constant(self) -> Polynomials:
+        return replace(self, constant=Numbers.zeros(len(self)))
+
+    def sum_by(self, starts: Array) -> Polynomials:
+        """Add up each segment of rows."""
+        return replace(self, constant=self.constant.sum_by(starts), starts=self.starts[starts])
+
+    def sum_into(self, owners: Array, size: int) -> Polynomials:
+        """Add each row into the row that its owner names."""
+        in_order = bool((owners[1:] >= owners[:-1]).all())
+        ordered = self if in_order else self.take(sort_order(owners))
+        return ordered.sum_by(starts_by_owner(owners, size))
+
+    def shifted(self, amounts: Numbers) -> Polynomials:
+        return replace(self, constant=self.constant + amounts)
+
+    def scaled(self, multipliers: Numbers) -> Polynomials:
+        coefficients = self.coefficients * multipliers.repeat(self.counts)
+        return replace(self, constant=self.constant * multipliers, coefficients=coefficients)
+
+    def complement(self) -> Polynomials:
+        """1 - p."""
+        return (-self).shifted(Numbers.full(len(self), 1))
+
+    def __neg__(self) -> Polynomials:
+        return replace(self, constant=-self.constant, coefficients=-self.coefficients)
+
+    def __add__(self, other: Polynomials) -> Polynomials:
+        if not len(other.coefficients):
+            return self.shifted(other.constant)
+        if not len(self.coefficients):
+            return other.shifted(self.constant)
+        return Polynomials.total([self, other])
+
+    def __sub__(self, other: Polynomials) -> Polynomials:
+        return self + -other
+
+    def __mul__(self, other: Polynomials) -> Polynomials:
+        if not len(other.coefficients):
+            return self.scaled(other.constant)
+        if not len(self.coefficients):
+            return other.scaled(self.constant)
+        pairs = float((self.counts * other.counts.astype(float)).sum())
+        entries = pairs * (self.degree + other.degree) / 2  # a long term costs as several do
+        check_limit("terms", entries, "this product expands to {} terms")
+        starts, left, right = cross(self.starts, other.starts)
+        product = Polynomials(
+            self.constant * other.constant,
+            starts,
+            np.vstack([self.factors.take(left, axis=1), other.factors.take(right, axis=1)]),
+            self.coefficients.take(left) * other.coefficients.take(right),
+        )
+        for terms, multiplier in ((self, other.constant), (other, self.constant)):
+            if multiplier.peak:
+                product += terms.without_constant().scaled(multiplier)
+        return product
+
+    def merged(self, is_bit: Array | None = None) -> Polynomials:
+        """The normal form: factors ascending, terms distinct and in order, none zero.
+
+        A variable that `is_bit` (every variable, if that is None) is its own square.
+        """
+        nonzero = self.keep_terms(self.coefficients.top != 0)
+        factors = _normal_factors(nonzero.factors, is_bit)
+        ordered = replace(nonzero, factors=factors)
+        keys = joint_keys([*factors] if len(self) == 1 else [nonzero.owners, *factors])
+        if is_increasing(keys):
+            return ordered
+        order = np.argsort(keys, kind="stable")  # merges the long runs that are already in order
+        runs = run_starts(keys[order])
+        coefficients = nonzero.coefficients.take(order)
+        if len(runs) - 1 == len(order):
+            return replace(ordered, factors=factors.take(order, axis=1), coefficients=coefficients)
+        coefficients = coefficients.sum_by(runs)
+        starts = np.searchsorted(runs, nonzero.starts)
+        summed = Polynomials(
+            self.constant, starts, factors.take(order[runs[:-1]], axis=1), coefficients
+        ).keep_terms(coefficients.sign() != 0)
+        return replace(summed, factors=_without_blank_rows(summed.factors))
+
+    def renamed(self, new_names: Array) -> Polynomials:
+        return replace(self, factors=np.append(new_names, PAD)[self.factors])
+
+    def substituted(self, forms: Polynomials, is_bit: Array | None = None) -> Polynomials:
+        """Put forms[v] in the place of each variable v. The result is merged."""
+        forms = Polynomials.concat([forms, Polynomials.full(1, 1)])
+        products = Polynomials.constants(self.coefficients)
+        for depth, variables in enumerate(self.factors):
+            products *= forms.take(variables % len(forms))
+            if 0 < depth < self.degree - 1:
+                products = products.merged(is_bit)
+        return products.sum_by(self.starts).shifted(self.constant).merged(is_bit)
+
+    def at(self, values: Array) -> Numbers:
+        """Each row's exact value, given every variable's."""
+        padded = Numbers(np.append(values, 1).astype(np.int64))
+        terms = self.coefficients
+        for variables in self.factors:
+            terms *= padded.take(variables)
+        return terms.sum_by(self.starts) + self.constant
+
+
+def join_factors(blocks: Sequence[Array]) -> Array:
+    """Blocks of terms end to end, padded to one degree."""
+    blocks = [block for block in blocks if block.shape[1]] or blocks[:1]
+    degree, total = max(map(len, blocks)), sum(block.shape[1] for block in blocks)
+    check_limit("terms", total * degree / 2, "this expands to {} terms")
+    padded = [
+        np.vstack([np.full((degree - len(block), block.shape[1]), PAD), block])
+        if len(block) < degree
+        else block
+        for block in blocks
+    ]
+    return padded[0] if len(padded) == 1 else np.concatenate(padded, axis=1)
+
+
+def _normal_factors(factors: Array, is_bit: Array | None) -> Array:
+    if len(factors) == 1:
+        return factors
+    factors = _ascending(factors)
+    repeated = factors[:-1] == factors[1:]
+    if repeated.any():
+        repeated &= factors[1:] != PAD
+        if is_bit is not None:
+            repeated &= is_bit[factors[1:]]
+        factors[:-1][repeated] = PAD
+        factors = _ascending(factors)
+    return _without_blank_rows(factors)
+
+
+def _ascending(factors: Array) -> Array:
+    if len(factors) > 2:
+        return np.sort(factors, axis=0)
+    ordered = np.empty_like(factors)
+    np.minimum(*factors, out=ordered[0])
+    np.maximum(*factors, out=ordered[1])
+    return ordered
+
+
+def _without_blank_rows(factors: Array) -> Array:
+    blank = int((factors[:-1].max(axis=1, initial=PAD) == PAD).sum())
+    return factors[blank:]

@@ -1,0 +1,1 @@
+"""From .qp text to a checked `Spec`. Knows no data."""

@@ -1,0 +1,32 @@
+"""A problem's text, parsed and checked."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from qcomp.language import syntax as ast
+from qcomp.source import Source
+
+
+@dataclass(frozen=True)
+class Spec:
+    name: str
+    source: Source
+    statements: tuple[ast.Node, ...]
+    constraint_names: Mapping[ast.Constraint, str]
+    # For each bare set after `of`, the binary family that it subscripts.
+    bare_sets: Mapping[ast.Node, str]
+
+    @property
+    def givens(self) -> dict[str, tuple[ast.Declarator, ast.Given]]:
+        return {
+            declarator.name.name: (declarator, statement)
+            for statement in self.statements
+            if isinstance(statement, ast.Given)
+            for declarator in statement.declared
+        }
+
+    @property
+    def graphs(self) -> list[str]:
+        return [name for name, (_, given) in self.givens.items() if "graph" in given.type.kind]

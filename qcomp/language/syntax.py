@@ -1,0 +1,242 @@
+"""The syntax tree. Nodes compare by identity, so they can key a dict."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, TypeVar, dataclass_transform
+
+from qcomp.source import Span
+
+_Class = TypeVar("_Class", bound=type)
+
+
+@dataclass_transform(frozen_default=True, eq_default=False)
+def node(cls: _Class) -> _Class:
+    dataclass(frozen=True, eq=False, repr=False)(cls)
+    return cls
+
+
+@node
+class Node:
+    span: Span
+
+    def children(self) -> Iterator[Node]:
+        pending: list[Any] = [getattr(self, field) for field in reversed(self.__match_args__)]
+        while pending:
+            value = pending.pop()
+            if isinstance(value, Node):
+                yield value
+            elif isinstance(value, tuple):
+                pending += reversed(value)
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        """Every name mentioned in or beneath this node."""
+        own = [self.name] if isinstance(self, Name) else []
+        return frozenset(own).union(*(child.names for child in self.children()))
+
+
+@node
+class Number(Node):
+    value: Fraction
+
+
+@node
+class Text(Node):
+    value: str
+
+
+@node
+class Boolean(Node):
+    value: bool
+
+
+@node
+class Name(Node):
+    """`x`, or `G.V` with its graph."""
+
+    name: str
+    graph: str | None = None
+
+
+@node
+class Subscript(Node):
+    target: Name
+    arguments: tuple[Node, ...]
+
+
+@node
+class Call(Node):
+    target: Name
+    arguments: tuple[Node, ...]
+
+
+@node
+class Prefix(Node):
+    operator: str
+    operand: Node
+
+
+@node
+class Operation(Node):
+    """Operands joined, from the left, by operators of one precedence."""
+
+    operands: tuple[Node, ...]
+    operators: tuple[str, ...]
+
+
+@node
+class Compare(Node):
+    operands: tuple[Node, ...]
+    operators: tuple[str, ...]
+
+
+@node
+class Membership(Node):
+    member: Node
+    container: Node
+    negated: bool
+
+
+@node
+class Count(Node):
+    """`at least` is >=, `at most` is <= and `exactly` is ==."""
+
+    operator: str
+    amount: Node
+    collection: Node
+
+
+@node
+class AllDifferent(Node):
+    collection: Node
+
+
+@node
+class Conditional(Node):
+    condition: Node
+    then: Node
+    otherwise: Node
+
+
+@node
+class Range(Node):
+    low: Node
+    high: Node
+
+
+@node
+class Listing(Node):
+    """`(a, b)`: a tuple or a list, according to its use."""
+
+    items: tuple[Node, ...]
+
+
+@node
+class SetLiteral(Node):
+    items: tuple[Node, ...]
+
+
+@node
+class Binding(Node):
+    """`pattern in source if filters`. An axis such as the V of `x[V]` has no pattern."""
+
+    pattern: Name | Listing | None
+    source: Node
+    filters: tuple[Node, ...]
+
+
+@node
+class Generator(Node):
+    element: Node
+    bindings: tuple[Binding, ...]
+
+
+@node
+class SetBuilder(Node):
+    element: Node
+    bindings: tuple[Binding, ...]
+
+
+@node
+class Declarator(Node):
+    name: Name
+    axes: tuple[Binding, ...]
+
+    @property
+    def axis_names(self) -> tuple[str, ...]:
+        return tuple(axis.source.span.brief for axis in self.axes)
+
+
+@node
+class DataType(Node):
+    kind: str
+    members: Node | None = None
+
+
+@node
+class Domain(Node):
+    """`binary`, `spin`, `int`, `real` or `choice`."""
+
+    kind: str
+    low: Node | None = None
+    high: Node | None = None
+    step: Node | None = None
+    options: Node | None = None
+
+
+@node
+class Problem(Node):
+    name: str
+
+
+@node
+class Given(Node):
+    declared: tuple[Declarator, ...]
+    type: DataType
+    default: Node | None
+
+
+@node
+class Let(Node):
+    declared: Declarator
+    value: Node
+
+
+@node
+class Var(Node):
+    declared: tuple[Declarator, ...]
+    domain: Domain
+
+
+@node
+class Objective(Node):
+    sense: str
+    value: Node
+
+
+@node
+class Constraint(Node):
+    """`require`, or `prefer` if it has a price."""
+
+    name: Name | None
+    bindings: tuple[Binding, ...]
+    condition: Node
+    price: Node | None = None
+    per_unit: bool = False
+
+
+@node
+class Unparsed(Node):
+    """A statement with a syntax error, and the names that it probably declares."""
+
+    declared: tuple[str, ...]
+
+
+def pattern_names(pattern: Node | None) -> list[Name]:
+    if isinstance(pattern, Listing):
+        return [name for item in pattern.items for name in pattern_names(item)]
+    return [pattern] if isinstance(pattern, Name) else []
