@@ -1,0 +1,181 @@
+"""Tables from Python: mappings, nested lists, arrays and pandas objects, in any mixture."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from qcomp.columns.arrays import Array, distinct, first_true, mask_of
+from qcomp.columns.index import Index, describe_set, show_member
+from qcomp.columns.members import Tuples, Universe
+from qcomp.data.scalars import as_member, find_leniently, is_mapping, member_from_text
+from qcomp.errors import Code, DataError, plural
+from qcomp.limits import check_limit
+
+
+class Place:
+    """A position in a list, standing for the member at that position of its axis."""
+
+    __slots__ = ("length", "position")
+
+    def __init__(self, position: int, length: int) -> None:
+        self.position, self.length = position, length
+
+
+class Record(NamedTuple):
+    keys: tuple[Any, ...]
+    value: Any
+
+
+def entries_of(
+    name: str, raw: Any, index: Index, axis_names: Sequence[str], holds_sets: bool
+) -> tuple[Array, Any]:
+    """Which entries of the index the data has, and their values as they were given."""
+    if not index.axes:
+        return np.zeros(1, np.int64), [raw.item() if getattr(raw, "ndim", 1) == 0 else raw]
+    declared = f"{name}[{', '.join(axis_names)}]"
+    array = None if holds_sets else _numeric_array(raw, declared)
+    if array is not None:
+        return np.arange(len(index)), _laid_over(array, index, declared)
+    found = records(raw, [len(axis.parts or "1") for axis in index.axes], holds_sets, declared)
+    if not found:
+        return np.zeros(0, np.int64), []
+    columns = list(zip(*(record.keys for record in found)))
+    positions = [_positions(*each, declared) for each in zip(columns, index.axes, axis_names)]
+    entries = index.find(positions)
+    row = first_true(entries < 0)
+    if row is not None:
+        keys = ", ".join(
+            show_member(axis.members[at[row]]) for axis, at in zip(index.axes, positions)
+        )
+        raise DataError(Code.BAD_VALUE, f"the data has {name}[{keys}], which is outside {declared}")
+    return without_repeats(name, index, entries, [record.value for record in found])
+
+
+def without_repeats(name: str, index: Index, entries: Array, values: Any) -> tuple[Array, Any]:
+    """An entry may be given twice, as (u, v) and (v, u) are, if both values agree."""
+    first, rank = distinct(entries)
+    is_array = isinstance(values, np.ndarray)
+    repeats = np.flatnonzero(~mask_of(first, len(entries)))
+    if is_array:
+        repeats = repeats[values[repeats] != values[first[rank[repeats]]]]
+    for row in repeats.tolist():
+        one, other = values[first[rank[row]]], values[row]
+        if not np.array_equal(one, other):
+            message = f"{index.label(name, entries[row])} is given twice, as {one} and as {other}"
+            raise DataError(Code.CONFLICTING_DATA, message)
+    return entries[first], values[first] if is_array else [values[at] for at in first.tolist()]
+
+
+def records(
+    raw: Any, widths: Sequence[int], holds_sets: bool, declared: str, blanks: bool = False
+) -> list[Record]:
+    """Every value with one key per axis. `widths` are the lengths of the axes' tuples, or 1."""
+    return [
+        Record(_one_key_per_axis(keys, widths, value, declared), value)
+        for keys, value in _walk(raw, (), len(widths) if holds_sets else None)
+        if blanks or value is not None
+    ]
+
+
+def _walk(
+    raw: Any, keys: tuple[Any, ...], rank: int | None
+) -> Iterator[tuple[tuple[Any, ...], Any]]:
+    """Down to the numbers or, in a table of sets, down to its rank."""
+    if is_mapping(raw):
+        items = raw.iterrows() if hasattr(raw, "iterrows") else raw.items()
+        for key, value in items:
+            yield from _walk(value, (*keys, as_member(key)), rank)
+    elif rank is not None and len(_spliced(keys, rank)) >= rank:
+        yield keys, raw
+    elif isinstance(raw, list | tuple | range) or getattr(raw, "ndim", 0):
+        for position, value in enumerate(raw):
+            yield from _walk(value, (*keys, Place(position, len(raw))), rank)
+    else:
+        yield keys, raw
+
+
+def _spliced(keys: tuple[Any, ...], rank: int) -> tuple[Any, ...]:
+    """Open up keys such as (1, 2) and "1,2" while there are too few."""
+    spliced: list[Any] = []
+    for at, key in enumerate(keys):
+        spare = rank - len(spliced) - (len(keys) - at)
+        if spare > 0 and isinstance(key, str) and "," in key:
+            parts = tuple(member_from_text(part.strip()) for part in key.strip("()").split(","))
+            key = parts if len(parts) <= spare + 1 else key
+        spliced += key if spare > 0 and isinstance(key, tuple) else [key]
+    return tuple(spliced)
+
+
+def _one_key_per_axis(
+    keys: tuple[Any, ...], widths: Sequence[int], value: Any, declared: str
+) -> tuple[Any, ...]:
+    fitted = keys if len(keys) == len(widths) else _spliced(keys, len(widths))
+    if len(fitted) == sum(widths) != len(widths) and not any(
+        isinstance(key, Place) for key in fitted
+    ):
+        parts = iter(fitted)
+        return tuple(tuple(next(parts) for _ in range(w)) if w > 1 else next(parts) for w in widths)
+    if len(fitted) != len(widths):
+        message = (
+            f"{declared} needs {plural(len(widths), 'key')} for each value, "
+            f"but {reprlib.repr(value)} has {len(fitted) or 'none'}"
+        )
+        raise DataError(
+            Code.BAD_VALUE, message, note="a table is a mapping, nested lists or an array"
+        )
+    return fitted
+
+
+def _positions(keys: Sequence[Any], axis: Universe, axis_name: str, declared: str) -> Array:
+    positions = np.empty(len(keys), np.int64)
+    keyed = []
+    for row, key in enumerate(keys):
+        if not isinstance(key, Place):
+            keyed.append(row)
+        elif key.length == len(axis):
+            positions[row] = key.position
+        else:
+            message = f"{declared} has a list of {key.length}, but `{axis_name}` has {plural(len(axis), 'member')}"
+            raise DataError(Code.BAD_VALUE, message)
+    positions[keyed] = find_leniently(axis, [keys[row] for row in keyed])
+    stray = first_true(positions < 0)
+    if stray is not None:
+        message = (
+            f"{declared} has the key {show_member(keys[stray])}, which is not in `{axis_name}`"
+        )
+        raise DataError(Code.BAD_VALUE, message + describe_set(axis, keys[stray]))
+    return positions
+
+
+def _numeric_array(raw: Any, declared: str) -> Array | None:
+    if sparse.issparse(raw):
+        check_limit("size", float(np.prod(raw.shape, dtype=float)), f"{declared} has {{}} entries")
+        raw = raw.toarray()
+    if isinstance(raw, np.ma.MaskedArray):
+        raw = raw.astype(float).filled(np.nan)
+    return np.asarray(raw) if isinstance(raw, np.ndarray) and raw.dtype.kind in "biuf" else None
+
+
+def _laid_over(array: Array, index: Index, declared: str) -> Array:
+    """The array has the index's shape; or the index is of pairs, and it is their matrix."""
+    shape = (len(index),) if index.listed else index.shape
+    if array.shape == shape or (not len(index) and not array.size):
+        return array.ravel()
+    pairs = index.axes[0]
+    if len(shape) == 1 and isinstance(pairs, Tuples) and not index.listed:
+        if array.shape == tuple(len(part.universe) for part in pairs.parts):
+            cells = tuple(part.positions for part in pairs.parts)
+            values = array[cells]
+            if pairs.unordered and not np.array_equal(values, array[cells[::-1]], equal_nan=True):
+                raise DataError(
+                    Code.CONFLICTING_DATA, f"{declared} is a matrix, but not a symmetric one"
+                )
+            return np.asarray(values)
+    raise DataError(
+        Code.BAD_VALUE, f"{declared} needs an array of shape {shape}, not {array.shape}"
+    )

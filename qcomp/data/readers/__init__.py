@@ -1,0 +1,1 @@
+"""One reader per data format. Each takes a `TextFile`; `qcomp.data.reading` has the table."""

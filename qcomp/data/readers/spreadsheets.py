@@ -1,0 +1,92 @@
+"""CSV, TSV and xlsx, as cells. What the cells mean is settled against the problem."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections import Counter
+from typing import Any
+
+from qcomp.data.sheet import Row, Sheet, Workbook
+from qcomp.limits import check_limit
+from qcomp.textfile import TextFile
+
+_DELIMITERS = "\t;,|"
+
+
+def read_delimited(file: TextFile) -> Workbook:
+    text, skipped = file.text, 0
+    if stated := re.match(r'"?sep=(.)"?[ \t]*\n', text):
+        delimiter, text, skipped = stated[1], text[stated.end() :], 1
+    else:
+        delimiter = _delimiter(text, file.suffix)
+    if delimiter == " ":
+        rows = [Row(line.number, list(line.words)) for line in file.lines()]
+        return Workbook([Sheet(file.name, rows, delimiter)])
+    text = re.sub(rf'" +(?={re.escape(delimiter)}|\n|\Z)', '"', text)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    try:
+        rows = [Row(reader.line_num + skipped, list(cells)) for cells in reader]
+    except csv.Error as error:
+        note = "is a quote left open, or the file cut off?"
+        raise file.error(reader.line_num + skipped, f"not valid CSV: {error}", note) from None
+    return Workbook([Sheet(file.name, rows, delimiter)])
+
+
+def _delimiter(text: str, suffix: str) -> str:
+    """The one that splits most lines alike. A comma loses ties, for it may be a decimal comma."""
+    sample = re.sub(r'"[^"]*"', "", text[:65536])
+    lines = [
+        line.strip(" ") for line in sample.split("\n")[:200] if line.strip() and line[0] != "#"
+    ]
+
+    def agreement(delimiter: str) -> int:
+        counts = Counter(
+            line.count(delimiter)
+            for line in lines
+            if delimiter in line.rstrip("\t") or line.startswith(delimiter)
+        )
+        return sum(counts.values()) + max(counts.values(), default=0)
+
+    best = max(_DELIMITERS, key=agreement)
+    if agreement(best) >= len(lines):
+        return best
+    return "," if suffix in (".csv", ".tsv") else " "
+
+
+def read_xlsx(file: TextFile) -> Workbook:
+    import openpyxl
+
+    def cells(computed: bool) -> dict[str, list[tuple[Any, ...]]]:
+        book = openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=computed)
+        visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+        for sheet in visible:
+            sheet.reset_dimensions()  # the stated size may be wrong, or vast
+        return {sheet.title: list(sheet.iter_rows(values_only=True)) for sheet in visible}
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+            unpacked = sum(member.file_size for member in archive.infolist())
+    except (zipfile.BadZipFile, OSError) as error:
+        raise file.error(None, f"not an xlsx workbook, or cut off: {error}") from None
+    check_limit("file", unpacked, f"{file.name} unpacks to {{}} bytes")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            values, formulas = cells(computed=True), cells(computed=False)
+    except MemoryError:
+        raise
+    except Exception as error:  # on bad input openpyxl raises whatever it runs into
+        raise file.error(None, f"not a valid xlsx workbook: {error}") from None
+    sheets = []
+    for title, table in values.items():
+        # A formula that was never computed keeps its text, which is refused where a number is due.
+        rows = [
+            Row(number, [written if value is None else value for value, written in zip(*both)])
+            for number, both in enumerate(zip(table, formulas[title]), 1)
+        ]
+        sheets.append(Sheet(f"{file.name}[{title}]", rows, ",", title))
+    return Workbook([sheet for sheet in sheets if sheet.rows] or sheets[:1])

@@ -1,0 +1,116 @@
+"""TSPLIB, with distances rounded as its documentation prescribes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from qcomp.columns.arrays import Array
+from qcomp.data.fields import Fields
+from qcomp.errors import listing
+from qcomp.limits import check_limit
+from qcomp.textfile import Line, NumberStream, TextFile
+
+
+def _gaps(points: Array) -> Array:
+    gaps: Array = np.abs(points[:, None] - points)
+    return gaps
+
+
+def _squared(points: Array) -> Array:
+    return np.asarray((_gaps(points) ** 2).sum(axis=2))
+
+
+def _geographical(points: Array) -> Array:
+    degrees = np.trunc(points)
+    latitude, longitude = (3.141592 * (degrees + 5 * (points - degrees) / 3) / 180).T
+    q1, q2 = np.cos(_gaps(longitude)), np.cos(_gaps(latitude))
+    q3 = np.cos(latitude[:, None] + latitude)
+    cosine = np.clip(((1 + q1) * q2 - (1 - q1) * q3) / 2, -1, 1)
+    return np.asarray(np.trunc(6378.388 * np.arccos(cosine) + 1))
+
+
+_DISTANCES: dict[str, Callable[[Array], Array]] = {
+    **dict.fromkeys(("EUC_2D", "EUC_3D"), lambda p: np.floor(np.sqrt(_squared(p)) + 0.5)),
+    **dict.fromkeys(("MAN_2D", "MAN_3D"), lambda p: np.floor(_gaps(p).sum(axis=2) + 0.5)),
+    **dict.fromkeys(("MAX_2D", "MAX_3D"), lambda p: np.floor(_gaps(p).max(axis=2) + 0.5)),
+    "CEIL_2D": lambda points: np.ceil(np.sqrt(_squared(points))),
+    "ATT": lambda points: np.ceil(np.sqrt(_squared(points) / 10)),
+    "GEO": _geographical,
+}
+
+
+def read_tsplib(file: TextFile) -> Fields:
+    settings, sections = _split(file)
+
+    def setting(key: str) -> tuple[str, int]:
+        if key not in settings:
+            raise file.error(file.last_line, f"there is no `{key}` line")
+        return settings[key]
+
+    def section(key: str) -> NumberStream:
+        if key not in sections:
+            raise file.error(file.last_line, f"there is no {key}", "is the file cut off?")
+        return NumberStream(file, iter(sections[key]))
+
+    kind, line = settings.get("TYPE", ("TSP", 1))
+    if kind not in ("TSP", "ATSP") or "FIXED_EDGES_SECTION" in sections:
+        raise file.error(line, "only TSP and ATSP instances without fixed edges are read")
+    size = file.count(*setting("DIMENSION"), "cities")
+    check_limit("size", size * size, f"{file.name}: the distance table has {{}} entries")
+    rule, line = setting("EDGE_WEIGHT_TYPE")
+    if rule == "EXPLICIT":
+        distance = _explicit(
+            file, section("EDGE_WEIGHT_SECTION"), size, *setting("EDGE_WEIGHT_FORMAT")
+        )
+    elif rule in _DISTANCES:
+        distance = _DISTANCES[rule](
+            _points(file, section("NODE_COORD_SECTION"), size, 2 + rule.endswith("3D"))
+        )
+    else:
+        raise file.error(line, f"`{rule}` is none of {listing([*_DISTANCES, 'EXPLICIT'])}")
+    np.fill_diagonal(distance, 0)
+    return Fields(City=("set", range(1, size + 1)), dist=("City City", distance))
+
+
+def _split(file: TextFile) -> tuple[dict[str, tuple[str, int]], dict[str, list[Line]]]:
+    settings: dict[str, tuple[str, int]] = {}
+    sections: dict[str, list[Line]] = {}
+    current: list[Line] | None = None
+    for line in file.lines():
+        key, value = [*re.split(r"\s*:\s*|\s+", " ".join(line.words).upper()), ""][:2]
+        if key == "EOF":
+            break
+        if key.endswith("_SECTION"):
+            current = sections.setdefault(key, [])
+        elif current is None or ":" in "".join(line.words):
+            settings[key] = value, line.number
+        else:
+            current.append(line)
+    return settings, sections
+
+
+def _points(file: TextFile, stream: NumberStream, size: int, dimensions: int) -> Array:
+    table = np.reshape(
+        stream.numbers(size * (1 + dimensions), "all the cities"), (size, 1 + dimensions)
+    )
+    stream.finish()
+    if sorted(table[:, 0]) != list(range(1, size + 1)):
+        raise file.error(stream.line, f"the cities are not numbered 1..{size}, each once")
+    return np.asarray(table[np.argsort(table[:, 0]), 1:], float)
+
+
+def _explicit(file: TextFile, stream: NumberStream, size: int, layout: str, line: int) -> Array:
+    triangle = re.fullmatch(r"(UPPER|LOWER)_(DIAG_)?(ROW|COL)", layout)
+    if not triangle and layout != "FULL_MATRIX":
+        raise file.error(line, f"`{layout}` is not a layout of TSPLIB")
+    listed = np.ones((size, size), bool)
+    if triangle:  # one triangle by columns is the other by rows
+        listed = np.triu(listed, 0 if triangle[2] else 1)
+        listed = listed if (triangle[1] == "UPPER") == (triangle[3] == "ROW") else listed.T
+    distance = np.zeros((size, size))
+    distance[listed] = stream.numbers(int(listed.sum()), "all the distances")
+    stream.finish()
+    return np.where(listed, distance, distance.T)

@@ -1,0 +1,172 @@
+"""The table of data formats, and how a file's format is found."""
+
+from __future__ import annotations
+
+import os
+import re
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from qcomp.data.fields import Fields, Shape
+from qcomp.data.readers import adjacency_lists, edge_lists, library_graphs, number_streams
+from qcomp.data.readers.clauses import read_clauses
+from qcomp.data.readers.spreadsheets import read_delimited, read_xlsx
+from qcomp.data.readers.structured import read_json, read_toml
+from qcomp.data.readers.tsplib import read_tsplib
+from qcomp.errors import Code, DataError, LimitError, QcompError, did_you_mean, listing
+from qcomp.files import PathLike, split_part
+from qcomp.limits import limited
+from qcomp.textfile import TextFile
+
+
+@dataclass(frozen=True)
+class DataFormat:
+    read: Callable[[TextFile], Any]
+    suffixes: str = ""
+    # A pattern that, found near the start of a file, settles its format.
+    signature: str = ""
+
+
+FORMATS = {
+    "matrix_market": DataFormat(
+        library_graphs.read_matrix_market_graph, ".mtx .mm", r"\A\s*%%Matrix"
+    ),
+    "graphml": DataFormat(library_graphs.read_graphml, ".graphml", r"<graphml\b"),
+    "gml": DataFormat(library_graphs.read_gml, ".gml", r"^\s*graph\s*\["),
+    "graph6": DataFormat(library_graphs.read_graph6, ".g6 .graph6", r"\A\s*>>graph6<<"),
+    "cnf": DataFormat(read_clauses, ".cnf", r"^\s*p\s+cnf\s"),
+    "wcnf": DataFormat(read_clauses, ".wcnf", r"^\s*p\s+wcnf\s|^h( -?\d+)+ 0\s*$"),
+    "dimacs": DataFormat(edge_lists.read_pace_or_dimacs, ".col .clq .gph .dimacs"),
+    "pace": DataFormat(edge_lists.read_pace_or_dimacs, ".gr", r"^\s*p\s+[a-z]+\s+\d+\s+\d+\s*$"),
+    "tsplib": DataFormat(read_tsplib, ".tsp .atsp", r"^\s*(EDGE_WEIGHT_TYPE|DIMENSION)\s*:"),
+    "json": DataFormat(read_json, ".json", r"\A\s*[{\[]"),
+    "toml": DataFormat(read_toml, ".toml", r"^\w+\s*=\s*[-\d\[{\"]"),
+    "xlsx": DataFormat(read_xlsx, ".xlsx .xlsm"),
+    "csv": DataFormat(
+        read_delimited, ".csv", r"\A(\s*(#.*)?\n)*[^#%\n]*[,;].*(\n|\Z)([^\n]*[,;]|\s*\Z)"
+    ),
+    "tsv": DataFormat(read_delimited, ".tsv .tab"),
+    "alist": DataFormat(adjacency_lists.read_adjacency_list, ".alist"),
+    "metis": DataFormat(adjacency_lists.read_metis, ".graph .metis"),
+    "gset": DataFormat(edge_lists.read_gset, ".gset .rudy .mc"),
+    "edgelist": DataFormat(edge_lists.read_edge_list, ".edges .edgelist .el .snap", r"^#\s*Nodes:"),
+    "orlib_scp": DataFormat(number_streams.read_set_cover, ".scp"),
+    "orlib_mknap": DataFormat(number_streams.read_multi_knapsack),
+    "knapsack": DataFormat(number_streams.read_knapsack, ".kp"),
+    "qaplib": DataFormat(number_streams.read_qaplib, ".qap"),
+}
+_OTHER_NAMES = {"rudy": "gset", "snap": "edgelist", "edges": "edgelist", "edge_list": "edgelist"}
+_OTHER_NAMES |= {"gr": "pace", "mtx": "matrix_market", "g6": "graph6", "adjacency": "alist"}
+
+# These have no mark of their own, so each is tried.
+_BARE_GRAPHS = ("alist", "gset", "metis", "edgelist")
+_BARE_FIELDS = ("orlib_scp", "knapsack", "orlib_mknap", "qaplib")
+
+
+def read_data(path: PathLike, format: str | None = None) -> Any:
+    """What a data file holds, ready to pass as `data`. `FILE#2` is a file's second instance."""
+    with limited():
+        return read_for(path, format, None)
+
+
+def read_for(path: PathLike, format_name: str | None, wanted: Mapping[str, Shape] | None) -> Any:
+    """Read a file, letting the `given`s that it should supply decide between formats."""
+    if not isinstance(path, str | os.PathLike):
+        raise DataError(Code.UNREADABLE_FILE, f"expected a path, but got {type(path).__name__}")
+    known = None if format_name is None else _format_called(format_name)
+    file = TextFile.open(*split_part(path))
+    known = known or _marked_format(file)
+    return known.read(file) if known else _only_reading(file, wanted)
+
+
+def _format_called(name: str) -> DataFormat:
+    key = _OTHER_NAMES.get(str(name).lower(), str(name).lower())
+    if key not in FORMATS:
+        note = did_you_mean(name, FORMATS) or f"the formats are {listing(FORMATS, most=30)}"
+        raise DataError(Code.UNKNOWN_FORMAT, f"there is no data format `{name}`", note=note)
+    return FORMATS[key]
+
+
+def _marked_format(file: TextFile) -> DataFormat | None:
+    for each in FORMATS.values():
+        if file.suffix in each.suffixes.split():
+            return each
+    if file.content.startswith(b"PK\x03\x04"):
+        return FORMATS["xlsx"]
+    start = file.text[:20_000]
+    marked = (
+        f for f in FORMATS.values() if f.signature and re.search(f.signature, start, re.MULTILINE)
+    )
+    return next(marked, None)
+
+
+def _only_reading(file: TextFile, wanted: Mapping[str, Shape] | None) -> Any:
+    wants_graph = wanted is None or any(shape.is_graph for shape in wanted.values())
+    names = [*_BARE_GRAPHS * wants_graph, *_BARE_FIELDS * (wanted is None or not wants_graph)]
+    if not file.text.strip():
+        raise file.error(1, "the file is empty")
+    readings: dict[str, Any] = {}
+    failures: dict[str, QcompError] = {}
+    for name in names:
+        try:
+            with warnings.catch_warnings(record=True) as notices:
+                warnings.simplefilter("always")
+                reading = FORMATS[name].read(file)
+        except (DataError, LimitError) as error:
+            failures[name] = error
+        else:
+            if wanted is None or not isinstance(reading, Fields) or _fits(reading, wanted):
+                readings[name] = reading, notices
+    if len(readings) == 1:
+        ((reading, notices),) = readings.values()
+        for notice in notices:
+            warnings.warn(notice.message, stacklevel=2)
+        return reading
+    if readings:
+        message = (
+            f"{file.name} can be read as {listing((f'`{name}`' for name in readings), 'or as')}"
+        )
+        raise DataError(
+            Code.UNKNOWN_FORMAT,
+            message,
+            note="say which with --data-format, or `format=` in Python",
+        )
+    if wanted is not None and not wants_graph and _is_grid(file, wanted):
+        return read_delimited(file)
+    raise _no_reading(file, failures)
+
+
+def _fits(fields: Fields, wanted: Mapping[str, Shape]) -> bool:
+    """The problem takes all of the file's tables."""
+    supplied = fields.renamed_for(wanted)
+    tables = [name for name, shape in fields.shapes.items() if shape.axes]
+    outlines = sorted(wanted[name].outline for name in supplied if wanted[name].axes)
+    return outlines == sorted(fields.shapes[name].outline for name in tables)
+
+
+def _is_grid(file: TextFile, wanted: Mapping[str, Shape]) -> bool:
+    """Words between spaces are a table if there is a header, or just one table to fill."""
+    words = {word.lower() for word in file.header("#", "").words}
+    tables = [shape for shape in wanted.values() if not shape.is_plain_set and not shape.optional]
+    return len(tables) <= 1 or not words.isdisjoint(name.lower() for name in wanted)
+
+
+def _no_reading(file: TextFile, failures: Mapping[str, QcompError]) -> QcompError:
+    """Lead with the format that got furthest: it is the likeliest to be the one meant."""
+
+    def progress(name: str) -> tuple[bool, int]:
+        line = re.match(re.escape(file.name) + r":(\d+)", failures[name].message)
+        return isinstance(failures[name], LimitError), int(line[1]) if line else 0
+
+    if not failures:
+        return DataError(
+            Code.UNKNOWN_FORMAT, f"{file.name} does not hold what the problem declares"
+        )
+    likeliest = max(failures, key=progress)
+    error = failures[likeliest]
+    others = listing((f"`{name}`" for name in failures if name != likeliest), "nor")
+    advice = f"that is as `{likeliest}`; it does not read as {others} either. --data-format names the format"
+    error.note = "\n".join(filter(None, [error.note, advice]))
+    return error

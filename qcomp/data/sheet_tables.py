@@ -1,0 +1,274 @@
+"""Reads a sheet as the `given`s that its header names, or as the one table that is wanted."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+from qcomp.data.fields import Shape
+from qcomp.data.scalars import member_from_text
+from qcomp.data.sheet import Row, Sheet, plain_name
+from qcomp.errors import Code, DataError, QcompWarning, did_you_mean, listing, plural
+
+_ROWS_OF_TITLE = 20
+
+
+class RowKeys(list[Hashable]):
+    """The members that a sheet's index column holds: the set, unless it is given elsewhere."""
+
+
+def given_named(cell: Any, shapes: Mapping[str, Shape]) -> str | None:
+    if cell in shapes or not isinstance(cell, str):
+        return cell if cell in shapes else None
+    alike = [name for name in shapes if plain_name(name) == plain_name(cell)]
+    return alike[0] if len(alike) == 1 else None
+
+
+def named_values(sheet: Sheet, shapes: Mapping[str, Shape]) -> dict[str, Any]:
+    """What the sheet names, whether in a header or as rows of `name, value`."""
+    shapes = {name: shape for name, shape in shapes.items() if not shape.is_graph}
+    values: dict[str, Any] = {}
+    rows = []
+    for row in sheet.rows:
+        name = given_named(row.cells[0], shapes)
+        is_scalar = name and not shapes[name].axes and shapes[name].kind != "set"
+        if name and is_scalar and row.filled == 2 and sheet.is_number(row.cells[1]):
+            values[name] = sheet.number(row.cells[1], row.line)
+        else:
+            rows.append(row)
+    headers = [
+        (at, [given_named(cell, shapes) for cell in row.cells])
+        for at, row in enumerate(rows[:_ROWS_OF_TITLE])
+    ]
+    at, names = max(headers, key=lambda each: _header_score(each[1], shapes), default=(0, []))
+    if not any(names) or _is_matrix(sheet, rows[at], names, shapes):
+        return values
+    return values | _columns(sheet, rows[at], rows[at + 1 :], names, shapes)
+
+
+def _header_score(names: Sequence[str | None], shapes: Mapping[str, Shape]) -> int:
+    return sum(1 if shapes[name].is_plain_set else 2 for name in names if name)
+
+
+def _is_matrix(
+    sheet: Sheet, header: Row, names: Sequence[str | None], shapes: Mapping[str, Shape]
+) -> bool:
+    """A name in the corner only, as in `City, Rome, Oslo`, or a title, heads no columns."""
+    wider = any(row.filled > 1 for row in sheet.rows)
+    return (
+        wider
+        and all(shapes[name].is_plain_set or at == 0 for at, name in enumerate(names) if name)
+        and sum(map(bool, names)) < max(header.filled, 2)
+    )
+
+
+def _columns(
+    sheet: Sheet, header: Row, rows: list[Row], names: list[str | None], shapes: Mapping[str, Shape]
+) -> dict[str, Any]:
+    tables = [at for at, name in enumerate(names) if name and not shapes[name].is_plain_set]
+    indexed = [at for at in tables if shapes[names[at] or ""].axes]
+    leading = range(indexed[0] if indexed else 0)
+    keys = [
+        at for at in leading if at not in tables and any(row.cells[at] is not None for row in rows)
+    ]
+    values: dict[str, Any] = {}
+    for at, name in enumerate(names):
+        cells = [(row.cells[at], row.line) for row in rows if row.cells[at] is not None]
+        if name is None:
+            if at not in leading and cells:
+                _report_unused(sheet, header, at, cells[0][1], shapes.keys() - names)
+        elif name in values and at in tables:
+            raise sheet.error(header.line, f"two columns are called `{name}`")
+        elif shapes[name].is_plain_set:
+            members = [*values.get(name, ()), *(sheet.member(*cell) for cell in cells)]
+            values[name] = RowKeys(members) if at in keys else members
+        elif at in indexed:
+            own_keys = _key_columns(sheet, header, keys, names, name, shapes[name])
+            values[name] = _keyed(sheet, rows, own_keys, at, name, shapes[name])
+        elif cells:
+            values[name] = _keyed(
+                sheet,
+                [row for row in rows if row.cells[at] is not None],
+                None,
+                at,
+                name,
+                shapes[name],
+            )[()]
+    return values
+
+
+def _report_unused(sheet: Sheet, header: Row, at: int, line: int, unfilled: set[str]) -> None:
+    heading = header.cells[at]
+    if heading is None:
+        note = "if it holds a decimal comma, put the number in quotes or separate the cells by `;`"
+        raise sheet.error(line, "this row has more cells than the header", note)
+    message = f"{sheet.name}:{header.line}: the problem declares no `{heading}`"
+    if guess := did_you_mean(heading, sorted(unfilled)):
+        raise DataError(Code.UNDECLARED_DATA, message, note=guess)
+    warnings.warn(f"{message}, so that column is not used", QcompWarning, stacklevel=2)
+
+
+def _key_columns(
+    sheet: Sheet, header: Row, keys: list[int], names: list[str | None], name: str, shape: Shape
+) -> list[int]:
+    """The leading columns, put in the order of the axes if their headings name those."""
+    if len(set(shape.axes)) == shape.key_width and set(shape.axes) <= {names[at] for at in keys}:
+        return [names.index(axis) for axis in shape.axes]
+    if len(keys) == shape.key_width + 1 and header.cells[keys[0]] in (None, "#"):  # row numbers
+        return keys[1:]
+    if (
+        len(keys) == shape.key_width
+        or (not keys and len(shape.axes) == 1)
+        or len(keys) == len(shape.axes)
+    ):
+        return keys
+    found = listing(f"`{header.cells[at]}`" for at in keys) or "none"
+    message = f"`{name}[{', '.join(shape.axes)}]` needs {plural(shape.key_width, 'index column')} before it, but there is {found}"
+    raise sheet.error(header.line, message)
+
+
+def _keyed(
+    sheet: Sheet, rows: list[Row], keys: list[int] | None, at: int, name: str, shape: Shape
+) -> Any:
+    """A column by its keys: a list if there are none, and under the key () for a scalar."""
+    read = _members_in if shape.kind == "set" else Sheet.number
+    if keys == []:
+        return [read(sheet, row.cells[at], row.line) for row in rows]
+    table: dict[Hashable, Any] = {}
+    for line, cells in rows:
+        if cells[at] is None and all(cells[key] is None for key in keys or ()):
+            continue
+        if (
+            keys
+            and sheet.written_widths[line] <= at
+            and line == sheet.rows[-1].line
+            and not shape.optional
+        ):
+            raise sheet.error(line, f"this row ends before its `{name}`", "is the file cut off?")
+        key, value = (
+            sheet.key([cells[each] for each in keys or ()], line),
+            read(sheet, cells[at], line),
+        )
+        if shape.kind == "set":
+            table.setdefault(key, []).extend(value)
+        elif table.setdefault(key, value) != value:
+            entry = f"{name}[{key}]" if keys else name
+            message = f"{sheet.name}:{line}: {entry} is given twice, as {table[key]} and as {value}"
+            raise DataError(Code.CONFLICTING_DATA, message)
+    return table
+
+
+def _members_in(sheet: Sheet, cell: Any, line: int) -> Any:
+    """A cell lists a set's members between commas or semicolons, or numbers between spaces."""
+    if not isinstance(cell, str):
+        return [] if cell is None else [sheet.member(cell, line)]
+    separators = r"[\s,;]+" if re.fullmatch(r"[-0-9\s,;{}\[\]]+", cell) else r"\s*[,;]\s*"
+    return [member_from_text(word) for word in re.split(separators, cell.strip("{}[] ")) if word]
+
+
+def one_value(sheet: Sheet, name: str, shape: Shape) -> Any:
+    """The whole sheet as one `given`, when no header names it."""
+    rows = sheet.body
+    if not rows:
+        raise sheet.error(1, "the file is empty")
+    width = len(rows[0].cells)
+    if shape.is_plain_set:
+        cells = [(cell, line) for line, cells in rows for cell in cells if cell is not None]
+        if width == 1 or len(rows) == 1:
+            return [sheet.member(*cell) for cell in cells]
+        return [sheet.key(row.cells, row.line) for row in rows]
+    if shape.kind == "set":
+        return _sets_by_row(sheet, rows, shape)
+    if len(shape.axes) == 2 and not _is_long_form(sheet, rows, shape):
+        return matrix(sheet, rows, shape.axes[0] == shape.axes[1])
+    if len(rows) == 1 and all(map(sheet.is_number, rows[0].cells)):
+        rows, width = [Row(rows[0].line, [cell]) for cell in rows[0].cells], 1
+    rows = rows[not sheet.is_number(rows[0].cells[-1]) :]
+    if not shape.axes and width == len(rows) == 1:
+        return sheet.number(rows[0].cells[0], rows[0].line)
+    if not shape.axes or width - 1 not in (shape.key_width, len(shape.axes), 0):
+        note = f"give the column with its values the heading `{name}`"
+        raise sheet.error(
+            sheet.body[0].line,
+            f"cannot tell where `{name}` is among {plural(width, 'column')}",
+            note,
+        )
+    return _keyed(sheet, rows, list(range(width - 1)), width - 1, name, shape)
+
+
+def _sets_by_row(sheet: Sheet, rows: list[Row], shape: Shape) -> dict[Hashable, list[Hashable]]:
+    """A key, then that set's members."""
+    table: dict[Hashable, list[Hashable]] = {}
+    for line, cells in rows[plain_name(rows[0].cells[0]) == plain_name(shape.axes[0]) :]:
+        members = [
+            each for cell in cells[shape.key_width :] for each in _members_in(sheet, cell, line)
+        ]
+        table.setdefault(sheet.key(cells[: shape.key_width], line), []).extend(members)
+    return table
+
+
+def _is_long_form(sheet: Sheet, rows: list[Row], shape: Shape) -> bool:
+    """Rows of `i, j, value`, which a matrix of three columns could be taken for."""
+    if len(rows[0].cells) != shape.key_width + 1 or rows[0].cells[0] is None:
+        return False
+    below = rows[not sheet.is_number(rows[0].cells[-1]) :]
+    if any(row.cells[1] is not None and not sheet.is_number(row.cells[1]) for row in below):
+        return True
+    return shape.axes[0] == shape.axes[1] and len(below) > 3
+
+
+def matrix(sheet: Sheet, rows: list[Row], square: bool) -> Any:
+    """Nested lists or mappings, according to which of the two sides have labels."""
+    top, corner = rows[0], rows[0].cells[0]
+
+    def is_label(cell: Any) -> bool:
+        return cell is not None and not sheet.is_number(cell)
+
+    labelled_rows = any(is_label(row.cells[0]) for row in rows[1:])
+    labelled_columns = any(map(is_label, top.cells[1:]))
+    if corner is None or (is_label(corner) and not labelled_rows and not labelled_columns):
+        labelled_rows = labelled_columns = (
+            corner is not None
+            or labelled_rows
+            or labelled_columns
+            or _same_sides(rows)
+            or not square
+        )
+    elif labelled_rows and not labelled_columns:
+        labelled_columns = square and len(rows) == len(top.cells)
+    elif labelled_columns and square and not labelled_rows:
+        labelled_rows = len(rows) == len(top.cells)
+    elif square and not labelled_columns and len(rows) == len(top.cells) + 1:
+        labelled_columns = True
+    body = rows[labelled_columns:]
+    grid: list[Any] = [
+        [sheet.number(cell, line) for cell in cells[labelled_rows:]] for line, cells in body
+    ]
+    row_labels = [sheet.member(cells[0], line) for line, cells in body] if labelled_rows else None
+    column_labels = None
+    if labelled_columns:
+        headings = (
+            top.cells[:-1] if labelled_rows and top.cells[-1] is None else top.cells[labelled_rows:]
+        )
+        column_labels = [sheet.member(cell, top.line) for cell in headings]
+    if square and len(body) == len(top.cells) - labelled_rows:
+        row_labels, column_labels = row_labels or column_labels, column_labels or row_labels
+    elif square:
+        message = f"expected a square matrix, but it has {plural(len(body), 'row')} of {len(top.cells) - labelled_rows}"
+        raise sheet.error(rows[-1].line, message)
+    for labels in filter(None, (row_labels, column_labels)):
+        if len(set(labels)) < len(labels):
+            raise sheet.error(top.line, "a label stands twice on one side of the matrix")
+    grid = [dict(zip(column_labels, values)) for values in grid] if column_labels else grid
+    return dict(zip(row_labels, grid)) if row_labels else grid
+
+
+def _same_sides(rows: list[Row]) -> bool:
+    """Whether the top row and the left column hold the same distinct cells, as labels would."""
+    across, down = rows[0].cells[1:], [row.cells[0] for row in rows[1:]]
+    diagonal_blank = all(
+        at >= len(row.cells) or row.cells[at] is None for at, row in enumerate(rows)
+    )
+    return not diagonal_blank and set(across) == set(down) and len(set(across)) == len(across)

@@ -1,0 +1,268 @@
+"""Sorts whatever was passed as data into one raw value per `given`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qcomp.data.entries import Place, records
+from qcomp.data.fields import Fields, Shape, shapes_of
+from qcomp.data.graph import GraphData, graph_from, is_networkx
+from qcomp.data.reading import read_for
+from qcomp.data.scalars import members_of
+from qcomp.data.sheet import Column, Sheet, Workbook
+from qcomp.data.sheet_graphs import graph_in
+from qcomp.data.sheet_tables import RowKeys, given_named, named_values, one_value
+from qcomp.errors import Code, DataError, did_you_mean, listing
+from qcomp.language import syntax as ast
+from qcomp.language.spec import Spec
+from qcomp.textfile import parse_number
+
+
+@dataclass(frozen=True)
+class DataItem:
+    """A value or a path; for one `given` if it is named, else for whichever it can supply."""
+
+    value: Any
+    name: str | None = None
+    format: str | None = None
+
+
+class DataItems(tuple[DataItem, ...]):
+    """Several sources at once, as the command line gives them."""
+
+
+class Supply:
+    def __init__(self, spec: Spec, data: Any) -> None:
+        self._spec = spec
+        self._shapes = shapes_of(spec)
+        self._values: dict[str, Any] = {}
+        self._row_keys: dict[str, list[Hashable]] = {}
+        self._by_name: set[str] = set()
+        items = data if isinstance(data, DataItems) else () if data is None else [DataItem(data)]
+        for item in sorted(items, key=lambda each: each.name is None):
+            if item.name is None:
+                self._by_name = {each.name for each in items if each.name}
+                self._add_unnamed(item)
+            else:
+                self._add_named(item.name, item.value, item.format)
+
+    def get(self, name: str) -> Any:
+        return self._values.get(name)
+
+    def graph(self, name: str) -> GraphData:
+        if self._values.get(name) is None:
+            note = (
+                f'supply a graph file to the command, or a graph under the key "{name}" in Python'
+            )
+            raise DataError(Code.MISSING_DATA, f"the data has no graph `{name}`", note=note)
+        return graph_from(self._values[name], name)
+
+    def implied_set(self, name: str) -> Sequence[Hashable] | None:
+        """A set that was left out: the keys of the tables over it, or else its subsets' members.
+
+        A table with a default may be partial, so it counts only if there is no other.
+        """
+        supplied = {n: shape for n, shape in self._shapes.items() if self.get(n) is not None}
+        over = [n for n, shape in supplied.items() if name in shape.axes]
+        tables = [n for n in over if not supplied[n].optional] or over
+        keys = [
+            self._keys(table, at)
+            for table in tables
+            for at, axis in enumerate(supplied[table].axes)
+            if axis == name
+        ]
+        labelled = [each for each in keys if not isinstance(each, range)]
+        if name in self._row_keys or labelled:
+            return list(
+                dict.fromkeys(
+                    key for each in (self._row_keys.get(name, ()), *labelled) for key in each
+                )
+            )
+        return keys[0] if keys else self._members_of_subsets(name, supplied)
+
+    def _keys(self, table: str, axis: int) -> Sequence[Hashable]:
+        raw, shape = self._values[table], self._shapes[table]
+        if (
+            hasattr(raw, "shape")
+            and not hasattr(raw, "index")
+            and len(raw.shape) == len(shape.axes)
+        ):
+            return range(raw.shape[axis])
+        widths = [shape.key_width if len(shape.axes) == 1 else 1] * len(shape.axes)
+        declared = f"{table}[{', '.join(shape.axes)}]"
+        keys = [
+            record.keys[axis]
+            for record in records(raw, widths, shape.kind == "set", declared, blanks=True)
+        ]
+        return range(keys[0].length) if keys and isinstance(keys[0], Place) else keys
+
+    def _members_of_subsets(
+        self, name: str, supplied: Mapping[str, Shape]
+    ) -> list[Hashable] | None:
+        found: list[Hashable] | None = None
+        for table, shape in supplied.items():
+            within = self._spec.givens[table][1].type.members
+            parts = within.items if isinstance(within, ast.Listing) else (within,)
+            places = [
+                at
+                for at, part in enumerate(parts)
+                if isinstance(part, ast.Name) and part.name == name
+            ]
+            if not places:
+                continue
+            raw = self._values[table]
+            sets = (
+                [r.value for r in records(raw, [1] * len(shape.axes), True, table)]
+                if shape.axes
+                else [raw]
+            )
+            members = [member for each in sets for member in members_of(each, table.__str__)]
+            if len(parts) > 1:
+                members = [
+                    m[at]
+                    for m in members
+                    if isinstance(m, tuple) and len(m) == len(parts)
+                    for at in places
+                ]
+            found = [*(found or ()), *members]
+        return found
+
+    @property
+    def _unfilled(self) -> dict[str, Shape]:
+        return {name: shape for name, shape in self._shapes.items() if name not in self._values}
+
+    def _put(self, name: str, value: Any) -> None:
+        """A value given by name overrides a file's. Otherwise nothing is given twice."""
+        if isinstance(value, RowKeys):
+            self._row_keys.setdefault(name, []).extend(value)
+        elif name not in self._values:
+            self._values[name] = value
+        elif name not in self._by_name:
+            raise DataError(Code.CONFLICTING_DATA, f"`{name}` is given twice")
+
+    def _add_named(self, name: Any, value: Any, format_name: str | None = None) -> None:
+        if name not in self._shapes:
+            declared = listing(f"`{each}`" for each in self._shapes) or "no data"
+            note = did_you_mean(name, self._shapes) or f"it declares {declared}"
+            raise DataError(
+                Code.UNDECLARED_DATA, f"the problem declares no `given {name}`", note=note
+            )
+        shape = self._shapes[name]
+        is_scalar = not shape.axes and shape.kind in ("int", "real", "bool")
+        if isinstance(value, os.PathLike) or (
+            isinstance(value, str) and (not is_scalar or os.path.isfile(value))
+        ):
+            value = read_for(value, format_name, {name: shape} if shape.is_graph else self._shapes)
+            if type(value) is dict and name in value:
+                value = value[name]
+        if isinstance(value, Fields):
+            value = value.renamed_for(self._shapes).get(name)
+        elif isinstance(value, Workbook):
+            value = self._from_workbook(value, name)
+        self._put(name, value)
+
+    def _from_workbook(self, book: Workbook, name: str) -> Any:
+        shape = self._shapes[name]
+        sheets = [
+            s for s in book.sheets if given_named(s.title, self._shapes) == name
+        ] or book.sheets
+        if shape.is_graph:
+            return graph_in(sheets[0], self._shapes)
+        for sheet in sheets:
+            values = named_values(sheet, self._shapes)
+            if name in values:
+                return list(values[name]) if shape.is_plain_set else values[name]
+        return one_value(sheets[0], name, shape)
+
+    def _add_unnamed(self, item: DataItem) -> None:
+        value, origin = item.value, "the data"
+        if isinstance(value, str | os.PathLike):
+            origin = os.fspath(value)
+            value = read_for(value, item.format, self._unfilled or self._shapes)
+        if isinstance(value, Workbook):
+            for sheet in value.sheets:
+                self._add_sheet(
+                    sheet, sheet.title if len(value.sheets) > 1 else Path(sheet.name).stem
+                )
+        elif isinstance(value, Fields):
+            renamed = value.renamed_for(self._shapes)
+            if not renamed:
+                message = f"{origin} holds {listing(f'`{name}`' for name in value)}, and the problem declares none of them"
+                raise DataError(Code.UNDECLARED_DATA, message)
+            self._add_mapping(renamed, paths=False)
+        elif isinstance(value, Mapping) and not self._is_graph(value):
+            self._add_mapping(value, paths=value is item.value)
+        else:
+            is_graph = isinstance(value, GraphData | Mapping) or is_networkx(value)
+            self._put(self._only_candidate(origin, Path(origin).stem, is_graph), value)
+
+    def _is_graph(self, value: Mapping[Any, Any]) -> bool:
+        keys_of_a_graph = "edges" in value and set(value) <= {"edges", "vertices", "nodes"}
+        return is_networkx(value) or (keys_of_a_graph and "edges" not in self._shapes)
+
+    def _add_mapping(self, values: Mapping[Any, Any], paths: bool) -> None:
+        """Only a caller's own mapping may name files: a file's strings are never opened."""
+        books = {id(v.workbook): v.workbook for v in values.values() if isinstance(v, Column)}
+        for name, value in values.items():
+            if isinstance(value, Column) and value.workbook.get(name) is value:
+                continue
+            name = name if paths else given_named(name, self._shapes) or name
+            if isinstance(value, str) and not paths and name in self._shapes:
+                self._put(name, _spelt_out(value))
+            else:
+                self._add_named(name, value)
+            if books:
+                self._by_name.add(name)
+        for book in books.values():
+            if any(book.get(name) is value for name, value in values.items()):
+                self._add_unnamed(DataItem(book))
+
+    def _add_sheet(self, sheet: Sheet, title: str) -> None:
+        target = given_named(title, self._unfilled)
+        graphs = [name for name, shape in self._unfilled.items() if shape.is_graph]
+        values = (
+            named_values(sheet, self._shapes)
+            if not graphs or _is_vertex_table(sheet, self._shapes)
+            else {}
+        )
+        for name, value in values.items():
+            self._put(name, value)
+        if not values:
+            name = target or self._only_candidate(sheet.name, title, is_graph=False)
+            self._put(name, self._from_workbook(Workbook([sheet]), name))
+
+    def _only_candidate(self, origin: str, stem: str, is_graph: bool) -> str:
+        unfilled = self._unfilled
+        graphs = [name for name, shape in unfilled.items() if shape.is_graph]
+        tables = [name for name, shape in unfilled.items() if shape.axes]
+        needed = [name for name in tables if not unfilled[name].optional]
+        others = [name for name, shape in unfilled.items() if not shape.optional]
+        candidates = graphs or ([] if is_graph else needed or tables or others)
+        if stem in candidates or len(candidates) == 1:
+            return stem if stem in candidates else candidates[0]
+        if not candidates:
+            what = (
+                "a graph, and the problem needs no further graph"
+                if is_graph
+                else "more than the problem declares"
+            )
+            raise DataError(Code.UNDECLARED_DATA, f"{origin} holds {what}")
+        message = f"{origin} could be {listing((f'`{name}`' for name in candidates), 'or')}"
+        note = f'name it: `{candidates[0]}=FILE` for the command, {{"{candidates[0]}": ...}} in Python, or in a header'
+        raise DataError(Code.UNKNOWN_FORMAT, message, note=note)
+
+
+def _is_vertex_table(sheet: Sheet, shapes: Mapping[str, Shape]) -> bool:
+    """A sheet that names something other than a table over edges is no list of edges."""
+    named = (given_named(cell, shapes) for row in sheet.rows[:20] for cell in row.cells)
+    return any(name and shapes[name].key_width != 2 and not shapes[name].is_graph for name in named)
+
+
+def _spelt_out(text: str) -> Any:
+    """A number that a file holds in quotes."""
+    number = parse_number(text.strip())
+    return text if number is None else number

@@ -1,0 +1,1 @@
+"""Expands a `Spec` over its data into a `Program`, a whole column of indices at a time."""

@@ -1,0 +1,167 @@
+"""Comparisons, membership and `all different`, for every kind of operand."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Sequence
+
+import numpy as np
+
+from qcomp.columns.arrays import (
+    Array,
+    counts_of,
+    cross,
+    distinct,
+    join,
+    joint_keys,
+    pairs_within,
+    sort_order,
+    starts_by_owner,
+)
+from qcomp.columns.index import show_member
+from qcomp.columns.members import Members, Tuples
+from qcomp.columns.numbers import Numbers
+from qcomp.columns.sets import Sets
+from qcomp.errors import Code, SpecError
+from qcomp.grounding.algebra import Algebra
+from qcomp.grounding.conditions import (
+    Bit,
+    Comparison,
+    Condition,
+    Truth,
+    agreement,
+    all_of,
+    junction,
+)
+from qcomp.grounding.values import (
+    Cases,
+    Collection,
+    Listed,
+    Value,
+    as_cases,
+    as_members,
+    as_numbers,
+    case_by_case,
+    depends_on_choices,
+    is_data,
+    numbers_if_any,
+)
+from qcomp.program.bounds import bounds
+
+_TESTS = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}
+_TESTS |= {">": operator.gt, ">=": operator.ge}
+
+
+def compare_chain(algebra: Algebra, values: Sequence[Value], signs: Sequence[str]) -> Condition:
+    """`5 <= x <= 100` is one row with both its limits; other chains are taken link by link."""
+    if len(signs) == 2 and signs[0][0] == signs[1][0] == ">":
+        values, signs = values[::-1], [sign.replace(">", "<") for sign in signs[::-1]]
+    if len(signs) == 2 and signs[0][0] == signs[1][0] == "<":
+        low, high = numbers_if_any(values[0]), numbers_if_any(values[2])
+        if low is not None and high is not None and not is_data(values[1]):
+            strict = (signs[0] == "<", signs[1] == "<")
+            return Comparison(algebra.polynomial(values[1]), low, high, strict)
+    return all_of([compare(algebra, *link) for link in zip(values, signs, values[1:])])
+
+
+def compare(algebra: Algebra, left: Value, sign: str, right: Value) -> Condition:
+    if sign == "!=":
+        return compare(algebra, left, "==", right).negated()
+    if isinstance(left, Sets) and isinstance(right, Sets):
+        return Truth((left.counts == right.counts) & (left.without(right).counts == 0))
+    if is_data(left) and is_data(right):
+        return Truth(_compare_data(left, sign, right))
+    if all(is_data(side) or depends_on_choices(side) for side in (left, right)):
+        if sign == "==" and isinstance(left, Cases) and isinstance(right, Cases):
+            return _same_choice(left, right)
+        cases, resolved = case_by_case([left, right])
+        return cases.where(_compare_data(resolved[0], sign, resolved[1]))
+    if sign == "==" and isinstance(left, Listed) and isinstance(right, Listed):
+        if len(left.items) == len(right.items):
+            return all_of([compare(algebra, a, sign, b) for a, b in zip(left.items, right.items)])
+    if sign == "==" and isinstance(left, Condition) and isinstance(right, Condition):
+        return agreement(left, right)
+    difference, zero = (
+        algebra.polynomial(left) - algebra.polynomial(right),
+        Numbers.zeros(len(left)),
+    )
+    lower, upper = (None if "<" in sign else zero), (None if ">" in sign else zero)
+    return Comparison(difference, lower, upper, (sign == ">", sign == "<"))
+
+
+def _compare_data(left: Value, sign: str, right: Value) -> Array:
+    numbers = numbers_if_any(left), numbers_if_any(right)
+    if numbers[0] is not None and numbers[1] is not None:
+        return np.asarray(_TESTS[sign]((numbers[0] - numbers[1]).sign(), 0))
+    first, second = as_members(left), as_members(right)
+    both = Members.concat([first, second])
+    if sign != "==" and not any(both.universe is side.universe for side in (first, second)):
+        if len(both) and not isinstance(both.universe, Tuples):
+            shown = " and ".join(show_member(side.item(0)) for side in (first, second))
+            raise SpecError(Code.WRONG_KIND, f"{shown} are not in one set, so they have no order")
+    return np.asarray(_TESTS[sign](both.positions[: len(first)], both.positions[len(first) :]))
+
+
+def _same_choice(left: Cases, right: Cases) -> Bit:
+    """A join on the value, so k options give k terms and not k * k."""
+    values = Members.concat([as_members(left.values), as_members(right.values)])
+    owners = join([left.owners, right.owners])
+    first, rank = distinct(joint_keys([owners, values.positions]))
+    sides = np.split(rank, [len(left.values)])
+    starts, *picks = cross(*(starts_by_owner(side, len(first)) for side in sides))
+    factors = np.vstack(
+        [
+            cases.factors.take(sort_order(side)[pick], axis=1)
+            for cases, side, pick in zip((left, right), sides, picks)
+        ]
+    )
+    ones = Numbers.full(factors.shape[1], 1)
+    return Bit(
+        Cases(starts[starts_by_owner(owners[first], len(left))], factors, ones).weighted(ones)
+    )
+
+
+def is_member(algebra: Algebra, value: Value, sets: Sets) -> Condition:
+    if is_data(value):
+        return Truth(sets.contains(as_members(value)))
+    if depends_on_choices(value):
+        cases, (resolved,) = case_by_case([value])
+        return cases.where(sets.take(cases.owners).contains(as_members(resolved)))
+    owners, items = sets.expand()
+    return junction(
+        True, len(sets), [(owners, compare(algebra, value.take(owners), "==", as_numbers(items)))]
+    )
+
+
+def all_different(algebra: Algebra, collection: Collection) -> Condition:
+    parts = [part for _, part in collection.parts]
+    if all(map(is_data, parts)):
+        members = Members.concat([as_members(part) for part in parts])
+        return Truth(
+            Sets.collect(len(collection), collection.owners, members).counts == collection.counts
+        )
+    if all(is_data(part) or depends_on_choices(part) for part in parts):
+        return _no_value_twice(collection)
+    items, starts = algebra.in_order(collection)
+    items, size = algebra.simplified(items), len(collection)
+    owners = np.repeat(np.arange(size), counts_of(starts))
+    left, right = pairs_within(starts)
+    conditions = [(owners[left], compare(algebra, items.take(left), "!=", items.take(right)))]
+    if items.constant.is_whole().all() and items.coefficients.is_whole().all():
+        least, most = bounds(items, algebra.variables)
+        spare = most.max_by(starts) - least.min_by(starts) - Numbers(counts_of(starts) - 1)
+        conditions.append((np.arange(size), Truth(spare.sign() >= 0)))
+    return junction(False, size, conditions)
+
+
+def _no_value_twice(collection: Collection) -> Condition:
+    """Each value is taken at most once; exactly once if there are no more values than items."""
+    cases, size = Cases.concat([as_cases(part) for _, part in collection.parts]), len(collection)
+    owners = collection.owners[cases.owners]
+    first, rank = distinct(joint_keys([owners, as_members(cases.values).positions]))
+    ones = Numbers.full(len(rank), 1)
+    takers = Cases(starts_by_owner(rank, len(first)), cases.factors[:, sort_order(rank)], ones)
+    spare = np.bincount(owners[first], minlength=size) - collection.counts
+    lower = Numbers.of_array(spare[owners[first]] == 0)
+    once = Comparison(takers.weighted(ones), lower, Numbers.full(len(first), 1))
+    return junction(False, size, [(owners[first], once), (np.arange(size), Truth(spare >= 0))])

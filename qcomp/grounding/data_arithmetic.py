@@ -1,0 +1,73 @@
+"""The operations that only data has, with their undefined cases refused."""
+
+from __future__ import annotations
+
+import decimal
+from fractions import Fraction
+
+from qcomp.columns.arrays import Array
+from qcomp.columns.numbers import Numbers
+from qcomp.errors import Code, LimitError
+from qcomp.grounding.frame import Frame
+
+
+def reciprocal(divisor: Numbers, frame: Frame) -> Numbers:
+    frame.refuse(divisor.sign() == 0, Code.UNDEFINED_VALUE, "division by zero")
+    return divisor.reciprocal()
+
+
+def divide_whole(operator: str, left: Numbers, right: Numbers, frame: Frame) -> Numbers:
+    """`//` and `%`, with Python's signs."""
+    frame.refuse(right.sign() == 0, Code.UNDEFINED_VALUE, "division by zero")
+    quotient = left.floor_divide(right)
+    return quotient if operator == "//" else left - quotient * right
+
+
+def whole_numbers(values: Numbers, frame: Frame, what: str) -> Array:
+    frame.refuse(~values.is_whole(), Code.WRONG_KIND, f"{what} must be a whole number")
+    whole = values.floor()
+    if whole.peak >= 2**61:
+        raise LimitError(Code.NUMBER_TOO_LARGE, f"{what} must be smaller than 2^61")
+    return whole.top
+
+
+def power(base: Numbers, exponent: Numbers, frame: Frame) -> Numbers:
+    negative = exponent.sign() < 0
+    if negative.any():
+        base = reciprocal(base.where(negative, Numbers.full(len(base), 1)), frame).where(
+            negative, base
+        )
+    size = abs(exponent)
+    result = base.power(whole_numbers(size.floor(), frame, "an exponent"))
+    fractional = ~size.is_whole()
+    if not fractional.any():
+        return result
+    message = "a negative number has no fractional power"
+    frame.refuse(fractional & (base.sign() < 0), Code.UNDEFINED_VALUE, message)
+    return result * _roots(base.where(fractional, Numbers.full(len(base), 1)), size - size.floor())
+
+
+def _roots(base: Numbers, exponent: Numbers) -> Numbers:
+    """Irrational powers have no array form that is precise enough; each distinct one is done once."""
+    pairs = list(zip(base.top.tolist(), exponent.top.tolist()))
+    with decimal.localcontext(prec=80):
+        roots = {
+            (top, power): Fraction(
+                (decimal.Decimal(top) / base.bottom) ** (decimal.Decimal(power) / exponent.bottom)
+            )
+            for top, power in set(pairs)
+        }
+    exact = Numbers.of_fractions([roots[pair] for pair in pairs])
+    return Numbers(exact.top, exact.bottom, approximate=True)
+
+
+def rounding(function: str, value: Numbers, digits: Numbers | None, frame: Frame) -> Numbers:
+    """`floor`, `ceil`, `round` and `sqrt`."""
+    if function == "sqrt":
+        frame.refuse(value.sign() < 0, Code.UNDEFINED_VALUE, "a negative number has no square root")
+        return value.sqrt()
+    if digits is None:
+        return {"floor": value.floor, "ceil": value.ceil, "round": value.round}[function]()
+    whole_numbers(digits, frame, "the number of digits")
+    shift = power(Numbers.full(len(value), 10), digits, frame)
+    return (value * shift).round() * shift.reciprocal()

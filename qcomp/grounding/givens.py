@@ -1,0 +1,169 @@
+"""Gives each `given` its value: from the data, from a graph's attribute, or its default."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from qcomp.columns.arrays import Array, first_true, mask_of, owners_of
+from qcomp.columns.index import Index, describe_set, show_member
+from qcomp.columns.members import Members, Symbols, Universe, intern
+from qcomp.columns.numbers import Numbers
+from qcomp.columns.sets import Sets
+from qcomp.data.entries import entries_of
+from qcomp.data.scalars import find_leniently, members_of, numbers_of
+from qcomp.data.supply import Supply
+from qcomp.errors import Code, DataError, listing
+from qcomp.grounding.bindings import declared_index
+from qcomp.grounding.conditions import Truth
+from qcomp.grounding.evaluator import Evaluator
+from qcomp.grounding.frame import Frame
+from qcomp.grounding.tables import Table
+from qcomp.grounding.values import Value, as_numbers, as_sets
+from qcomp.language import syntax as ast
+
+
+class Givens:
+    def __init__(self, evaluator: Evaluator, supply: Supply, warnings: list[str]) -> None:
+        self._evaluator = evaluator
+        self._supply = supply
+        self._warnings = warnings
+
+    def table(self, declarator: ast.Declarator, given: ast.Given) -> Table:
+        name, kind = declarator.name.name, given.type.kind
+        index, frame = declared_index(declarator, self._evaluator)
+        found = self._entries(declarator, given, index)
+        if found is None and given.default is None and len(index):
+            raise self._absent(name, index, kind)
+        entries, raw = found or (np.zeros(0, np.int64), [])
+        missing = ~mask_of(entries, len(index))
+        gaps = np.flatnonzero(missing)
+
+        def label(row: int) -> str:
+            return index.label(name, entries[row])
+
+        values: Value
+        if kind == "set":
+            values = self._sets(raw, given.type.members, frame.take(entries), label)
+        else:
+            values = numbers_of(raw, kind, label)
+        if len(gaps) or not np.array_equal(entries, np.arange(len(entries))):
+            filler = self._defaults(name, given, frame.take(gaps))
+            values = self._evaluator.algebra.interleave([(entries, values), (gaps, filler)])
+        if kind == "bool":
+            values = Truth(as_numbers(values).top != 0)
+        return Table(
+            name,
+            index,
+            values,
+            declarator.axis_names,
+            missing if len(gaps) and not given.default else None,
+        )
+
+    def _entries(
+        self, declarator: ast.Declarator, given: ast.Given, index: Index
+    ) -> tuple[Array, Any] | None:
+        name, holds_sets = declarator.name.name, given.type.kind == "set"
+        raw = self._supply.get(name)
+        if raw is None and holds_sets and not index.axes and not given.default:
+            raw = self._supply.implied_set(name)
+        graphs = [names.graph for names in self._evaluator.graphs.values()]
+        if raw is None:
+            attributes = (graph.attribute(name, index) for graph in graphs)
+            return next((found for found in attributes if found is not None), None)
+        for graph in graphs:
+            if index.axes == (graph.edges,) and graph.would_reorder(raw):
+                self._warnings.append(
+                    f"`{name}` is a list, so it is read in the order of E (by first vertex, then "
+                    "second), which is not the order in which the edges were given; "
+                    "a mapping from edges to values leaves no doubt"
+                )
+        return entries_of(name, raw, index, declarator.axis_names, holds_sets)
+
+    def _absent(self, name: str, index: Index, kind: str) -> DataError:
+        value = "FILE" if index.axes or kind == "set" else "VALUE"
+        note = f'supply it as `{name}={value}` to the command, or under the key "{name}" in Python'
+        for graph in (names.graph for names in self._evaluator.graphs.values()):
+            if index.axes in ((graph.vertices,), (graph.edges,)):
+                held = listing(f"`{each}`" for each in graph.attribute_names(index)) or "none"
+                note += f",\nor as an attribute of the graph `{graph.name}`, which has {held}"
+        return DataError(Code.MISSING_DATA, f"the data has no `{name}`", note=note)
+
+    def _defaults(self, name: str, given: ast.Given, frame: Frame) -> Value:
+        """Without a default the filler is never read, for its entries are marked missing."""
+        kind = given.type.kind
+        if given.default is None:
+            nothing = Sets.whole(Symbols([])).take(np.zeros(frame.size, np.int64))
+            return nothing if kind == "set" else Numbers.zeros(frame.size)
+        if kind == "set":
+            sets = as_sets(self._evaluator.evaluate(given.default, frame))
+            if given.type.members is None:
+                return sets
+            owners, items = sets.expand()
+            return self._within(given.type.members, owners, items.values(), frame, lambda _: name)
+        values = self._evaluator.numbers(given.default, frame)
+        wrong = ~values.is_whole() if kind != "real" else np.zeros(len(values), bool)
+        if kind == "bool":
+            wrong |= (values.top != 0) & (values.top != values.bottom)
+        if wrong.any():
+            message = f"the default of `{name}` is not of type `{kind}`"
+            raise DataError(Code.BAD_VALUE, message, given.default.span)
+        return values
+
+    def _sets(
+        self, raw: Any, within: ast.Node | None, frame: Frame, label: Callable[[int], str]
+    ) -> Sets:
+        lists = [members_of(each, partial(label, row)) for row, each in enumerate(raw)]
+        owners = owners_of(np.array([len(each) for each in lists], np.int64))
+        values = [member for each in lists for member in each]
+        if within is None:
+            return Sets.collect(frame.size, owners, intern(values))
+        return self._within(within, owners, values, frame, label)
+
+    def _within(
+        self,
+        within: ast.Node,
+        owners: Array,
+        values: list[Any],
+        frame: Frame,
+        label: Callable[[int], str],
+    ) -> Sets:
+        """Sets whose members must come from `set of S`, or be tuples from `set of (S, T)`."""
+
+        def resolve(node: ast.Node, items: list[Any]) -> Members:
+            if isinstance(node, ast.Listing):
+                width = len(node.items)
+                row = first_true(
+                    np.array([type(i) is not tuple or len(i) != width for i in items], bool)
+                )
+                if row is not None:
+                    raise stray(row, f"which is not a tuple of {width}")
+                parts = [
+                    resolve(item, [i[at] for i in items]) for at, item in enumerate(node.items)
+                ]
+                return Members.of_parts(parts)
+            sets = as_sets(self._evaluator.evaluate(node, frame))
+            universe: Universe = sets.items.universe
+            members = Members(universe, find_leniently(universe, items))
+            outside = members.positions < 0
+            if not outside.any():
+                outside = ~sets.take(owners).contains(members)
+            row = first_true(outside)
+            if row is not None:
+                own = sets.take(owners[row : row + 1]).as_universe()
+                raise stray(
+                    row,
+                    f"but {show_member(items[row])} is not in `{node.span.brief}`"
+                    + describe_set(own, items[row]),
+                )
+            return members
+
+        def stray(row: int, cause: str) -> DataError:
+            return DataError(
+                Code.BAD_VALUE, f"{label(owners[row])} holds {show_member(values[row])}, {cause}"
+            )
+
+        return Sets.collect(frame.size, owners, resolve(within, values))

@@ -1,0 +1,163 @@
+"""Runs the statements in order, and collects the `Program`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from qcomp.columns.index import Index
+from qcomp.columns.polynomials import Polynomials
+from qcomp.data.simple_graph import SimpleGraph
+from qcomp.data.supply import Supply
+from qcomp.errors import Code, InfeasibleError, QcompError, located, raise_together
+from qcomp.grounding.bindings import declared_index, expand
+from qcomp.grounding.conditions import Bit, Condition, Shared, Truth
+from qcomp.grounding.domains import declare_variables
+from qcomp.grounding.empty_sets import empty_set_in
+from qcomp.grounding.enforcement import Enforcement
+from qcomp.grounding.evaluator import Evaluator
+from qcomp.grounding.frame import Frame
+from qcomp.grounding.givens import Givens
+from qcomp.grounding.graphs import GraphNames
+from qcomp.grounding.tables import Table
+from qcomp.language import syntax as ast
+from qcomp.language.scope import GRAPH_FUNCTIONS, GRAPH_SETS
+from qcomp.language.spec import Spec
+from qcomp.program.contradictions import first_impossible
+from qcomp.program.program import ChoiceFamily, Constraint, NumberFamily, Program
+
+_GRAPH_NAMES = {
+    name for names in (*GRAPH_SETS.values(), *GRAPH_FUNCTIONS.values()) for name in names
+}
+
+
+def ground(spec: Spec, supply: Supply) -> Program:
+    grounder = _Grounder(spec, supply)
+    for statement in spec.statements:
+        grounder.run(statement)
+    raise_together(grounder.errors)
+    return grounder.program()
+
+
+class _Grounder:
+    def __init__(self, spec: Spec, supply: Supply) -> None:
+        self.errors: list[QcompError] = []
+        self._spec = spec
+        self._supply = supply
+        self._evaluator = Evaluator(spec)
+        self._algebra = self._evaluator.algebra
+        self._warnings: list[str] = []
+        self._givens = Givens(self._evaluator, supply, self._warnings)
+        self._failed: set[str] = set()
+        self._declared: list[NumberFamily | ChoiceFamily] = []
+        self._constraints: list[Constraint] = []
+        self._costs = [Polynomials.full(1, 0)]
+        self._sense = "minimize"
+
+    def program(self) -> Program:
+        helpers = self._algebra.helpers
+        return Program(
+            self._spec.name,
+            self._sense,
+            helpers.variables,
+            tuple(self._declared),
+            tuple(helpers.definitions),
+            helpers.variables.simplify(Polynomials.total(self._costs)),
+            tuple(self._constraints),
+            tuple(self._warnings),
+        )
+
+    def run(self, statement: ast.Node) -> None:
+        if isinstance(statement, ast.Given | ast.Var | ast.Let):
+            others = [part for part in statement.children() if not isinstance(part, ast.Declarator)]
+            for declarator in statement.children():
+                if isinstance(declarator, ast.Declarator):
+                    step = partial(self._declare, declarator, statement)
+                    if not self._attempt(step, declarator, [*declarator.axes, *others]):
+                        self._failed.add(declarator.name.name)
+        elif isinstance(statement, ast.Objective):
+            self._attempt(partial(self._objective, statement), statement.value, [statement])
+        elif isinstance(statement, ast.Constraint):
+            self._attempt(partial(self._constraint, statement), statement.condition, [statement])
+
+    def _attempt(self, step: Callable[[], None], place: ast.Node, uses: list[ast.Node]) -> bool:
+        """Record an error and go on. What uses a failed name is skipped: it would only echo."""
+        if self._failed and any(self._uses_failed(node) for node in uses):
+            return False
+        try:
+            with located(place.span):
+                step()
+        except QcompError as error:
+            if error.code == Code.NO_SCALE:
+                error.message = f"{self._algebra.helpers.owner}: {error.message}"
+            self.errors.append(error)
+            return False
+        return True
+
+    def _uses_failed(self, node: ast.Node) -> bool:
+        if node.names & self._failed:
+            return True
+        if node.names & _GRAPH_NAMES and self._failed.intersection(self._spec.graphs):
+            return True
+        return any(
+            family in self._failed and node.span.start <= use.span.start < node.span.end
+            for use, family in self._spec.bare_sets.items()
+        )
+
+    def _declare(
+        self, declarator: ast.Declarator, statement: ast.Given | ast.Var | ast.Let
+    ) -> None:
+        name, evaluator = declarator.name.name, self._evaluator
+        self._algebra.helpers.owner = name
+        if name in self._spec.graphs and isinstance(statement, ast.Given):
+            graph = SimpleGraph.of(name, self._supply.graph(name), statement.type.kind == "digraph")
+            self._warnings += graph.warnings
+            evaluator.graphs[name] = GraphNames(graph)
+            return
+        if isinstance(statement, ast.Given):
+            evaluator.tables[name] = self._givens.table(declarator, statement)
+            return
+        index, frame = declared_index(declarator, evaluator)
+        if isinstance(statement, ast.Var):
+            with located(statement.domain.span):
+                family, value = declare_variables(name, index, statement.domain, frame, evaluator)
+            self._declared.append(family)
+        else:
+            value = evaluator.evaluate(statement.value, frame)
+            if isinstance(value, Polynomials):
+                value = self._algebra.simplified(value)
+            elif isinstance(value, Condition) and not isinstance(value, Truth | Bit):
+                value = Shared(value, np.arange(len(value)))
+        evaluator.tables[name] = Table(name, index, value, declarator.axis_names)
+
+    def _objective(self, statement: ast.Objective) -> None:
+        self._algebra.helpers.owner, self._sense = "objective", statement.sense
+        value = self._algebra.polynomial(self._evaluator.evaluate(statement.value, Frame()))
+        self._costs.append(-value if statement.sense == "maximize" else value)
+
+    def _constraint(self, statement: ast.Constraint) -> None:
+        evaluator, algebra = self._evaluator, self._algebra
+        algebra.helpers.owner = name = self._spec.constraint_names[statement]
+        instances = expand(statement.bindings, Frame(), evaluator)
+        frame, cost = instances.frame, None
+        evaluate = evaluator.measurable if statement.per_unit else evaluator.condition
+        condition = evaluate(statement.condition, frame)
+        if statement.price:
+            miss = algebra.miss(condition) if statement.per_unit else condition.negated()
+            cost = algebra.polynomial(
+                algebra.multiply(miss, evaluator.evaluate(statement.price, frame))
+            )
+            self._costs.append(cost.sum_by(np.array([0, frame.size])))
+        instance, scaled = Enforcement(algebra.helpers, algebra.indicators).rows(condition)
+        index = Index.of_columns(instances.members)
+        constraint = Constraint(name, index, scaled, instance, statement.span, cost)
+        if cost is None and (found := first_impossible(constraint, algebra.variables)):
+            row, cause = found
+            where = f"[{frame.describe(row)}]" if frame.indices else ""
+            note = (
+                empty_set_in(statement.condition, frame.take(np.array([row])), evaluator) or cause
+            )
+            raise InfeasibleError(Code.NEVER_HOLDS, f"{name}{where} can never hold", note=note)
+        self._constraints.append(constraint)

@@ -1,0 +1,102 @@
+"""Hands out variables, and makes the helpers that stand for thresholds and maxima."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from qcomp.columns.arrays import (
+    Array,
+    counts_of,
+    distinct,
+    mask_of,
+    owners_of,
+    select_segments,
+    starts_by_owner,
+    starts_of,
+    sum_segments,
+)
+from qcomp.columns.numbers import Numbers
+from qcomp.columns.polynomials import Polynomials
+from qcomp.columns.repeats import first_equal_rows
+from qcomp.program.bounds import bounds
+from qcomp.program.definitions import Definition, Maximum, Threshold
+from qcomp.program.rows import Rows, check_range
+from qcomp.program.variables import Variables
+
+
+class Helpers:
+    def __init__(self) -> None:
+        self.variables = Variables()
+        self.definitions: list[Definition] = []
+        self.owner = ""
+
+    def new_variables(self, span: Array, choice: Array | None = None) -> Array:
+        self.variables = self.variables.extended(span, choice)
+        return np.arange(len(self.variables) - len(span), len(self.variables))
+
+    def reaches(self, rows: Rows, limit: Array, witness: bool = False) -> Polynomials:
+        """1 where the sum is at least the limit, else 0. Equal tests share a helper."""
+        result = Polynomials.constants(Numbers.of_array(limit <= rows.least))
+        open_ = np.flatnonzero((limit > rows.least) & (limit <= rows.most))
+        if not len(open_):
+            return result
+        tests = replace(rows, lower=limit, upper=rows.most).take(open_)
+        first, shared = distinct(first_equal_rows(tests.sums, tests.lower))
+        helpers = self.new_variables(np.ones(len(first), np.int64))
+        self.definitions.append(Threshold(self.owner, helpers, tests.take(first), witness))
+        return result + Polynomials.monomials(helpers[shared]).sum_into(open_, len(rows))
+
+    def maximum(self, operands: Polynomials, starts: Array) -> Polynomials:
+        """The largest of each segment of operands. No segment is empty."""
+        # max(p, q) is q + max(p - q, 0), and the zero needs no row of its own.
+        operands, starts = self._contenders(operands, starts)
+        counts = counts_of(starts)
+        pairs = np.flatnonzero(counts == 2)
+        common = operands.take(starts[pairs + 1] - 1).sum_into(pairs, len(counts))
+        operands, starts = self._contenders(operands - common.take(owners_of(counts)), starts)
+        counts = counts_of(starts)
+        decided, contested = np.flatnonzero(counts == 1), np.flatnonzero(counts > 1)
+        result = common + operands.take(starts[decided]).sum_into(decided, len(counts))
+        if len(contested):
+            starts, items = select_segments(starts, contested)
+            result += self._new_maximum(operands.take(items), starts).sum_into(
+                contested, len(counts)
+            )
+        return result
+
+    def _contenders(self, operands: Polynomials, starts: Array) -> tuple[Polynomials, Array]:
+        """Drop the operands that never exceed the one with the highest floor."""
+        operands = self.variables.simplify(operands)
+        least, most = bounds(operands, self.variables)
+        owners = owners_of(counts_of(starts))
+        floor = least.max_by(starts).take(owners)
+        at_floor = np.flatnonzero(least.top == floor.top)
+        keep = mask_of(at_floor[distinct(owners[at_floor])[0]], len(operands))
+        keep |= (most - floor).sign() > 0
+        return operands.take(np.flatnonzero(keep)), starts_of(sum_segments(keep, starts))
+
+    def _new_maximum(self, operands: Polynomials, starts: Array) -> Polynomials:
+        counts = counts_of(starts)
+        least, most = bounds(operands, self.variables)
+        floor = least.max_by(starts)
+        operands = operands.shifted(-floor.repeat(counts))
+        numbers = Numbers.concat([operands.constant, operands.coefficients])
+        owners = np.append(owners_of(counts), owners_of(counts)[operands.owners])
+        order = np.argsort(owners, kind="stable")
+        unit = numbers.take(order).gcd_by(starts_by_owner(owners, len(counts)))
+        per_operand = unit.repeat(counts)
+        least, most = (
+            (end - floor.repeat(counts)).floor_divide(per_operand) for end in (least, most)
+        )
+        check_range(abs(least) + abs(most))
+        whole = replace(
+            operands,
+            constant=operands.constant.floor_divide(per_operand),
+            coefficients=operands.coefficients.floor_divide(per_operand.repeat(operands.counts)),
+        )
+        helpers = self.new_variables(most.max_by(starts).top)
+        selectors = self.new_variables(np.ones(len(operands) - len(counts), np.int64))
+        self.definitions.append(Maximum(self.owner, helpers, starts, whole, least.top, selectors))
+        return Polynomials.monomials(helpers, unit.compact()).shifted(floor)

@@ -1,0 +1,1 @@
+"""A problem as arrays: variables, an objective and constraint rows. Knows no syntax or bits."""

@@ -1,0 +1,138 @@
+"""A program as one system of rows, in which helpers and choices are held by rows too."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from enum import Enum
+
+import numpy as np
+
+from qcomp.columns.arrays import Array, join
+from qcomp.columns.index import Index
+from qcomp.columns.polynomials import Polynomials
+from qcomp.program.definitions import Pressure
+from qcomp.program.program import ChoiceFamily, Program
+from qcomp.program.rows import Rows, exactly_one
+from qcomp.program.variables import Variables
+from qcomp.source import Span
+
+
+class Role(Enum):
+    CONSTRAINT = "constraint"
+    CHOICE = "choice"
+    HELPER = "helper"
+
+
+@dataclass(frozen=True, eq=False)
+class RowFamily:
+    name: str
+    role: Role
+    index: Index | None = None
+    span: Span | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What presolve learnt that makes weights, and slack, smaller.
+
+    Some feasible point has the objective `known`. Every point has an objective of at least
+    `floor`, less prices[r] for each unit by which it misses row r. Some optimum keeps every
+    row's sum within its `window`.
+    """
+
+    known: float
+    floor: float = -np.inf
+    prices: Array | None = None
+    window: tuple[Array, Array] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class FlatProgram:
+    """Minimise `objective` subject to `rows`, none of which always holds.
+
+    The program's variable v equals base[v] plus this one's; with a span of 0 it is fixed.
+    Row r is an `instance[r]` of `families[family[r]]`, and rows are sorted that way.
+    """
+
+    variables: Variables
+    base: Array
+    is_helper: Array
+    objective: Polynomials
+    rows: Rows
+    family: Array
+    instance: Array
+    families: tuple[RowFamily, ...]
+    evidence: Evidence | None = None
+    # For each rule of presolve that did something: the variables and the rows it removed.
+    reductions: tuple[tuple[str, int, int], ...] = ()
+
+    def keep_rows(self, flags: Array) -> FlatProgram:
+        if flags.all():
+            return self
+        rows = self.rows.keep(flags)
+        return replace(self, rows=rows, family=self.family[flags], instance=self.instance[flags])
+
+    def row_label(self, row: int) -> str:
+        family = self.families[self.family[row]]
+        return (
+            family.name
+            if family.index is None
+            else family.index.label(family.name, self.instance[row])
+        )
+
+    def rows_with(self, role: Role) -> Array:
+        return np.array([family.role is role for family in self.families], bool)[self.family]
+
+
+def flatten(program: Program) -> FlatProgram:
+    blocks = [
+        (
+            RowFamily(each.name, Role.CONSTRAINT, each.index, each.span),
+            each.scaled.rows,
+            each.instance,
+        )
+        for each in program.hard
+    ]
+    is_helper = np.ones(len(program.variables), bool)
+    for declared in program.declared:
+        is_helper[declared.variables] = False
+        if isinstance(declared, ChoiceFamily):
+            family = RowFamily(declared.name, Role.CHOICE, declared.index)
+            rows = exactly_one(Polynomials.of_terms(declared.starts, declared.variables))
+            blocks.append((family, rows, np.arange(len(declared.index))))
+    variables = program.variables
+    if program.definitions:
+        helper_rows, used = _rows_of_used_helpers(program)
+        blocks += [
+            (RowFamily(f"{owner}:helpers", Role.HELPER), rows, np.arange(len(rows)))
+            for owner, rows in helper_rows.items()
+        ]
+        variables = replace(variables, span=np.where(is_helper & ~used, 0, variables.span))
+    rows = Rows.concat([rows for _, rows, _ in blocks])
+    flat = FlatProgram(
+        variables,
+        np.zeros(len(variables), np.int64),
+        is_helper,
+        program.objective,
+        rows,
+        np.repeat(np.arange(len(blocks)), [len(rows) for _, rows, _ in blocks]),
+        join([instance for _, _, instance in blocks]),
+        tuple(family for family, _, _ in blocks),
+    )
+    return flat.keep_rows(rows.binds)
+
+
+def _rows_of_used_helpers(program: Program) -> tuple[dict[str, Rows], Array]:
+    """Work back from the objective and the constraints, so that an unused helper costs nothing."""
+    pressure = Pressure.none(len(program.variables))
+    pressure.add(program.objective, down=np.ones(1, bool), up=np.zeros(1, bool))
+    for constraint in program.hard:
+        pressure.add_rows(constraint.scaled.rows)
+    by_owner: dict[str, list[Rows]] = {each.owner: [] for each in program.definitions}
+    for definition in reversed(program.definitions):
+        blocks = definition.rows(pressure, program.variables)
+        by_owner[definition.owner] += blocks
+        for rows in blocks:
+            pressure.add_rows(rows)
+    joined = {owner: Rows.concat(blocks) for owner, blocks in by_owner.items()}
+    return {o: rows for o, rows in joined.items() if len(rows)}, (pressure.down | pressure.up)[:-1]

@@ -1,0 +1,105 @@
+"""A grounded problem."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qcomp.columns.arrays import Array
+from qcomp.columns.index import Index
+from qcomp.columns.members import Members
+from qcomp.columns.numbers import Numbers
+from qcomp.columns.polynomials import Polynomials
+from qcomp.program.definitions import Definition
+from qcomp.program.rows import Scaled
+from qcomp.program.variables import Variables
+from qcomp.source import Span
+
+
+@dataclass(frozen=True, eq=False)
+class NumberFamily:
+    """A declared `binary`, `spin`, `int` or `real`: entry k is low[k] + step[k] * variable.
+
+    With the name "", each entry is a variable of its own, named by its member of the index.
+    """
+
+    name: str
+    index: Index
+    first: int
+    kind: str
+    low: Numbers
+    step: Numbers
+
+    @property
+    def variables(self) -> Array:
+        return np.arange(self.first, self.first + len(self.index))
+
+
+@dataclass(frozen=True, eq=False)
+class ChoiceFamily:
+    """A declared `one of`: entry k has one variable for each of its segment of `options`."""
+
+    name: str
+    index: Index
+    first: int
+    starts: Array
+    options: Members
+    kind: str = "choice"
+
+    @property
+    def variables(self) -> Array:
+        return np.arange(self.first, self.first + len(self.options))
+
+
+@dataclass(frozen=True, eq=False)
+class Constraint:
+    """A family of constraints. An instance holds if all the rows that name it do.
+
+    A soft one is not enforced: its `cost`, by instance, is part of the objective.
+    """
+
+    name: str
+    index: Index
+    scaled: Scaled
+    instance: Array
+    span: Span | None = None
+    cost: Polynomials | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise `objective`, which is the user's, negated if `sense` is "maximize"."""
+
+    name: str
+    sense: str
+    variables: Variables
+    declared: tuple[NumberFamily | ChoiceFamily, ...]
+    definitions: tuple[Definition, ...]
+    objective: Polynomials
+    constraints: tuple[Constraint, ...]
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def hard(self) -> list[Constraint]:
+        return [constraint for constraint in self.constraints if constraint.cost is None]
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.sense == "maximize" else 1
+
+    def label(self, variable: int) -> str:
+        """The entry that a declared variable, or an option, belongs to."""
+        family = next(
+            each for each in reversed(self.declared) if each.first <= variable and len(each.index)
+        )
+        entry = variable - family.first
+        if isinstance(family, ChoiceFamily):
+            entry = int(np.searchsorted(family.starts, entry, "right")) - 1
+        return family.index.label(family.name, entry)
+
+    def complete(self, points: Array) -> Array:
+        """Set every helper, in each column of variable values, from the declared variables."""
+        for definition in self.definitions:
+            definition.fill(points)
+        return points

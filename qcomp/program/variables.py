@@ -1,0 +1,78 @@
+"""The variables of a program, in the one form that every domain reduces to."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from qcomp.columns.arrays import Array, join
+from qcomp.columns.polynomials import PAD, Polynomials
+
+NO_CHOICE = -1
+WIDEST_RANGE = 2**50
+
+
+@dataclass(frozen=True, eq=False)
+class Variables:
+    """Variable v is an integer from 0 to span[v].
+
+    A `one of` is a run of 0/1 variables, exactly one of which is 1. For those, choice[v] is
+    the first of the run.
+    """
+
+    span: Array = field(default_factory=lambda: np.zeros(0, np.int64))
+    choice: Array = field(default_factory=lambda: np.zeros(0, np.int64))
+
+    def __len__(self) -> int:
+        return len(self.span)
+
+    def extended(self, span: Array, choice: Array | None = None) -> Variables:
+        choice = np.full(len(span), NO_CHOICE) if choice is None else choice
+        return Variables(join([self.span, span]), join([self.choice, choice]))
+
+    @cached_property
+    def is_bit(self) -> Array:
+        flags: Array = self.span == 1
+        return flags
+
+    @cached_property
+    def all_bits(self) -> bool:
+        return bool(self.span.max(initial=0) <= 1)
+
+    @cached_property
+    def has_choices(self) -> bool:
+        return bool((self.choice != NO_CHOICE).any())
+
+    @cached_property
+    def padded_span(self) -> Array:
+        """`span`, with a last entry for PAD."""
+        return np.append(self.span, 1)
+
+    @cached_property
+    def padded_choice(self) -> Array:
+        return np.append(self.choice, NO_CHOICE)
+
+    @cached_property
+    def leader(self) -> Array:
+        """The first of a variable's choice, or itself; with a last entry for PAD."""
+        return np.append(np.where(self.choice == NO_CHOICE, np.arange(len(self)), self.choice), PAD)
+
+    @cached_property
+    def options(self) -> Array:
+        """How many options a variable's choice still has; 0 if it is in none, and 1 for PAD."""
+        open_ = self.choice[(self.choice != NO_CHOICE) & (self.span > 0)]
+        return np.append(np.bincount(open_, minlength=len(self) + 1)[self.choice], 1)
+
+    def simplify(self, polynomials: Polynomials) -> Polynomials:
+        """Merge, and drop the terms that need two options of one choice."""
+        merged = polynomials.merged(self.is_bit)
+        if merged.degree == 1 or not self.has_choices:
+            return merged
+        choices = self.padded_choice[merged.factors]
+        clash = choices[:-1] == choices[1:]
+        if not clash.any():
+            return merged
+        clash &= choices[1:] != NO_CHOICE
+        return merged.keep_terms(~clash.any(axis=0)).merged(self.is_bit)
