@@ -1,0 +1,74 @@
+"""The whole pipeline."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+from qcomp.catalogue import source_of
+from qcomp.data.supply import Supply
+from qcomp.decoding import Decoder
+from qcomp.errors import Code, QcompWarning, SpecError
+from qcomp.grounding.grounder import ground
+from qcomp.language.checker import read_spec
+from qcomp.limits import limited
+from qcomp.lowering.lower import lower
+from qcomp.lowering.options import Options
+from qcomp.model import Model
+from qcomp.program.flat import flatten
+from qcomp.program.program import Program
+
+
+def compile_problem(
+    spec: Any,
+    data: Any = None,
+    *,
+    optimize: int = 0,
+    penalty: float | Mapping[str, float] | None = None,
+    encoding: str | Mapping[str, str] | None = None,
+    limits: Mapping[str, int] | None = None,
+) -> Model:
+    """Compile a problem and its data to a QUBO.
+
+    `spec` is a shipped problem's name, a path, or source text with a line break in it. `data`
+    maps the `given` names to values, or is one graph or path that supplies them. `penalty` and
+    `encoding` are one setting for everything, or a mapping by name; weights that are left out
+    are proved. docs/library.md has the details.
+    """
+    options = Options.of(optimize, penalty, encoding)
+    with limited(limits):
+        model = compile_program(load_program(spec, data), options)
+    for message in model.warnings:
+        warnings.warn(message, QcompWarning, stacklevel=2)
+    return model
+
+
+def load_program(spec: Any, data: Any) -> Program:
+    if not isinstance(spec, str | os.PathLike):
+        message = f"a problem is a name, a path or source text, not {type(spec).__name__}"
+        raise SpecError(Code.NO_SUCH_PROBLEM, message)
+    checked = read_spec(source_of(spec))
+    return ground(checked, Supply(checked, data))
+
+
+def compile_program(program: Program, options: Options) -> Model:
+    options.check_names(program)
+    flat = flatten(program)
+    if options.level:
+        from qcomp.presolve.rules import presolve
+
+        flat = presolve(flat, program.declared, options.level)
+    lowered = lower(flat, program.declared, options)
+    return Model(
+        lowered.matrix,
+        lowered.offset,
+        program.sense,
+        exact=not lowered.doubts,
+        name=program.name,
+        warnings=program.warnings + lowered.doubts,
+        _penalties=lowered.penalties,
+        _compiled=Decoder(program, lowered.layout),
+        _level=options.level,
+    )

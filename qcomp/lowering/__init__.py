@@ -1,0 +1,1 @@
+"""From a flat program to bits, penalties, proved weights and the matrix."""

@@ -1,0 +1,75 @@
+"""The order and the labels of a model's bits: variables, then slack, then other helpers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from qcomp.columns.arrays import Array, counts_of, run_starts
+from qcomp.lowering.codebook import Codebook
+from qcomp.lowering.energy import Completion
+from qcomp.program.flat import FlatProgram, Role
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Bits are numbered as they were made; `position` says where each stands in the matrix.
+
+    Row slack_rows[k] of the flat program has slack_counts[k] bits, from `first_slack` on.
+    """
+
+    flat: FlatProgram
+    codebook: Codebook
+    size: int
+    first_slack: int
+    slack_rows: Array
+    slack_counts: Array
+    completions: tuple[Completion, ...]
+
+    @cached_property
+    def slack_bits(self) -> int:
+        """Those of the user's constraints, whose rows come before all others."""
+        return int(self.slack_counts[self.flat.rows_with(Role.CONSTRAINT)[self.slack_rows]].sum())
+
+    @cached_property
+    def position(self) -> Array | None:
+        """None if no bit moves."""
+        declared, first, count = self.codebook.declared_bits, self.first_slack, self.slack_bits
+        if first == declared or not count:
+            return None
+        position = np.arange(self.size)
+        position[declared:first] += count
+        position[first : first + count] -= first - declared
+        return position
+
+    def labels(self) -> list[str]:
+        labels = [label for block in self.codebook.blocks[:-1] for label in block.labels()]
+        flat = self.flat
+        rows = np.repeat(self.slack_rows, self.slack_counts)[: self.slack_bits]
+        by_family = run_starts(flat.family[rows])
+        for start, end in zip(by_family[:-1], by_family[1:]):
+            family, instances = (
+                flat.families[flat.family[rows[start]]],
+                flat.instance[rows[start:end]],
+            )
+            assert family.index is not None
+            runs = run_starts(instances)
+            names = family.index.labels(family.name, instances[runs[:-1]])
+            labels += [
+                f"{name}#{k}"
+                for name, count in zip(names, counts_of(runs).tolist())
+                for k in range(count)
+            ]
+        return labels + [f"~{k}" for k in range(self.size - len(labels))]
+
+    def bits_for(self, point: Array) -> Array:
+        """The lowest-energy bits, in the matrix's order, for values of the flat variables."""
+        bits = np.zeros(self.size, np.int64)
+        bits[: self.codebook.size] = self.codebook.bits_for(point)
+        for completion in self.completions:
+            completion.fill(bits)
+        if self.position is not None:
+            bits[self.position] = bits.copy()
+        return bits

@@ -1,0 +1,97 @@
+"""The lowering stage, from a flat program to a matrix with all that is needed to read it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from qcomp.columns.arrays import Array, starts_by_owner
+from qcomp.lowering.assembly import assemble
+from qcomp.lowering.codebook import Codebook, Family
+from qcomp.lowering.energy import Energy
+from qcomp.lowering.layout import Layout
+from qcomp.lowering.options import Form, Options
+from qcomp.lowering.precision import Precision
+from qcomp.lowering.products import reduce_degree
+from qcomp.lowering.row_penalties import RowPlan, add_row_penalties, distance_from_bound, plan_rows
+from qcomp.lowering.slack import add_squares
+from qcomp.lowering.weights.choice import Penalty, Weigher
+from qcomp.lowering.weights.margins import Margins
+from qcomp.lowering.weights.proofs import ObjectiveRange, prove_bounds
+from qcomp.program.flat import FlatProgram, Role
+
+
+@dataclass(frozen=True, eq=False)
+class Lowered:
+    matrix: sparse.csr_array
+    offset: float
+    layout: Layout
+    penalties: Mapping[str, Penalty]
+    # Each of these is a reason why the ground states are not proved.
+    doubts: tuple[str, ...]
+
+
+def lower(flat: FlatProgram, declared: Sequence[Family], options: Options) -> Lowered:
+    codebook = Codebook.of(flat, declared, options)
+    objective = codebook.in_bits(flat.objective)
+    plan = plan_rows(flat, codebook.in_bits(flat.rows.sums), options)
+    reach, margins = ObjectiveRange(flat, objective), Margins.of(flat.objective, options.level)
+    weigher = Weigher(options, margins)
+    weights = _row_weights(flat, plan, reach, weigher)
+
+    def gate_weights(stakes: Array) -> Array:
+        return margins.for_helpers(np.minimum(stakes, reach.from_any_point))
+
+    energy = Energy(codebook.size, [objective])
+    slack_rows, slack = add_row_penalties(energy, plan, weights, gate_weights)
+    _add_validity(energy, codebook, reach, plan.deficit(weights), weigher)
+    reduce_degree(energy, margins.for_helpers)
+
+    completions = tuple(energy.completions)
+    layout = Layout(
+        flat, codebook, energy.size, slack.first_bit, slack_rows, slack.ladders.counts, completions
+    )
+    precision = Precision(energy)
+    matrix, offset = assemble(energy, layout.position, precision.squares_are_exact)
+    doubt = precision.doubt(flat.objective, weigher.thinnest_margin, matrix.data)
+    return Lowered(
+        matrix, offset, layout, weigher.penalties, (*weigher.warnings, *filter(None, [doubt]))
+    )
+
+
+def _row_weights(
+    flat: FlatProgram, plan: RowPlan, reach: ObjectiveRange, weigher: Weigher
+) -> Array:
+    """Choices come last: an invalid one must also outweigh what it lets other penalties give back."""
+    bounds, arguments = prove_bounds(flat, reach, per_row=weigher.options.level > 0)
+    weights, starts = np.zeros(len(bounds)), starts_by_owner(flat.family, len(flat.families))
+    for of_choices in (False, True):
+        extra = plan.deficit(weights) if of_choices else 0.0
+        for family, start, end in zip(flat.families, starts, starts[1:]):
+            if (family.role is Role.CHOICE) == of_choices:
+                weights[start:end] = weigher.weigh(
+                    family.name, family.role, bounds[start:end] + extra, arguments[start:end]
+                )
+    return weights
+
+
+def _add_validity(
+    energy: Energy, codebook: Codebook, reach: ObjectiveRange, deficit: float, weigher: Weigher
+) -> None:
+    """No argument about variables covers bits that encode none, so these outweigh the objective."""
+    for block in codebook.blocks:
+        if block.family is None or block.validity is None:
+            continue
+        rows = block.validity.keep(block.validity.binds)
+        fall, argument = reach.from_optimum
+        name = block.family.name or "(encoding)"
+        weights = weigher.weigh(
+            name, Role.CHOICE, np.full(len(rows), fall + deficit), np.full(len(rows), argument)
+        )
+        if rows.sums.degree > 1:
+            energy.add(distance_from_bound(rows), weights)
+        else:
+            add_squares(energy, rows, np.full(len(rows), Form.LOG), weights)

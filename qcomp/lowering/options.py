@@ -1,0 +1,137 @@
+"""The options of `compile_problem`, checked against the names that a program has."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from qcomp.columns.arrays import Array
+from qcomp.columns.members import exact_number
+from qcomp.errors import Code, SpecError, did_you_mean, listing
+from qcomp.lowering.encodings import FOR_CHOICES, FOR_NUMBERS
+from qcomp.lowering.encodings.code import Encoding
+from qcomp.lowering.encodings.weighted import WeightedSum
+from qcomp.program.flat import Role
+from qcomp.program.program import ChoiceFamily, NumberFamily, Program
+
+EVERYTHING = "*"
+
+
+class Form(IntEnum):
+    """How a row becomes a penalty. Users may ask for the first four."""
+
+    LOG = 0
+    PAIRED = 1
+    UNARY = 2
+    SPARSE = 3
+    DIRECT = 4
+    TABLE = 5
+
+
+_ROW_FORMS = {form.name.lower(): form for form in Form if form <= Form.SPARSE}
+
+
+@dataclass(frozen=True)
+class Options:
+    """`penalty` and `encoding` are by name, with EVERYTHING for those not named."""
+
+    level: int
+    penalty: Mapping[str, float]
+    encoding: Mapping[str, str]
+
+    @staticmethod
+    def of(optimize: Any, penalty: Any, encoding: Any) -> Options:
+        if not isinstance(optimize, int | np.integer) or optimize not in (0, 1, 2):
+            raise _bad(f"`optimize` is 0, 1 or 2, not {optimize!r}")
+        weights = {}
+        for name, weight in _by_name(penalty).items():
+            exact = exact_number(weight)
+            if exact is None or not 0 <= exact < 1e300 or isinstance(weight, bool):
+                raise _bad(f"a penalty weight is a finite number, zero or more, not {weight!r}")
+            weights[name] = float(exact)
+        kinds = _by_name(encoding)
+        for kind in kinds.values():
+            if not isinstance(kind, str) or (kind not in _ROW_FORMS and not _number_encoding(kind)):
+                known = [*dict.fromkeys([*FOR_NUMBERS, *_ROW_FORMS]), "bounded:CAP"]
+                note = did_you_mean(kind, known) or f"the encodings are {listing(known)}"
+                raise _bad(f"there is no encoding {kind!r}", note)
+        return Options(int(optimize), weights, kinds)
+
+    def check_names(self, program: Program) -> None:
+        variables = [name for family in program.declared for name in _names_in(family)]
+        known = {"penalty": [*(each.name for each in program.hard), *variables]}
+        known["encoding"] = [*(each.name for each in program.constraints), *variables]
+        for option, names in (("penalty", self.penalty), ("encoding", self.encoding)):
+            for name in names.keys() - {EVERYTHING, *known[option]}:
+                if name in known["encoding"]:
+                    raise _bad(f"`{name}` is a soft constraint: its price is in the problem's text")
+                note = (
+                    did_you_mean(name, known[option])
+                    or f"there are {listing(known[option]) or 'none'}"
+                )
+                raise _bad(f"`{option}` names `{name}`, which is no constraint or variable", note)
+        for name in self.encoding.keys() & {each.name for each in program.constraints}:
+            _check_fit(name, self.encoding[name], _ROW_FORMS)
+
+    def weight_for(self, name: str, role: Role) -> float | None:
+        """A helper's weight is always the compiler's: users cannot know what it must be."""
+        return None if role is Role.HELPER else self.penalty.get(name, self.penalty.get(EVERYTHING))
+
+    def form_for(self, name: str, role: Role) -> Form | None:
+        own = self.encoding.get(name) if role is Role.CONSTRAINT else None
+        return _ROW_FORMS.get(own or self.encoding.get(EVERYTHING, ""))
+
+    def encodings_for(
+        self, family: NumberFamily | ChoiceFamily
+    ) -> Sequence[tuple[Encoding, Array]]:
+        """Each encoding in use, with its entries. One kind for all leaves bits as they are."""
+        kinds = [self.encoding.get(name) for name in _names_in(family)] if self.encoding else [None]
+        general = self.encoding.get(EVERYTHING, "")
+        result = []
+        for kind in dict.fromkeys(kinds):
+            if isinstance(family, ChoiceFamily):
+                _check_fit(family.name, kind or "one_hot", FOR_CHOICES)
+                chosen = FOR_CHOICES[
+                    kind or ("domain_wall" if general == "domain_wall" else "one_hot")
+                ]
+            else:
+                if kind and not _number_encoding(kind):
+                    _check_fit(family.name or "a variable", kind, [*FOR_NUMBERS, "bounded:CAP"])
+                fallback = general if family.kind in ("int", "real") else ""
+                chosen = _number_encoding(kind or fallback) or FOR_NUMBERS["log"]
+            entries = np.arange(len(family.index))
+            result.append(
+                (chosen, entries[[each == kind for each in kinds]] if len(kinds) > 1 else entries)
+            )
+        return result
+
+
+def _names_in(family: NumberFamily | ChoiceFamily) -> list[str]:
+    return [family.name] if family.name else [str(key) for key in family.index.keys()]  # noqa: SIM118
+
+
+def _by_name(option: Any) -> dict[str, Any]:
+    if isinstance(option, Mapping):
+        return {str(name): value for name, value in option.items()}
+    return {} if option is None else {EVERYTHING: option}
+
+
+def _number_encoding(kind: str) -> Encoding | None:
+    capped = re.fullmatch(r"bounded:([1-9][0-9]{0,14})", kind)
+    return WeightedSum(int(capped[1])) if capped else FOR_NUMBERS.get(kind)
+
+
+def _check_fit(name: str, kind: str, fitting: Iterable[str]) -> None:
+    if kind not in fitting:
+        raise _bad(
+            f"the encoding `{kind}` does not fit `{name}`", f"it can be {listing(fitting, 'or')}"
+        )
+
+
+def _bad(message: str, note: str | None = None) -> SpecError:
+    return SpecError(Code.BAD_OPTION, message, note=note)

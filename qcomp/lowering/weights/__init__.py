@@ -1,0 +1,1 @@
+"""Proofs of penalty weights. docs/encodings.md gives the arguments in full."""

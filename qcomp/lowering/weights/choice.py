@@ -1,0 +1,68 @@
+"""Settles each family's weights, the user's or the compiler's, and keeps the record."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from qcomp.columns.arrays import Array
+from qcomp.lowering.options import Options
+from qcomp.lowering.weights.margins import Margins
+from qcomp.lowering.weights.proofs import Argument
+from qcomp.program.flat import Role
+
+
+@dataclass(frozen=True, eq=False)
+class Penalty:
+    """The `weights` of a family's rows, the largest `bound` proved for them, and its `argument`."""
+
+    weights: Array
+    bound: float
+    argument: str
+
+    @property
+    def weight(self) -> float:
+        """The largest weight; at -O0 the only one."""
+        return float(self.weights.max(initial=0))
+
+    def __repr__(self) -> str:
+        low = self.weights.min(initial=self.weight)
+        weights = (
+            f"weight={self.weight:g}" if low == self.weight else f"weights={low:g}..{self.weight:g}"
+        )
+        return f"Penalty({weights}, bound={self.bound:g}, argument={self.argument!r})"
+
+
+@dataclass(eq=False)
+class Weigher:
+    options: Options
+    margins: Margins
+    penalties: dict[str, Penalty] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    # The least by which any weight exceeds its bound.
+    thinnest_margin: float = np.inf
+
+    def weigh(self, name: str, role: Role, bounds: Array, arguments: Array) -> Array:
+        if not len(bounds):
+            self.penalties.setdefault(name, Penalty(bounds, 0.0, "no penalty needed"))
+            return bounds
+        worst = int(bounds.argmax())
+        bound, argument = float(bounds[worst]), Argument(arguments[worst]).words
+        own = self.options.weight_for(name, role)
+        if own is None and self.options.level > 0:
+            weights = self.margins.for_rows(bounds)
+        else:
+            weights = np.full(
+                len(bounds), self.margins.for_rows(np.array(bound)) if own is None else own
+            )
+        if own is not None and own <= bound * (1 + 1e-12):
+            self.warnings.append(
+                f"the weight {own:g} for `{name}` is not above {bound:g}, the bound proved by "
+                f"{argument}, so a ground state may break it; leave the weight out to get a proved one"
+            )
+        else:
+            self.thinnest_margin = min(self.thinnest_margin, float((weights - bounds).min()))
+        weights.flags.writeable = False
+        self.penalties[name] = Penalty(weights, bound, argument)
+        return weights

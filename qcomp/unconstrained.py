@@ -1,0 +1,39 @@
+"""A bare matrix as a program, so that a QUBO from a file decodes like any other model."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from qcomp.columns.index import Index
+from qcomp.columns.members import Symbols
+from qcomp.columns.numbers import Numbers
+from qcomp.columns.polynomials import Polynomials
+from qcomp.decoding import Decoder
+from qcomp.lowering.codebook import Codebook
+from qcomp.lowering.layout import Layout
+from qcomp.lowering.options import Options
+from qcomp.program.flat import flatten
+from qcomp.program.program import NumberFamily, Program
+from qcomp.program.variables import Variables
+
+
+def decoder_for_matrix(
+    matrix: sparse.csr_array, offset: float, labels: list[str], sense: str
+) -> Decoder:
+    size, entries = len(labels), matrix.tocoo()
+    family = NumberFamily(
+        "", Index((Symbols(labels),)), 0, "binary", Numbers.zeros(size), Numbers.full(size, 1)
+    )
+    objective = Polynomials(
+        Numbers.of_array(np.array([offset])),
+        np.array([0, entries.nnz]),
+        np.array([entries.row, entries.col], np.int64),
+        Numbers.of_array(entries.data),
+    ).merged()
+    program = Program(
+        "", sense, Variables().extended(np.ones(size, np.int64)), (family,), (), objective, ()
+    )
+    flat, none = flatten(program), np.zeros(0, np.int64)
+    codebook = Codebook.of(flat, program.declared, Options.of(0, None, None))
+    return Decoder(program, Layout(flat, codebook, size, size, none, none, ()))
