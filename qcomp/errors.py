@@ -43,6 +43,11 @@ class Code(StrEnum):
     NO_SCALE = "Q402"
     NUMBER_TOO_LARGE = "Q403"
 
+    SOLVER_FAILED = "Q501"
+    NO_EMBEDDING = "Q502"
+    BAD_EMBEDDING = "Q503"
+    NO_ACCESS = "Q504"
+
 
 class QcompWarning(UserWarning):
     """Something that a user should know about a result that is still delivered."""

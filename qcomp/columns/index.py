@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import json
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,9 +12,8 @@ import numpy as np
 
 from qcomp.columns.arrays import Array, distinct
 from qcomp.columns.members import Interval, Members, Tuples, Universe, mixed_radix
+from qcomp.columns.texts import show_member
 from qcomp.errors import did_you_mean, listing
-
-_STRUCTURAL = re.compile(r'[\[\](),#=~"\\]|^\s|\s$|^$')
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,22 +93,7 @@ def member_texts(column: Members) -> list[str]:
         parts = [member_texts(part) for part in column.take(used).parts() or ()]
         texts = [f"({','.join(items)})" for items in zip(*parts)]
         return [texts[at] for at in rank.tolist()]
-    texts = unique_texts(universe.members)
-    return [texts[at] for at in column.positions.tolist()]
-
-
-def unique_texts(members: Sequence[Any]) -> list[str]:
-    texts = [_text(member, quoted=False) for member in members]
-    if len(set(texts)) < len(texts):  # such as 1 beside "1"
-        texts = [_text(member, quoted=True) for member in members]
-    if len(set(texts)) < len(texts):  # objects that print alike
-        texts = [f"{text}~{position}" for position, text in enumerate(texts)]
-    return texts
-
-
-def show_member(member: Any) -> str:
-    """A member as it would be written in a .qp file."""
-    return _text(member, quoted=True, comma=", ")
+    return [universe.texts[at] for at in column.positions.tolist()]
 
 
 def describe_set(universe: Universe, wanted: object) -> str:
@@ -126,16 +108,3 @@ def describe_set(universe: Universe, wanted: object) -> str:
     first = Members(universe, np.arange(min(len(universe), 5))).values()
     more = [f"{len(universe) - 5:,} more"] * (len(universe) > 5)
     return f", which holds {listing([*map(show_member, first), *more])}"
-
-
-def _text(member: Any, quoted: bool, comma: str = ",") -> str:
-    if isinstance(member, tuple):
-        return f"({comma.join(_text(item, quoted, comma) for item in member)})"
-    if isinstance(member, frozenset):  # its own order changes from run to run
-        member = "{" + " ".join(sorted(_text(item, quoted) for item in member)) + "}"
-    text = str(member)
-    if not text.isprintable():
-        return json.dumps(text)
-    if _STRUCTURAL.search(text) or (quoted and isinstance(member, str)):
-        return json.dumps(text, ensure_ascii=False)
-    return text

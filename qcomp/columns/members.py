@@ -15,6 +15,7 @@ import numpy as np
 
 from qcomp.columns.arrays import Array, KeyTable, distinct, is_increasing, join, joint_keys
 from qcomp.columns.numbers import Numbers, plain
+from qcomp.columns.texts import unique_texts
 
 
 class Universe(ABC):
@@ -56,6 +57,10 @@ class Universe(ABC):
     @property
     def everyone(self) -> Members:
         return Members(self, np.arange(len(self)))
+
+    @cached_property
+    def texts(self) -> list[str]:
+        return unique_texts(self.members)
 
     @cached_property
     def _position_of(self) -> dict[Any, int]:

@@ -4,25 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, distinct, joint_keys
-from qcomp.columns.index import Index, show_member
-from qcomp.columns.members import Members, Tuples
+from qcomp.columns.arrays import Array
+from qcomp.columns.index import Index
+from qcomp.columns.members import Members
 from qcomp.columns.sets import Sets
-from qcomp.errors import Code, QcompError, SpecError, located
+from qcomp.columns.texts import show_member
+from qcomp.errors import Code, SpecError, located
 from qcomp.grounding.frame import Frame
-from qcomp.grounding.values import Value, as_members, as_sets
+from qcomp.grounding.joins import Evaluates, narrowed
+from qcomp.grounding.values import as_sets
 from qcomp.language import syntax as ast
 from qcomp.limits import check_limit
-
-
-class Evaluates(Protocol):
-    def evaluate(self, node: ast.Node, frame: Frame) -> Value: ...
-
-    def truth(self, node: ast.Node, frame: Frame) -> Array: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +38,7 @@ def expand(bindings: Sequence[ast.Binding], frame: Frame, evaluator: Evaluates) 
     for place, binding in enumerate(bindings):
         sets = as_sets(evaluator.evaluate(binding.source, result.frame))
         with located(binding.span):
-            rows, members = _narrowed(sets, bindings[place:], result.frame, evaluator).expand()
+            rows, members = narrowed(sets, bindings[place:], result.frame, evaluator).expand()
         result = result.take(rows)
         indices = dict(_unpack(binding.pattern, members))
         result = Expansion(result.frame.bound(indices), result.origin, (*result.members, members))
@@ -87,70 +82,3 @@ def _unpack(pattern: ast.Node | None, members: Members) -> Iterator[tuple[str, M
             raise SpecError(Code.WRONG_KIND, message, pattern.span)
         for item, part in zip(pattern.items, parts):
             yield from _unpack(item, part)
-
-
-def _narrowed(
-    sets: Sets, bindings: Sequence[ast.Binding], frame: Frame, evaluator: Evaluates
-) -> Sets:
-    """Make a filter such as `if (u, v) in E` a join. The filter still runs, on what is left."""
-    pattern = bindings[0].pattern
-    if not isinstance(pattern, ast.Name) or frame.size < 2:
-        return sets
-    unbound = {name.name for each in bindings for name in ast.pattern_names(each.pattern)}
-    for condition in (
-        part for each in bindings for whole in each.filters for part in _conjuncts(whole)
-    ):
-        try:
-            candidates = _candidates(condition, pattern.name, unbound, frame, evaluator)
-        except QcompError:  # an earlier filter may guard it; if not, the filter itself will say so
-            continue
-        if candidates is not None:
-            return sets.intersect(candidates)
-    return sets
-
-
-def _conjuncts(condition: ast.Node) -> list[ast.Node]:
-    if isinstance(condition, ast.Operation) and condition.operators[0] == "and":
-        return [part for operand in condition.operands for part in _conjuncts(operand)]
-    return [condition]
-
-
-def _candidates(
-    condition: ast.Node, index: str, unbound: set[str], frame: Frame, evaluator: Evaluates
-) -> Sets | None:
-    """For each row, a set that holds every value of the index that can pass the condition."""
-
-    def is_index(node: ast.Node) -> bool:
-        return isinstance(node, ast.Name) and node.name == index
-
-    match condition:
-        case ast.Compare(_, (left, right), ("==",)):
-            for side, other in ((left, right), (right, left)):
-                if is_index(side) and not other.names & unbound:
-                    value = as_members(evaluator.evaluate(other, frame))
-                    return Sets.of_segments(np.arange(frame.size + 1), value)
-        case ast.Membership(_, member, container, False) if not container.names & unbound:
-            if is_index(member):
-                return as_sets(evaluator.evaluate(container, frame))
-            if isinstance(member, ast.Listing) and len(member.items) == 2:
-                for place, (side, other) in enumerate((member.items, member.items[::-1])):
-                    usable = (
-                        not other.names & unbound and not container.names & frame.indices.keys()
-                    )
-                    if is_index(side) and usable:
-                        pairs = as_sets(evaluator.evaluate(container, Frame())).flat()[1]
-                        return _partners(pairs, place, as_members(evaluator.evaluate(other, frame)))
-    return None
-
-
-def _partners(pairs: Members, place: int, known: Members) -> Sets | None:
-    """For each known member, what stands at `place` in the pairs that hold it."""
-    parts = pairs.parts()
-    if parts is None or len(parts) != 2:
-        return None
-    wanted, keys = parts[place], parts[1 - place]
-    if isinstance(pairs.universe, Tuples) and pairs.universe.unordered:
-        wanted, keys = Members.concat([wanted, keys]), Members.concat([keys, wanted])
-    _, rank = distinct(joint_keys([np.append(keys.positions, keys.universe.find(known))]))
-    groups = Sets.collect(int(rank.max()) + 1, rank[: len(keys)], wanted)
-    return groups.take(rank[len(keys) :])

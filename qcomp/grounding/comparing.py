@@ -18,10 +18,10 @@ from qcomp.columns.arrays import (
     sort_order,
     starts_by_owner,
 )
-from qcomp.columns.index import show_member
 from qcomp.columns.members import Members, Tuples
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.sets import Sets
+from qcomp.columns.texts import show_member
 from qcomp.errors import Code, SpecError
 from qcomp.grounding.algebra import Algebra
 from qcomp.grounding.conditions import (

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from qcomp.columns.index import show_member
 from qcomp.columns.sets import Sets
+from qcomp.columns.texts import show_member
 from qcomp.errors import QcompError
 from qcomp.grounding.evaluator import Evaluator
 from qcomp.grounding.frame import Frame

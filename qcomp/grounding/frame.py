@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from qcomp.columns.arrays import Array, first_true
-from qcomp.columns.index import show_member
 from qcomp.columns.members import Members
+from qcomp.columns.texts import show_member
 from qcomp.errors import Code, SpecError
 
 

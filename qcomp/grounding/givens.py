@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from qcomp.columns.arrays import Array, first_true, mask_of, owners_of
-from qcomp.columns.index import Index, describe_set, show_member
+from qcomp.columns.index import Index, describe_set
 from qcomp.columns.members import Members, Symbols, Universe, intern
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.sets import Sets
+from qcomp.columns.texts import show_member
 from qcomp.data.entries import entries_of
 from qcomp.data.scalars import find_leniently, members_of, numbers_of
 from qcomp.data.supply import Supply

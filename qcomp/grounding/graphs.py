@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from qcomp.columns.arrays import Array, first_true, join, starts_by_owner
-from qcomp.columns.index import show_member
 from qcomp.columns.members import Members, Universe
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.sets import Sets
+from qcomp.columns.texts import show_member
 from qcomp.data.simple_graph import SimpleGraph
 from qcomp.errors import Code, SpecError
 from qcomp.grounding.frame import Frame

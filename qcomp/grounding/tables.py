@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qcomp.columns.arrays import Array, counts_of, first_true, owners_of, ranks
-from qcomp.columns.index import Index, describe_set, show_member
+from qcomp.columns.index import Index, describe_set
 from qcomp.columns.members import Members, Tuples, Universe
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.sets import Sets
+from qcomp.columns.texts import show_member
 from qcomp.errors import Code, DataError, SpecError, plural
 from qcomp.grounding.algebra import Algebra
 from qcomp.grounding.conditions import Bit, Condition, Truth

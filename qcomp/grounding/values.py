@@ -18,11 +18,11 @@ from qcomp.columns.arrays import (
     starts_by_owner,
     starts_of,
 )
-from qcomp.columns.index import show_member
 from qcomp.columns.members import Members, exact_number
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials, join_factors
 from qcomp.columns.sets import Sets
+from qcomp.columns.texts import show_member
 from qcomp.errors import Code, SpecError
 from qcomp.grounding.conditions import Bit, Condition, Truth
 

@@ -16,6 +16,7 @@ from qcomp.columns.arrays import (
 )
 from qcomp.program.bounds import term_peaks
 from qcomp.program.flat import FlatProgram, Role
+from qcomp.program.moves import uses_in_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +68,7 @@ def find_grids(flat: FlatProgram) -> Grids:
     if not is_unit.any():
         return nothing
     variable = sums.factors[-1]
-    uses = np.bincount(sums.factors.ravel() + 1, minlength=len(flat.variables) + 1)[1:]
+    uses = uses_in_rows(flat)
     odd = (sums.coefficients.top != 1) | (sums.term_degrees > 1) | ~flat.variables.is_bit[variable]
     is_unit &= ~any_in_segments(odd, sums.starts)
     is_exact = is_unit & (rows.lower == 1)
@@ -110,7 +111,9 @@ def _setting_costs(flat: FlatProgram, line_of: Array) -> Array:
     objective, size = flat.objective, len(line_of)
     peaks = term_peaks(objective, flat.variables).floats()
     degrees = objective.term_degrees
-    costs = np.bincount(objective.factors[-1][degrees == 1], peaks[degrees == 1], size)
+    costs = np.zeros(size) + np.bincount(
+        objective.factors[-1][degrees == 1], peaks[degrees == 1], size
+    )
     rising = np.maximum(peaks, 0)
     for factors in objective.factors[:, degrees > 2]:
         costs += np.bincount(factors + 1, rising[degrees > 2], size + 1)[1:]

@@ -34,7 +34,7 @@ class Margins:
     def for_rows(self, bounds: Array) -> Array:
         """At -O0 the paper's next whole number; above it, the margin that sampled best."""
         if self.level > 0:
-            return _rounded_up(np.where(bounds > 0, 1.25 * bounds, self.typical / 2))
+            return _rounded_up(bounds + np.maximum(bounds, self.typical) / 4)
         ample = self.for_helpers(bounds)
         return (
             np.where(bounds < _LARGEST_COUNTED, np.floor(bounds) + 1, ample)

@@ -16,9 +16,10 @@ import numpy as np
 from qcomp.columns.arrays import Array
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.weights.assignment import assignment_bounds
-from qcomp.lowering.weights.repair import repair_bounds, step_costs, toggle_bounds
+from qcomp.lowering.weights.repair import repair_bounds, toggle_bounds
 from qcomp.program.bounds import bounds, box_bounds
 from qcomp.program.flat import FlatProgram, Role
+from qcomp.program.moves import step_costs
 
 
 class Argument(IntEnum):

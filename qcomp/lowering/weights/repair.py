@@ -2,43 +2,16 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from qcomp.columns.arrays import Array, reduce_segments, sum_segments, sums_before
 from qcomp.columns.polynomials import PAD
 from qcomp.program.bounds import box_bounds, term_peaks
 from qcomp.program.flat import FlatProgram, Role
-from qcomp.program.locks import locks
+from qcomp.program.moves import ByDirection, locks, uses_in_rows
 
 
-class StepCosts(NamedTuple):
-    """The most that the objective can grow when a variable goes up, or down, by one."""
-
-    up: Array
-    down: Array
-
-
-def step_costs(flat: FlatProgram) -> StepCosts:
-    objective, size = flat.objective, len(flat.variables)
-    is_linear = objective.term_degrees == 1
-    linear = np.bincount(
-        objective.factors[-1][is_linear], objective.coefficients.take(is_linear).floats(), size
-    )
-    up, down = linear, -linear
-    if objective.degree > 1:
-        peaks = np.where(is_linear, 0, term_peaks(objective, flat.variables).floats())
-        for factors in objective.factors:
-            steps = (
-                peaks if flat.variables.all_bits else peaks / flat.variables.padded_span[factors]
-            )
-            up = up + np.bincount(factors + 1, np.maximum(steps, 0), size + 1)[1:]
-            down = down - np.bincount(factors + 1, np.minimum(steps, 0), size + 1)[1:]
-    return StepCosts(up, down)
-
-
-def repair_bounds(flat: FlatProgram, costs: StepCosts, cheapest: bool) -> Array:
+def repair_bounds(flat: FlatProgram, costs: ByDirection, cheapest: bool) -> Array:
     """For each row a cost per step that suffices to mend it, or infinity.
 
     A variable is safe if moving it towards this row's limit takes no row towards a limit of
@@ -46,7 +19,7 @@ def repair_bounds(flat: FlatProgram, costs: StepCosts, cheapest: bool) -> Array:
     `cheapest`, only as many of them as that needs are counted, and otherwise all. A helper's
     row may only be mended by helpers, for the user's variables must be free to stay.
     """
-    rows, locked = flat.rows, locks(flat.rows, len(flat.variables))
+    rows, locked = flat.rows, locks(flat)
     sums = rows.sums
     variable, coefficient = sums.factors[-1], sums.coefficients.top
     goes_up = (coefficient > 0) == np.repeat(rows.lower_binds, sums.counts)
@@ -76,12 +49,12 @@ def repair_bounds(flat: FlatProgram, costs: StepCosts, cheapest: bool) -> Array:
     return np.where(mendable, np.maximum(bound, 0), np.inf)
 
 
-def toggle_bounds(flat: FlatProgram, costs: StepCosts) -> Array:
+def toggle_bounds(flat: FlatProgram, costs: ByDirection) -> Array:
     """The cost of flipping a helper bit, where one of its two values always satisfies the row
     and no other row reads it; else infinity. The rows of a soft constraint are like that."""
     rows, sums = flat.rows, flat.rows.sums
     variable, coefficient = sums.factors[-1], sums.coefficients.top
-    uses = np.bincount(sums.factors.ravel() + 1, minlength=len(flat.variables) + 1)[1:]
+    uses = uses_in_rows(flat)
     private = (uses == 1) & flat.is_helper & flat.variables.is_bit
     terms = np.flatnonzero(private[variable] & (sums.term_degrees == 1))
     row, shift = sums.owners[terms], np.abs(coefficient[terms])

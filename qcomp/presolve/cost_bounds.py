@@ -1,0 +1,170 @@
+"""What follows from a known solution and the relaxation's bound.
+
+Either the known solution is optimal, or every optimum is better by at least the objective's
+step. So it is enough to keep that solution, and whatever the relaxation allows of better ones.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from qcomp.columns.arrays import Array, bit_length
+from qcomp.presolve.relaxation import Budget, Relaxation, Relaxed
+from qcomp.presolve.rewriting import narrowed
+from qcomp.presolve.rounding import is_feasible, rounded_point
+from qcomp.program.flat import Evidence, FlatProgram
+
+_MOST_TERMS = 100_000
+_MOST_ROWS = 5_000
+_WORK = 1e8
+# Trying variables and rows one by one only pays while few steps of the objective are in doubt.
+_WIDEST_GAP = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class _Bounds:
+    relaxation: Relaxation
+    root: Relaxed
+    point: Array
+    cost: float
+    # A better solution costs no more than this.
+    ceiling: float
+
+
+class CostReasoning:
+    """Holds the best solution so far, in the program's own values, and the budget of work."""
+
+    def __init__(self) -> None:
+        self._budget = Budget(_WORK)
+        self._best: Array | None = None
+
+    def fix_by_cost(self, flat: FlatProgram) -> FlatProgram:
+        """Remove the values whose reduced cost, or whose own relaxation, is above the ceiling."""
+        bounds = self._bounds(flat)
+        if bounds is None:
+            return flat
+        relaxation, root, known = (
+            bounds.relaxation,
+            bounds.root,
+            bounds.point[bounds.relaxation.variables],
+        )
+        low, high = known.astype(float), known.astype(float)
+        if root.floor <= bounds.ceiling:
+            reach = np.floor(
+                (bounds.ceiling - root.floor)
+                / np.maximum(np.abs(root.reduced), 1e-200)
+                * (1 + 1e-9)
+            )
+            low = np.minimum(
+                known, np.where(root.reduced < 0, np.maximum(relaxation.high - reach, 0), 0)
+            )
+            high = np.maximum(
+                known,
+                np.where(root.reduced > 0, np.minimum(reach, relaxation.high), relaxation.high),
+            )
+            _probe(bounds, low, high)
+        all_low, all_high = np.zeros_like(flat.variables.span), flat.variables.span.copy()
+        all_low[relaxation.variables], all_high[relaxation.variables] = low, high
+        return narrowed(flat, all_low, all_high)
+
+    def with_evidence(self, flat: FlatProgram, windows: bool) -> FlatProgram:
+        self._budget.left = max(self._budget.left, _WORK / 2)
+        bounds = self._bounds(flat)
+        if bounds is None:
+            return flat
+        constant = float(flat.objective.constant.item(0))
+        prices = np.zeros(len(flat.rows))
+        prices[bounds.relaxation.rows] = bounds.root.prices
+        noise = 1e-12 * (abs(constant) + abs(bounds.cost))
+        known, floor = bounds.cost + constant + noise, bounds.root.floor + constant - noise
+        return replace(
+            flat,
+            evidence=Evidence(known, floor, prices, _windows(flat, bounds) if windows else None),
+        )
+
+    def _bounds(self, flat: FlatProgram) -> _Bounds | None:
+        objective, terms = flat.objective, len(flat.rows.sums.coefficients)
+        is_small = (
+            terms <= _MOST_TERMS
+            and 0 < len(flat.rows) <= _MOST_ROWS
+            and len(flat.variables) <= _MOST_TERMS
+        )
+        if not (
+            is_small and objective.degree == 1 and len(objective.coefficients) and self._budget
+        ):
+            return None
+        relaxation = Relaxation(flat, self._budget)
+        root = relaxation.minimise()
+        if root is None:
+            return None
+        earlier = None if self._best is None else self._best - flat.base
+        points = [
+            p
+            for p in (earlier, rounded_point(flat, relaxation, root))
+            if p is not None and is_feasible(flat, p)
+        ]
+        if not points:
+            return None
+        terms_only = objective.without_constant()
+        point = min(points, key=lambda each: terms_only.at(each).item(0))
+        self._best = point + flat.base
+        cost = terms_only.at(point).item(0)
+        ceiling = float(cost - objective.coefficients.gcd_by(objective.starts).item(0))
+        return _Bounds(relaxation, root, point, float(cost), ceiling + 1e-12 * abs(ceiling))
+
+
+def _is_close(bounds: _Bounds) -> bool:
+    gap = bounds.ceiling - bounds.root.floor
+    return bool(gap <= max(_WIDEST_GAP * abs(bounds.cost), np.abs(bounds.relaxation.cost).max()))
+
+
+def _probe(bounds: _Bounds, low: Array, high: Array) -> None:
+    """Set each bit against the known solution in turn; if that is too dear, it stays as known."""
+    relaxation, known = bounds.relaxation, bounds.point[bounds.relaxation.variables]
+    if not _is_close(bounds):
+        return
+    untried = high - low == 1
+    misses = 0
+    for column in np.argsort(-np.abs(bounds.root.reduced), kind="stable").tolist():
+        if not relaxation.budget or misses > 40:
+            break
+        if not untried[column]:
+            continue
+        trial_low, trial_high = low.copy(), high.copy()
+        trial_low[column] = trial_high[column] = low[column] + high[column] - known[column]
+        relaxation.confine(trial_low, trial_high)
+        relaxed = relaxation.minimise()
+        if relaxed is not None and relaxed.floor > bounds.ceiling:
+            low[column] = high[column] = known[column]
+            misses = 0
+        else:
+            misses += 1
+            if relaxed is not None:  # this point speaks for every bit that it has turned
+                untried &= np.abs(relaxed.point - known) < 1 - 1e-6
+
+
+def _windows(flat: FlatProgram, bounds: _Bounds) -> tuple[Array, Array]:
+    """How far a row's sum can get from its limit, where knowing that would save a slack bit."""
+    rows, relaxation = flat.rows, bounds.relaxation
+    low, high = rows.lower.copy(), rows.upper.copy()
+    if not _is_close(bounds):
+        return low, high
+    known = rows.sums.at(bounds.point).top
+    relaxation.cap_cost(bounds.ceiling)
+    one_sided = rows.lower_binds != rows.upper_binds
+    for place, row in enumerate(relaxation.rows.tolist()):
+        if not one_sided[row] or high[row] - low[row] < 2 or not relaxation.budget:
+            continue
+        sign = -1 if rows.lower_binds[row] else 1
+        relaxed = relaxation.minimise(sign * relaxation.matrix[[place]].toarray()[0])
+        if relaxed is not None and sign < 0:
+            high[row] = min(high[row], max(known[row], np.floor(-relaxed.floor)))
+        elif relaxed is not None:
+            low[row] = max(low[row], min(known[row], np.ceil(relaxed.floor)))
+    # Slack that is there anyway may as well span all it can: that leaves more states feasible.
+    room = np.minimum((1 << np.maximum(bit_length(high - low), 1)) - 1, rows.upper - rows.lower)
+    return np.where(rows.lower_binds, low, high - room), np.where(
+        rows.lower_binds, low + room, high
+    )

@@ -1,0 +1,69 @@
+"""Values that some optimum does without, because another choice is always as good."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from qcomp.columns.arrays import Array, mask_of, owners_of, sort_order, starts_by_owner
+from qcomp.presolve.literals import Demands
+from qcomp.presolve.rewriting import narrowed
+from qcomp.presolve.subsets import subset_pairs
+from qcomp.program.flat import FlatProgram
+from qcomp.program.moves import exact_step_costs, locks, uses_in_rows
+
+
+def fix_free_moves(flat: FlatProgram) -> FlatProgram:
+    """A variable goes to one end if moving that way harms neither the objective nor any row."""
+    locked, (up, down), span = locks(flat), exact_step_costs(flat), flat.variables.span
+    falls = ~locked.down & (down.top <= 0)
+    rises = ~locked.up & (up.top <= 0) & ~falls
+    return narrowed(flat, np.where(rises, span, 0), np.where(falls, 0, span))
+
+
+def drop_dominated_covers(flat: FlatProgram) -> FlatProgram:
+    """A literal that only serves clauses is not needed if another, which harms no row and costs
+    no more, serves them all: a solution can swap the first for the second."""
+    demands = Demands.of(flat)
+    demands = demands.keep(demands.is_clause)
+    weaker, stronger = _nested_literals(flat, demands, demands.literal)
+    saving, cost = -_step_cost(flat, weaker ^ 1), _step_cost(flat, stronger)
+    # If the stronger one is already in the solution, the weaker must be free to go by itself.
+    return _without(flat, weaker, stronger, (cost <= saving) & (saving >= 0))
+
+
+def drop_dominated_packings(flat: FlatProgram) -> FlatProgram:
+    """In rows that allow at most one, a literal is not needed if another, worth as much, takes
+    up only some of the same rows: it is surely free, and a solution can swap to it."""
+    demands = Demands.of(flat)
+    demands = demands.keep(demands.is_all_but_one)
+    stronger, weaker = _nested_literals(flat, demands, demands.literal ^ 1)
+    return _without(
+        flat, weaker, stronger, _step_cost(flat, stronger) + _step_cost(flat, weaker ^ 1) <= 0
+    )
+
+
+def _nested_literals(flat: FlatProgram, demands: Demands, literal: Array) -> tuple[Array, Array]:
+    """Pairs of literals, the first's rows within the second's, among the bits that occur in no
+    other row and only with one sign."""
+    size = len(flat.variables)
+    uses = uses_in_rows(flat)
+    is_pure = np.bincount(literal, minlength=2 * size) == np.repeat(uses, 2)
+    terms = np.flatnonzero(is_pure[literal] & (demands.span == 1))
+    rows = owners_of(demands.counts)[terms][sort_order(literal[terms])]
+    return subset_pairs(starts_by_owner(literal[terms], 2 * size), rows)
+
+
+def _step_cost(flat: FlatProgram, literals: Array) -> Array:
+    """In exact whole units of the objective."""
+    up, down = exact_step_costs(flat)
+    return np.where(literals % 2, up.top[literals // 2], down.top[literals // 2])
+
+
+def _without(flat: FlatProgram, weaker: Array, stronger: Array, dominates: Array) -> FlatProgram:
+    """Of two that dominate each other, the first stays. Each literal that goes has one that stays."""
+    weaker, stronger, size = weaker[dominates], stronger[dominates], 2 * len(flat.variables)
+    mutual = np.isin(weaker * size + stronger, stronger * size + weaker)
+    weaker, stronger = (each[~mutual | (stronger < weaker)] for each in (weaker, stronger))
+    gone = mask_of(weaker[~mask_of(weaker, size)[stronger]], size)
+    span = flat.variables.span
+    return narrowed(flat, np.where(gone[0::2], span, 0), np.where(gone[1::2], 0, span))

@@ -1,0 +1,35 @@
+"""Values that a single row rules out."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from qcomp.columns.arrays import first_true
+from qcomp.presolve.rewriting import conflict_at, narrowed
+from qcomp.program.bounds import box_bounds
+from qcomp.program.flat import FlatProgram
+
+
+def propagate_bounds(flat: FlatProgram) -> FlatProgram:
+    """With every other term at its most helpful, a row has only so much room. A variable cannot
+    move further from its own most helpful end than that room allows."""
+    rows, sums, span = flat.rows, flat.rows.sums, flat.variables.span
+    least, most = box_bounds(sums, flat.variables)
+    variable, coefficient = sums.factors[-1], sums.coefficients.top
+    swing = np.abs(coefficient) * span[variable] * (sums.term_degrees == 1)
+    low, high = np.zeros(len(span), np.int64), span.copy()
+    for binds, room, sign in (
+        (rows.lower_binds, most.top - rows.lower, 1),
+        (rows.upper_binds, rows.upper - least.top, -1),
+    ):
+        if not binds.any() or swing.max(initial=0) <= room[binds].min():
+            continue
+        terms = np.flatnonzero(binds[sums.owners] & (swing > room[sums.owners]))
+        steps, at = room[sums.owners[terms]] // np.abs(coefficient[terms]), variable[terms]
+        helps_high = sign * coefficient[terms] > 0
+        np.maximum.at(low, at[helps_high], (span[at] - steps)[helps_high])
+        np.minimum.at(high, at[~helps_high], steps[~helps_high])
+        clash = first_true(low[at] > high[at])
+        if clash is not None:
+            raise conflict_at(flat, sums.owners[terms[clash]])
+    return narrowed(flat, low, high)

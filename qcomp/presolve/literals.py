@@ -1,0 +1,83 @@
+"""Linear rows with one limit, in the form "these steps add up to at least so much"."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qcomp.columns.arrays import Array, any_in_segments, select_segments, sum_segments
+from qcomp.columns.numbers import Numbers
+from qcomp.columns.polynomials import Polynomials
+from qcomp.program.flat import FlatProgram
+from qcomp.program.rows import Rows
+
+
+@dataclass(frozen=True, eq=False)
+class Demands:
+    """Row rows[k] holds if its segment's sum of weight * literal is at least need[k].
+
+    A literal is its variable if `rises`, and otherwise the variable's span less its value.
+    """
+
+    rows: Array
+    starts: Array
+    variable: Array
+    rises: Array
+    weight: Array
+    span: Array
+    need: Array
+
+    @staticmethod
+    def of(flat: FlatProgram) -> Demands:
+        rows = flat.rows
+        is_plain = (rows.lower_binds != rows.upper_binds) & (rows.sums.row_degrees == 1)
+        rows = rows.keep(is_plain)
+        sums, sign = rows.sums, np.where(rows.lower_binds, 1, -1)
+        signed = sums.coefficients.top * np.repeat(sign, sums.counts)
+        span = flat.variables.span[sums.factors[-1]]
+        need = np.where(rows.lower_binds, rows.lower, -rows.upper)
+        need -= sum_segments(np.minimum(signed, 0) * span, sums.starts)
+        return Demands(
+            np.flatnonzero(is_plain),
+            sums.starts,
+            sums.factors[-1],
+            signed > 0,
+            np.abs(signed),
+            span,
+            need,
+        )
+
+    @property
+    def counts(self) -> Array:
+        return np.diff(self.starts)
+
+    @property
+    def literal(self) -> Array:
+        return np.asarray(2 * self.variable + self.rises)
+
+    @property
+    def is_clause(self) -> Array:
+        """Any one step satisfies it."""
+        return ~any_in_segments(self.weight < np.repeat(self.need, self.counts), self.starts)
+
+    @property
+    def is_all_but_one(self) -> Array:
+        """At most one of its bits may be against it, as in a packing row."""
+        odd = (self.weight != 1) | (self.span != 1)
+        return np.asarray(~any_in_segments(odd, self.starts) & (self.need == self.counts - 1))
+
+    def keep(self, flags: Array) -> Demands:
+        if flags.all():
+            return self
+        starts, terms = select_segments(self.starts, np.flatnonzero(flags))
+        by_term = (part[terms] for part in (self.variable, self.rises, self.weight, self.span))
+        variable, rises, weight, span = by_term
+        return Demands(self.rows[flags], starts, variable, rises, weight, span, self.need[flags])
+
+    def as_rows(self) -> Rows:
+        signed = np.where(self.rises, self.weight, -self.weight)
+        least = sum_segments(np.minimum(signed, 0) * self.span, self.starts)
+        most = sum_segments(np.maximum(signed, 0) * self.span, self.starts)
+        sums = Polynomials.of_terms(self.starts, self.variable, Numbers(signed))
+        return Rows(sums, least + self.need, most, least, most)

@@ -1,0 +1,81 @@
+"""The rules of each level, and the loop that applies them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from qcomp.presolve.cost_bounds import CostReasoning
+from qcomp.presolve.dominance import drop_dominated_covers, drop_dominated_packings, fix_free_moves
+from qcomp.presolve.duplicates import merge_duplicates
+from qcomp.presolve.forced import propagate_bounds
+from qcomp.presolve.implications import split_implications
+from qcomp.presolve.implied import drop_implied
+from qcomp.presolve.symmetry import break_symmetry
+from qcomp.presolve.tightening import cap_coefficients, recognise_counts
+from qcomp.program.flat import FlatProgram
+from qcomp.program.program import ChoiceFamily, NumberFamily
+
+# A rule returns its argument if it has nothing to change.
+Rule = Callable[[FlatProgram], FlatProgram]
+
+KEEP_EVERY_SOLUTION: Mapping[str, Rule] = {
+    "forced values": propagate_bounds,
+    "capped coefficients": cap_coefficients,
+    "rows that only count": recognise_counts,
+    "big-M rows as implications": split_implications,
+    "duplicate rows": merge_duplicates,
+    "implied rows": drop_implied,
+}
+KEEP_AN_OPTIMUM: Mapping[str, Rule] = {
+    **KEEP_EVERY_SOLUTION,
+    "free moves": fix_free_moves,
+    "dominated covers": drop_dominated_covers,
+    "dominated packings": drop_dominated_packings,
+}
+
+# Passes are counted in terms, so that a small program gets many and a large one a few.
+_WORK = 4_000_000
+_PASS_OVERHEAD = 20_000
+_FEWEST_PASSES = 3
+_ROUNDS_OF_COSTS = 3
+
+
+def presolve(
+    flat: FlatProgram, declared: Sequence[NumberFamily | ChoiceFamily], level: int
+) -> FlatProgram:
+    costs = CostReasoning()
+    if level == 1:
+        return costs.with_evidence(_exhaust(flat, KEEP_EVERY_SOLUTION), windows=False)
+    flat = _apply(flat, "symmetry", partial(break_symmetry, declared=declared))
+    flat = _exhaust(flat, KEEP_AN_OPTIMUM)
+    for _ in range(_ROUNDS_OF_COSTS):
+        fixed = _apply(flat, "cost bounds", costs.fix_by_cost)
+        if fixed is flat:
+            break
+        flat = _exhaust(fixed, KEEP_AN_OPTIMUM)
+    return costs.with_evidence(flat, windows=True)
+
+
+def _exhaust(flat: FlatProgram, rules: Mapping[str, Rule]) -> FlatProgram:
+    size = _PASS_OVERHEAD + len(flat.rows.sums.coefficients) + len(flat.objective.coefficients)
+    for _ in range(max(_FEWEST_PASSES, _WORK // size)):
+        before = flat
+        for name, rule in rules.items():
+            flat = _apply(flat, name, rule)
+        if flat is before:
+            break
+    return flat
+
+
+def _apply(flat: FlatProgram, name: str, rule: Rule) -> FlatProgram:
+    result = rule(flat)
+    if result is flat:
+        return flat
+    fixed = int(np.count_nonzero(flat.variables.span) - np.count_nonzero(result.variables.span))
+    return replace(
+        result, reductions=(*flat.reductions, (name, fixed, len(flat.rows) - len(result.rows)))
+    )

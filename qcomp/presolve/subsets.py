@@ -1,0 +1,60 @@
+"""Finds which sets lie within which, without comparing all pairs."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from qcomp.columns.arrays import (
+    Array,
+    any_in_segments,
+    counts_of,
+    look_up,
+    owners_of,
+    ranges,
+    reduce_segments,
+    select_segments,
+    sort_order,
+    starts_by_owner,
+)
+
+_WORK_PER_ITEM = 16
+_LEAST_WORK = 2**21
+
+
+def subset_pairs(starts: Array, items: Array) -> tuple[Array, Array]:
+    """Pairs (a, b) of different segments with a within b. Items ascend within a segment.
+
+    Only the sets that hold a's rarest item are tried, within a budget, so pairs may be missed.
+    """
+    counts = counts_of(starts)
+    if not len(items):
+        return items, items
+    size, owners = int(items.max()) + 1, owners_of(counts)
+    holders = starts_by_owner(items, size)
+    rarest = reduce_segments(np.minimum, counts_of(holders)[items] * size + items, starts)
+    rivals, pivot = np.divmod(rarest, size)
+    budget = max(_LEAST_WORK, _WORK_PER_ITEM * len(items))
+    rivals[~_affordable(rivals, budget)] = 0
+    inner, outer = owners_of(rivals), owners[sort_order(items)][ranges(holders[pivot], rivals)]
+
+    marks = np.uint64(1) << (
+        items.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(58)
+    )
+    signature = reduce_segments(np.bitwise_or, marks, starts)
+    plausible = np.flatnonzero((signature[inner] & ~signature[outer] == 0) & (inner != outer))
+    plausible = plausible[counts[inner[plausible]] <= counts[outer[plausible]]]
+    plausible = plausible[_affordable(counts[inner[plausible]], budget)]
+    inner, outer = inner[plausible], outer[plausible]
+    segments, wanted = select_segments(starts, inner)
+    found = look_up(owners * size + items, np.repeat(outer, counts[inner]) * size + items[wanted])
+    within = ~any_in_segments(found < 0, segments)
+    return inner[within], outer[within]
+
+
+def _affordable(costs: Array, budget: int) -> Array:
+    """The cheapest that fit in the budget together."""
+    affordable = np.ones(len(costs), bool)
+    if costs.sum() > budget:
+        order = sort_order(costs)
+        affordable[order] = np.cumsum(costs[order]) <= budget
+    return affordable

@@ -1,0 +1,62 @@
+"""Choices that can be fixed because relabelling turns any solution into one that agrees."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from qcomp.columns.arrays import Array
+from qcomp.columns.polynomials import Polynomials
+from qcomp.columns.repeats import first_equal_rows
+from qcomp.presolve.rewriting import narrowed
+from qcomp.program.flat import FlatProgram
+from qcomp.program.program import ChoiceFamily, NumberFamily
+from qcomp.program.rows import Rows
+
+
+def break_symmetry(
+    flat: FlatProgram, declared: Sequence[NumberFamily | ChoiceFamily]
+) -> FlatProgram:
+    """Try a few relabellings of each family of choices, and use the first that changes nothing.
+
+    If the options are interchangeable, as colours are, they can be numbered in order of first
+    use. If the entries can be rotated, as the stops of a tour can, and some entry must take the
+    first option, the first entry may.
+    """
+    for family in declared:
+        counts = np.diff(family.starts) if isinstance(family, ChoiceFamily) else np.zeros(0)
+        if len(counts) < 2 or counts[0] < 2 or (counts != counts[0]).any():
+            continue
+        grid = family.variables.reshape(len(counts), -1)
+        low, high = np.zeros_like(flat.variables.span), flat.variables.span.copy()
+        swapped = grid[:, [1, 0, *range(2, grid.shape[1])]]
+        if all(_is_symmetry(flat, grid, image) for image in (swapped, np.roll(grid, 1, axis=1))):
+            high[grid[np.triu(np.ones(grid.shape, bool), 1)]] = 0
+        elif _is_required(flat, grid[:, 0]) and _is_symmetry(flat, grid, np.roll(grid, 1, axis=0)):
+            low[grid[0, 0]] = 1
+        else:
+            continue
+        return narrowed(flat, low, high)
+    return flat
+
+
+def _is_required(flat: FlatProgram, variables: Array) -> bool:
+    """Whether some row says that at least one of the variables is 1."""
+    wanted = Polynomials.of_terms(np.array([0, len(variables)]), variables)
+    rows = flat.rows.keep((flat.rows.lower >= 1) & (flat.rows.sums.counts == len(variables)))
+    return bool((first_equal_rows(Polynomials.concat([wanted, rows.sums]))[1:] == 0).any())
+
+
+def _is_symmetry(flat: FlatProgram, variables: Array, image: Array) -> bool:
+    names = np.arange(len(flat.variables))
+    names[variables] = image
+    is_bit, objective = flat.variables.is_bit, flat.objective
+    if len((objective.renamed(names) - objective).merged(is_bit).coefficients):
+        return False
+    rows = Rows.concat(
+        [flat.rows, replace(flat.rows, sums=flat.rows.sums.renamed(names).merged(is_bit))]
+    )
+    _, limits = np.unique(np.column_stack([rows.lower, rows.upper]), axis=0, return_inverse=True)
+    return bool((first_equal_rows(rows.sums, limits.ravel()) < len(flat.rows)).all())

@@ -1,0 +1,280 @@
+"""A slow, obvious interpreter of the language in exact fractions. It shares only the parser."""
+
+import itertools
+import math
+import operator
+from fractions import Fraction
+
+from qcomp.language import syntax as ast
+from qcomp.language.parser import parse
+from qcomp.source import Source
+
+COMPARE = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}
+COMPARE |= {">": operator.gt, ">=": operator.ge}
+OPERATE = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": lambda a, b: Fraction(a) / b,
+    "//": operator.floordiv,
+    "%": operator.mod,
+    "^": lambda a, b: Fraction(a) ** b,
+    "xor": lambda a, b: bool(a) != bool(b),
+    "iff": lambda a, b: bool(a) == bool(b),
+    "union": lambda a, b: Set(dict.fromkeys([*a, *b])),
+    "intersect": lambda a, b: Set(m for m in a if m in b),
+    "without": lambda a, b: Set(m for m in a if m not in b),
+}
+AGGREGATE = {"sum": sum, "product": math.prod, "min": min, "max": max, "all": all, "any": any}
+FUNCTION = {"abs": abs, "size": len, "floor": math.floor, "ceil": math.ceil, "round": round}
+
+
+class Set(list):
+    pass
+
+
+class Edges(Set):
+    def __contains__(self, pair):
+        return pair in list(self) or pair[::-1] in list(self)
+
+
+class Family(dict):
+    def __missing__(self, key):
+        if isinstance(key, tuple) and key[::-1] in self:
+            return self[key[::-1]]
+        raise KeyError(key)
+
+
+def exact(value):
+    return Fraction(str(value)) if isinstance(value, float) else value
+
+
+def graph_names(graph, directed):
+    vertices = Set(sorted(graph) if all(type(v) is int for v in graph) else graph)
+    pairs = (
+        itertools.product(vertices, repeat=2) if directed else itertools.combinations(vertices, 2)
+    )
+    edges = (Set if directed else Edges)(pair for pair in pairs if graph.has_edge(*pair))
+
+    def around(v):
+        return Set(u for u in vertices if (v, u) in edges)
+
+    return {
+        "V": vertices,
+        "E": edges,
+        "N": Family({v: Set(u for u in vertices if u == v or u in around(v)) for v in vertices}),
+        "N()": around,
+        "succ()": around,
+        "pred()": lambda v: Set(u for u in vertices if (u, v) in edges),
+        "I()": lambda v: Edges(edge for edge in edges if v in edge),
+        "deg()": lambda v: len(around(v)),
+    }
+
+
+class Oracle:
+    def __init__(self, text, data=None):
+        self.statements = parse(Source("oracle", text))
+        self.data = data or {}
+        self.domains = {}
+        self.binary_families = []
+        self.judge(None)
+
+    def points(self):
+        """Every assignment, in the shape of `Solution.values`."""
+        for values in itertools.product(*self.domains.values()):
+            yield self.shaped(values)
+
+    def shaped(self, values):
+        point = {name: {} for name in self.indexed}
+        for (name, key), value in zip(self.domains, values):
+            if name in self.indexed:
+                point[name][key] = value
+            else:
+                point[name] = value
+        return point
+
+    def judge(self, point):
+        """The objective, and the broken hard and soft instances. With None, find the domains."""
+        scope, objective, cost, sign, hard, soft, unnamed = {}, 0, 0, 1, [], [], 0
+        if point is None:
+            self.indexed = []
+        for statement in self.statements:
+            if isinstance(statement, ast.Given):
+                for declarator in statement.declared:
+                    self.given(declarator, statement, scope)
+            elif isinstance(statement, ast.Var):
+                for declarator in statement.declared:
+                    scope[declarator.name.name] = self.var(
+                        declarator, statement.domain, scope, point
+                    )
+            elif isinstance(statement, ast.Let):
+                entries = self.bindings(statement.declared.axes, scope)
+                values = Family({key: self.value(statement.value, inner) for key, inner in entries})
+                scope[statement.declared.name.name] = (
+                    values if statement.declared.axes else values[()]
+                )
+            elif isinstance(statement, ast.Objective):
+                objective = self.value(statement.value, scope)
+                sign = -1 if statement.sense == "maximize" else 1
+            elif isinstance(statement, ast.Constraint):
+                unnamed += statement.name is None
+                name = statement.name.name if statement.name else f"_{unnamed}"
+                for key, inner in self.bindings(statement.bindings, scope):
+                    if self.value(statement.condition, inner):
+                        continue
+                    (soft if statement.price else hard).append((name, key))
+                    if statement.price:
+                        units = self.miss(statement.condition, inner) if statement.per_unit else 1
+                        cost += units * self.value(statement.price, inner)
+        self.sign = sign
+        return objective + sign * cost, hard, soft
+
+    def given(self, declarator, statement, scope):
+        name, kind = declarator.name.name, statement.type.kind
+        if "graph" in kind:
+            scope[name] = graph_names(self.data[name], kind == "digraph")
+            scope.update(scope[name])
+            return
+        convert = Set if kind == "set" else exact
+        supplied = self.data.get(name, {}) if declarator.axes else {(): self.data.get(name)}
+        values = Family()
+        for key, inner in self.bindings(declarator.axes, scope):
+            given = supplied.get(key)
+            values[key] = self.value(statement.default, inner) if given is None else convert(given)
+        scope[name] = values if declarator.axes else values[()]
+
+    def var(self, declarator, domain, scope, point):
+        name = declarator.name.name
+        if point is not None:
+            return Family(point[name]) if declarator.axes else point[name]
+        first = Family()
+        for key, inner in self.bindings(declarator.axes, scope):
+            self.domains[name, key] = self.domain(domain, inner)
+            first[key] = self.domains[name, key][0]
+        if declarator.axes:
+            self.indexed.append(name)
+            self.binary_families += [name] * (domain.kind == "binary")
+        return first if declarator.axes else first[()]
+
+    def domain(self, domain, scope):
+        if domain.kind in ("binary", "spin"):
+            return [0, 1] if domain.kind == "binary" else [-1, 1]
+        if domain.options:
+            return list(self.value(domain.options, scope))
+        low, high = self.value(domain.low, scope), self.value(domain.high, scope)
+        if domain.kind == "int":
+            return list(range(math.ceil(low), math.floor(high) + 1))
+        step = self.value(domain.step, scope)
+        return [low + k * step for k in range((high - low) // step + 1)]
+
+    def bindings(self, bindings, scope, members=()):
+        if not bindings:
+            yield members[0] if len(members) == 1 else members, scope
+            return
+        for member in self.value(bindings[0].source, scope):
+            inner = dict(scope)
+            self.unpack(bindings[0].pattern, member, inner)
+            if all(self.value(test, inner) for test in bindings[0].filters):
+                yield from self.bindings(bindings[1:], inner, (*members, member))
+
+    def unpack(self, pattern, member, scope):
+        if isinstance(pattern, ast.Name):
+            scope[pattern.name] = member
+        elif pattern:
+            for item, part in zip(pattern.items, member, strict=True):
+                self.unpack(item, part, scope)
+
+    def miss(self, node, scope):
+        if isinstance(node, ast.Count):
+            sides, signs = (
+                [self.count(node, scope), self.value(node.amount, scope)],
+                [node.operator],
+            )
+        else:
+            sides, signs = [self.value(each, scope) for each in node.operands], node.operators
+        links = zip(sides, signs, sides[1:])
+        return sum(abs(a - b) for a, sign, b in links if not COMPARE[sign](a, b))
+
+    def count(self, node, scope):
+        items = self.value(node.collection, scope)
+        if isinstance(items, Set):
+            (family,) = self.binary_families
+            items = [scope[family][member] for member in items]
+        return sum(self.items(items))
+
+    def items(self, value):
+        if isinstance(value, Family):
+            return list(value.values())
+        if isinstance(value, list | tuple):
+            return [item for each in value for item in self.items(each)]
+        return [value]
+
+    def value(self, node, scope):
+        def of(child):
+            return self.value(child, scope)
+
+        match node:
+            case ast.Number(_, number):
+                return int(number) if number.denominator == 1 else number
+            case ast.Text(_, value) | ast.Boolean(_, value):
+                return value
+            case ast.Name(_, name, graph):
+                return (scope[graph] if graph else scope)[name]
+            case ast.Subscript(_, target, arguments):
+                keys = [of(argument) for argument in arguments]
+                grid = itertools.product(*(key if isinstance(key, Set) else [key] for key in keys))
+                found = [of(target)[key[0] if len(key) == 1 else key] for key in grid]
+                return found if any(isinstance(key, Set) for key in keys) else found[0]
+            case ast.Call(_, ast.Name(_, name, graph), arguments):
+                values = [of(argument) for argument in arguments]
+                if name in AGGREGATE:
+                    return AGGREGATE[name](self.items(values))
+                return (FUNCTION.get(name) or (scope[graph] if graph else scope)[name + "()"])(
+                    *values
+                )
+            case ast.Prefix(_, sign, operand):
+                return {"not": operator.not_, "-": operator.neg, "+": operator.pos}[sign](
+                    of(operand)
+                )
+            case ast.Operation(_, operands, ("and", *_)):
+                return all(of(operand) for operand in operands)
+            case ast.Operation(_, operands, ("or", *_)):
+                return any(of(operand) for operand in operands)
+            case ast.Operation(_, (left, right), ("implies",)):
+                return not of(left) or bool(of(right))
+            case ast.Operation(_, operands, signs):
+                result = of(operands[0])
+                for sign, operand in zip(signs, operands[1:]):
+                    result = OPERATE[sign](result, of(operand))
+                return result
+            case ast.Compare(_, operands, signs):
+                sides = [of(operand) for operand in operands]
+                if isinstance(sides[0], str):
+                    (order,) = (
+                        s for s in scope.values() if isinstance(s, Set) and {*sides} <= {*s}
+                    )
+                    sides = [order.index(side) for side in sides]
+                return all(COMPARE[sign](a, b) for a, sign, b in zip(sides, signs, sides[1:]))
+            case ast.Membership(_, member, container, negated):
+                return (of(member) in of(container)) != negated
+            case ast.Count(_, sign, amount):
+                return COMPARE[sign](self.count(node, scope), of(amount))
+            case ast.AllDifferent(_, collection):
+                items = self.items(of(collection))
+                return len(set(items)) == len(items)
+            case ast.Conditional(_, test, then, otherwise):
+                return of(then) if of(test) else of(otherwise)
+            case ast.Range(_, low, high):
+                return Set(range(int(of(low)), int(of(high)) + 1))
+            case ast.Listing(_, items):
+                return tuple(map(of, items))
+            case ast.SetLiteral(_, items):
+                return Set(dict.fromkeys(map(of, items)))
+            case ast.Generator(_, element, bindings):
+                return [self.value(element, inner) for _, inner in self.bindings(bindings, scope)]
+            case ast.SetBuilder(_, element, bindings):
+                members = (
+                    self.value(element, inner) for _, inner in self.bindings(bindings, scope)
+                )
+                return Set(dict.fromkeys(members))
+        raise NotImplementedError(node)

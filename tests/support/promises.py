@@ -1,0 +1,83 @@
+"""Holds a compiled program to what its level promises, with the oracle as the judge."""
+
+import warnings
+
+import pytest
+
+import qcomp
+from tests.support.energies import TooLargeToCheck, leading_bits, lowest_energies, padded
+from tests.support.oracle import Oracle
+
+
+def frozen(values):
+    def plain(value):
+        return value if isinstance(value, str | tuple) else round(float(value), 9)
+
+    entries = (
+        (name, each if isinstance(each, dict) else {(): each}) for name, each in values.items()
+    )
+    return frozenset(
+        (name, key, plain(value)) for name, each in entries for key, value in each.items()
+    )
+
+
+def check_promises(text, data=None, **options):
+    """Raises TooLargeToCheck if the model is beyond exact minimisation. Returns the model."""
+    oracle = Oracle(text, data)
+    points = {frozen(point): (point, *oracle.judge(point)) for point in oracle.points()}
+    feasible = {
+        key: oracle.sign * float(value) for key, (_, value, hard, _) in points.items() if not hard
+    }
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "64-bit floats")
+            model = qcomp.compile_problem(text, data, **options)
+    except qcomp.InfeasibleError:
+        assert not feasible
+        return None
+    if not model.exact:
+        assert abs(model.matrix).sum() > 1e9
+        raise TooLargeToCheck
+    assert len(set(model.labels)) == model.num_variables
+    level, tolerance = options.get("optimize", 0), 1e-9 + 1e-15 * abs(model.matrix).sum()
+
+    def check_solution(solution):
+        _, objective, hard, soft = points[frozen(solution.values)]
+        assert solution.objective == pytest.approx(float(objective))
+        assert [violation[:2] for violation in solution.violations] == hard
+        assert [violation[:2] for violation in solution.soft_violations] == soft
+        assert all(each.amount > 0 for each in solution.violations + solution.soft_violations)
+
+    for key in [*list(points)[:: len(points) // 3 + 1], *list(feasible)[:: len(feasible) // 3 + 1]]:
+        try:
+            bits = model.encode(points[key][0])
+        except qcomp.DataError:
+            assert level == 2 or (level == 1 and key not in feasible)
+            continue
+        solution = model.decode(bits)
+        assert frozen(solution.values) == key
+        check_solution(solution)
+        if key in feasible and level < 2:
+            assert solution.energy == pytest.approx(feasible[key], abs=tolerance)
+    if not feasible:
+        return model
+
+    states, lowest = lowest_energies(
+        model, leading_bits(model, {name for name, _ in oracle.domains})
+    )
+    optimum, found = min(feasible.values()), {}
+    assert lowest.min() == pytest.approx(optimum, abs=tolerance)
+    interesting = lowest <= max(feasible.values()) + tolerance
+    for state, energy in zip(states[interesting], lowest[interesting]):
+        solution = model.decode(padded(model, state))
+        if solution.objective is not None:
+            check_solution(solution)
+        if solution.feasible:
+            key = frozen(solution.values)
+            found[key] = min(energy, found.get(key, energy))
+            assert energy >= feasible[key] - tolerance
+        else:
+            assert energy > optimum + tolerance
+    if level < 2:
+        assert found == pytest.approx(feasible, abs=tolerance)
+    return model
