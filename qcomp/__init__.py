@@ -1,7 +1,10 @@
 """A compiler from objectives and constraints to QUBO matrices, with proved penalty weights."""
 
-from qcomp.compiler import compile_problem
-from qcomp.data.reading import read_data
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from qcomp.errors import (
     DataError,
     InfeasibleError,
@@ -11,8 +14,16 @@ from qcomp.errors import (
     SolverError,
     SpecError,
 )
-from qcomp.model import Model
-from qcomp.solution import Solution
+
+if TYPE_CHECKING:
+    from qcomp.compiler import compile_problem
+    from qcomp.data.reading import read_data
+    from qcomp.formats.table import read_qubo, write_qubo
+    from qcomp.model import Model
+    from qcomp.solution import Solution
+    from qcomp.solving.result import Result
+    from qcomp.solving.solve import solve
+    from qcomp.verifying.verify import Verdict, verify
 
 __version__ = "0.1.0"
 
@@ -23,9 +34,40 @@ __all__ = [
     "Model",
     "QcompError",
     "QcompWarning",
+    "Result",
     "Solution",
     "SolverError",
     "SpecError",
+    "Verdict",
     "compile_problem",
     "read_data",
+    "read_qubo",
+    "solve",
+    "verify",
+    "write_qubo",
 ]
+
+# A name's module is imported on first use, so that a command pays only for what it does.
+_HOMES = {
+    "Model": "model",
+    "Result": "solving.result",
+    "Solution": "solution",
+    "Verdict": "verifying.verify",
+    "compile_problem": "compiler",
+    "read_data": "data.reading",
+    "read_qubo": "formats.table",
+    "solve": "solving.solve",
+    "verify": "verifying.verify",
+    "write_qubo": "formats.table",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'qcomp' has no attribute {name!r}")
+    globals()[name] = value = getattr(import_module(f"qcomp.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -52,9 +52,13 @@ def example_data(spec: str) -> Path:
     return examples[0]
 
 
+def is_source_text(spec: PathLike) -> bool:
+    return isinstance(spec, str) and ("\n" in spec or "\r" in spec)
+
+
 def source_of(spec: PathLike) -> Source:
-    if isinstance(spec, str) and ("\n" in spec or "\r" in spec):
-        return Source("<text>", plain_lines(spec))
+    if is_source_text(spec):
+        return Source("<text>", plain_lines(str(spec)))
     if (
         isinstance(spec, str)
         and spec != "-"

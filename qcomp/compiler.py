@@ -7,10 +7,11 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from qcomp.catalogue import source_of
+from qcomp.catalogue import is_source_text, source_of
 from qcomp.data.supply import Supply
 from qcomp.decoding import Decoder
-from qcomp.errors import Code, QcompWarning, SpecError
+from qcomp.errors import QcompWarning
+from qcomp.files import suffix_of
 from qcomp.grounding.grounder import ground
 from qcomp.language.checker import read_spec
 from qcomp.limits import limited
@@ -46,9 +47,11 @@ def compile_problem(
 
 
 def load_program(spec: Any, data: Any) -> Program:
-    if not isinstance(spec, str | os.PathLike):
-        message = f"a problem is a name, a path or source text, not {type(spec).__name__}"
-        raise SpecError(Code.NO_SUCH_PROBLEM, message)
+    is_text = isinstance(spec, str | os.PathLike)
+    if not is_text or (suffix_of(spec) in (".lp", ".mps") and not is_source_text(spec)):
+        from qcomp.importing.models import import_program
+
+        return import_program(spec, data)
     checked = read_spec(source_of(spec))
     return ground(checked, Supply(checked, data))
 

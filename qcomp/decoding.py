@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,7 +39,7 @@ class Decoder:
         objective, broken = [], []
         width = max(1, _CELLS_AT_ONCE // max(len(self.program.variables), 1))
         for first in range(0, len(reads), width):
-            points, invalid = self._points(reads[first : first + width])
+            points, invalid = self.points(reads[first : first + width])
             objective.append(float_values(self.program.objective, points)[0])
             flags = {family.name: wrong.any(axis=0) for family, wrong in invalid.items()}
             broken.append(
@@ -53,8 +53,13 @@ class Decoder:
         return Judgement(join(objective, float), ~infeasible, by_name)
 
     def solution(self, bits: Array, energy: float) -> Solution:
-        points, invalid = self._points(bits[None])
-        point, program = points[:, 0], self.program
+        points, invalid = self.points(bits[None])
+        return self.solution_at(points[:, 0], energy, invalid)
+
+    def solution_at(
+        self, point: Array, energy: float, invalid: Mapping[Family, Array] | None = None
+    ) -> Solution:
+        program, invalid = self.program, invalid or {}
         values: dict[Any, Any] = {}
         hard: list[tuple[Violation, str]] = []
         for family in program.declared:
@@ -88,7 +93,7 @@ class Decoder:
             values, objective, energy, [v for v, _ in hard], soft, [text for _, text in hard]
         )
 
-    def _points(self, reads: Array) -> tuple[Array, dict[Family, Array]]:
+    def points(self, reads: Array) -> tuple[Array, dict[Family, Array]]:
         """The program's variables by read, and which entries' bits encode no value."""
         codebook, flat, variables = self.layout.codebook, self.layout.flat, self.program.variables
         bits = np.zeros((codebook.size, len(reads)), np.int64)

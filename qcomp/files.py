@@ -83,6 +83,14 @@ def _unpacked(content: bytes, module: str, name: str, ceiling: str) -> bytes:
         raise DataError(Code.MALFORMED_FILE, f"{name} is cut off or damaged: {error}") from None
 
 
+def check_unpacked_size(content: bytes, name: str) -> None:
+    import zipfile
+
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+    check_limit("file", size, f"{name} unpacks to {{}} bytes")
+
+
 def _near(path: PathLike) -> str | None:
     with suppress(OSError, ValueError):
         if not Path(path).exists():

@@ -7,6 +7,7 @@ import json
 import re
 import warnings
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
@@ -14,7 +15,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from qcomp.columns.arrays import Array, first_true
-from qcomp.errors import Code, DataError, QcompWarning, plural
+from qcomp.errors import Code, DataError, QcompError, QcompWarning, plural
 from qcomp.files import PathLike, decode, display_name, read_bytes, suffix_of
 from qcomp.limits import check_limit
 
@@ -59,6 +60,23 @@ class TextFile:
     def error(self, line: int | None, message: str, note: str | None = None) -> DataError:
         place = self.name if line is None else f"{self.name}:{line}"
         return DataError(Code.MALFORMED_FILE, f"{place}: {message}", note=note)
+
+    def warn(self, line: int, message: str) -> None:
+        warnings.warn(f"{self.name}:{line}: {message}", QcompWarning, stacklevel=2)
+
+    @contextmanager
+    def parsing(self, what: str, line: int | None = None) -> Iterator[None]:
+        """Around another library's parser, which on bad input raises whatever it runs into."""
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                yield
+        except (MemoryError, QcompError):
+            raise
+        except Exception as error:
+            place = re.search(r"line (\d+)|at \((\d+),", str(error))
+            line = int(place[1] or place[2]) if place else line
+            raise self.error(line, f"not {what}: {error}") from None
 
     def lines(
         self, comments: str = "", after: Line | None = None, blank: bool = False

@@ -21,19 +21,24 @@ from qcomp.program.variables import Variables
 def decoder_for_matrix(
     matrix: sparse.csr_array, offset: float, labels: list[str], sense: str
 ) -> Decoder:
-    size, entries = len(labels), matrix.tocoo()
+    size = len(labels)
     family = NumberFamily(
         "", Index((Symbols(labels),)), 0, "binary", Numbers.zeros(size), Numbers.full(size, 1)
     )
-    objective = Polynomials(
-        Numbers.of_array(np.array([offset])),
-        np.array([0, entries.nnz]),
-        np.array([entries.row, entries.col], np.int64),
-        Numbers.of_array(entries.data),
-    ).merged()
+    objective = as_polynomial(matrix, offset)
     program = Program(
         "", sense, Variables().extended(np.ones(size, np.int64)), (family,), (), objective, ()
     )
     flat, none = flatten(program), np.zeros(0, np.int64)
     codebook = Codebook.of(flat, program.declared, Options.of(0, None, None))
     return Decoder(program, Layout(flat, codebook, size, size, none, none, ()))
+
+
+def as_polynomial(matrix: sparse.csr_array, offset: float) -> Polynomials:
+    entries = matrix.tocoo()
+    return Polynomials(
+        Numbers.of_array(np.array([offset])),
+        np.array([0, entries.nnz]),
+        np.array([entries.row, entries.col], np.int64),
+        Numbers.of_array(entries.data),
+    ).merged()

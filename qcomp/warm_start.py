@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from qcomp.columns.arrays import Array, first_true
-from qcomp.columns.index import show_member
 from qcomp.columns.members import Members
 from qcomp.columns.sets import Sets
+from qcomp.columns.texts import show_member
 from qcomp.data.entries import entries_of
 from qcomp.data.scalars import as_member, find_leniently, is_mapping, numbers_of
 from qcomp.errors import Code, DataError, did_you_mean

@@ -10,8 +10,9 @@ import numpy as np
 from scipy import sparse
 
 from qcomp.columns.arrays import Array, distinct, first_true, mask_of
-from qcomp.columns.index import Index, describe_set, show_member
+from qcomp.columns.index import Index, describe_set
 from qcomp.columns.members import Tuples, Universe
+from qcomp.columns.texts import show_member
 from qcomp.data.scalars import as_member, find_leniently, is_mapping, member_from_text
 from qcomp.errors import Code, DataError, plural
 from qcomp.limits import check_limit

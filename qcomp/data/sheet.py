@@ -43,10 +43,8 @@ class Sheet:
         tidy = [
             row
             for row in tidy
-            if (row.filled
-            and not re.match(r"#(\s|$)", str(row.cells[0])))
-            or (row.filled > 1
-            and row.cells[0] == "#")
+            if (row.filled and not re.match(r"#(\s|$)", str(row.cells[0])))
+            or (row.filled > 1 and row.cells[0] == "#")
         ]
         used = sorted({at for row in tidy for at, cell in enumerate(row.cells) if cell is not None})
         self.written_widths = {row.line: len(row.cells) for row in tidy}

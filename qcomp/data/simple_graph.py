@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from qcomp.columns.arrays import Array, distinct, is_increasing, join, run_starts
-from qcomp.columns.index import Index, show_member
+from qcomp.columns.index import Index
 from qcomp.columns.members import Integers, Members, Symbols, Tuples, Universe
+from qcomp.columns.texts import show_member
 from qcomp.data.entries import without_repeats
 from qcomp.data.graph import GraphData
 from qcomp.errors import plural

@@ -5,13 +5,11 @@ from __future__ import annotations
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections import Counter
 from typing import Any
 
 from qcomp.data.sheet import Row, Sheet, Workbook
-from qcomp.limits import check_limit
+from qcomp.files import check_unpacked_size
 from qcomp.textfile import TextFile
 
 _DELIMITERS = "\t;,|"
@@ -67,20 +65,9 @@ def read_xlsx(file: TextFile) -> Workbook:
             sheet.reset_dimensions()  # the stated size may be wrong, or vast
         return {sheet.title: list(sheet.iter_rows(values_only=True)) for sheet in visible}
 
-    try:
-        with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-    except (zipfile.BadZipFile, OSError) as error:
-        raise file.error(None, f"not an xlsx workbook, or cut off: {error}") from None
-    check_limit("file", unpacked, f"{file.name} unpacks to {{}} bytes")
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            values, formulas = cells(computed=True), cells(computed=False)
-    except MemoryError:
-        raise
-    except Exception as error:  # on bad input openpyxl raises whatever it runs into
-        raise file.error(None, f"not a valid xlsx workbook: {error}") from None
+    with file.parsing("a whole xlsx workbook"):
+        check_unpacked_size(file.content, file.name)
+        values, formulas = cells(computed=True), cells(computed=False)
     sheets = []
     for title, table in values.items():
         # A formula that was never computed keeps its text, which is refused where a number is due.

@@ -1,0 +1,1 @@
+"""QUBO files, out and in. `table` lists the formats."""

@@ -1,0 +1,1 @@
+"""Models from other tools, LP, MPS and dimod, as a `Program`."""
