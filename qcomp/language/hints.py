@@ -12,8 +12,17 @@ _INSTEAD = {
     **dict.fromkeys(("||", "OR"), "or"),
     **dict.fromkeys(("!", "~", "NOT"), "not"),
     **dict.fromkeys(("<=>", "<->"), "iff"),
-    "->": "implies", "=<": "<=", "<>": "!=", "mod": "%", "div": "//", "to": "..",
-    "where": "if", "forall": "for", "\\": "without", "∀": "for", "∑": "sum(... for i in S)",
+    "->": "implies",
+    "=<": "<=",
+    "<>": "!=",
+    "mod": "%",
+    "div": "//",
+    "to": "..",
+    "where": "if",
+    "forall": "for",
+    "\\": "without",
+    "∀": "for",
+    "∑": "sum(... for i in S)",
 }
 _ADVICE = {
     "=>": "write `>=` to compare, or `implies` between conditions",
@@ -26,15 +35,29 @@ _OTHER_STATEMENTS = {
     **dict.fromkeys(("subject", "s", "st", "such", "constraint", "constraints"), "require"),
     **dict.fromkeys(("param", "parameter", "data", "input", "set"), "given"),
     **dict.fromkeys(("variable", "variables", "binary", "int"), "var"),
-    "min": "minimize", "max": "maximize", "objective": "minimize", "def": "let",
+    "min": "minimize",
+    "max": "maximize",
+    "objective": "minimize",
+    "def": "let",
 }
 _DOMAINS = "`binary`, `spin`, `int in LO..HI`, `real in LO..HI step H` or `one of S`"
 _TYPES = "`int`, `real`, `bool`, `set`, `set of S`, `graph` or `digraph`"
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _SHOWN = {
-    "NAME": "a name", "_COLON": "`:`", "_ASSIGN": "`=`", "_RANGE": "`..`", "IN": "`in`",
-    "RPAR": "`)`", "RSQB": "`]`", "RBRACE": "`}`", "_THEN": "`then`", "_ELSE": "`else`",
-    "_OF": "`of`", "_STEP": "`step`", "_OTHERWISE": "`otherwise pay COST`", "_PAY": "`pay`",
+    "NAME": "a name",
+    "_COLON": "`:`",
+    "_ASSIGN": "`=`",
+    "_RANGE": "`..`",
+    "IN": "`in`",
+    "RPAR": "`)`",
+    "RSQB": "`]`",
+    "RBRACE": "`}`",
+    "_THEN": "`then`",
+    "_ELSE": "`else`",
+    "_OF": "`of`",
+    "_STEP": "`step`",
+    "_OTHERWISE": "`otherwise pay COST`",
+    "_PAY": "`pay`",
     "UNIT": "`unit`",
 }
 _OPERANDS = ("WORD", "NUMBER", "STRING", "LPAR")

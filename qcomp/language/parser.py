@@ -26,7 +26,28 @@ from qcomp.limits import check_limit, limit
 from qcomp.source import Source
 
 _NOT_WORDS = frozenset(
-    ["name", "number", "string", "compare", "plus", "minus", "times", "power", "lpar", "rpar", "lsqb", "rsqb", "lbrace", "rbrace", "comma", "colon", "assign", "range", "dot", "all_different"]
+    [
+        "name",
+        "number",
+        "string",
+        "compare",
+        "plus",
+        "minus",
+        "times",
+        "power",
+        "lpar",
+        "rpar",
+        "lsqb",
+        "rsqb",
+        "lbrace",
+        "rbrace",
+        "comma",
+        "colon",
+        "assign",
+        "range",
+        "dot",
+        "all_different",
+    ]
 )
 
 

@@ -1,0 +1,1 @@
+"""From a model to answers, by other projects' samplers and solvers."""

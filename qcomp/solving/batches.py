@@ -1,0 +1,31 @@
+"""Spreads reads over threads. Batches and their seeds never depend on the number of threads."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+
+import numpy as np
+
+from qcomp.columns.arrays import Array
+from qcomp.solving.control import Control, available_cores
+
+
+def in_batches(
+    draw: Callable[[int, int], Array], reads: int, batches: int, control: Control
+) -> Array:
+    """`draw(reads, seed)` gives rows of bits, and releases the interpreter lock while it works."""
+    batches = max(1, min(batches, reads))
+    sizes = [(reads + at) // batches for at in range(batches)]
+
+    def run(at: int, seed: int) -> Array | None:
+        return None if at and control.should_stop() else draw(sizes[at], seed)
+
+    with ThreadPoolExecutor(control.workers or available_cores()) as pool:
+        jobs = [pool.submit(run, at, seed) for at, seed in enumerate(control.seeds(batches))]
+        try:
+            while wait(jobs, timeout=0.1).not_done:
+                control.report(sum(size for size, job in zip(sizes, jobs) if job.done()), reads)
+        except KeyboardInterrupt:
+            control.interrupted = True
+    return np.vstack([bits for job in jobs if (bits := job.result()) is not None])

@@ -1,0 +1,67 @@
+"""What a run may use: time, cores and a seed; and how it reports progress or is stopped."""
+
+from __future__ import annotations
+
+import math
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from qcomp.errors import Code, SpecError
+
+
+def positive(name: str, value: Any, whole: bool = False) -> None:
+    """Refuse an option that is given, but is not a number above zero."""
+    if value is not None and not (
+        isinstance(value, Integral if whole else Real) and float(value) > 0
+    ):
+        kind = "whole number" if whole else "number"
+        raise SpecError(Code.BAD_OPTION, f"`{name}` must be a {kind} above zero, not {value!r}")
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(eq=False)
+class Control:
+    seed: int | None = None
+    time_limit: float | None = None
+    workers: int | None = None
+    # Called with the work done and the work planned.
+    progress: Callable[[int, int], None] | None = None
+    interrupted: bool = False
+    _started: float = field(default_factory=time.monotonic)
+
+    def __post_init__(self) -> None:
+        positive("time_limit", self.time_limit)
+        positive("workers", self.workers, whole=True)
+        if self.seed is not None and not (isinstance(self.seed, Integral) and int(self.seed) >= 0):
+            raise SpecError(
+                Code.BAD_OPTION, f"`seed` must be a whole number, zero or more, not {self.seed!r}"
+            )
+
+    @property
+    def seconds_left(self) -> float:
+        return (
+            math.inf
+            if self.time_limit is None
+            else self._started + self.time_limit - time.monotonic()
+        )
+
+    def should_stop(self) -> bool:
+        return self.interrupted or self.seconds_left <= 0
+
+    def seeds(self, count: int) -> list[int]:
+        """Below 2^31, which is what dwave-samplers accepts."""
+        entropy = None if self.seed is None else int(self.seed)
+        return list((np.random.SeedSequence(entropy).generate_state(count) >> 1).tolist())
+
+    def report(self, done: int, planned: int) -> None:
+        if self.progress:
+            self.progress(done, planned)

@@ -1,0 +1,39 @@
+"""Runs a model on any dimod sampler."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from qcomp.errors import Code, QcompWarning, SpecError, did_you_mean
+from qcomp.model import Model
+from qcomp.solving.result import Result
+from qcomp.solving.samples import sampled
+
+
+def nothing_to_sample(model: Model) -> Result:
+    return Result.of_reads(
+        model, "presolve alone" if model._level else "no solver", np.zeros((1, 0), np.int8), {}
+    )
+
+
+def with_sampler(
+    model: Model, sampler: Any, wishes: dict[str, Any], settings: dict[str, Any]
+) -> Result:
+    """Pass on the wishes that the sampler knows; many ignore other keywords without a word."""
+    name, known = type(sampler).__name__, getattr(sampler, "parameters", None) or {}
+    wishes = {key: value for key, value in wishes.items() if value is not None}
+    if "time_limit" in wishes.keys() - known:
+        warnings.warn(f"{name} takes no time limit, so none is kept", QcompWarning, stacklevel=5)
+    for key in settings.keys() - known if known else ():
+        raise SpecError(
+            Code.BAD_OPTION, f"{name} has no setting `{key}`", note=did_you_mean(key, known)
+        )
+    arguments = {key: value for key, value in wishes.items() if key in known} | settings
+    return Result(
+        model,
+        name,
+        *sampled(name, lambda: sampler.sample(model.to_bqm(), **arguments), model.labels),
+    )

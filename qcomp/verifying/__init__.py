@@ -1,0 +1,1 @@
+"""Checks a finished matrix against its problem, without trusting the compiler's proofs."""

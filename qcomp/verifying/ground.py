@@ -1,0 +1,74 @@
+"""What a route reports about the ground states, and what all routes share."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from qcomp.columns.arrays import Array
+from qcomp.model import Model
+from qcomp.solving.control import Control
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """Either every ground state is right, or `wrong` is a state that shows otherwise."""
+
+    wrong: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A model, and an optimal point of its program that was found without the matrix."""
+
+    model: Model
+    optimum: Array
+    control: Control
+
+    @cached_property
+    def best(self) -> Fraction:
+        return self.model._decoder.program.objective.at(self.optimum).item(0)
+
+    @cached_property
+    def noise(self) -> float:
+        """How far rounding can move a sum of entries: nowhere, if they are short binary fractions."""
+        entries = self.model.matrix.data
+        size = float(np.abs(entries).sum())
+        scaled = np.ldexp(entries, 52 - math.frexp(size)[1])
+        return 0.0 if (scaled == np.floor(scaled)).all() else size * 2**-50
+
+    def are_wrong(self, states: Array) -> Array:
+        """Which states decode to something infeasible, or worse than the optimum."""
+        decoder = self.model._decoder
+        judged, objective = decoder.judge(states), decoder.program.objective
+        wrong = ~judged.feasible
+        terms = np.abs(objective.coefficients.floats())
+        slack = 1e-12 * (abs(float(self.best)) + terms.sum())
+        wrong |= judged.objective > float(self.best) + slack
+        if len(terms) and objective.coefficients.gcd_by(objective.starts).item(0) <= 2 * slack:
+            for state in np.flatnonzero(~wrong).tolist():  # floats cannot tell these apart
+                wrong[state] = (
+                    objective.at(decoder.points(states[state][None])[0][:, 0]).item(0) > self.best
+                )
+        return wrong
+
+    def judge_lowest(self, states: Array) -> Finding | None:
+        """`states` are all those within the noise of the lowest energy. Exact sums settle ties."""
+        wrong = self.are_wrong(states)
+        if not wrong.any():
+            return Finding()
+        if not self.noise or wrong.all():
+            return Finding(states[wrong.argmax()])
+        if len(states) > 4096:
+            return None
+        entries = self.model.matrix.tocoo()
+        exact = [
+            sum(map(Fraction, entries.data[(state[entries.row] & state[entries.col]) > 0].tolist()))
+            for state in states
+        ]
+        lowest = np.array([energy == min(exact) for energy in exact])
+        return Finding(states[(wrong & lowest).argmax()] if (wrong & lowest).any() else None)

@@ -1,0 +1,150 @@
+"""`verify`: is every ground state of this matrix a feasible optimum of the problem?"""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from qcomp.errors import Code, DataError, LimitError, SpecError, plural
+from qcomp.formats.table import read_qubo
+from qcomp.limits import limited
+from qcomp.model import Model
+from qcomp.program.flat import flatten
+from qcomp.solution import Solution
+from qcomp.solving.control import Control
+from qcomp.solving.exact import conflict_in, optimum_of
+from qcomp.solving.integer_program import Status
+from qcomp.verifying.decomposition import by_tree_decomposition
+from qcomp.verifying.enumeration import by_enumeration
+from qcomp.verifying.ground import Case, Finding
+from qcomp.verifying.search import by_annealing, by_integer_program, ground_state
+
+
+class Difference(NamedTuple):
+    row: str
+    column: str
+    given: float
+    compiled: float
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`status` is "proved", "refuted" or "unknown", and `reason` says why in a sentence."""
+
+    status: str
+    reason: str
+    counterexample: Solution | None = None
+    differences: list[Difference] = field(default_factory=list)
+
+
+def verify(model: Model, *, qubo: Any = None, time_limit: float | None = 60) -> Verdict:
+    """Check the model's matrix or, with `qubo` (a path, Model or array), another in its bit order."""
+    if not isinstance(model, Model):
+        raise SpecError(Code.BAD_OPTION, "verify takes a Model: call compile_problem first")
+    control = Control(seed=0, time_limit=time_limit)
+    with limited():
+        checked = model if qubo is None else _with_matrix(model, qubo)
+        differences = _differences(checked, model)
+        verdict = _verdict(checked, control, is_compiled=not differences)
+    if control.interrupted:
+        raise KeyboardInterrupt
+    return replace(verdict, differences=differences)
+
+
+def _verdict(model: Model, control: Control, is_compiled: bool) -> Verdict:
+    program = model._decoder.program
+    answer = optimum_of(flatten(program), control)
+    if answer.status is Status.INFEASIBLE:
+        anything = model.decode(np.zeros(model.num_variables, int))
+        return Verdict(
+            "refuted", f"no state is feasible: {conflict_in(program, control).message}", anything
+        )
+    if answer.point is None or answer.status is not Status.OPTIMAL:
+        return Verdict(
+            "unknown", "the problem's own optimum could not be proved in the time allowed"
+        )
+    case = Case(model, program.complete(answer.point[:, None])[:, 0], control)
+    optimum = model._decoder.solution_at(case.optimum, 0).objective
+    method, finding = _examine(case, is_compiled)
+    if finding is None:
+        return Verdict(
+            "unknown",
+            f"the optimum is {optimum}, but no route settled the ground states in the time allowed",
+        )
+    if finding.wrong is None:
+        return Verdict(
+            "proved", f"every ground state is feasible and has the optimum, {optimum}, by {method}"
+        )
+    wrong = model.decode(finding.wrong)
+    fault = (
+        f"has the objective {wrong.objective}, not the optimum, {optimum}"
+        if wrong.feasible
+        else f"is infeasible: {wrong.reasons[0]}"
+    )
+    return Verdict(
+        "refuted",
+        f"a state whose energy, {wrong.energy:.12g}, is no higher than any optimum's {fault}",
+        wrong,
+    )
+
+
+def _examine(case: Case, is_compiled: bool) -> tuple[str, Finding | None]:
+    if finding := by_enumeration(case):
+        return "enumeration", finding
+    if finding := by_tree_decomposition(case):
+        return "tree decomposition", finding
+    ceiling = _energy_of_an_optimum(case) if is_compiled else None
+    if ceiling is not None and (finding := by_annealing(case, ceiling)):
+        return "annealing", finding
+    if ceiling is None:
+        lowest = ground_state(case)
+        if lowest is None or case.are_wrong(lowest[None])[0]:
+            return "an integer program", None if lowest is None else Finding(lowest)
+        ceiling = case.model.energy(lowest)
+    try:
+        return "an integer program", by_integer_program(case, ceiling)
+    except LimitError:  # an objective of long decimals cannot be a row
+        return "", None
+
+
+def _energy_of_an_optimum(case: Case) -> float | None:
+    """That of an actual state, which is checked here and not taken on trust."""
+    layout = case.model._decoder.layout
+    point = optimum_of(layout.flat, case.control).point if case.model._level else case.optimum
+    if point is None:
+        return None
+    state = layout.bits_for(point)
+    return None if case.are_wrong(state[None])[0] else case.model.energy(state)
+
+
+def _with_matrix(model: Model, qubo: Any) -> Model:
+    """The offset moves no ground state, and hand-derived matrices leave it out: ours is kept."""
+    qubo = read_qubo(qubo) if isinstance(qubo, str | os.PathLike) else qubo
+    try:
+        matrix = sparse.csr_array(qubo.matrix if isinstance(qubo, Model) else qubo, dtype=float)
+    except (TypeError, ValueError):
+        raise DataError(Code.BAD_VALUE, "`qubo` is a path, a Model or a square array") from None
+    if matrix.shape != model.matrix.shape or not np.isfinite(matrix.data).all():
+        message = f"the matrix must be finite and of shape {model.matrix.shape}, as the model has {plural(model.num_variables, 'bit')}; it is {matrix.shape}"
+        raise DataError(Code.BAD_VALUE, message, note="`qcomp explain` shows the order of the bits")
+    upper = sparse.csr_array(sparse.triu(matrix) + sparse.tril(matrix, -1).T)
+    upper.sum_duplicates()
+    upper.eliminate_zeros()
+    return replace(model, matrix=upper, exact=False)
+
+
+def _differences(given: Model, compiled: Model) -> list[Difference]:
+    if given is compiled:
+        return []
+    rows, columns = (given.matrix != compiled.matrix).nonzero()
+    if not len(rows):
+        return []
+    labels, values = (
+        compiled.labels,
+        (np.asarray(each.matrix[rows, columns]).ravel().tolist() for each in (given, compiled)),
+    )
+    return [Difference(labels[i], labels[j], a, b) for i, j, a, b in zip(rows, columns, *values)]
