@@ -1,0 +1,1 @@
+"""Many instances and settings, to one table."""
