@@ -19,7 +19,11 @@ if TYPE_CHECKING:
     from qcomp.compiler import compile_problem
     from qcomp.data.reading import read_data
     from qcomp.formats.table import read_qubo, write_qubo
+    from qcomp.hardware.embed import embed
+    from qcomp.hardware.embedding import Embedding
     from qcomp.model import Model
+    from qcomp.reports.explain import explain
+    from qcomp.reports.plots import plot
     from qcomp.solution import Solution
     from qcomp.solving.result import Result
     from qcomp.solving.solve import solve
@@ -29,6 +33,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "DataError",
+    "Embedding",
     "InfeasibleError",
     "LimitError",
     "Model",
@@ -40,6 +45,9 @@ __all__ = [
     "SpecError",
     "Verdict",
     "compile_problem",
+    "embed",
+    "explain",
+    "plot",
     "read_data",
     "read_qubo",
     "solve",
@@ -49,11 +57,15 @@ __all__ = [
 
 # A name's module is imported on first use, so that a command pays only for what it does.
 _HOMES = {
+    "Embedding": "hardware.embedding",
     "Model": "model",
     "Result": "solving.result",
     "Solution": "solution",
     "Verdict": "verifying.verify",
     "compile_problem": "compiler",
+    "embed": "hardware.embed",
+    "explain": "reports.explain",
+    "plot": "reports.plots",
     "read_data": "data.reading",
     "read_qubo": "formats.table",
     "solve": "solving.solve",
@@ -67,6 +79,11 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module 'qcomp' has no attribute {name!r}")
     globals()[name] = value = getattr(import_module(f"qcomp.{_HOMES[name]}"), name)
     return value
+
+
+def load_ipython_extension(shell: Any) -> None:
+    """`%load_ext qcomp` adds the `%%qp` cell."""
+    import_module("qcomp.notebook").register(shell)
 
 
 def __dir__() -> list[str]:

@@ -73,5 +73,5 @@ def compile_program(program: Program, options: Options) -> Model:
         warnings=program.warnings + lowered.doubts,
         _penalties=lowered.penalties,
         _compiled=Decoder(program, lowered.layout),
-        _level=options.level,
+        _options=options,
     )

@@ -14,6 +14,7 @@ from scipy import sparse
 from qcomp.columns.arrays import Array, counts_of, first_true
 from qcomp.decoding import Decoder
 from qcomp.errors import Code, DataError, listing, plural
+from qcomp.lowering.options import Options
 from qcomp.lowering.weights.choice import Penalty
 from qcomp.solution import Solution
 from qcomp.unconstrained import decoder_for_matrix
@@ -37,7 +38,7 @@ class Model:
     # A model that was read from a file has labels, and no program behind it.
     _labels: tuple[str, ...] | None = None
     _compiled: Decoder | None = None
-    _level: int = 0
+    _options: Options = field(default_factory=lambda: Options(0, {}, {}))
 
     def __post_init__(self) -> None:
         for array in (self.matrix.data, self.matrix.indices, self.matrix.indptr):
@@ -50,6 +51,11 @@ class Model:
     def __repr__(self) -> str:
         size = f"{plural(self.num_variables, 'bit')}, {plural(self.num_couplers, 'coupler')}"
         return f"<Model {self.name}: {size}, {'exact' if self.exact else 'not proved exact'}>"
+
+    def _repr_html_(self) -> str:
+        from qcomp.reports.summaries import model_html
+
+        return model_html(self)
 
     @property
     def num_variables(self) -> int:
@@ -98,7 +104,9 @@ class Model:
         lost = first_true(((point < 0) | (point > flat.variables.span)) & ~flat.is_helper)
         if lost is not None:
             cause = (
-                "no feasible solution has it" if self._level == 1 else "an optimum does without it"
+                "no feasible solution has it"
+                if self._options.level == 1
+                else "an optimum does without it"
             )
             message = f"presolve removed this value of {program.label(lost)}, since {cause}"
             raise DataError(Code.BAD_SAMPLE, message, note="compile at a lower level to keep it")

@@ -67,6 +67,8 @@ class _Grounder:
             helpers.variables.simplify(Polynomials.total(self._costs)),
             tuple(self._constraints),
             tuple(self._warnings),
+            self._spec.source,
+            tuple(names.graph.edges for names in self._evaluator.graphs.values()),
         )
 
     def run(self, statement: ast.Node) -> None:

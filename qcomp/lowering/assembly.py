@@ -78,7 +78,7 @@ def assemble(energy: Energy, position: Array | None, exact: bool) -> tuple[spars
 def _parts(energy: Energy, position: Array | None) -> _Parts:
     size, diagonal, offset = energy.size, np.zeros(energy.size), 0.0
     forms = Polynomials.concat([each.forms + each.slack for each in energy.squares])
-    terms = energy.terms
+    terms = energy.polynomials
     if position is not None:
         forms, terms = forms.renamed(position).merged(), [each.renamed(position) for each in terms]
     weight, lean = (

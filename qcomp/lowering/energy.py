@@ -28,12 +28,21 @@ class Squares:
     slack: Polynomials
     weight: Array
     lean: Array
+    origin: Array | None
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    polynomials: Polynomials
+    origin: Array | None = None
 
 
 @dataclass(eq=False)
 class Energy:
+    """The first terms are the objective's. An `origin` names the flat row behind each row."""
+
     size: int
-    terms: list[Polynomials] = field(default_factory=list)
+    terms: list[Terms] = field(default_factory=list)
     squares: list[Squares] = field(default_factory=list)
     completions: list[Completion] = field(default_factory=list)
 
@@ -42,7 +51,11 @@ class Energy:
         check_limit("size", self.size, "the model has {} bits")
         return np.arange(self.size - count, self.size)
 
-    def add(self, polynomials: Polynomials, weights: Array) -> None:
+    def add(self, polynomials: Polynomials, weights: Array, origin: Array | None = None) -> None:
         """Add each row of polynomials, times its weight."""
         if len(polynomials):
-            self.terms.append(polynomials.scaled(Numbers.of_array(weights)))
+            self.terms.append(Terms(polynomials.scaled(Numbers.of_array(weights)), origin))
+
+    @property
+    def polynomials(self) -> list[Polynomials]:
+        return [each.polynomials for each in self.terms]

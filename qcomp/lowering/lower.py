@@ -11,7 +11,7 @@ from scipy import sparse
 from qcomp.columns.arrays import Array, starts_by_owner
 from qcomp.lowering.assembly import assemble
 from qcomp.lowering.codebook import Codebook, Family
-from qcomp.lowering.energy import Energy
+from qcomp.lowering.energy import Energy, Terms
 from qcomp.lowering.layout import Layout
 from qcomp.lowering.options import Form, Options
 from qcomp.lowering.precision import Precision
@@ -25,6 +25,16 @@ from qcomp.program.flat import FlatProgram, Role
 
 
 @dataclass(frozen=True, eq=False)
+class Draft:
+    """The energy before its squares are multiplied out."""
+
+    energy: Energy
+    layout: Layout
+    forms: Array
+    weigher: Weigher
+
+
+@dataclass(frozen=True, eq=False)
 class Lowered:
     matrix: sparse.csr_array
     offset: float
@@ -35,6 +45,15 @@ class Lowered:
 
 
 def lower(flat: FlatProgram, declared: Sequence[Family], options: Options) -> Lowered:
+    draft = draft_energy(flat, declared, options)
+    precision, weigher = Precision(draft.energy), draft.weigher
+    matrix, offset = assemble(draft.energy, draft.layout.position, precision.squares_are_exact)
+    doubt = precision.doubt(flat.objective, weigher.thinnest_margin, matrix.data)
+    doubts = (*weigher.warnings, *filter(None, [doubt]))
+    return Lowered(matrix, offset, draft.layout, weigher.penalties, doubts)
+
+
+def draft_energy(flat: FlatProgram, declared: Sequence[Family], options: Options) -> Draft:
     codebook = Codebook.of(flat, declared, options)
     objective = codebook.in_bits(flat.objective)
     plan = plan_rows(flat, codebook.in_bits(flat.rows.sums), options)
@@ -43,30 +62,25 @@ def lower(flat: FlatProgram, declared: Sequence[Family], options: Options) -> Lo
     weights = _row_weights(flat, plan, reach, weigher)
 
     def gate_weights(stakes: Array) -> Array:
-        return margins.for_helpers(np.minimum(stakes, reach.from_any_point))
+        return margins.above(np.minimum(stakes, reach.from_any_point))
 
-    energy = Energy(codebook.size, [objective])
+    energy = Energy(codebook.size, [Terms(objective)])
     slack_rows, slack = add_row_penalties(energy, plan, weights, gate_weights)
     _add_validity(energy, codebook, reach, plan.deficit(weights), weigher)
-    reduce_degree(energy, margins.for_helpers)
+    reduce_degree(energy, margins.above)
 
     completions = tuple(energy.completions)
     layout = Layout(
         flat, codebook, energy.size, slack.first_bit, slack_rows, slack.ladders.counts, completions
     )
-    precision = Precision(energy)
-    matrix, offset = assemble(energy, layout.position, precision.squares_are_exact)
-    doubt = precision.doubt(flat.objective, weigher.thinnest_margin, matrix.data)
-    return Lowered(
-        matrix, offset, layout, weigher.penalties, (*weigher.warnings, *filter(None, [doubt]))
-    )
+    return Draft(energy, layout, plan.forms, weigher)
 
 
 def _row_weights(
     flat: FlatProgram, plan: RowPlan, reach: ObjectiveRange, weigher: Weigher
 ) -> Array:
     """Choices come last: an invalid one must also outweigh what it lets other penalties give back."""
-    bounds, arguments = prove_bounds(flat, reach, per_row=weigher.options.level > 0)
+    bounds, arguments = prove_bounds(flat, reach, weigher.margins)
     weights, starts = np.zeros(len(bounds)), starts_by_owner(flat.family, len(flat.families))
     for of_choices in (False, True):
         extra = plan.deficit(weights) if of_choices else 0.0

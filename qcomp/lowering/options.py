@@ -112,7 +112,7 @@ class Options:
 
 
 def _names_in(family: NumberFamily | ChoiceFamily) -> list[str]:
-    return [family.name] if family.name else [str(key) for key in family.index.keys()]  # noqa: SIM118
+    return [family.name] if family.name else [str(key) for key in family.index.keys()]
 
 
 def _by_name(option: Any) -> dict[str, Any]:

@@ -15,7 +15,9 @@ class Precision:
     def __init__(self, energy: Energy) -> None:
         with np.errstate(over="ignore"):
             sizes = [float((each.weight * _reach(each) ** 2).sum()) for each in energy.squares]
-            sizes += [_size(each.coefficients) + _size(each.constant) for each in energy.terms]
+            sizes += [
+                _size(each.coefficients) + _size(each.constant) for each in energy.polynomials
+            ]
         # No sum of entries, in any order, exceeds this.
         self.magnitude = sum(sizes)
         if self.magnitude > 1e307:
@@ -24,7 +26,7 @@ class Precision:
         weights = join([each.weight for each in energy.squares], float)
         # Whether the penalties add up without any rounding; then their order does not matter.
         self.squares_are_exact = _is_exact(weights, self.magnitude)
-        parts = (part for each in energy.terms for part in (each.coefficients, each.constant))
+        parts = (part for each in energy.polynomials for part in (each.coefficients, each.constant))
         self._all_exact = self.squares_are_exact and all(
             part.bottom.bit_count() == 1 and self.magnitude * min(part.bottom, 2**1000) <= 2**53
             for part in parts

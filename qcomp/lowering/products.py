@@ -11,7 +11,7 @@ import numpy as np
 from qcomp.columns.arrays import Array, distinct, joint_keys, starts_of
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials
-from qcomp.lowering.energy import Energy
+from qcomp.lowering.energy import Energy, Terms
 from qcomp.lowering.options import Form
 from qcomp.lowering.slack import add_squares
 from qcomp.program.rows import Rows
@@ -89,17 +89,17 @@ def reduce_degree(energy: Energy, margin: Margin) -> None:
     """Leave only quadratic terms, whose minimum over the new bits is the old energy everywhere."""
     high = [
         each.keep_terms(each.term_degrees > 2).without_constant()
-        for each in energy.terms
+        for each in energy.polynomials
         if each.degree > 2
     ]
     if not high:
         return
-    energy.terms = [_up_to_pairs(each) for each in energy.terms]
+    energy.terms = [Terms(_up_to_pairs(each.polynomials), each.origin) for each in energy.terms]
     terms = Polynomials.concat(high)
     terms = terms.sum_by(np.array([0, len(terms)])).merged()
     while terms.degree > 2 and (shorter := _with_shared_pairs(energy, terms, margin)) is not None:
         terms = shorter
-    energy.terms.append(_up_to_pairs(terms))
+    energy.terms.append(Terms(_up_to_pairs(terms)))
     is_high = terms.term_degrees > 2
     _add_positive_products(energy, terms.keep_terms(is_high & (terms.coefficients.top > 0)))
     _add_negative_products(energy, terms.keep_terms(is_high & (terms.coefficients.top < 0)))
@@ -165,5 +165,5 @@ def _add_negative_products(energy: Energy, terms: Polynomials) -> None:
         energy.completions.append(AllSet(switches, counts))
         surplus = counts.shifted(Numbers(1 - counts.counts))
         energy.terms.append(
-            (surplus * Polynomials.monomials(switches, terms.coefficients)).merged()
+            Terms((surplus * Polynomials.monomials(switches, terms.coefficients)).merged())
         )

@@ -98,16 +98,15 @@ def add_row_penalties(
     energy: Energy, plan: RowPlan, weights: Array, margin: Margin
 ) -> tuple[Array, Slack]:
     """The rows that got a square of their own, and their slack."""
-    energy.add(plan.polynomials, weights[plan.polynomial_rows])
+    energy.add(plan.polynomials, weights[plan.polynomial_rows], plan.polynomial_rows)
     is_squared = plan.forms <= Form.SPARSE
     rows, origin = plan.rows.keep(is_squared), np.flatnonzero(is_squared)
     rows = replace(rows, sums=linearised(energy, rows.sums, weights[origin], margin))
     is_tree = (plan.forms[origin] == Form.SPARSE) & (rows.sums.counts > plan.fan_in[origin])
     if is_tree.any():
         trees, tree_of = as_trees(energy, rows.keep(is_tree), plan.fan_in[origin[is_tree]])
-        add_squares(
-            energy, trees, np.full(len(trees), Form.PAIRED), weights[origin[is_tree]][tree_of]
-        )
+        served = origin[is_tree][tree_of]
+        add_squares(energy, trees, np.full(len(trees), Form.PAIRED), weights[served], served)
     rows, origin = rows.keep(~is_tree), origin[~is_tree]
     forms = np.where(plan.forms[origin] == Form.SPARSE, Form.PAIRED, plan.forms[origin])
-    return origin, add_squares(energy, rows, forms, weights[origin])
+    return origin, add_squares(energy, rows, forms, weights[origin], origin)

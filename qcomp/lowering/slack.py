@@ -29,7 +29,9 @@ class Slack:
         bits[self.first_bit : self.first_bit + len(values)] = values
 
 
-def add_squares(energy: Energy, rows: Rows, forms: Array, weights: Array) -> Slack:
+def add_squares(
+    energy: Energy, rows: Rows, forms: Array, weights: Array, origin: Array | None = None
+) -> Slack:
     """With T the slack, a <= s <= b costs (s - a - T)^2, or in the paired form
     (s - a - T)(s - a - T - 1) / 2, whose two zeros let T step by two and so save a bit.
 
@@ -50,6 +52,8 @@ def add_squares(energy: Energy, rows: Rows, forms: Array, weights: Array) -> Sla
     energy.new_bits(len(ladders.rungs))
     rungs = Numbers(ladders.rungs * np.repeat(-direction, ladders.counts))
     slack_sums = replace(ladders.sums(slack.first_bit), coefficients=rungs)
-    energy.squares.append(Squares(distance, slack_sums, weights / (1 + paired), direction * paired))
+    energy.squares.append(
+        Squares(distance, slack_sums, weights / (1 + paired), direction * paired, origin)
+    )
     energy.completions.append(slack)
     return slack

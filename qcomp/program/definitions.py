@@ -31,14 +31,18 @@ class Pressure:
         self.add(rows.sums, down=rows.upper_binds, up=rows.lower_binds)
 
     def add(self, polynomials: Polynomials, down: Array, up: Array) -> None:
-        """Record a pressure on whole rows. No variable is negative, so signs pass it on."""
-        positive = polynomials.coefficients.top > 0
-        down, up = np.repeat(down, polynomials.counts), np.repeat(up, polynomials.counts)
-        for flags, pressed in (
-            (self.down, (down & positive) | (up & ~positive)),
-            (self.up, (up & positive) | (down & ~positive)),
-        ):
-            flags[polynomials.factors.compress(pressed, axis=1)] = True
+        lowered, raised = pressed_factors(polynomials, down, up)
+        self.down[lowered] = self.up[raised] = True
+
+
+def pressed_factors(polynomials: Polynomials, down: Array, up: Array) -> tuple[Array, Array]:
+    """The factors that a pressure on whole rows pushes down, and up. No variable is negative."""
+    positive = polynomials.coefficients.top > 0
+    down, up = np.repeat(down, polynomials.counts), np.repeat(up, polynomials.counts)
+    lowered, raised = (down & positive) | (up & ~positive), (up & positive) | (down & ~positive)
+    return polynomials.factors.compress(lowered, axis=1), polynomials.factors.compress(
+        raised, axis=1
+    )
 
 
 class Definition(Protocol):

@@ -9,7 +9,7 @@ import numpy as np
 from qcomp.columns.arrays import Array
 from qcomp.columns.numbers import Numbers
 from qcomp.program.bounds import term_peaks
-from qcomp.program.definitions import Pressure
+from qcomp.program.definitions import pressed_factors
 from qcomp.program.flat import FlatProgram
 
 
@@ -18,11 +18,21 @@ class ByDirection(NamedTuple):
     down: Array
 
 
+def lock_counts(flat: FlatProgram) -> ByDirection:
+    """In how many terms the step takes a row towards one of its limits."""
+    rows = flat.rows
+    gains_lower, gains_higher = pressed_factors(rows.sums, rows.upper_binds, rows.lower_binds)
+    size = len(flat.variables) + 1
+    up, down = (
+        np.bincount(factors.ravel() + 1, minlength=size)[1:]
+        for factors in (gains_lower, gains_higher)
+    )
+    return ByDirection(up, down)
+
+
 def locks(flat: FlatProgram) -> ByDirection:
-    """Whether the step takes some row towards one of its limits."""
-    pressure = Pressure.none(len(flat.variables))
-    pressure.add_rows(flat.rows)
-    return ByDirection(up=pressure.down[:-1], down=pressure.up[:-1])
+    counts = lock_counts(flat)
+    return ByDirection(counts.up > 0, counts.down > 0)
 
 
 def exact_step_costs(flat: FlatProgram) -> tuple[Numbers, Numbers]:

@@ -8,13 +8,13 @@ import numpy as np
 
 from qcomp.columns.arrays import Array
 from qcomp.columns.index import Index
-from qcomp.columns.members import Members
+from qcomp.columns.members import Members, Tuples
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.program.definitions import Definition
 from qcomp.program.rows import Scaled
 from qcomp.program.variables import Variables
-from qcomp.source import Span
+from qcomp.source import Source, Span
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +79,9 @@ class Program:
     objective: Polynomials
     constraints: tuple[Constraint, ...]
     warnings: tuple[str, ...] = ()
+    # For reports: the text, and the edges of each graph, whose parts know the vertices.
+    source: Source | None = None
+    graphs: tuple[Tuples, ...] = ()
 
     @property
     def hard(self) -> list[Constraint]:

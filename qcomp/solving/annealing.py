@@ -14,9 +14,13 @@ from qcomp.solving.control import Control
 from qcomp.solving.samples import sampled
 
 # Work is counted in visits to a bit. A core does about this many a second.
-_VISITS_PER_SECOND = 1e8
-_MOST_WORK = 2.5e9
-_LONGEST_READ = 4e7
+_VISITS_PER_SECOND = 8e7
+_MOST_WORK = 1.4e9
+_LONGEST_READ = 3e7
+_MOST_BITS_KEPT = 10**7
+# Over so wide a range of temperatures, the bits freeze before the objective is felt. Then longer
+# reads gain little, and more of them gain much.
+_RUGGED = 2000
 
 
 @dataclass(frozen=True)
@@ -26,20 +30,27 @@ class Schedule:
     # Inverse temperatures, at the start and at the end.
     beta: tuple[float, float]
 
-
-def effort(
-    bits: int, couplers: int, reads: int | None, sweeps: int | None, seconds: float
-) -> tuple[int, int]:
-    """A small model is done at once, and a large one gets fewer, longer reads."""
-    sweep = bits + couplers / 8 + 10
-    if sweeps is None:
-        longest = min(_LONGEST_READ, seconds * _VISITS_PER_SECOND / 8)
-        sweeps = int(max(min(max(30 * bits, 1000), longest / sweep), 10))
-        sweeps = (
-            sweeps if reads is None else min(sweeps, max(1000, int(_MOST_WORK / (reads * sweep))))
+    @staticmethod
+    def fitted(
+        bqm: Any,
+        beta: tuple[float, float],
+        reads: int | None,
+        sweeps: int | None,
+        seconds: float | None,
+    ) -> Schedule:
+        """A small model is done at once, and a large one gets fewer, longer reads."""
+        bits, is_rugged = bqm.num_variables, beta[1] > _RUGGED * beta[0]
+        sweep = bits + bqm.num_interactions / 8 + 10
+        if sweeps is None:
+            longest = min(_LONGEST_READ, (seconds or np.inf) * _VISITS_PER_SECOND / 8)
+            wanted = max(3 * bits, 100) if is_rugged else max(30 * bits, 500)
+            sweeps = int(
+                max(min(wanted, longest / sweep, max(1000, _MOST_WORK / (reads or 1) / sweep)), 10)
+            )
+        work = min(_MOST_WORK, (1e6 if is_rugged else 1e5) * bits**2)
+        return Schedule(
+            reads or max(8, int(min(work / (sweeps * sweep), _MOST_BITS_KEPT / bits))), sweeps, beta
         )
-    work = min(_MOST_WORK, 2e5 * bits**2)
-    return reads or int(np.clip(work / (sweeps * sweep), 8, 4000)), sweeps
 
 
 def temperatures(model: Model) -> tuple[float, float]:
@@ -54,7 +65,7 @@ def temperatures(model: Model) -> tuple[float, float]:
     weights = [each.weights for each in model.penalties.values()]
     costs = np.abs(np.concatenate([objective.coefficients.floats(), *weights]))
     costs = costs[costs > 0] if costs.any() else barriers[barriers > 0]
-    hot, cold = 0.5 / np.quantile(barriers[barriers > 0], 0.9), 16 / np.quantile(costs, 0.1)
+    hot, cold = 2 / np.quantile(barriers[barriers > 0], 0.9), 24 / np.quantile(costs, 0.1)
     return float(min(hot, cold / 16)), float(cold)
 
 

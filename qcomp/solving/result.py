@@ -49,6 +49,11 @@ class Result:
         found = "nothing feasible" if self.best is None else f"best {self.best.objective}"
         return f"<Result of {self.solver}: {found}, {plural(self.reads, 'read')}>"
 
+    def _repr_html_(self) -> str:
+        from qcomp.reports.summaries import result_html
+
+        return result_html(self)
+
     @property
     def reads(self) -> int:
         return int(self._occurrences.sum()) + self._discarded

@@ -15,7 +15,10 @@ from qcomp.solving.samples import sampled
 
 def nothing_to_sample(model: Model) -> Result:
     return Result.of_reads(
-        model, "presolve alone" if model._level else "no solver", np.zeros((1, 0), np.int8), {}
+        model,
+        "presolve alone" if model._options.level else "no solver",
+        np.zeros((1, 0), np.int8),
+        {},
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from qcomp.errors import Code, SpecError, did_you_mean, listing
 from qcomp.limits import check_limit, limited
 from qcomp.model import Model
-from qcomp.solving.annealing import Schedule, anneal, effort, temperatures
+from qcomp.solving.annealing import Schedule, anneal, temperatures
 from qcomp.solving.control import Control, positive
 from qcomp.solving.exact import conflict_in, optimum_of
 from qcomp.solving.integer_program import Status
@@ -87,11 +87,14 @@ def _run(
     if solver == "tabu":
         return Result.of_reads(model, "tabu search", tabu_search(model, reads, control), {})
     if solver == "anneal":
-        reads, sweeps = effort(
-            model.num_variables, model.num_couplers, reads, sweeps, control.time_limit or np.inf
+        bqm = model._bqm()
+        schedule = Schedule.fitted(bqm, temperatures(model), reads, sweeps, control.time_limit)
+        return Result.of_reads(
+            model,
+            "simulated annealing",
+            anneal(bqm, schedule, control),
+            {"sweeps": schedule.sweeps},
         )
-        bits = anneal(model._bqm(), Schedule(reads, sweeps, temperatures(model)), control)
-        return Result.of_reads(model, "simulated annealing", bits, {"sweeps": sweeps})
     wishes = {"num_reads": reads, "num_sweeps": sweeps, "time_limit": control.time_limit}
     return with_sampler(
         model,

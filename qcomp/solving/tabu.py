@@ -15,8 +15,10 @@ from qcomp.solving.samples import sampled
 
 # It holds the matrix densely, several times over.
 _MOST_BITS = 5000
-_MOST_WORK = 4e9
-_RESTARTS = 10
+_MOST_WORK = 3e9
+# Of the settings tried on tours and assignments, these did best for the work.
+_RESTARTS = 3
+_TENURE = 8
 
 
 def tabu_search(model: Model, reads: int | None, control: Control) -> Array:
@@ -30,7 +32,7 @@ def tabu_search(model: Model, reads: int | None, control: Control) -> Array:
         raise SolverError(
             Code.SOLVER_FAILED, message, note="use the annealer, which is the default"
         )
-    bqm, updates = model._bqm(), 1000 * size
+    bqm, updates = model._bqm(), 3000 * size
 
     def draw(count: int, seed: int) -> Array:
         def sample() -> Any:
@@ -39,6 +41,7 @@ def tabu_search(model: Model, reads: int | None, control: Control) -> Array:
                 num_reads=count,
                 seed=seed,
                 timeout=int(1000 * np.clip(control.seconds_left / count, 0.001, 1e6)),
+                tenure=min(_TENURE, size // 4),
                 num_restarts=_RESTARTS,
                 coefficient_z_first=1,
                 coefficient_z_restart=1,
@@ -49,5 +52,5 @@ def tabu_search(model: Model, reads: int | None, control: Control) -> Array:
         return bits
 
     per_read = updates * (_RESTARTS + 1) + size**2 * 10
-    reads = reads or int(np.clip(min(_MOST_WORK, 3e5 * size**2) / per_read, 8, 4000))
+    reads = reads or int(np.clip(min(_MOST_WORK, 1e5 * size**2) / per_read, 8, 4000))
     return in_batches(draw, reads, max(2, int(reads * per_read / 2e7)), control)

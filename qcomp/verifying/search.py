@@ -15,7 +15,7 @@ from qcomp.program.flat import Role, flatten
 from qcomp.program.highs import limits_of
 from qcomp.program.rows import Rows, scale
 from qcomp.program.variables import Variables
-from qcomp.solving.annealing import Schedule, anneal, effort, temperatures
+from qcomp.solving.annealing import Schedule, anneal, temperatures
 from qcomp.solving.integer_program import IntegerProgram, Status
 from qcomp.unconstrained import as_polynomial
 from qcomp.verifying.ground import Case, Finding
@@ -24,10 +24,10 @@ from qcomp.verifying.ground import Case, Finding
 def by_annealing(case: Case, ceiling: float) -> Finding | None:
     """Can refute, where every optimum is known to have the energy `ceiling`; can never prove."""
     model = case.model
-    reads, sweeps = effort(
-        model.num_variables, model.num_couplers, 32, None, min(case.control.seconds_left, 1)
+    bqm = model._bqm()
+    states = anneal(
+        bqm, Schedule.fitted(bqm, temperatures(model), 32, None, seconds=1), case.control
     )
-    states = anneal(model._bqm(), Schedule(reads, sweeps, temperatures(model)), case.control)
     energies = ((states @ model.matrix) * states).sum(axis=1) + model.offset
     wrong = case.are_wrong(states) & (energies <= ceiling - case.noise)
     return Finding(states[wrong][energies[wrong].argmin()]) if wrong.any() else None

@@ -114,7 +114,9 @@ def _examine(case: Case, is_compiled: bool) -> tuple[str, Finding | None]:
 def _energy_of_an_optimum(case: Case) -> float | None:
     """That of an actual state, which is checked here and not taken on trust."""
     layout = case.model._decoder.layout
-    point = optimum_of(layout.flat, case.control).point if case.model._level else case.optimum
+    point = (
+        optimum_of(layout.flat, case.control).point if case.model._options.level else case.optimum
+    )
     if point is None:
         return None
     state = layout.bits_for(point)

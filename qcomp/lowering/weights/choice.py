@@ -26,12 +26,13 @@ class Penalty:
         """The largest weight; at -O0 the only one."""
         return float(self.weights.max(initial=0))
 
-    def __repr__(self) -> str:
+    @property
+    def weights_text(self) -> str:
         low = self.weights.min(initial=self.weight)
-        weights = (
-            f"weight={self.weight:g}" if low == self.weight else f"weights={low:g}..{self.weight:g}"
-        )
-        return f"Penalty({weights}, bound={self.bound:g}, argument={self.argument!r})"
+        return f"{self.weight:.12g}" if low == self.weight else f"{low:.12g} to {self.weight:.12g}"
+
+    def __repr__(self) -> str:
+        return f"<Penalty {self.weights_text}: bound {self.bound:.12g}, by {self.argument}>"
 
 
 @dataclass(eq=False)

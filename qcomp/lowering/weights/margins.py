@@ -9,6 +9,7 @@ import numpy as np
 from qcomp.columns.arrays import Array
 from qcomp.columns.polynomials import Polynomials
 
+MARGIN = 1 / 8
 # Beyond this, one more than the bound is lost among the other digits.
 _LARGEST_COUNTED = 2**32
 
@@ -17,36 +18,25 @@ _LARGEST_COUNTED = 2**32
 class Margins:
     level: int
     whole: bool
-    # The size of an ordinary objective coefficient, for rows that cost nothing to mend.
-    typical: float
+    # The size of a small objective coefficient, for rows that cost little or nothing to mend.
+    small: float
 
     @staticmethod
     def of(objective: Polynomials, level: int) -> Margins:
         coefficients = objective.coefficients
-        sample = np.abs(
-            coefficients.take(
-                np.arange(0, len(coefficients), 1 + len(coefficients) // 1024)
-            ).floats()
-        )
-        typical = float(np.median(sample)) if len(sample) else 1.0
-        return Margins(level, bool(coefficients.is_whole().all()), typical or 1.0)
+        sample = coefficients.take(np.arange(0, len(coefficients), 1 + len(coefficients) // 1024))
+        sizes = np.sort(np.abs(sample.floats()))
+        small = float(sizes[len(sizes) // 8]) if len(sizes) else 1.0
+        return Margins(level, bool(coefficients.is_whole().all()), small or 1.0)
 
     def for_rows(self, bounds: Array) -> Array:
-        """At -O0 the paper's next whole number; above it, the margin that sampled best."""
-        if self.level > 0:
-            return _rounded_up(bounds + np.maximum(bounds, self.typical) / 4)
-        ample = self.for_helpers(bounds)
-        return (
-            np.where(bounds < _LARGEST_COUNTED, np.floor(bounds) + 1, ample)
-            if self.whole
-            else ample
-        )
+        """At -O0, the paper's next whole number."""
+        if self.level > 0 or not self.whole:
+            return self.above(bounds)
+        return np.where(bounds < _LARGEST_COUNTED, np.floor(bounds) + 1, self.above(bounds))
 
-    def for_helpers(self, bounds: Array) -> Array:
-        return _rounded_up(np.where(bounds > 0, 1.125 * bounds, self.typical))
-
-
-def _rounded_up(values: Array) -> Array:
-    """To four significant binary digits."""
-    fraction, exponent = np.frexp(values)
-    return np.asarray(np.ldexp(np.ceil(fraction * 16), exponent - 4))
+    def above(self, bounds: Array) -> Array:
+        """An eighth more, which `make bench-margins` shows to be a good compromise."""
+        margin = np.where(bounds > 0, np.maximum(bounds, self.small) * MARGIN, self.small)
+        fraction, exponent = np.frexp(bounds + margin)
+        return np.asarray(np.ldexp(np.ceil(fraction * 32), exponent - 5))

@@ -16,7 +16,8 @@ import numpy as np
 from qcomp.columns.arrays import Array
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.weights.assignment import assignment_bounds
-from qcomp.lowering.weights.repair import repair_bounds, toggle_bounds
+from qcomp.lowering.weights.margins import Margins
+from qcomp.lowering.weights.repair import repair_bounds
 from qcomp.program.bounds import bounds, box_bounds
 from qcomp.program.flat import FlatProgram, Role
 from qcomp.program.moves import step_costs
@@ -56,7 +57,7 @@ class ObjectiveRange:
         return max(evidence.known - float(least), 0.0), Argument.FEASIBLE_POINT
 
 
-def prove_bounds(flat: FlatProgram, reach: ObjectiveRange, per_row: bool) -> tuple[Array, Array]:
+def prove_bounds(flat: FlatProgram, reach: ObjectiveRange, margins: Margins) -> tuple[Array, Array]:
     """Each row's bound, and its `Argument`. Any weight above the bound is right."""
     best = np.full(len(flat.rows), np.inf)
     argument = np.zeros(len(best), np.int8)
@@ -68,10 +69,8 @@ def prove_bounds(flat: FlatProgram, reach: ObjectiveRange, per_row: bool) -> tup
         np.minimum(best, candidate, out=best)
 
     costs, for_helpers = step_costs(flat), flat.rows_with(Role.HELPER)
-    consider(repair_bounds(flat, costs, cheapest=per_row), Argument.LOCAL_REPAIR)
-    if for_helpers.any():
-        consider(toggle_bounds(flat, costs), Argument.LOCAL_REPAIR)
-    if np.isinf(best).any():
+    consider(repair_bounds(flat, costs, cheapest=margins.level > 0), Argument.LOCAL_REPAIR)
+    if ((flat.rows.lower == 1) & (flat.rows.upper == 1) & flat.rows.upper_binds).any():
         consider(assignment_bounds(flat, costs.down), Argument.ASSIGNMENT_REPAIR)
     evidence = flat.evidence
     if np.isinf(best).any() or evidence:
@@ -81,6 +80,7 @@ def prove_bounds(flat: FlatProgram, reach: ObjectiveRange, per_row: bool) -> tup
         fall, source = reach.from_optimum
         consider(np.where(for_helpers, np.inf, fall), source)
     if evidence and evidence.prices is not None:
-        priced = evidence.prices + max(evidence.known - evidence.floor, 0.0)
+        # At the bare prices, many broken states come close to the optimum and sampling suffers.
+        priced = evidence.prices + max(evidence.known - evidence.floor, 0.0) + margins.small
         consider(np.where(for_helpers, np.inf, priced), Argument.DUAL_PRICE)
     return best, argument

@@ -1,4 +1,4 @@
-"""Local repair: a broken row can be mended by moves that break nothing else."""
+"""Local repair: a broken row can be mended by steps that break nothing else."""
 
 from __future__ import annotations
 
@@ -8,59 +8,65 @@ from qcomp.columns.arrays import Array, reduce_segments, sum_segments, sums_befo
 from qcomp.columns.polynomials import PAD
 from qcomp.program.bounds import box_bounds, term_peaks
 from qcomp.program.flat import FlatProgram, Role
-from qcomp.program.moves import ByDirection, locks, uses_in_rows
+from qcomp.program.moves import ByDirection, lock_counts
 
 
 def repair_bounds(flat: FlatProgram, costs: ByDirection, cheapest: bool) -> Array:
     """For each row a cost per step that suffices to mend it, or infinity.
 
-    A variable is safe if moving it towards this row's limit takes no row towards a limit of
-    its own. If the safe ones can mend the row alone, a miss by d takes at most d steps. With
-    `cheapest`, only as many of them as that needs are counted, and otherwise all. A helper's
-    row may only be mended by helpers, for the user's variables must be free to stay.
+    A step is safe if it takes no other row towards a limit, and cannot jump over this row's
+    range. If safe steps alone can mend the row, a miss by d takes at most d of them. With
+    `cheapest`, only as many variables as that needs are counted, and otherwise all.
     """
-    rows, locked = flat.rows, locks(flat)
-    sums = rows.sums
+    rows, locks = flat.rows, lock_counts(flat)
+    least, most = box_bounds(rows.sums, flat.variables)
+    bounds = np.zeros(len(rows))
+    for sign, binds, shortfall in (
+        (1, rows.lower_binds, rows.lower - least.top),
+        (-1, rows.upper_binds, most.top - rows.upper),
+    ):
+        if binds.any():
+            cost = _safe_step_costs(flat, sign, costs, locks)
+            bounds = np.maximum(
+                bounds, np.where(binds, _cost_to_mend(flat, cost, shortfall, cheapest), 0)
+            )
+    return bounds
+
+
+def _safe_step_costs(flat: FlatProgram, sign: int, costs: ByDirection, locks: ByDirection) -> Array:
+    """By term: the cost of the step that moves its row by `sign`, or infinity if that is unsafe.
+
+    A helper's row may only be mended by helpers, for the user's variables must be free to stay.
+    """
+    rows, sums = flat.rows, flat.rows.sums
     variable, coefficient = sums.factors[-1], sums.coefficients.top
-    goes_up = (coefficient > 0) == np.repeat(rows.lower_binds, sums.counts)
-    by_direction = np.where(
-        np.append(locked.down, locked.up), np.inf, np.append(costs.down, costs.up)
-    )
-    cost = by_direction[variable + goes_up * len(flat.variables)]
+    step = variable + (coefficient > 0 if sign > 0 else coefficient < 0) * len(flat.variables)
+    cost, blockers = np.append(costs.down, costs.up), np.append(locks.down, locks.up)
+    two_sided = rows.lower_binds & rows.upper_binds
+    if two_sided.any():
+        own = np.repeat(two_sided, sums.counts)
+        jumps = own & (np.abs(coefficient) > np.repeat(rows.upper - rows.lower + 1, sums.counts))
+        cost = np.where((blockers[step] > own) | jumps, np.inf, cost[step])
+    else:
+        cost = np.where(blockers > 0, np.inf, cost)[step]
     if sums.degree > 1:
         cost[sums.factors[-2] != PAD] = np.inf
     if (for_helpers := flat.rows_with(Role.HELPER)).any():
         cost[for_helpers[sums.owners] & ~flat.is_helper[variable]] = np.inf
+    return cost
+
+
+def _cost_to_mend(flat: FlatProgram, cost: Array, shortfall: Array, cheapest: bool) -> Array:
+    sums = flat.rows.sums
+    if cheapest and (shortfall <= 1).all():
+        return reduce_segments(np.minimum, cost, sums.starts)
     safe = cost < np.inf
-    if not safe.any():
-        return np.full(len(rows), np.inf)
-    least, most = box_bounds(sums, flat.variables)
-    shortfall = np.where(rows.lower_binds, rows.lower - least.top, most.top - rows.upper)
     gain = np.abs(term_peaks(sums, flat.variables).top) * safe
     mendable = sum_segments(gain, sums.starts) >= shortfall
-    if cheapest and (shortfall <= 1).all():
-        bound = reduce_segments(np.minimum, cost, sums.starts)
-    else:
-        if cheapest:
-            order = np.lexsort((cost, sums.owners))
-            cost, gain = cost[order], gain[order]
-            safe = safe[order] & (sums_before(gain, sums.starts) < shortfall[sums.owners])
-        bound = reduce_segments(np.maximum, np.where(safe, cost, 0), sums.starts)
-    return np.where(mendable, np.maximum(bound, 0), np.inf)
-
-
-def toggle_bounds(flat: FlatProgram, costs: ByDirection) -> Array:
-    """The cost of flipping a helper bit, where one of its two values always satisfies the row
-    and no other row reads it; else infinity. The rows of a soft constraint are like that."""
-    rows, sums = flat.rows, flat.rows.sums
-    variable, coefficient = sums.factors[-1], sums.coefficients.top
-    uses = uses_in_rows(flat)
-    private = (uses == 1) & flat.is_helper & flat.variables.is_bit
-    terms = np.flatnonzero(private[variable] & (sums.term_degrees == 1))
-    row, shift = sums.owners[terms], np.abs(coefficient[terms])
-    least, most = (bound.top[row] for bound in box_bounds(sums, flat.variables))
-    lower, upper = rows.lower[row], rows.upper[row]
-    covers = (shift <= upper - lower + 1) & (least + shift >= lower) & (most - shift <= upper)
-    bounds = np.full(len(rows), np.inf)
-    np.minimum.at(bounds, row[covers], np.maximum(costs.up, costs.down)[variable[terms[covers]]])
-    return bounds
+    if cheapest and mendable.any():
+        order = np.lexsort((cost, sums.owners))
+        cost, gain = cost[order], gain[order]
+        safe = safe[order] & (sums_before(gain, sums.starts) < shortfall[sums.owners])
+    return np.where(
+        mendable, reduce_segments(np.maximum, np.where(safe, cost, 0), sums.starts), np.inf
+    )

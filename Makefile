@@ -1,0 +1,45 @@
+PYTHON ?= python3
+BIN = .venv/bin
+
+.PHONY: demo test lint fuzz bench bench-quality paper
+
+demo: .venv/installed
+	$(BIN)/qcomp list dominating_set
+	$(BIN)/qcomp compile dominating_set --example --format dense
+	$(BIN)/qcomp solve dominating_set --example
+
+test: .venv/installed-test
+	$(BIN)/pytest -q -n auto
+
+lint: .venv/installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+fuzz: .venv/installed-test
+	QCOMP_PROGRAMS=20000 $(BIN)/pytest -q -n auto tests/test_random_programs.py
+
+bench: .venv-peers/installed
+	.venv-peers/bin/python -m benchmarks.speed
+
+bench-quality: .venv-peers/installed
+	.venv-peers/bin/python -m benchmarks.quality
+
+paper: .venv/installed
+	$(BIN)/python -m benchmarks.paper_tables
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/installed-test: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[test,lint]"
+	touch $@ .venv/installed
+
+.venv-peers/installed: pyproject.toml benchmarks/requirements.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/pip install --quiet --requirement benchmarks/requirements.txt --editable .
+	touch $@

@@ -1,0 +1,48 @@
+"""Draw the matrix, a solution on its graph, the spread of the reads, or an embedding."""
+
+from __future__ import annotations
+
+import argparse
+import io
+from typing import Any
+
+from qcomp.cli.problem_arguments import add_problem, model_from
+from qcomp.cli.solver_arguments import add_solver, solved
+from qcomp.errors import Code, DataError
+from qcomp.files import suffix_of, write_safely
+from qcomp.hardware.embed import embed
+from qcomp.hardware.embedding import fitted
+from qcomp.hardware.topologies import target_of
+from qcomp.reports.plots import KINDS, plot
+
+EXAMPLE = "qcomp plot dominating_set --example --kind solution -o q3.png"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_problem(parser)
+    parser.add_argument("--kind", choices=KINDS, default="matrix", help="matrix by default")
+    parser.add_argument(
+        "-o", "--output", required=True, metavar="FILE", help="a .png, .svg or .pdf file"
+    )
+    add_solver(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    suffix = suffix_of(options.output)
+    if suffix not in (".png", ".svg", ".pdf"):
+        raise DataError(
+            Code.UNKNOWN_FORMAT, f"a plot is written to .png, .svg or .pdf, not to {options.output}"
+        )
+    subject: Any = model_from(options)
+    if options.kind == "embedding":
+        target = target_of(options.topology or "pegasus:16")
+        if options.embedding:
+            subject = fitted(options.embedding, subject, target)
+        else:
+            subject = embed(subject, target, seed=options.seed, time_limit=options.time_limit or 60)
+    elif options.kind != "matrix":
+        subject = solved(subject, options)
+    picture = io.BytesIO()
+    plot(subject, options.kind).savefig(picture, format=suffix[1:], dpi=130)
+    write_safely(options.output, [picture.getvalue()])
+    return 0

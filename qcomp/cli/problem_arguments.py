@@ -1,0 +1,157 @@
+"""The arguments that say which problem to compile, and how."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import re
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from qcomp.catalogue import example_data, problem_names
+from qcomp.cli.terminal import print_facts
+from qcomp.compiler import compile_problem
+from qcomp.data.scalars import member_from_text
+from qcomp.data.supply import DataItem, DataItems
+from qcomp.errors import Code, SpecError
+from qcomp.files import STANDARD_STREAM, split_part
+from qcomp.lowering.options import EVERYTHING
+from qcomp.model import Model
+from qcomp.reports.summaries import model_facts
+from qcomp.textfile import parse_number
+
+
+def add_problem(parser: argparse.ArgumentParser, level: int | None = 0) -> None:
+    add_spec(parser)
+    parser.add_argument(
+        "data",
+        nargs="*",
+        metavar="DATA",
+        help="FILE, - for standard input, NAME=FILE or NAME=VALUE",
+    )
+    parser.add_argument(
+        "--example", action="store_true", help="use a shipped problem's sample data"
+    )
+    usual = "2, or 0 for the exact solver" if level is None else level
+    parser.add_argument(
+        "-O",
+        dest="level",
+        type=int,
+        choices=(0, 1, 2),
+        default=level,
+        help=f"the level of optimisation (default {usual})",
+    )
+    add_compile_options(parser)
+
+
+def add_spec(parser: argparse.ArgumentParser) -> None:
+    spec = parser.add_argument(
+        "spec", metavar="SPEC", help="a shipped problem, or a .qp, .lp or .mps file"
+    )
+    spec.completer = _specs  # type: ignore[attr-defined]
+
+
+def _specs(prefix: str, **_: Any) -> list[str]:
+    from argcomplete.completers import FilesCompleter
+
+    return [*problem_names(), *FilesCompleter(("qp", "lp", "mps"))(prefix=prefix)]  # type: ignore[no-untyped-call]
+
+
+def add_compile_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--data-format", metavar="F", help="the data's format, instead of detecting it"
+    )
+    parser.add_argument("--penalty", action="append", metavar="[NAME=]W", help="your own weight")
+    parser.add_argument(
+        "--encoding",
+        action="append",
+        metavar="[NAME=]KIND",
+        help="log, unary, one_hot, domain_wall, bounded:CAP, paired or sparse",
+    )
+    add_limit(parser)
+
+
+def add_limit(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--limit", action="append", metavar="NAME=N", help="raise a limit on size")
+
+
+def compile_arguments(options: argparse.Namespace) -> dict[str, Any]:
+    return {
+        "penalty": _by_name(options.penalty, "--penalty", parse_number),
+        "encoding": _by_name(options.encoding, "--encoding", str),
+        "limits": limits_in(options),
+    }
+
+
+def limits_in(options: argparse.Namespace) -> dict[str, Any]:
+    return _by_name(options.limit, "--limit", parse_number)
+
+
+def _by_name(
+    settings: Sequence[str] | None, flag: str, parse: Callable[[str], Any]
+) -> dict[str, Any]:
+    result = {}
+    for setting in settings or ():
+        name, _, text = setting.rpartition("=")
+        result[name or EVERYTHING] = value = parse(text)
+        if value is None:
+            raise SpecError(Code.BAD_OPTION, f"{flag} takes a number, not `{text}`")
+    return result
+
+
+def data_item(argument: str, data_format: str | None) -> DataItem:
+    named = (
+        None
+        if os.path.exists(argument)
+        else re.fullmatch(r"([^\W\d]\w*)=(.*)", argument, re.DOTALL)
+    )
+    if named is None:
+        return DataItem(
+            argument if argument == STANDARD_STREAM else Path(argument), format=data_format
+        )
+    return DataItem(_value(named[2]), named[1], data_format)
+
+
+def _value(text: str) -> Any:
+    """A number, true or false, `1..5`, a list such as `a,b,c`, JSON, or else a path."""
+    if (number := parse_number(text)) is not None:
+        return number
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    if text == STANDARD_STREAM or os.path.exists(split_part(text)[0]):
+        return text if text == STANDARD_STREAM else Path(text)
+    if ends := re.fullmatch(r"(-?\d{1,18})\.\.(-?\d{1,18})", text):
+        return range(int(ends[1]), int(ends[2]) + 1)
+    if re.match(r'\[|\{\s*"[^"]*"\s*:', text):
+        from qcomp.data.readers.structured import read_json
+        from qcomp.textfile import TextFile
+
+        return read_json(TextFile("the command line", text.encode(errors="replace")))
+    if "," in text or text.startswith("{"):
+        words = (word.strip(" \"'") for word in text.strip("{}").split(","))
+        return [
+            member_from_text(w)
+            if parse_number(w) is None or re.match(r"0\d", w)
+            else parse_number(w)
+            for w in words
+            if w
+        ]
+    return text
+
+
+def model_from(options: argparse.Namespace, **overrides: Any) -> Model:
+    items = [data_item(argument, options.data_format) for argument in options.data]
+    if options.example:
+        items.append(DataItem(example_data(options.spec)))
+    names = [item.name for item in items if item.name]
+    for name in (name for name in names if names.count(name) > 1):
+        raise SpecError(Code.BAD_OPTION, f"`{name}` is given twice")
+    arguments = {"optimize": options.level, **compile_arguments(options), **overrides}
+    return compile_problem(options.spec, DataItems(items), **arguments)
+
+
+def summarise(model: Model) -> None:
+    print(f"{model.name} at -O{model._options.level}", file=sys.stderr)
+    print_facts(model_facts(model), sys.stderr, "  ")

@@ -1,0 +1,67 @@
+"""Solve a problem, and print the best answer in its own names. Ctrl-C prints the best so far."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+import warnings
+
+from qcomp.cli.answers import print_result
+from qcomp.cli.problem_arguments import add_problem, compile_arguments, model_from, summarise
+from qcomp.cli.solver_arguments import add_solver, solved
+from qcomp.lowering.options import EVERYTHING
+from qcomp.model import Model
+from qcomp.solving.result import Interrupted, Result
+
+EXAMPLE = "qcomp solve dominating_set --example"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_problem(parser, level=None)
+    add_solver(parser)
+    parser.add_argument("--jobs", type=int, metavar="N", help="how many cores to use (default all)")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def run(options: argparse.Namespace) -> int:
+    model = _model(options)
+    if options.solver != "exact" or options.level is not None:
+        summarise(model)
+    try:
+        result = solved(model, options)
+    except Interrupted as stop:
+        print("interrupted: this is the best so far", file=sys.stderr)
+        result = stop.result
+    if result.best is None:
+        print(f"try {_remedies(result, options)}", file=sys.stderr)
+    return print_result(result, options.json)
+
+
+def _model(options: argparse.Namespace) -> Model:
+    """The exact solver reads no matrix, so it gets the cheapest, and the constraints as written."""
+    if options.level is not None or options.solver != "exact":
+        return model_from(options, optimize=2 if options.level is None else options.level)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "64-bit floats")
+        return model_from(
+            options,
+            optimize=0,
+            encoding={EVERYTHING: "sparse"} | compile_arguments(options)["encoding"],
+        )
+
+
+def _remedies(result: Result, options: argparse.Namespace) -> str:
+    if options.solver == "exact":
+        return "a longer --time-limit"
+    remedies = ["leaving out --penalty, so that the weights are proved"] * bool(
+        options.penalty and not result.model.exact
+    )
+    remedies += ["a larger --chain-strength"] * (result.info.get("reads_with_breaks", 0) > 0.5)
+    return "; ".join(
+        [
+            *remedies,
+            "more --reads or --sweeps",
+            "--solver tabu",
+            "or --solver exact, which tells whether there is any solution",
+        ]
+    )

@@ -1,0 +1,109 @@
+"""Solve many instances at many settings, to a CSV with the columns of the paper's tables.
+
+Repeat -O or any solver option to get a row for each combination. With -o, the same command
+goes on where it stopped. The exit status is 1 if a row failed.
+"""
+
+from __future__ import annotations
+
+import argparse
+import hashlib
+import itertools
+import os
+import sys
+
+from qcomp.catalogue import source_of
+from qcomp.cli.problem_arguments import add_compile_options, add_spec, compile_arguments, data_item
+from qcomp.cli.solver_arguments import add_solver, solver_settings
+from qcomp.cli.terminal import print_json, progress_line
+from qcomp.errors import Code, SpecError, plural
+from qcomp.language.checker import read_spec
+from qcomp.lowering.options import Options
+from qcomp.solving.control import positive
+from qcomp.sweeping.row import Task
+from qcomp.sweeping.table import SweepTable
+from qcomp.sweeping.workers import finished_rows
+
+EXAMPLE = "qcomp sweep dominating_set graphs/*.alist -O0 -O1 --topology chimera:12 -o table.csv"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_spec(parser)
+    parser.add_argument(
+        "data", nargs="+", metavar="FILE", help="one instance each; NAME=VALUE goes to all"
+    )
+    parser.add_argument(
+        "-O", dest="levels", type=int, choices=(0, 1, 2), action="append", help="0 by default"
+    )
+    add_compile_options(parser)
+    add_solver(parser, repeatable=True)
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="the CSV file; standard output otherwise"
+    )
+    parser.add_argument(
+        "--jobs", type=int, metavar="N", help="local processes (default one per core)"
+    )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask cluster instead")
+    parser.add_argument("--json", action="store_true", help="print the rows as JSON")
+
+
+def run(options: argparse.Namespace) -> int:
+    positive("jobs", options.jobs, whole=True)
+    tasks = {(task.file, str(task.level), task.key): task for task in _tasks(options)}
+    table = SweepTable(options.output, list(tasks))
+    waiting = [
+        task for key, task in tasks.items() if key not in table.rows or table.rows[key].get("error")
+    ]
+    with progress_line("rows") as progress:
+        for done, row in enumerate(
+            finished_rows(waiting, options.jobs, options.scheduler), len(tasks) - len(waiting) + 1
+        ):
+            table.add(row)
+            progress(done, len(tasks))
+    rows = [table.rows[key] for key in tasks]
+    if options.json:
+        print_json({"rows": rows})
+    elif not options.output:
+        sys.stdout.write(table.text())
+    failed = sum(bool(row.get("error")) for row in rows)
+    print(
+        f"{plural(len(rows), 'row')}: {len(rows) - len(waiting):,} done before, {failed:,} failed",
+        file=sys.stderr,
+    )
+    return int(failed > 0)
+
+
+def _tasks(options: argparse.Namespace) -> list[Task]:
+    """What is wrong for every row is refused here, before any is run."""
+    source, arguments = source_of(options.spec), compile_arguments(options)
+    name = read_spec(source).name
+    Options.of(0, arguments["penalty"], arguments["encoding"])
+    items = {argument: data_item(argument, options.data_format) for argument in options.data}
+    shared = {argument: item for argument, item in items.items() if item.name}
+    if len(shared) == len(items) or "-" in items:
+        raise SpecError(Code.BAD_OPTION, "a sweep needs files, one for each instance")
+    fixed = [f"problem={name}:{hashlib.sha256(source.text.encode()).hexdigest()[:8]}", *shared]
+    fixed += [
+        f"{flag}={value}"
+        for flag in ("penalty", "encoding")
+        for value in getattr(options, flag) or ()
+    ]
+    choices = {"seed": [1]} | solver_settings(options)
+    combinations = [dict(zip(choices, values)) for values in itertools.product(*choices.values())]
+    return [
+        Task(
+            source.text + "\n",
+            file,
+            level,
+            tuple(shared.values()),
+            options.data_format,
+            arguments,
+            settings,
+            " ".join([*fixed, *(f"{key}={value}" for key, value in sorted(settings.items()))]),
+            os.getcwd(),
+        )
+        for file in items.keys()
+        if file not in shared
+        for level in options.levels or [0]
+        for settings in combinations
+    ]

@@ -1,0 +1,158 @@
+"""The energy's pieces written out in the bits' labels, so that they add up to it exactly."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from qcomp.columns.arrays import Array, sum_segments
+from qcomp.columns.polynomials import PAD, Polynomials
+from qcomp.formats.decimals import decimal
+from qcomp.lowering.energy import Squares, Terms
+from qcomp.lowering.lower import Draft
+
+Term = tuple[float, tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Piece:
+    """weight * r * (r - lean), where r is the sum of the terms; or, without a weight, just r."""
+
+    terms: Sequence[Term]
+    weight: float | None = None
+    lean: int = 0
+
+    def text(self, most_terms: int | None = None) -> str:
+        inner = _sum_text(self.terms, most_terms)
+        if self.weight is None:
+            return inner
+        if not self.lean:
+            return f"{decimal(self.weight)}*({inner})^2"
+        *variable, (constant, _) = self.terms
+        return f"{decimal(self.weight)}*({inner})*({_sum_text([*variable, (constant - self.lean, ())], most_terms)})"
+
+
+class Pieces:
+    def __init__(self, draft: Draft, labels: Sequence[str]) -> None:
+        self._energy, position = draft.energy, draft.layout.position
+        self._labels = labels if position is None else [labels[at] for at in position.tolist()]
+
+    @property
+    def objective(self) -> Piece:
+        return Piece(self._terms(self._energy.terms[0].polynomials, 0))
+
+    def of_rows(self, rows: Array | None) -> Iterator[Piece]:
+        """The pieces of some flat rows; with None, those that belong to no row."""
+        for block in (*self._energy.terms[1:], *self._energy.squares):
+            if block.origin is not None and rows is not None:
+                yield from self._pieces(block, np.flatnonzero(np.isin(block.origin, rows)))
+            elif block.origin is None and rows is None:
+                yield from self._pieces(block, np.arange(len(_parts(block)[0])))
+
+    def with_bit(self, bit: int) -> Iterator[Piece]:
+        for block in (*self._energy.terms, *self._energy.squares):
+            rows = [part.owners[(part.factors == bit).any(axis=0)] for part in _parts(block)]
+            yield from self._pieces(block, np.unique(np.concatenate(rows)))
+
+    def sizes_by_row(self, count: int) -> tuple[Array, Array]:
+        """Each flat row's slack bits, and its couplers before equal ones merge."""
+        slack, couplers = np.zeros(count), np.zeros(count)
+        for block in (*self._energy.terms, *self._energy.squares):
+            if block.origin is not None:
+                couplers += np.bincount(block.origin, _couplers(block), count)
+                slack += (
+                    np.bincount(block.origin, block.slack.counts, count)
+                    if isinstance(block, Squares)
+                    else 0
+                )
+        return slack, couplers
+
+    @property
+    def coupler_count(self) -> int:
+        return sum(
+            int(_couplers(block).sum()) for block in (*self._energy.terms, *self._energy.squares)
+        )
+
+    def _pieces(self, block: Terms | Squares, rows: Array) -> Iterator[Piece]:
+        for row in rows.tolist():
+            if isinstance(block, Terms):
+                yield Piece(self._terms(block.polynomials, row))
+            else:
+                *variable, constant = self._terms(block.forms, row)
+                with_slack = [*variable, *self._terms(block.slack, row)[:-1], constant]
+                yield Piece(with_slack, float(block.weight[row]), int(block.lean[row]))
+
+    def _terms(self, polynomials: Polynomials, row: int) -> list[Term]:
+        """With the constant last."""
+        one = polynomials.take(np.array([row]))
+        names = (
+            tuple(self._labels[bit] for bit in term if bit != PAD)
+            for term in one.factors.T.tolist()
+        )
+        return [*zip(one.coefficients.floats().tolist(), names), (float(one.constant.item(0)), ())]
+
+
+def _parts(block: Terms | Squares) -> list[Polynomials]:
+    return [block.polynomials] if isinstance(block, Terms) else [block.forms, block.slack]
+
+
+def _couplers(block: Terms | Squares) -> Array:
+    if isinstance(block, Terms):
+        return sum_segments(block.polynomials.term_degrees > 1, block.polynomials.starts)
+    width = block.forms.counts + block.slack.counts
+    return np.asarray(width * (width - 1) // 2)
+
+
+def _sum_text(terms: Sequence[Term], most: int | None = None) -> str:
+    written = [
+        ("- " if value < 0 else "+ ")
+        + "*".join([decimal(abs(value))] * (abs(value) != 1 or not names) + list(names))
+        for value, names in terms
+        if value
+    ]
+    if most and len(written) > most:
+        written[most // 2 : -(most // 2)] = [f"+ ... ({len(written) - most // 2 * 2:,} more)"]
+    text = " ".join(written) or "0"
+    return "-" + text[2:] if text.startswith("- ") else text.removeprefix("+ ")
+
+
+def expanded(pieces: Sequence[Piece]) -> str:
+    """Multiplied out by SymPy, with each bit its own square."""
+    import sympy
+
+    labels = list(
+        dict.fromkeys(name for piece in pieces for _, names in piece.terms for name in names)
+    )
+    ring, *bits = sympy.ring([sympy.Dummy() for _ in labels], sympy.QQ)
+    bit_of = dict(zip(labels, bits))
+
+    def exact(value: float) -> Any:
+        return sympy.QQ(*Fraction(decimal(value)).as_integer_ratio())
+
+    total = ring.zero
+    for piece in pieces:
+        inner = sum(
+            (
+                math.prod((bit_of[name] for name in names), start=ring(exact(value)))
+                for value, names in piece.terms
+            ),
+            ring.zero,
+        )
+        total += (
+            inner if piece.weight is None else inner * (inner - piece.lean) * exact(piece.weight)
+        )
+    merged: dict[tuple[int, ...], Any] = {}
+    for powers, value in total.terms():
+        places = tuple(at for at, power in enumerate(powers) if power)
+        merged[places] = merged.get(places, 0) + value
+    return _sum_text(
+        [
+            (float(merged[key]), tuple(labels[at] for at in key))
+            for key in sorted(merged, key=lambda k: (len(k), k))
+        ]
+    )

@@ -1,0 +1,151 @@
+"""`plot`: Matplotlib figures of a matrix, a solution, a spread of reads or an embedding."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from qcomp.errors import Code, SpecError, listing, plural
+from qcomp.hardware.embedding import Embedding
+from qcomp.model import Model
+from qcomp.reports.drawings import draw_embedding, draw_solution
+from qcomp.solving.result import Result
+
+KINDS = ("matrix", "solution", "objectives", "embedding")
+
+_MOST_CELLS = 400
+_MOST_LABELS = 40
+_MOST_BARS = 60
+
+
+def plot(subject: Model | Result | Embedding, kind: str | None = None) -> Any:
+    """A figure of a model's "matrix", a result's "solution" or "objectives", or an "embedding"."""
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    if isinstance(subject, Result):
+        has_graph = bool(subject.model._decoder.program.graphs)
+        drawers: dict[str, Any] = {"solution": draw_solution} if has_graph else {}
+        drawers["objectives"] = _draw_objectives
+    else:
+        drawers = (
+            {"matrix": _draw_matrix}
+            if isinstance(subject, Model)
+            else {"embedding": draw_embedding}
+            if isinstance(subject, Embedding)
+            else {}
+        )
+    kind = kind or next(iter(drawers), "plot")
+    if kind not in drawers:
+        note = (
+            f"it has {listing(drawers)}"
+            if drawers
+            else "plot takes a Model, a Result or an Embedding"
+        )
+        raise SpecError(
+            Code.BAD_OPTION, f"this {type(subject).__name__} has no {kind} to draw", note=note
+        )
+    with rc_context({"text.parse_math": False, "font.size": 9}):  # a label's $ is just a $
+        figure = Figure(
+            figsize=(7, 4.2) if kind == "objectives" else (7, 6.2), layout="constrained"
+        )
+        drawers[kind](figure.add_subplot(), subject)
+    return figure
+
+
+def _draw_matrix(axes: Any, model: Model) -> None:
+    """A large matrix is binned, and each cell shows its entry of largest size."""
+    from matplotlib.colors import AsinhNorm
+
+    size, entries = max(model.num_variables, 1), model.matrix.tocoo()
+    width = -(-size // _MOST_CELLS)
+    cells = -(-size // width)
+    high, low = np.zeros((2, cells, cells))
+    np.maximum.at(high, (entries.row // width, entries.col // width), entries.data)
+    np.minimum.at(low, (entries.row // width, entries.col // width), entries.data)
+    grid = np.where(high >= -low, high, low)
+    peak, usual = np.abs(grid).max() or 1, np.median(np.abs(grid[grid != 0])) if grid.any() else 1
+    edge = cells * width - 0.5
+    norm = AsinhNorm(usual / 2, -peak, peak)
+    image = axes.imshow(
+        np.ma.masked_equal(grid, 0),
+        cmap="RdBu_r",
+        norm=norm,
+        extent=(-0.5, edge, edge, -0.5),
+        interpolation="nearest",
+    )
+    ticks = sorted(
+        {sign * value for sign in (-1, 1) for value in (0, peak, usual if usual < peak / 2 else 0)}
+    )
+    axes.figure.colorbar(
+        image, shrink=0.6, ticks=ticks, format="{x:.3g}", label="entry of Q"
+    ).minorticks_off()
+    layout = model._decoder.layout
+    own = layout.codebook.declared_bits
+    _mark_blocks(axes, [0, own, own + layout.slack_bits, model.num_variables], size)
+    if size <= _MOST_LABELS:
+        labels = [label if len(label) <= 24 else label[:22] + "…" for label in model.labels]
+        axes.set_xticks(range(len(labels)), labels, rotation=90, fontsize=7, parse_math=False)
+        axes.set_yticks(range(len(labels)), labels, fontsize=7, parse_math=False)
+    binned = f", {width} by {width} to a cell" * (width > 1)
+    axes.set_title(
+        f"{model.name}: {plural(model.num_variables, 'bit')}, {plural(model.num_couplers, 'coupler')}{binned}",
+        pad=20,
+    )
+
+
+def _mark_blocks(axes: Any, cuts: Sequence[int], size: int) -> None:
+    for name, first, end in zip(("variables", "slack", "helpers"), cuts, cuts[1:]):
+        if 0 < first < end:
+            for line in (axes.axhline, axes.axvline):
+                line(first - 0.5, color="0.2", linewidth=0.7)
+        if first < end:
+            axes.text(
+                (first + end) / 2 / size,
+                1.01,
+                name,
+                transform=axes.transAxes,
+                ha="center",
+                color="0.35",
+            )
+
+
+def _draw_objectives(axes: Any, result: Result) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    values, feasible, counts = result._objectives, result._judged.feasible, result._occurrences
+    is_whole = bool(len(values) and (values == np.rint(values)).all())
+    bins: Any = _MOST_BARS
+    if is_whole and np.ptp(values) < _MOST_BARS:
+        bins = np.arange(values.min() - 0.5, values.max() + 1)
+    names = [
+        f"{name} ({counts[side].sum():,})"
+        for name, side in (("feasible", feasible), ("infeasible", ~feasible))
+    ]
+    sides = (feasible, ~feasible)
+    axes.hist(
+        [values[s] for s in sides],
+        bins,
+        weights=[counts[s] for s in sides],
+        color=["#2b6cb0", "#dd6b20"],
+        label=names,
+        rwidth=0.85,
+    )
+    if result.best is not None:
+        axes.axvline(
+            result.best.objective,
+            color="0.2",
+            linestyle=":",
+            label=f"best feasible: {result.best.objective:.10g}",
+        )
+    axes.xaxis.set_major_locator(MaxNLocator(integer=is_whole, min_n_ticks=1))
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set(
+        xlabel=f"objective (to {result.model.sense})",
+        ylabel="reads",
+        title=f"{result.model.name}: {result.solver}",
+    )
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False)
