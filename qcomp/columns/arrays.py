@@ -59,12 +59,49 @@ def select_segments(starts: Array, chosen: Array) -> tuple[Array, Array]:
     return starts_of(counts), ranges(firsts, counts)
 
 
+class Pairing:
+    """Pairs every item of each left segment with every item of the same right segment."""
+
+    def __init__(self, left: Array, right: Array) -> None:
+        left_counts, right_counts = counts_of(left), counts_of(right)
+        self._partners = np.repeat(right_counts, left_counts)
+        check_expansion(self._partners)
+        self.starts = starts_of(left_counts * right_counts)
+        is_even = len(left_counts) and not (np.ptp(left_counts) or np.ptp(right_counts))
+        # Segments of one size pair up by broadcasting, with no array of positions.
+        self._shape = (len(left_counts), left_counts[0], right_counts[0]) if is_even else None
+        self._picks = (
+            None if is_even else ranges(np.repeat(right[:-1], left_counts), self._partners)
+        )
+
+    def left(self, values: Array, out: Array | None = None) -> Array:
+        """The left item of each pair."""
+        if self._shape is None:
+            return np.take(values, owners_of(self._partners), out=out, mode="clip")
+        return self._spread(values.reshape(*self._shape[:2], 1), out)
+
+    def right(self, values: Array, out: Array | None = None) -> Array:
+        if self._shape is None:
+            return np.take(values, self._picks, out=out, mode="clip")
+        return self._spread(values.reshape(self._shape[0], 1, self._shape[2]), out)
+
+    def stacked(self, left: Array, right: Array) -> Array:
+        """The rows of two tables of items, by pair."""
+        result = np.empty((len(left) + len(right), self.starts[-1]), np.int64)
+        for at, row in enumerate((*left, *right)):
+            (self.left if at < len(left) else self.right)(row, result[at])
+        return result
+
+    def _spread(self, values: Array, out: Array | None) -> Array:
+        out = np.empty(self.starts[-1], values.dtype) if out is None else out
+        out.reshape(self._shape)[...] = values
+        return out
+
+
 def cross(left: Array, right: Array) -> tuple[Array, Array, Array]:
-    """Pair every item of each left segment with every item of the same right segment."""
-    left_counts, right_counts = counts_of(left), counts_of(right)
-    partners = np.repeat(right_counts, left_counts)
-    right_items = ranges(np.repeat(right[:-1], left_counts), partners)
-    return starts_of(left_counts * right_counts), owners_of(partners), right_items
+    """The starts of a `Pairing`, and the positions of its left and right items."""
+    pairing = Pairing(left, right)
+    return pairing.starts, pairing.left(np.arange(left[-1])), pairing.right(np.arange(right[-1]))
 
 
 def pairs_within(starts: Array) -> tuple[Array, Array]:
@@ -113,23 +150,37 @@ def is_increasing(keys: Array) -> bool:
 
 
 def sort_order(keys: Array) -> Array:
-    """A stable argsort of integers from zero up. Sorting values is the faster NumPy kernel."""
+    """A stable argsort of integers from zero up."""
+    return sorted_keys(keys.astype(np.int64))[0]
+
+
+def sorted_keys(
+    keys: Array, wanted: Array | None = None, is_nearly_sorted: bool = False
+) -> tuple[Array, Array]:
+    """The stable order of the wanted keys, and those keys in it. `keys` is overwritten.
+
+    Each position rides in its key's low bits, since NumPy sorts values faster than positions.
+    """
     shift = len(keys).bit_length()
-    if not len(keys) or int(keys.max()).bit_length() + shift > 62:
-        return np.argsort(keys, kind="stable")
-    tagged = keys.astype(np.int64) << shift
-    tagged |= np.arange(len(keys))
-    tagged.sort()
-    tagged &= (1 << shift) - 1
-    return tagged
+    if int(keys.max(initial=0)).bit_length() + shift > 62:
+        order = np.argsort(keys, kind="stable")
+        order = order if wanted is None else order[wanted[order]]
+        return order, keys[order]
+    keys <<= shift
+    keys |= np.arange(len(keys), dtype=np.int32 if shift < 31 else np.int64)
+    keys = keys if wanted is None or wanted.all() else keys[wanted]
+    keys.sort(kind="stable" if is_nearly_sorted else None)
+    order = keys & ((1 << shift) - 1)
+    keys >>= shift
+    return order, keys
 
 
 def distinct(keys: Array) -> tuple[Array, Array]:
     """Where each key first occurs, in key order, and the rank of every entry's key."""
     if is_increasing(keys):
         return np.arange(len(keys)), np.arange(len(keys))
-    order = sort_order(keys)
-    runs = run_starts(keys[order])
+    order, keys = sorted_keys(keys.astype(np.int64))
+    runs = run_starts(keys)
     rank = np.empty(len(keys), np.int64)
     rank[order] = owners_of(counts_of(runs))
     return order[runs[:-1]], rank

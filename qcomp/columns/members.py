@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -115,6 +115,9 @@ class Members:
 
     def take(self, rows: Array) -> Members:
         return Members(self.universe, self.positions[rows])
+
+    def rearranged(self, arrange: Callable[[Array], Array]) -> Members:
+        return Members(self.universe, arrange(self.positions))
 
     def numbers(self) -> Numbers | None:
         return self.universe.numbers_at(self.positions)

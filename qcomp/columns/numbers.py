@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -15,6 +15,7 @@ from qcomp.columns.arrays import Array, counts_of, join, reduce_segments
 from qcomp.errors import Code, LimitError
 
 _MACHINE_LIMIT = 2**62
+_SHORT = 64
 _MOST_BITS = 20_000
 _MOST_DENOMINATOR_BITS = 4096
 # An irrational is held to 80 decimals, and counts as equal to whatever lies within 10^-40 of it.
@@ -37,12 +38,12 @@ class Numbers:
     @staticmethod
     def full(size: int, value: Fraction | int) -> Numbers:
         small = abs(value.numerator) < _MACHINE_LIMIT
-        top = np.full(size, value.numerator, np.int64 if small else object)
-        return Numbers(top, value.denominator)
+        top = np.array([value.numerator], np.int64 if small else object)
+        return Numbers(_repeated(top, size), value.denominator)
 
     @staticmethod
     def zeros(size: int) -> Numbers:
-        return Numbers(np.zeros(size, np.int64))
+        return Numbers.full(size, 0)
 
     @staticmethod
     def of_fractions(values: Sequence[Fraction | int]) -> Numbers:
@@ -86,12 +87,26 @@ class Numbers:
     @cached_property
     def peak(self) -> int:
         """The largest |top|."""
+        if self._is_constant:
+            return abs(int(self.top[0]))
         return max(int(self.top.max()), -int(self.top.min())) if len(self.top) else 0
 
+    @property
+    def _is_constant(self) -> bool:
+        """Such a column is one number, seen many times: it takes no memory, and nor do its parts."""
+        return self.top.strides == (0,) and len(self.top) > 0
+
     def take(self, rows: Array) -> Numbers:
+        if self._is_constant and rows.dtype != bool:
+            return self.with_top(_repeated(self.top, len(rows)))
         return self.with_top(self.top[rows])
 
+    def rearranged(self, arrange: Callable[[Array], Array]) -> Numbers:
+        return self.with_top(arrange(self.top))
+
     def repeat(self, counts: Array) -> Numbers:
+        if self._is_constant:
+            return self.with_top(_repeated(self.top, int(counts.sum())))
         return self.with_top(np.repeat(self.top, counts))
 
     def with_top(self, top: Array) -> Numbers:
@@ -186,7 +201,7 @@ class Numbers:
             signs: Array = np.sign(self.top)
             return signs
         noise = self.bottom // _TOLERANCE if self.approximate else 0
-        return np.subtract(self.top > noise, self.top < -noise, dtype=np.int64)
+        return np.subtract(np.greater(self.top, noise), np.less(self.top, -noise), dtype=np.int64)
 
     def is_whole(self) -> Array:
         if self.bottom == 1:
@@ -195,6 +210,8 @@ class Numbers:
         return whole
 
     def sum_by(self, starts: Array) -> Numbers:
+        if self._is_constant:
+            return Numbers(counts_of(starts)) * self.with_top(_repeated(self.top, len(starts) - 1))
         longest = int(counts_of(starts).max(initial=0))
         return self.with_top(reduce_segments(np.add, self._widened(self.peak * longest), starts))
 
@@ -251,6 +268,10 @@ def shown(value: Fraction | int) -> str:
     if value.denominator == 1 and abs(value) < 10**18:
         return str(value.numerator)
     return f"{(Decimal(value.numerator) / Decimal(value.denominator)).normalize():.12g}"
+
+
+def _repeated(first: Array, size: int) -> Array:
+    return np.broadcast_to(first[:1], size) if size > _SHORT else first[:1].repeat(size)
 
 
 def _check_bits(bits: int) -> None:

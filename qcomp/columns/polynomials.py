@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
+from itertools import pairwise
+from operator import add
 
 import numpy as np
 
 from qcomp.columns.arrays import (
     Array,
+    Pairing,
     counts_of,
-    cross,
     is_increasing,
     join,
     joint_keys,
@@ -20,6 +22,7 @@ from qcomp.columns.arrays import (
     run_starts,
     select_segments,
     sort_order,
+    sorted_keys,
     starts_by_owner,
     starts_of,
     sum_segments,
@@ -80,6 +83,11 @@ class Polynomials:
     def total(columns: Sequence[Polynomials]) -> Polynomials:
         """The row-by-row sum of columns of one length."""
         size = len(columns[0])
+        with_terms = [column for column in columns if len(column.coefficients)]
+        if len(with_terms) == 1 and len(columns) < 8:
+            return replace(
+                with_terms[0], constant=reduce(add, (column.constant for column in columns))
+            )
         owners = np.tile(np.arange(size), len(columns))
         return Polynomials.concat(columns).sum_into(owners, size)
 
@@ -102,7 +110,7 @@ class Polynomials:
 
     @property
     def term_degrees(self) -> Array:
-        degrees: Array = (self.factors != PAD).sum(axis=0)
+        degrees: Array = (self.factors != PAD).sum(axis=0, dtype=np.int32)
         return degrees
 
     @property
@@ -126,7 +134,12 @@ class Polynomials:
     def keep_terms(self, keep: Array) -> Polynomials:
         if keep.all():
             return self
-        starts = starts_of(sum_segments(keep, self.starts))
+        counts = (
+            np.array([np.count_nonzero(keep)])
+            if len(self) == 1
+            else sum_segments(keep, self.starts)
+        )
+        starts = starts_of(counts)
         factors = self.factors.compress(keep, axis=1)
         return Polynomials(self.constant, starts, factors, self.coefficients.take(keep))
 
@@ -158,10 +171,6 @@ class Polynomials:
         return replace(self, constant=-self.constant, coefficients=-self.coefficients)
 
     def __add__(self, other: Polynomials) -> Polynomials:
-        if not len(other.coefficients):
-            return self.shifted(other.constant)
-        if not len(self.coefficients):
-            return other.shifted(self.constant)
         return Polynomials.total([self, other])
 
     def __sub__(self, other: Polynomials) -> Polynomials:
@@ -175,12 +184,14 @@ class Polynomials:
         pairs = float((self.counts * other.counts.astype(float)).sum())
         entries = pairs * (self.degree + other.degree) / 2  # a long term costs as several do
         check_limit("terms", entries, "this product expands to {} terms")
-        starts, left, right = cross(self.starts, other.starts)
+        pairing = Pairing(self.starts, other.starts)
+
         product = Polynomials(
             self.constant * other.constant,
-            starts,
-            np.vstack([self.factors.take(left, axis=1), other.factors.take(right, axis=1)]),
-            self.coefficients.take(left) * other.coefficients.take(right),
+            pairing.starts,
+            pairing.stacked(self.factors, other.factors),
+            self.coefficients.rearranged(pairing.left)
+            * other.coefficients.rearranged(pairing.right),
         )
         for terms, multiplier in ((self, other.constant), (other, self.constant)):
             if multiplier.peak:
@@ -192,23 +203,63 @@ class Polynomials:
 
         A variable that `is_bit` (every variable, if that is None) is its own square.
         """
-        nonzero = self.keep_terms(self.coefficients.top != 0)
-        factors = _normal_factors(nonzero.factors, is_bit)
-        ordered = replace(nonzero, factors=factors)
-        keys = joint_keys([*factors] if len(self) == 1 else [nonzero.owners, *factors])
+        tidy = self._with_normal_factors(is_bit) if self.degree > 2 or self._has_squares else self
+        keys = tidy._term_keys()
         if is_increasing(keys):
-            return ordered
-        order = np.argsort(keys, kind="stable")  # merges the long runs that are already in order
-        runs = run_starts(keys[order])
-        coefficients = nonzero.coefficients.take(order)
-        if len(runs) - 1 == len(order):
-            return replace(ordered, factors=factors.take(order, axis=1), coefficients=coefficients)
-        coefficients = coefficients.sum_by(runs)
-        starts = np.searchsorted(runs, nonzero.starts)
-        summed = Polynomials(
-            self.constant, starts, factors.take(order[runs[:-1]], axis=1), coefficients
-        ).keep_terms(coefficients.sign() != 0)
-        return replace(summed, factors=_without_blank_rows(summed.factors))
+            result = tidy.keep_terms(tidy.coefficients.top != 0)
+        else:
+            order, runs = _sorted_runs(keys, tidy.coefficients.top != 0)
+            del keys  # the largest models peak here
+            result = tidy._collected(order, runs)
+        return replace(
+            result,
+            factors=_without_blank_rows(
+                _ascending(result.factors, result.factors is not self.factors)
+            ),
+        )
+
+    @property
+    def _has_squares(self) -> bool:
+        return self.degree == 2 and bool((self.factors[0] == self.factors[1]).any())
+
+    def _with_normal_factors(self, is_bit: Array | None) -> Polynomials:
+        factors = _sorted_columns(self.factors.copy())
+        repeated = (factors[:-1] == factors[1:]) & (factors[1:] != PAD)
+        if is_bit is not None and repeated.any():
+            repeated &= is_bit[factors[1:]]
+        if repeated.any():
+            factors[:-1][repeated] = PAD
+            factors = _sorted_columns(factors)
+        return replace(self, factors=_without_blank_rows(factors))
+
+    def _term_keys(self) -> Array:
+        """Integers that sort as the terms should. Of two factors, either may be the lower."""
+        factors = [*self.factors]
+        if self.degree == 2:
+            radix = int(self.factors.max(initial=0)) + 1
+            # lower * (radix + 1) + higher, from just one new array
+            pair = np.minimum(factors[0], factors[1])
+            pair *= radix
+            pair += factors[0]
+            pair += factors[1]
+            pair += radix + 1
+            factors = [pair]
+        if len(self) == 1:
+            return factors[0] if self.degree == 2 else joint_keys(factors)
+        return joint_keys([owners_of(self.counts), *factors])
+
+    def _collected(self, order: Array, runs: Array | None) -> Polynomials:
+        """The terms in this order, with each run of them added into one."""
+        coefficients = self.coefficients.take(order)
+        if runs is not None:
+            coefficients, order = coefficients.sum_by(runs), order[runs[:-1]]
+        starts = (
+            np.array([0, len(order)])
+            if len(self) == 1
+            else starts_by_owner(self.owners[order], len(self))
+        )
+        result = Polynomials(self.constant, starts, self.factors.take(order, axis=1), coefficients)
+        return result if runs is None else result.keep_terms(coefficients.sign() != 0)
 
     def renamed(self, new_names: Array) -> Polynomials:
         return replace(self, factors=np.append(new_names, PAD)[self.factors])
@@ -246,29 +297,41 @@ def join_factors(blocks: Sequence[Array]) -> Array:
     return padded[0] if len(padded) == 1 else np.concatenate(padded, axis=1)
 
 
-def _normal_factors(factors: Array, is_bit: Array | None) -> Array:
-    if len(factors) == 1:
+def _sorted_runs(keys: Array, wanted: Array) -> tuple[Array, Array | None]:
+    """The wanted terms in order of key, and the runs of equal keys unless all differ.
+
+    The keys are used up.
+    """
+    descents = np.count_nonzero(keys[1:] < keys[:-1])
+    order, keys = sorted_keys(keys, wanted, is_nearly_sorted=descents < len(keys) // 256)
+    return order, None if is_increasing(keys) else run_starts(keys)
+
+
+def _sorted_columns(factors: Array) -> Array:
+    """In place. For a few rows, exchanging whole rows beats sorting each short column."""
+    if len(factors) > 6:
+        factors.sort(axis=0)
         return factors
-    factors = _ascending(factors)
-    repeated = factors[:-1] == factors[1:]
-    if repeated.any():
-        repeated &= factors[1:] != PAD
-        if is_bit is not None:
-            repeated &= is_bit[factors[1:]]
-        factors[:-1][repeated] = PAD
-        factors = _ascending(factors)
-    return _without_blank_rows(factors)
+    for last in range(len(factors) - 1, 0, -1):
+        for above, below in pairwise(factors[: last + 1]):
+            lower = np.minimum(above, below)
+            np.maximum(above, below, out=below)
+            above[:] = lower
+    return factors
 
 
-def _ascending(factors: Array) -> Array:
-    if len(factors) > 2:
-        return np.sort(factors, axis=0)
-    ordered = np.empty_like(factors)
-    np.minimum(*factors, out=ordered[0])
-    np.maximum(*factors, out=ordered[1])
-    return ordered
+def _ascending(factors: Array, may_overwrite: bool) -> Array:
+    """Two factors in order; more are in order already."""
+    swapped = np.flatnonzero(factors[0] > factors[1]) if len(factors) == 2 else ()
+    if len(swapped):
+        factors = factors if may_overwrite else factors.copy()
+        factors[:, swapped] = factors[::-1, swapped]
+    return factors
 
 
 def _without_blank_rows(factors: Array) -> Array:
-    blank = int((factors[:-1].max(axis=1, initial=PAD) == PAD).sum())
-    return factors[blank:]
+    while len(factors) > 1 and factors[0, -1:].max(initial=PAD) == PAD == factors[0].max(
+        initial=PAD
+    ):
+        factors = factors[1:]
+    return factors

@@ -5,16 +5,12 @@ from __future__ import annotations
 import os
 import re
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 from qcomp.data.fields import Fields, Shape
-from qcomp.data.readers import adjacency_lists, edge_lists, library_graphs, number_streams
-from qcomp.data.readers.clauses import read_clauses
-from qcomp.data.readers.spreadsheets import read_delimited, read_xlsx
-from qcomp.data.readers.structured import read_json, read_toml
-from qcomp.data.readers.tsplib import read_tsplib
 from qcomp.errors import Code, DataError, LimitError, QcompError, did_you_mean, listing
 from qcomp.files import PathLike, split_part
 from qcomp.limits import limited
@@ -23,39 +19,50 @@ from qcomp.textfile import TextFile
 
 @dataclass(frozen=True)
 class DataFormat:
-    read: Callable[[TextFile], Any]
+    # A function in qcomp.data.readers, imported when it is needed.
+    reader: str
     suffixes: str = ""
     # A pattern that, found near the start of a file, settles its format.
     signature: str = ""
 
+    def read(self, file: TextFile) -> Any:
+        module, function = self.reader.split(".")
+        return getattr(import_module(f"qcomp.data.readers.{module}"), function)(file)
+
 
 FORMATS = {
     "matrix_market": DataFormat(
-        library_graphs.read_matrix_market_graph, ".mtx .mm", r"\A\s*%%Matrix"
+        "library_graphs.read_matrix_market_graph", ".mtx .mm", r"\A\s*%%Matrix"
     ),
-    "graphml": DataFormat(library_graphs.read_graphml, ".graphml", r"<graphml\b"),
-    "gml": DataFormat(library_graphs.read_gml, ".gml", r"^\s*graph\s*\["),
-    "graph6": DataFormat(library_graphs.read_graph6, ".g6 .graph6", r"\A\s*>>graph6<<"),
-    "cnf": DataFormat(read_clauses, ".cnf", r"^\s*p\s+cnf\s"),
-    "wcnf": DataFormat(read_clauses, ".wcnf", r"^\s*p\s+wcnf\s|^h( -?\d+)+ 0\s*$"),
-    "dimacs": DataFormat(edge_lists.read_pace_or_dimacs, ".col .clq .gph .dimacs"),
-    "pace": DataFormat(edge_lists.read_pace_or_dimacs, ".gr", r"^\s*p\s+[a-z]+\s+\d+\s+\d+\s*$"),
-    "tsplib": DataFormat(read_tsplib, ".tsp .atsp", r"^\s*(EDGE_WEIGHT_TYPE|DIMENSION)\s*:"),
-    "json": DataFormat(read_json, ".json", r"\A\s*[{\[]"),
-    "toml": DataFormat(read_toml, ".toml", r"^\w+\s*=\s*[-\d\[{\"]"),
-    "xlsx": DataFormat(read_xlsx, ".xlsx .xlsm"),
+    "graphml": DataFormat("library_graphs.read_graphml", ".graphml", r"<graphml\b"),
+    "gml": DataFormat("library_graphs.read_gml", ".gml", r"^\s*graph\s*\["),
+    "graph6": DataFormat("library_graphs.read_graph6", ".g6 .graph6", r"\A\s*>>graph6<<"),
+    "cnf": DataFormat("clauses.read_clauses", ".cnf", r"^\s*p\s+cnf\s"),
+    "wcnf": DataFormat("clauses.read_clauses", ".wcnf", r"^\s*p\s+wcnf\s|^h( -?\d+)+ 0\s*$"),
+    "dimacs": DataFormat("edge_lists.read_pace_or_dimacs", ".col .clq .gph .dimacs"),
+    "pace": DataFormat("edge_lists.read_pace_or_dimacs", ".gr", r"^\s*p\s+[a-z]+\s+\d+\s+\d+\s*$"),
+    "tsplib": DataFormat(
+        "tsplib.read_tsplib", ".tsp .atsp", r"^\s*(EDGE_WEIGHT_TYPE|DIMENSION)\s*:"
+    ),
+    "json": DataFormat("structured.read_json", ".json", r"\A\s*[{\[]"),
+    "toml": DataFormat("structured.read_toml", ".toml", r"^\w+\s*=\s*[-\d\[{\"]"),
+    "xlsx": DataFormat("spreadsheets.read_xlsx", ".xlsx .xlsm"),
     "csv": DataFormat(
-        read_delimited, ".csv", r"\A(\s*(#.*)?\n)*[^#%\n]*[,;].*(\n|\Z)([^\n]*[,;]|\s*\Z)"
+        "spreadsheets.read_delimited",
+        ".csv",
+        r"\A(\s*(#.*)?\n)*[^#%\n]*[,;].*(\n|\Z)([^\n]*[,;]|\s*\Z)",
     ),
-    "tsv": DataFormat(read_delimited, ".tsv .tab"),
-    "alist": DataFormat(adjacency_lists.read_adjacency_list, ".alist"),
-    "metis": DataFormat(adjacency_lists.read_metis, ".graph .metis"),
-    "gset": DataFormat(edge_lists.read_gset, ".gset .rudy .mc"),
-    "edgelist": DataFormat(edge_lists.read_edge_list, ".edges .edgelist .el .snap", r"^#\s*Nodes:"),
-    "orlib_scp": DataFormat(number_streams.read_set_cover, ".scp"),
-    "orlib_mknap": DataFormat(number_streams.read_multi_knapsack),
-    "knapsack": DataFormat(number_streams.read_knapsack, ".kp"),
-    "qaplib": DataFormat(number_streams.read_qaplib, ".qap"),
+    "tsv": DataFormat("spreadsheets.read_delimited", ".tsv .tab"),
+    "alist": DataFormat("adjacency_lists.read_adjacency_list", ".alist"),
+    "metis": DataFormat("adjacency_lists.read_metis", ".graph .metis"),
+    "gset": DataFormat("edge_lists.read_gset", ".gset .rudy .mc"),
+    "edgelist": DataFormat(
+        "edge_lists.read_edge_list", ".edges .edgelist .el .snap", r"^#\s*Nodes:"
+    ),
+    "orlib_scp": DataFormat("number_streams.read_set_cover", ".scp"),
+    "orlib_mknap": DataFormat("number_streams.read_multi_knapsack"),
+    "knapsack": DataFormat("number_streams.read_knapsack", ".kp"),
+    "qaplib": DataFormat("number_streams.read_qaplib", ".qap"),
 }
 _OTHER_NAMES = {"rudy": "gset", "snap": "edgelist", "edges": "edgelist", "edge_list": "edgelist"}
 _OTHER_NAMES |= {"gr": "pace", "mtx": "matrix_market", "g6": "graph6", "adjacency": "alist"}
@@ -134,7 +141,7 @@ def _only_reading(file: TextFile, wanted: Mapping[str, Shape] | None) -> Any:
             note="say which with --data-format, or `format=` in Python",
         )
     if wanted is not None and not wants_graph and _is_grid(file, wanted):
-        return read_delimited(file)
+        return FORMATS["tsv"].read(file)
     raise _no_reading(file, failures)
 
 

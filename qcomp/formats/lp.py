@@ -9,7 +9,6 @@ from itertools import islice
 from qcomp.formats.binary import from_bqm
 from qcomp.formats.decimals import decimal
 from qcomp.formats.notes import as_comments, from_comments
-from qcomp.importing.lp_files import read_lp
 from qcomp.model import Model
 from qcomp.textfile import TextFile
 
@@ -43,6 +42,8 @@ def _lines(terms: Iterable[str]) -> Iterator[bytes]:
 
 def read_qubo_lp(file: TextFile) -> Model:
     import dimod
+
+    from qcomp.importing.lp_files import read_lp
 
     cqm, sense = read_lp(file)
     is_bit = [

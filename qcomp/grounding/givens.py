@@ -117,6 +117,9 @@ class Givens:
     def _sets(
         self, raw: Any, within: ast.Node | None, frame: Frame, label: Callable[[int], str]
     ) -> Sets:
+        if within is None and len(raw) == 1 and isinstance(raw[0], range) and raw[0].step == 1:
+            if max(abs(raw[0].start), abs(raw[0].stop)) < 2**61:
+                return Sets.between(np.array([raw[0].start]), np.array([raw[0].stop - 1]))
         lists = [members_of(each, partial(label, row)) for row, each in enumerate(raw)]
         owners = owners_of(np.array([len(each) for each in lists], np.int64))
         values = [member for each in lists for member in each]

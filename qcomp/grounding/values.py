@@ -10,8 +10,8 @@ import numpy as np
 
 from qcomp.columns.arrays import (
     Array,
+    Pairing,
     counts_of,
-    cross,
     join,
     owners_of,
     select_segments,
@@ -64,8 +64,8 @@ class Cases:
     def weighted(self, weights: Numbers) -> Polynomials:
         """The sum, for each row, of its cases' weights times their indicators."""
         terms = Polynomials.of_terms(self.starts, self.factors, weights)
-        certain = self.factors.max(axis=0) == PAD
-        if certain.any():
+        if self.factors[-1].min(initial=0) == PAD:
+            certain = (self.factors == PAD).all(axis=0)
             terms = terms.keep_terms(~certain).shifted(weights.where(certain).sum_by(self.starts))
         return terms
 
@@ -196,18 +196,19 @@ def case_by_case(values: Sequence[Value]) -> tuple[Cases, list[Value]]:
     leaves: list[Value] = []
     _collect_leaves(values, leaves)
     combined: Cases | None = None
-    resolved: dict[int, Value] = {}
+    resolved: dict[int, Numbers | Members] = {}
     for place, leaf in enumerate(leaves):
         if not isinstance(leaf, Cases):
             continue
         if combined is None:
             combined, resolved[place] = leaf, leaf.values
             continue
-        starts, left, right = cross(combined.starts, leaf.starts)
-        factors = np.vstack([combined.factors.take(left, axis=1), leaf.factors.take(right, axis=1)])
-        resolved = {at: column.take(left) for at, column in resolved.items()}
-        resolved[place] = last = leaf.values.take(right)
-        combined = Cases(starts, factors, last)
+        pairing = Pairing(combined.starts, leaf.starts)
+        resolved = {at: column.rearranged(pairing.left) for at, column in resolved.items()}
+        resolved[place] = leaf.values.rearranged(pairing.right)
+        combined = Cases(
+            pairing.starts, pairing.stacked(combined.factors, leaf.factors), resolved[place]
+        )
     assert combined is not None
     flat = [
         resolved[at] if at in resolved else leaf.take(combined.owners)

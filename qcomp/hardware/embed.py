@@ -12,11 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from qcomp.cores import available_cores
 from qcomp.errors import Code, SolverError, SpecError, plural
 from qcomp.hardware.embedding import Embedding, fitted
 from qcomp.hardware.topologies import Target, target_of
 from qcomp.model import Model
-from qcomp.solving.control import Control, available_cores, positive
+from qcomp.solving.control import Control, positive
 
 _SCRIPT = Path(__file__).with_name("embedder_process.py")
 # From this share of all possible couplers, the clique embedder gets an attempt too.

@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
-from functools import cache
-from pathlib import Path
+from collections.abc import Collection
 from typing import Any
-
-import lark
-from lark.lexer import Lexer
 
 from qcomp.errors import QcompError, raise_together
 from qcomp.language import syntax as ast
 from qcomp.language.builder import Builder
 from qcomp.language.hints import syntax_error
+from qcomp.language.tables import Rule, load
 from qcomp.language.tokens import (
     NESTED,
     NESTING_ADVICE,
@@ -25,6 +21,8 @@ from qcomp.language.tokens import (
 from qcomp.limits import check_limit, limit
 from qcomp.source import Source
 
+# A level of nesting never keeps more states waiting than this.
+_STATES_PER_LEVEL = 16
 _NOT_WORDS = frozenset(
     [
         "name",
@@ -75,25 +73,64 @@ def parse_recovering(source: Source) -> tuple[list[ast.Node], list[QcompError]]:
 
 
 def _parse_statement(tokens: list[Token], start: int, builder: Builder) -> tuple[ast.Node, int]:
-    parser = _grammar().parse_interactive()
-    position = start
+    tables, position, deepest = load(), start, limit("depth")
+    states, values = [0], list[Any]()
     while True:
-        expected = parser.choices()
-        terminal = _terminal(tokens, position, expected, begun=position > start)
-        if terminal not in expected:
-            raise syntax_error(tokens, start, position, parser.accepts())
-        before = list(parser.parser_state.state_stack)
-        try:
-            tree = parser.feed_token(lark.Token(terminal, str(position)))
-        except lark.UnexpectedToken:
-            parser.parser_state.state_stack[:] = before
-            parser.parser_state.value_stack[:] = [None] * (len(before) - 1)
-            raise syntax_error(tokens, start, position, parser.accepts()) from None
+        terminal = _terminal(tokens, position, tables.states[states[-1]], begun=position > start)
+        step = _step(states, terminal)
+        if step is None:
+            expected = [
+                each for each in tables.states[states[-1]] if each.isupper() and _step(states, each)
+            ]
+            raise syntax_error(tokens, start, position, expected)
+        states, reductions = step
+        if len(states) > _STATES_PER_LEVEL * deepest:
+            check_limit(
+                "depth",
+                len(states),
+                "this is nested at least {} deep",
+                tokens[position].span,
+                NESTING_ADVICE,
+            )
+        for rule in reductions:
+            values[-rule.size :] = [_reduced(rule, values[-rule.size :], builder)]
         if terminal == "$END":
-            statement = _build(tree, tokens, builder.build)
-            _check_depth(statement)
-            return statement, position
+            _check_depth(values[0])
+            return values[0], position
+        values.append(tokens[position])
         position += 1
+
+
+def _step(states: list[int], terminal: str) -> tuple[list[int], list[Rule]] | None:
+    """The stack of states after a terminal, and the rules that it completes; None if it is wrong."""
+    tables, reductions = load(), []
+    top = states.copy()
+    while (action := tables.states[top[-1]].get(terminal)) is not None:
+        if action >= 0:
+            return [*top, action], reductions
+        rule = tables.rules[-1 - action]
+        reductions.append(rule)
+        if rule.symbol == "start":
+            return top, reductions
+        del top[-rule.size :]
+        top.append(tables.states[top[-1]][rule.symbol])
+    return None
+
+
+def _reduced(rule: Rule, values: list[Any], builder: Builder) -> Any:
+    parts: list[Any] = []
+    for part in rule.parts:
+        if isinstance(part, list) and not parts:
+            parts = values[part[0]]  # a growing list is not copied
+        else:
+            parts += (
+                values[part[0]]
+                if isinstance(part, list)
+                else [None if part is None else values[part]]
+            )
+    if rule.method is None:
+        return parts
+    return parts[0] if rule.passes and len(parts) == 1 else builder.build(rule.method, parts)
 
 
 def _terminal(tokens: list[Token], position: int, expected: Collection[str], begun: bool) -> str:
@@ -111,24 +148,6 @@ def _terminal(tokens: list[Token], position: int, expected: Collection[str], beg
         if is_keyword and terminal in expected:
             return terminal
     return "UNKNOWN" if word in RESERVED_WORDS else "NAME"
-
-
-def _build(tree: Any, tokens: list[Token], build: Callable[[str, list[Any]], Any]) -> ast.Node:
-    """Bottom up and without recursion, since a long sum is a deep tree."""
-    top_down, pending = [], [tree]
-    while pending:
-        top_down.append(pending.pop())
-        if isinstance(top_down[-1], lark.Tree):
-            pending += top_down[-1].children
-    built: list[Any] = []
-    for item in reversed(top_down):
-        if isinstance(item, lark.Tree):
-            first = len(built) - len(item.children)
-            built[first:] = [build(item.data, built[first:])]
-        else:
-            built.append(item and tokens[int(item)])
-    statement: ast.Node = built[0]
-    return statement
 
 
 def _check_depth(statement: ast.Node) -> None:
@@ -158,19 +177,3 @@ def _unparsed(tokens: list[Token]) -> ast.Node:
         token.text for token in tokens[0 if declares else later_line :] if token.kind == "WORD"
     ]
     return ast.Unparsed(tokens[0].span.to(tokens[-1].span), tuple(words))
-
-
-class _Fed(Lexer):
-    """Tokens are fed to the parser one by one; it never pulls them."""
-
-    def __init__(self, configuration: Any) -> None:
-        pass
-
-    def lex(self, *state: Any) -> Any:
-        return iter(())
-
-
-@cache
-def _grammar() -> lark.Lark:
-    text = Path(__file__).with_name("grammar.lark").read_text("utf-8")
-    return lark.Lark(text, parser="lalr", lexer=_Fed)

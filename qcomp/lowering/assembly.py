@@ -1,178 +1,156 @@
-"""Multiplies out the squares into an upper-triangular matrix, a block of rows at a time."""
+"""Multiplies out the energy into an upper-triangular matrix, a block of rows at a time."""
 
 from __future__ import annotations
 
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import reduce
+from itertools import pairwise
+from operator import add
 
 import numpy as np
 from scipy import sparse
 
-from qcomp.columns.arrays import (
-    Array,
-    counts_of,
-    is_increasing,
-    join,
-    ranges,
-    run_starts,
-    sort_order,
-    starts_by_owner,
-    starts_of,
-)
+from qcomp.columns.arrays import Array, join
 from qcomp.columns.polynomials import PAD, Polynomials
+from qcomp.cores import available_cores
 from qcomp.limits import check_limit
+from qcomp.lowering.blocks import Couplings, DenseSquares, Part, SlackCouplings, SparseSquares
 from qcomp.lowering.energy import Energy
 
 _BLOCK = 2**16
+_MOST_THREADS = 4
 _LARGEST_DENSE = 2**25
 
 
 @dataclass(frozen=True, eq=False)
-class _Parts:
-    """The energy as offset + diagonal + pairs + sum of weight * (forms without constants)^2."""
-
-    size: int
+class Assembly:
+    parts: Sequence[Part]
     offset: float
-    diagonal: Array
-    pair_starts: Array
-    pair_columns: Array
-    pair_values: Array
-    forms: Polynomials
-    weight: Array
+    size: int
+    most_couplers: int
+
+    def matrix(self) -> sparse.csr_array:
+        return _stacked(_blocks(self.parts, self.size), self.size, self.most_couplers + self.size)
 
 
-def assemble(energy: Energy, position: Array | None, exact: bool) -> tuple[sparse.csr_array, float]:
-    """The matrix and the offset. Bit b goes to position[b]. `exact` allows any order of sums."""
-    parts = _parts(energy, position)
-    size, widths = parts.size, parts.forms.counts.astype(float)
+def plan_assembly(energy: Energy, position: Array | None, exact: bool) -> Assembly:
+    """Bit b goes to position[b]. `exact` says that the order of sums cannot matter."""
+    size = energy.size
+    forms, slack = (
+        Polynomials.concat([getattr(each, name) for each in energy.squares])
+        for name in ("forms", "slack")
+    )
+    weight, lean = (
+        join([getattr(each, name) for each in energy.squares]) for name in ("weight", "lean")
+    )
+    terms = energy.polynomials
+    if position is not None:
+        forms, slack, *terms = (each.renamed(position).merged() for each in (forms, slack, *terms))
+    widths = (forms.counts + slack.counts).astype(float)
     products = float((widths * (widths - 1) / 2).sum())
     triangle = size * (size - 1) / 2
-    couplers = min(products + len(parts.pair_values), triangle)
+    couplers = min(
+        products + sum(len(each.coefficients) for each in terms if each.degree > 1), triangle
+    )
     advice = "compile at -O1, or with `--encoding sparse`: both split wide constraints into trees"
     check_limit("couplers", couplers, "the matrix would have about {} couplers", advice=advice)
-    is_dense = (
+
+    diagonal, offset = _diagonal_and_offset(size, forms, slack, weight, lean, terms)
+    parts: list[Part]
+    if (
         exact
         and size * len(widths) <= _LARGEST_DENSE
-        and triangle * (3 + len(widths) / 100) < 10 * products
-    )
-    kernel = _DenseKernel(parts) if is_dense else _SortingKernel(parts)
+        and triangle * (3 + len(widths) / 100) < 4 * products
+    ):
+        parts = [DenseSquares(forms + slack, 2 * weight, diagonal)]
+    elif len(slack.coefficients) and slack.factors.min() > forms.factors.max(initial=PAD):
+        own = SparseSquares([forms, slack], 2 * weight, diagonal)
+        parts = [own, SlackCouplings(own, slack)]
+    else:
+        parts = [
+            SparseSquares(
+                [(forms + slack).merged() if len(slack.coefficients) else forms],
+                2 * weight,
+                diagonal,
+            )
+        ]
+    if pairs := [each for each in terms if each.degree > 1]:
+        parts.append(Couplings(pairs, size))
+    return Assembly(parts, offset, size, int(couplers))
 
-    index_type = np.int32 if couplers + size < 2**31 else np.int64
-    columns, values = np.empty(int(couplers) + size, index_type), np.empty(int(couplers) + size)
-    indptr, filled = np.zeros(size + 1, index_type), 0
+
+def _diagonal_and_offset(
+    size: int,
+    forms: Polynomials,
+    slack: Polynomials,
+    weight: Array,
+    lean: Array,
+    terms: Sequence[Polynomials],
+) -> tuple[Array, float]:
+    """A bit is its own square, so w (c + a z)(c + a z - lean) gives it w a (a + 2c - lean)."""
+    constant, diagonal = forms.constant.floats(), np.zeros(size)
+    offset = float((weight * constant * (constant - lean)).sum())
+    for part in (forms, slack):
+        coefficient = part.coefficients.floats()
+        values = np.repeat(2 * constant - lean, part.counts)
+        values += coefficient
+        values *= coefficient
+        values *= np.repeat(weight, part.counts)
+        diagonal += np.bincount(part.factors[0], values, size)
+    for each in terms:
+        offset += float(each.constant.sum_by(np.array([0, len(each)])).floats()[0])
+        linear = each.keep_terms(each.factors[0] == PAD) if each.degree > 1 else each
+        diagonal += np.bincount(linear.factors[-1], linear.coefficients.floats(), size)
+    return diagonal, offset
+
+
+def _blocks(parts: Sequence[Part], size: int) -> Iterator[sparse.csr_array]:
+    """Where blocks are cut depends on the work alone, so threads cannot change a digit."""
+    work = sum(part.work for part in parts) + np.arange(size + 1)
     cuts = np.unique(
-        np.append(np.searchsorted(kernel.work, np.arange(0, kernel.work[-1], _BLOCK)), size)
-    )
-    for first, last in zip(cuts[:-1].tolist(), cuts[1:].tolist()):
-        ends, block_columns, block_values = kernel.rows(first, last)
-        indptr[first + 1 : last + 1] = filled + ends
-        columns[filled : filled + len(block_values)] = block_columns
-        values[filled : filled + len(block_values)] = block_values
-        filled += len(block_values)
+        np.append(np.searchsorted(work, np.arange(0, work[-1], _BLOCK)), size)
+    ).tolist()
+
+    def block(first: int, last: int) -> sparse.csr_array:
+        pieces = [
+            part.rows(first, last)
+            for part in parts
+            if part is parts[0] or part.work[last] > part.work[first]
+        ]
+        if len(pieces) == 1 and not pieces[0].data.all():
+            pieces[0].eliminate_zeros()
+        return reduce(add, pieces)
+
+    threads = min(available_cores(), _MOST_THREADS, len(cuts) // 4)
+    if threads < 2:
+        yield from map(block, cuts, cuts[1:])
+        return
+    with ThreadPoolExecutor(threads) as pool:
+        started: deque[Future[sparse.csr_array]] = deque()
+        for first, last in pairwise(cuts):
+            started.append(pool.submit(block, first, last))
+            if len(started) > threads:  # finished blocks must not pile up in memory
+                yield started.popleft().result()
+        yield from (job.result() for job in started)
+
+
+def _stacked(blocks: Iterator[sparse.csr_array], size: int, most_entries: int) -> sparse.csr_array:
+    """Room that is reserved and never written takes no memory, and is given back at the end."""
+    index_type = np.int32 if most_entries < 2**31 else np.int64
+    columns, values = np.empty(most_entries, index_type), np.empty(most_entries)
+    indptr, row, filled = np.zeros(size + 1, index_type), 0, 0
+    for block in blocks:
+        indptr[row + 1 : row + len(block.indptr)] = block.indptr[1:].astype(index_type) + filled
+        columns[filled : filled + block.nnz], values[filled : filled + block.nnz] = (
+            block.indices,
+            block.data,
+        )
+        row, filled = row + block.shape[0], filled + block.nnz
     columns.resize(filled, refcheck=False)
     values.resize(filled, refcheck=False)
     matrix = sparse.csr_array((values, columns, indptr), shape=(size, size))
     matrix.has_canonical_format = True
-    return matrix, parts.offset
-
-
-def _parts(energy: Energy, position: Array | None) -> _Parts:
-    size, diagonal, offset = energy.size, np.zeros(energy.size), 0.0
-    forms = Polynomials.concat([each.forms + each.slack for each in energy.squares])
-    terms = energy.polynomials
-    if position is not None:
-        forms, terms = forms.renamed(position).merged(), [each.renamed(position) for each in terms]
-    weight, lean = (
-        join([getattr(each, name) for each in energy.squares]) for name in ("weight", "lean")
-    )
-    constant, coefficient = forms.constant.floats(), forms.coefficients.floats()
-    offset += float((weight * constant * (constant - lean)).sum())
-    own = coefficient + np.repeat(2 * constant - lean, forms.counts)
-    diagonal += np.bincount(
-        forms.factors[0], np.repeat(weight, forms.counts) * coefficient * own, size
-    )
-    rows, columns, values = [], [], []
-    for each in terms:
-        offset += float(each.constant.sum_by(np.array([0, len(each)])).floats()[0])
-        value, last = each.coefficients.floats(), each.factors[-1]
-        if each.degree == 1:
-            diagonal += np.bincount(last, value, size)
-            continue
-        first = each.factors[0]
-        if (is_linear := first == PAD).any():
-            diagonal += np.bincount(last[is_linear], value[is_linear], size)
-            first, last, value = first[~is_linear], last[~is_linear], value[~is_linear]
-        rows.append(np.minimum(first, last))
-        columns.append(np.maximum(first, last))
-        values.append(value)
-    row, column, value = join(rows), join(columns), join(values, float)
-    if not (row[1:] >= row[:-1]).all():
-        order = sort_order(row)
-        column, value = column[order], value[order]
-    return _Parts(size, offset, diagonal, starts_by_owner(row, size), column, value, forms, weight)
-
-
-class _SortingKernel:
-    """Each entry of a form meets those after it. One sort per block brings equal cells together."""
-
-    def __init__(self, parts: _Parts) -> None:
-        self._parts = parts
-        forms = parts.forms
-        self._columns, self._coefficients = forms.factors[0], forms.coefficients.floats()
-        self._entries = sort_order(self._columns)
-        self._entry_starts = starts_by_owner(self._columns, parts.size)
-        owners = forms.owners[self._entries]
-        self._partners = forms.starts[owners + 1] - self._entries - 1
-        self._factors = 2 * parts.weight[owners] * self._coefficients[self._entries]
-        self._products = starts_of(self._partners)[self._entry_starts]
-        self.work = self._products + parts.pair_starts + np.arange(parts.size + 1)
-
-    def rows(self, first: int, last: int) -> tuple[Array, Array, Array]:
-        parts, shift = self._parts, self._parts.size.bit_length()
-        entries = slice(self._entry_starts[first], self._entry_starts[last])
-        pairs = slice(parts.pair_starts[first], parts.pair_starts[last])
-        partners = ranges(self._entries[entries] + 1, self._partners[entries])
-        row_keys = np.arange(last - first) << shift
-        keys = np.concatenate(
-            [
-                row_keys + np.arange(first, last),
-                np.repeat(row_keys, counts_of(self._products[first : last + 1]))
-                + self._columns[partners],
-                np.repeat(row_keys, counts_of(parts.pair_starts[first : last + 1]))
-                + parts.pair_columns[pairs],
-            ]
-        )
-        products = (
-            np.repeat(self._factors[entries], self._partners[entries])
-            * self._coefficients[partners]
-        )
-        values = np.concatenate([parts.diagonal[first:last], products, parts.pair_values[pairs]])
-        order = sort_order(keys)
-        keys, values = keys[order], values[order]
-        if not is_increasing(keys):
-            runs = run_starts(keys)[:-1]
-            keys, values = keys[runs], np.add.reduceat(values, runs)
-        if not values.all():
-            keys, values = keys[values != 0], values[values != 0]
-        return np.searchsorted(keys, row_keys + (1 << shift)), keys & ((1 << shift) - 1), values
-
-
-class _DenseKernel:
-    """For a few wide forms that overlap, BLAS is far faster than meeting entry with entry."""
-
-    def __init__(self, parts: _Parts) -> None:
-        self._parts = parts
-        forms = parts.forms
-        self._forms = np.zeros((parts.size, len(forms)))
-        self._forms[forms.factors[0], forms.owners] = forms.coefficients.floats()
-        self.work = starts_of(np.arange(parts.size, 0, -1))
-
-    def rows(self, first: int, last: int) -> tuple[Array, Array, Array]:
-        parts, height = self._parts, last - first
-        block = (self._forms[first:last] * (2 * parts.weight)) @ self._forms[first:].T
-        pairs = slice(parts.pair_starts[first], parts.pair_starts[last])
-        rows = np.repeat(np.arange(height), counts_of(parts.pair_starts[first : last + 1]))
-        np.add.at(block, (rows, parts.pair_columns[pairs] - first), parts.pair_values[pairs])
-        block[:, :height] = np.triu(block[:, :height], 1) + np.diag(parts.diagonal[first:last])
-        kept = block != 0
-        columns = np.broadcast_to(np.arange(first, parts.size, dtype=np.int32), block.shape)
-        return np.count_nonzero(kept, axis=1).cumsum(), columns[kept], block[kept]
+    return matrix

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from qcomp.columns.arrays import Array, starts_by_owner
-from qcomp.lowering.assembly import assemble
+from qcomp.lowering.assembly import plan_assembly
 from qcomp.lowering.codebook import Codebook, Family
 from qcomp.lowering.energy import Energy, Terms
 from qcomp.lowering.layout import Layout
@@ -46,11 +46,13 @@ class Lowered:
 
 def lower(flat: FlatProgram, declared: Sequence[Family], options: Options) -> Lowered:
     draft = draft_energy(flat, declared, options)
-    precision, weigher = Precision(draft.energy), draft.weigher
-    matrix, offset = assemble(draft.energy, draft.layout.position, precision.squares_are_exact)
+    precision, weigher, layout = Precision(draft.energy), draft.weigher, draft.layout
+    assembly = plan_assembly(draft.energy, layout.position, precision.squares_are_exact)
+    del draft  # its memory can serve the matrix
+    matrix = assembly.matrix()
     doubt = precision.doubt(flat.objective, weigher.thinnest_margin, matrix.data)
     doubts = (*weigher.warnings, *filter(None, [doubt]))
-    return Lowered(matrix, offset, draft.layout, weigher.penalties, doubts)
+    return Lowered(matrix, assembly.offset, layout, weigher.penalties, doubts)
 
 
 def draft_energy(flat: FlatProgram, declared: Sequence[Family], options: Options) -> Draft:
@@ -66,12 +68,13 @@ def draft_energy(flat: FlatProgram, declared: Sequence[Family], options: Options
 
     energy = Energy(codebook.size, [Terms(objective)])
     slack_rows, slack = add_row_penalties(energy, plan, weights, gate_weights)
+    slack_counts = energy.squares[-1].slack.counts
     _add_validity(energy, codebook, reach, plan.deficit(weights), weigher)
     reduce_degree(energy, margins.above)
 
     completions = tuple(energy.completions)
     layout = Layout(
-        flat, codebook, energy.size, slack.first_bit, slack_rows, slack.ladders.counts, completions
+        flat, codebook, energy.size, slack.first_bit, slack_rows, slack_counts, completions
     )
     return Draft(energy, layout, plan.forms, weigher)
 

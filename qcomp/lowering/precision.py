@@ -69,7 +69,8 @@ def _reach(squares: Squares) -> Array:
 
 
 def _size(numbers: Numbers) -> float:
-    return float(np.abs(numbers.floats()).sum())
+    values = numbers.floats()
+    return float(np.abs(values, out=values).sum())
 
 
 def _is_exact(weights: Array, magnitude: float) -> bool:

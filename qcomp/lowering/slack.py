@@ -48,7 +48,7 @@ def add_squares(
     )
     direction = np.where(rows.lower_binds, 1, -1)
     distance = rows.sums.shifted(Numbers(-np.where(rows.lower_binds, rows.lower, rows.upper)))
-    slack = Slack(distance, direction, ladders, energy.size)
+    slack = Slack(distance, direction.astype(np.int8), replace(ladders), energy.size)
     energy.new_bits(len(ladders.rungs))
     rungs = Numbers(ladders.rungs * np.repeat(-direction, ladders.counts))
     slack_sums = replace(ladders.sums(slack.first_bit), coefficients=rungs)

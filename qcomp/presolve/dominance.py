@@ -9,14 +9,14 @@ from qcomp.presolve.literals import Demands
 from qcomp.presolve.rewriting import narrowed
 from qcomp.presolve.subsets import subset_pairs
 from qcomp.program.flat import FlatProgram
-from qcomp.program.moves import exact_step_costs, locks, uses_in_rows
+from qcomp.program.moves import StepCosts, locks, uses_in_rows
 
 
 def fix_free_moves(flat: FlatProgram) -> FlatProgram:
     """A variable goes to one end if moving that way harms neither the objective nor any row."""
-    locked, (up, down), span = locks(flat), exact_step_costs(flat), flat.variables.span
-    falls = ~locked.down & (down.top <= 0)
-    rises = ~locked.up & (up.top <= 0) & ~falls
+    locked, costs, span = locks(flat), StepCosts(flat), flat.variables.span
+    falls = ~locked.down & (costs.down.top <= 0)
+    rises = ~locked.up & (costs.up.top <= 0) & ~falls
     return narrowed(flat, np.where(rises, span, 0), np.where(falls, 0, span))
 
 
@@ -55,12 +55,12 @@ def _nested_literals(flat: FlatProgram, demands: Demands, literal: Array) -> tup
 
 def _step_cost(flat: FlatProgram, literals: Array) -> Array:
     """In exact whole units of the objective."""
-    up, down = exact_step_costs(flat)
-    return np.where(literals % 2, up.top[literals // 2], down.top[literals // 2])
+    costs = StepCosts(flat)
+    return np.where(literals % 2, costs.up.top[literals // 2], costs.down.top[literals // 2])
 
 
 def _without(flat: FlatProgram, weaker: Array, stronger: Array, dominates: Array) -> FlatProgram:
-    """Of two that dominate each other, the first stays. Each literal that goes has one that stays."""
+    """Of two that dominate each other the first stays. Each one that goes has one that stays."""
     weaker, stronger, size = weaker[dominates], stronger[dominates], 2 * len(flat.variables)
     mutual = np.isin(weaker * size + stronger, stronger * size + weaker)
     weaker, stronger = (each[~mutual | (stronger < weaker)] for each in (weaker, stronger))

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from qcomp.columns.arrays import Array
 from qcomp.columns.numbers import Numbers
+from qcomp.columns.polynomials import PAD
 from qcomp.program.bounds import term_peaks
 from qcomp.program.definitions import pressed_factors
 from qcomp.program.flat import FlatProgram
@@ -35,32 +37,33 @@ def locks(flat: FlatProgram) -> ByDirection:
     return ByDirection(counts.up > 0, counts.down > 0)
 
 
-def exact_step_costs(flat: FlatProgram) -> tuple[Numbers, Numbers]:
-    """The most that the objective can grow by a step up, and by a step down, anywhere."""
-    objective, size = flat.objective, len(flat.variables)
-    peaks, is_linear = term_peaks(objective, flat.variables), objective.term_degrees == 1
-    slopes = objective.coefficients.where(is_linear, peaks)
-    top = slopes.top if slopes.peak * objective.factors.size < 2**62 else slopes.top.astype(object)
-    up = np.zeros(size + 1, top.dtype)
-    up[objective.factors[-1][is_linear]] = top[is_linear]
-    down = -up
-    if objective.degree > 1:
-        products = np.where(is_linear, 0, top)
-        for factors in objective.factors:
-            steps = (
-                products
-                if flat.variables.all_bits
-                else products // flat.variables.padded_span[factors]
-            )
-            np.add.at(up, factors, np.maximum(steps, 0))
-            if steps.min(initial=0) < 0:
-                np.subtract.at(down, factors, np.minimum(steps, 0))
-    return slopes.with_top(up[:-1]), slopes.with_top(down[:-1])
+class StepCosts:
+    """The most that the objective can grow by a step up, or down, wherever it is taken."""
 
+    def __init__(self, flat: FlatProgram) -> None:
+        self._flat = flat
 
-def step_costs(flat: FlatProgram) -> ByDirection:
-    up, down = exact_step_costs(flat)
-    return ByDirection(up.floats(), down.floats())
+    @cached_property
+    def up(self) -> Numbers:
+        return self._towards(1)
+
+    @cached_property
+    def down(self) -> Numbers:
+        return self._towards(-1)
+
+    def _towards(self, sign: int) -> Numbers:
+        objective, variables = self._flat.objective, self._flat.variables
+        peaks = term_peaks(objective, variables)
+        top = peaks.top if peaks.peak * objective.factors.size < 2**62 else peaks.top.astype(object)
+        costs = np.zeros(len(variables) + 1, top.dtype)
+        is_linear = (
+            objective.factors[-2] == PAD if objective.degree > 1 else np.ones(len(top), bool)
+        )
+        costs[objective.factors[-1][is_linear]] = sign * objective.coefficients.top[is_linear]
+        harmful = np.flatnonzero(~is_linear & (top > 0 if sign > 0 else top < 0))
+        for factors in objective.factors.take(harmful, axis=1):
+            np.add.at(costs, factors, sign * top[harmful] // variables.padded_span[factors])
+        return peaks.with_top(costs[:-1])
 
 
 def uses_in_rows(flat: FlatProgram) -> Array:

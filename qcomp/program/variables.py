@@ -70,7 +70,7 @@ class Variables:
         merged = polynomials.merged(self.is_bit)
         if merged.degree == 1 or not self.has_choices:
             return merged
-        choices = self.padded_choice[merged.factors]
+        choices = self.padded_choice.astype(np.int32).take(merged.factors)
         clash = choices[:-1] == choices[1:]
         if not clash.any():
             return merged

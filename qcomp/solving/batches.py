@@ -8,7 +8,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 import numpy as np
 
 from qcomp.columns.arrays import Array
-from qcomp.solving.control import Control, available_cores
+from qcomp.cores import available_cores
+from qcomp.solving.control import Control
 
 
 def in_batches(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -22,10 +21,6 @@ def positive(name: str, value: Any, whole: bool = False) -> None:
     ):
         kind = "whole number" if whole else "number"
         raise SpecError(Code.BAD_OPTION, f"`{name}` must be a {kind} above zero, not {value!r}")
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(eq=False)

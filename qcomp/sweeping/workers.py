@@ -11,8 +11,8 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any
 
+from qcomp.cores import available_cores
 from qcomp.errors import Code, SolverError, SpecError
-from qcomp.solving.control import available_cores
 from qcomp.sweeping.row import Task, run_task
 
 _RESUME = "the finished rows are saved: run the same command again to go on"

@@ -11,7 +11,9 @@ from qcomp.columns.arrays import (
     joint_keys,
     mask_of,
     reduce_segments,
+    run_starts,
 )
+from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD
 from qcomp.program.bounds import term_peaks
 from qcomp.program.flat import FlatProgram, Role
@@ -83,44 +85,41 @@ def _full_grids(flat: FlatProgram, is_line: Array) -> tuple[Array, Array, Array]
 
 
 def _setting_costs(flat: FlatProgram, is_line: Array) -> Array:
-    """The most that setting a bit costs while none of these lines holds two: of the bit's
-    couplings to one line, only the largest counts."""
+    """The most that setting a bit costs while none of these lines holds two: of the
+    couplings between two lines, only the largest counts."""
     objective, sums, size = flat.objective, flat.rows.sums, len(flat.variables)
-    peaks, factors = term_peaks(objective, flat.variables).floats(), objective.factors
-    costs = np.zeros(size)
-    is_pair = np.zeros(len(peaks), bool) if objective.degree == 1 else factors[-2] != PAD
-    costs += np.bincount(factors[-1][~is_pair], peaks[~is_pair], size)
+    exact, factors = term_peaks(objective, flat.variables), objective.factors
+    is_pair = np.zeros(len(exact), bool) if objective.degree == 1 else factors[-2] != PAD
+    costs = np.zeros(size) + np.bincount(factors[-1][~is_pair], exact.take(~is_pair).floats(), size)
     if objective.degree > 2:
         is_longer = factors[-3] != PAD
         is_pair &= ~is_longer
         for bits in factors[:, is_longer]:
-            costs += np.bincount(bits + 1, np.maximum(peaks[is_longer], 0), size + 1)[1:]
-    counted = is_pair & (peaks > 0)
-    if not counted.any():
+            costs += np.bincount(bits + 1, np.maximum(exact.take(is_longer).floats(), 0), size + 1)[
+                1:
+            ]
+    if not is_pair.any():
         return costs
-    left, right, peaks = (
-        each if counted.all() else each[counted] for each in (*factors[-2:], peaks)
-    )
+    pairs = objective.keep_terms(is_pair)
     line = np.count_nonzero(is_line) + np.arange(size)
     terms = np.flatnonzero(is_line[sums.owners])
     line[sums.factors[-1][terms]] = (np.cumsum(is_line) - 1)[sums.owners[terms]]
     line = distinct(line)[1]
     return (
         costs
-        + _largest_by_line(left, line[right], peaks, size)
-        + _largest_by_line(right, line[left], peaks, size)
+        + _largest_couplings(pairs.factors[-2:], term_peaks(pairs, flat.variables), line)[line]
     )
 
 
-def _largest_by_line(bits: Array, lines: Array, peaks: Array, size: int) -> Array:
-    """For each bit, the sum over lines of its largest peak there."""
-    width = int(lines.max()) + 1
-    cells = bits * width + lines
-    if size * width <= 4 * len(cells):
-        table = np.zeros(size * width)
-        np.maximum.at(table, cells, peaks)
-        return np.asarray(table.reshape(size, width).sum(axis=1))
-    first, cell = distinct(cells)
+def _largest_couplings(bits: Array, peaks: Numbers, line: Array) -> Array:
+    """For each line, the sum over all lines of the largest peak between the two, or zero."""
+    count = int(line.max()) + 1
+    line = line.astype(np.int32) if count < 2**15 else line
+    cells = (line * count).take(bits[0])
+    cells += line.take(bits[1])
+    runs = run_starts(cells)  # merged terms come in long runs, which are cheap to reduce first
+    ends = np.sort(np.divmod(cells[runs[:-1]], count), axis=0)
+    first, cell = distinct(ends[0] * count + ends[1])
     largest = np.zeros(len(first))
-    np.maximum.at(largest, cell, peaks)
-    return np.bincount(bits[first], largest, size)
+    np.maximum.at(largest, cell, peaks.max_by(runs).floats())
+    return np.bincount(ends[:, first].ravel(), np.tile(largest, 2), count)

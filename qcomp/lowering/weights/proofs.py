@@ -20,7 +20,7 @@ from qcomp.lowering.weights.margins import Margins
 from qcomp.lowering.weights.repair import repair_bounds
 from qcomp.program.bounds import bounds, box_bounds
 from qcomp.program.flat import FlatProgram, Role
-from qcomp.program.moves import step_costs
+from qcomp.program.moves import StepCosts
 
 
 class Argument(IntEnum):
@@ -68,10 +68,10 @@ def prove_bounds(flat: FlatProgram, reach: ObjectiveRange, margins: Margins) -> 
         argument[candidate < best] = source
         np.minimum(best, candidate, out=best)
 
-    costs, for_helpers = step_costs(flat), flat.rows_with(Role.HELPER)
+    costs, for_helpers = StepCosts(flat), flat.rows_with(Role.HELPER)
     consider(repair_bounds(flat, costs, cheapest=margins.level > 0), Argument.LOCAL_REPAIR)
     if ((flat.rows.lower == 1) & (flat.rows.upper == 1) & flat.rows.upper_binds).any():
-        consider(assignment_bounds(flat, costs.down), Argument.ASSIGNMENT_REPAIR)
+        consider(assignment_bounds(flat, costs.down.floats()), Argument.ASSIGNMENT_REPAIR)
     evidence = flat.evidence
     if np.isinf(best).any() or evidence:
         # A helper must be held to its value at every feasible point, not only at the optimum.

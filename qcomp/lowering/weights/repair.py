@@ -8,10 +8,10 @@ from qcomp.columns.arrays import Array, reduce_segments, sum_segments, sums_befo
 from qcomp.columns.polynomials import PAD
 from qcomp.program.bounds import box_bounds, term_peaks
 from qcomp.program.flat import FlatProgram, Role
-from qcomp.program.moves import ByDirection, lock_counts
+from qcomp.program.moves import ByDirection, StepCosts, lock_counts
 
 
-def repair_bounds(flat: FlatProgram, costs: ByDirection, cheapest: bool) -> Array:
+def repair_bounds(flat: FlatProgram, costs: StepCosts, cheapest: bool) -> Array:
     """For each row a cost per step that suffices to mend it, or infinity.
 
     A step is safe if it takes no other row towards a limit, and cannot jump over this row's
@@ -19,21 +19,17 @@ def repair_bounds(flat: FlatProgram, costs: ByDirection, cheapest: bool) -> Arra
     `cheapest`, only as many variables as that needs are counted, and otherwise all.
     """
     rows, locks = flat.rows, lock_counts(flat)
-    least, most = box_bounds(rows.sums, flat.variables)
     bounds = np.zeros(len(rows))
-    for sign, binds, shortfall in (
-        (1, rows.lower_binds, rows.lower - least.top),
-        (-1, rows.upper_binds, most.top - rows.upper),
-    ):
+    for sign, binds in ((1, rows.lower_binds), (-1, rows.upper_binds)):
         if binds.any():
             cost = _safe_step_costs(flat, sign, costs, locks)
             bounds = np.maximum(
-                bounds, np.where(binds, _cost_to_mend(flat, cost, shortfall, cheapest), 0)
+                bounds, np.where(binds, _cost_to_mend(flat, sign, cost, cheapest), 0)
             )
     return bounds
 
 
-def _safe_step_costs(flat: FlatProgram, sign: int, costs: ByDirection, locks: ByDirection) -> Array:
+def _safe_step_costs(flat: FlatProgram, sign: int, costs: StepCosts, locks: ByDirection) -> Array:
     """By term: the cost of the step that moves its row by `sign`, or infinity if that is unsafe.
 
     A helper's row may only be mended by helpers, for the user's variables must be free to stay.
@@ -41,14 +37,15 @@ def _safe_step_costs(flat: FlatProgram, sign: int, costs: ByDirection, locks: By
     rows, sums = flat.rows, flat.rows.sums
     variable, coefficient = sums.factors[-1], sums.coefficients.top
     step = variable + (coefficient > 0 if sign > 0 else coefficient < 0) * len(flat.variables)
-    cost, blockers = np.append(costs.down, costs.up), np.append(locks.down, locks.up)
     two_sided = rows.lower_binds & rows.upper_binds
+    own = np.repeat(two_sided, sums.counts)
+    unsafe = np.append(locks.down, locks.up).take(step) > own
     if two_sided.any():
-        own = np.repeat(two_sided, sums.counts)
-        jumps = own & (np.abs(coefficient) > np.repeat(rows.upper - rows.lower + 1, sums.counts))
-        cost = np.where((blockers[step] > own) | jumps, np.inf, cost[step])
-    else:
-        cost = np.where(blockers > 0, np.inf, cost)[step]
+        unsafe |= own & (np.abs(coefficient) > np.repeat(rows.upper - rows.lower + 1, sums.counts))
+    if unsafe.all():
+        return np.full(len(step), np.inf)
+    cost = np.append(costs.down.floats(), costs.up.floats()).take(step)
+    cost[unsafe] = np.inf
     if sums.degree > 1:
         cost[sums.factors[-2] != PAD] = np.inf
     if (for_helpers := flat.rows_with(Role.HELPER)).any():
@@ -56,11 +53,14 @@ def _safe_step_costs(flat: FlatProgram, sign: int, costs: ByDirection, locks: By
     return cost
 
 
-def _cost_to_mend(flat: FlatProgram, cost: Array, shortfall: Array, cheapest: bool) -> Array:
-    sums = flat.rows.sums
+def _cost_to_mend(flat: FlatProgram, sign: int, cost: Array, cheapest: bool) -> Array:
+    rows, sums, safe = flat.rows, flat.rows.sums, cost < np.inf
+    if not safe.any():
+        return np.full(len(rows), np.inf)
+    least, most = box_bounds(sums, flat.variables)
+    shortfall = rows.lower - least.top if sign > 0 else most.top - rows.upper
     if cheapest and (shortfall <= 1).all():
         return reduce_segments(np.minimum, cost, sums.starts)
-    safe = cost < np.inf
     gain = np.abs(term_peaks(sums, flat.variables).top) * safe
     mendable = sum_segments(gain, sums.starts) >= shortfall
     if cheapest and mendable.any():
