@@ -25,8 +25,8 @@ if TYPE_CHECKING:
     from qcomp.reports.explain import explain
     from qcomp.reports.plots import plot
     from qcomp.solution import Solution
+    from qcomp.solvers import solve
     from qcomp.solving.result import Result
-    from qcomp.solving.solve import solve
     from qcomp.verifying.verify import Verdict, verify
 
 __version__ = "0.1.0"
@@ -68,7 +68,7 @@ _HOMES = {
     "plot": "reports.plots",
     "read_data": "data.reading",
     "read_qubo": "formats.table",
-    "solve": "solving.solve",
+    "solve": "solvers",
     "verify": "verifying.verify",
     "write_qubo": "formats.table",
 }

@@ -36,7 +36,8 @@ class Decoder:
 
     def judge(self, reads: Array) -> Judgement:
         """`reads` has one row of bits per read."""
-        objective, broken = [], []
+        objective: list[Array] = []
+        broken: list[dict[str, Any]] = []
         width = max(1, _CELLS_AT_ONCE // max(len(self.program.variables), 1))
         for first in range(0, len(reads), width):
             points, invalid = self.points(reads[first : first + width])

@@ -11,7 +11,7 @@ from qcomp.language.expression_checker import FUNCTIONS, LOGIC, SET_OPERATORS
 from qcomp.language.tokens import RESERVED_WORDS, STATEMENT_WORDS
 
 
-class QpLexer(RegexLexer):
+class QpLexer(RegexLexer):  # type: ignore[misc]
     name = "qp"
     aliases: ClassVar = ["qp", "qcomp"]
     filenames: ClassVar = ["*.qp"]

@@ -156,11 +156,14 @@ class TextFile:
             )
 
     def pick(self, parts: Sequence[_Part]) -> _Part:
-        """The instance that was asked for; otherwise the first, with a warning if there are more."""
+        """The instance asked for; otherwise the first, with a warning if there are more."""
         if not 1 <= (1 if self.part is None else self.part) <= len(parts):
             raise self.error(None, f"there is no instance {self.part or 1}: it holds {len(parts)}")
         if self.part is None and len(parts) > 1:
-            message = f"{self.name} holds {len(parts)} instances: took the first; write `{self.name}#2` for the next"
+            message = (
+                f"{self.name} holds {len(parts)} instances: took the first; write `{self.name}#2` "
+                "for the next"
+            )
             warnings.warn(message, QcompWarning, stacklevel=2)
         return parts[(self.part or 1) - 1]
 

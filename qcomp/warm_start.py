@@ -42,7 +42,7 @@ def point_of(program: Program, values: Mapping[Any, Any]) -> Array:
 
 
 def _in_order(family: Family, values: Mapping[Any, Any]) -> list[Any]:
-    index, raw = family.index, values.get(family.name)
+    index, raw = family.index, values.get(family.name, {})
     if not family.name or not index.axes:
         given = [values.get(key) for key in (index.keys() if index.axes else [family.name])]
     elif is_mapping(raw) and set(raw.keys()) == set(keys := index.keys()):
@@ -55,9 +55,7 @@ def _in_order(family: Family, values: Mapping[Any, Any]) -> list[Any]:
             f"its index {at + 1}" if len(index.axes) > 1 else "its index"
             for at in range(len(index.axes))
         ]
-        for entry, value in zip(
-            *entries_of(family.name, {} if raw is None else raw, index, axis_names, False)
-        ):
+        for entry, value in zip(*entries_of(family.name, raw, index, axis_names, False)):
             given[entry] = value
     missing = first_true(np.array([value is None for value in given], bool))
     if missing is not None:

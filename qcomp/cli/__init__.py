@@ -80,7 +80,8 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
         argcomplete.autocomplete(parser)
     if arguments and not arguments[0].startswith("-"):
         parser.error(
-            f"there is no command `{arguments[0]}`; {did_you_mean(arguments[0], COMMANDS) or 'see qcomp --help'}"
+            f"there is no command `{arguments[0]}`; "
+            f"{did_you_mean(arguments[0], COMMANDS) or 'see qcomp --help'}"
         )
     if not arguments:
         parser.exit(2, parser.format_help())

@@ -14,5 +14,5 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from argcomplete.shell_integration import shellcode
 
-    print(shellcode(["qcomp"], shell=options.shell))  # type: ignore[no-untyped-call]
+    print(shellcode(["qcomp"], shell=options.shell))
     return 0

@@ -1,4 +1,4 @@
-"""Convert a QUBO file to another format. The extensions pick the formats; - is a standard stream."""
+"""Convert a QUBO file. The extensions pick the formats; - is a standard stream."""
 
 from __future__ import annotations
 

@@ -56,7 +56,7 @@ def add_spec(parser: argparse.ArgumentParser) -> None:
 def _specs(prefix: str, **_: Any) -> list[str]:
     from argcomplete.completers import FilesCompleter
 
-    return [*problem_names(), *FilesCompleter(("qp", "lp", "mps"))(prefix=prefix)]  # type: ignore[no-untyped-call]
+    return [*problem_names(), *FilesCompleter(("qp", "lp", "mps"))(prefix=prefix)]
 
 
 def add_compile_options(parser: argparse.ArgumentParser) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -70,9 +71,11 @@ class Pairing:
         is_even = len(left_counts) and not (np.ptp(left_counts) or np.ptp(right_counts))
         # Segments of one size pair up by broadcasting, with no array of positions.
         self._shape = (len(left_counts), left_counts[0], right_counts[0]) if is_even else None
-        self._picks = (
-            None if is_even else ranges(np.repeat(right[:-1], left_counts), self._partners)
-        )
+        self._firsts = np.repeat(right[:-1], left_counts)
+
+    @cached_property
+    def _picks(self) -> Array:
+        return ranges(self._firsts, self._partners)
 
     def left(self, values: Array, out: Array | None = None) -> Array:
         """The left item of each pair."""

@@ -93,7 +93,7 @@ class Numbers:
 
     @property
     def _is_constant(self) -> bool:
-        """Such a column is one number, seen many times: it takes no memory, and nor do its parts."""
+        """One number, seen many times: neither it nor its parts take memory."""
         return self.top.strides == (0,) and len(self.top) > 0
 
     def take(self, rows: Array) -> Numbers:
@@ -265,7 +265,7 @@ def plain(value: Fraction | int) -> int | float:
 
 def shown(value: Fraction | int) -> str:
     """A number of any size, for a message."""
-    if value.denominator == 1 and abs(value) < 10**18:
+    if value.denominator == 1 and abs(value.numerator) < 10**18:
         return str(value.numerator)
     return f"{(Decimal(value.numerator) / Decimal(value.denominator)).normalize():.12g}"
 

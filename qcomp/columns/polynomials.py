@@ -302,7 +302,7 @@ def _sorted_runs(keys: Array, wanted: Array) -> tuple[Array, Array | None]:
 
     The keys are used up.
     """
-    descents = np.count_nonzero(keys[1:] < keys[:-1])
+    descents = int(np.count_nonzero(keys[1:] < keys[:-1]))
     order, keys = sorted_keys(keys, wanted, is_nearly_sorted=descents < len(keys) // 256)
     return order, None if is_increasing(keys) else run_starts(keys)
 

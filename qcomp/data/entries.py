@@ -93,7 +93,7 @@ def _walk(
             yield from _walk(value, (*keys, as_member(key)), rank)
     elif rank is not None and len(_spliced(keys, rank)) >= rank:
         yield keys, raw
-    elif isinstance(raw, list | tuple | range) or getattr(raw, "ndim", 0):
+    elif isinstance(raw, list | tuple | range) or getattr(raw, "ndim", 0) > 0:
         for position, value in enumerate(raw):
             yield from _walk(value, (*keys, Place(position, len(raw))), rank)
     else:
@@ -141,7 +141,10 @@ def _positions(keys: Sequence[Any], axis: Universe, axis_name: str, declared: st
         elif key.length == len(axis):
             positions[row] = key.position
         else:
-            message = f"{declared} has a list of {key.length}, but `{axis_name}` has {plural(len(axis), 'member')}"
+            message = (
+                f"{declared} has a list of {key.length}, but `{axis_name}` has "
+                f"{plural(len(axis), 'member')}"
+            )
             raise DataError(Code.BAD_VALUE, message)
     positions[keyed] = find_leniently(axis, [keys[row] for row in keyed])
     stray = first_true(positions < 0)
@@ -158,7 +161,7 @@ def _numeric_array(raw: Any, declared: str) -> Array | None:
         check_limit("size", float(np.prod(raw.shape, dtype=float)), f"{declared} has {{}} entries")
         raw = raw.toarray()
     if isinstance(raw, np.ma.MaskedArray):
-        raw = raw.astype(float).filled(np.nan)
+        raw = np.ma.filled(raw.astype(float), np.nan)
     return np.asarray(raw) if isinstance(raw, np.ndarray) and raw.dtype.kind in "biuf" else None
 
 

@@ -154,10 +154,14 @@ def _fits(fields: Fields, wanted: Mapping[str, Shape]) -> bool:
 
 
 def _is_grid(file: TextFile, wanted: Mapping[str, Shape]) -> bool:
-    """Words between spaces are a table if there is a header, or just one table to fill."""
+    """Words between spaces are a table if there is a header, or just one thing to fill.
+
+    Sets by row could be anything, even a benchmark file that was cut off, so they need a header.
+    """
     words = {word.lower() for word in file.header("#", "").words}
-    tables = [shape for shape in wanted.values() if not shape.is_plain_set and not shape.optional]
-    return len(tables) <= 1 or not words.isdisjoint(name.lower() for name in wanted)
+    needed = [shape for shape in wanted.values() if not shape.is_plain_set and not shape.optional]
+    is_plain = len(needed) <= 1 and not any(shape.kind == "set" for shape in needed)
+    return is_plain or not words.isdisjoint(name.lower() for name in wanted)
 
 
 def _no_reading(file: TextFile, failures: Mapping[str, QcompError]) -> QcompError:
@@ -174,6 +178,9 @@ def _no_reading(file: TextFile, failures: Mapping[str, QcompError]) -> QcompErro
     likeliest = max(failures, key=progress)
     error = failures[likeliest]
     others = listing((f"`{name}`" for name in failures if name != likeliest), "nor")
-    advice = f"that is as `{likeliest}`; it does not read as {others} either. --data-format names the format"
+    advice = (
+        f"that is as `{likeliest}`; it does not read as {others} either. --data-format names the "
+        "format"
+    )
     error.note = "\n".join(filter(None, [error.note, advice]))
     return error

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
 
 from qcomp.data.fields import Shape
 from qcomp.data.graph import GraphData, from_edges
 from qcomp.data.sheet import Row, Sheet, plain_name
-from qcomp.data.sheet_tables import given_named, matrix
+from qcomp.data.sheet_matrices import matrix
+from qcomp.data.sheet_tables import given_named
 from qcomp.errors import Code, DataError
 
 _TAILS = {"source", "from", "src", "tail", "start", "origin", "u", "i", "node1", "fromnodeid"}
@@ -79,7 +79,7 @@ def _is_header(sheet: Sheet, rows: list[Row]) -> bool:
     if set(top.cells[:2]) & set(labels) or not below:
         return False
     first, second = (plain_name(cell) for cell in top.cells[:2])
-    stem = len(os.path.commonprefix([first, second]))
+    stem = len(first) - 1 if first[:-1] == second[:-1] else 0
     paired = (first in _TAILS and second in _HEADS) or (
         stem > 2
         and (first[stem:], second[stem:]) in (("1", "2"), ("a", "b"))

@@ -10,6 +10,7 @@ from typing import Any
 from qcomp.data.fields import Shape
 from qcomp.data.scalars import member_from_text
 from qcomp.data.sheet import Row, Sheet, plain_name
+from qcomp.data.sheet_matrices import matrix
 from qcomp.errors import Code, DataError, QcompWarning, did_you_mean, listing, plural
 
 _ROWS_OF_TITLE = 20
@@ -125,7 +126,10 @@ def _key_columns(
     ):
         return keys
     found = listing(f"`{header.cells[at]}`" for at in keys) or "none"
-    message = f"`{name}[{', '.join(shape.axes)}]` needs {plural(shape.key_width, 'index column')} before it, but there is {found}"
+    message = (
+        f"`{name}[{', '.join(shape.axes)}]` needs {plural(shape.key_width, 'index column')} "
+        f"before it, but there is {found}"
+    )
     raise sheet.error(header.line, message)
 
 
@@ -217,58 +221,3 @@ def _is_long_form(sheet: Sheet, rows: list[Row], shape: Shape) -> bool:
     if any(row.cells[1] is not None and not sheet.is_number(row.cells[1]) for row in below):
         return True
     return shape.axes[0] == shape.axes[1] and len(below) > 3
-
-
-def matrix(sheet: Sheet, rows: list[Row], square: bool) -> Any:
-    """Nested lists or mappings, according to which of the two sides have labels."""
-    top, corner = rows[0], rows[0].cells[0]
-
-    def is_label(cell: Any) -> bool:
-        return cell is not None and not sheet.is_number(cell)
-
-    labelled_rows = any(is_label(row.cells[0]) for row in rows[1:])
-    labelled_columns = any(map(is_label, top.cells[1:]))
-    if corner is None or (is_label(corner) and not labelled_rows and not labelled_columns):
-        labelled_rows = labelled_columns = (
-            corner is not None
-            or labelled_rows
-            or labelled_columns
-            or _same_sides(rows)
-            or not square
-        )
-    elif labelled_rows and not labelled_columns:
-        labelled_columns = square and len(rows) == len(top.cells)
-    elif labelled_columns and square and not labelled_rows:
-        labelled_rows = len(rows) == len(top.cells)
-    elif square and not labelled_columns and len(rows) == len(top.cells) + 1:
-        labelled_columns = True
-    body = rows[labelled_columns:]
-    grid: list[Any] = [
-        [sheet.number(cell, line) for cell in cells[labelled_rows:]] for line, cells in body
-    ]
-    row_labels = [sheet.member(cells[0], line) for line, cells in body] if labelled_rows else None
-    column_labels = None
-    if labelled_columns:
-        headings = (
-            top.cells[:-1] if labelled_rows and top.cells[-1] is None else top.cells[labelled_rows:]
-        )
-        column_labels = [sheet.member(cell, top.line) for cell in headings]
-    if square and len(body) == len(top.cells) - labelled_rows:
-        row_labels, column_labels = row_labels or column_labels, column_labels or row_labels
-    elif square:
-        message = f"expected a square matrix, but it has {plural(len(body), 'row')} of {len(top.cells) - labelled_rows}"
-        raise sheet.error(rows[-1].line, message)
-    for labels in filter(None, (row_labels, column_labels)):
-        if len(set(labels)) < len(labels):
-            raise sheet.error(top.line, "a label stands twice on one side of the matrix")
-    grid = [dict(zip(column_labels, values)) for values in grid] if column_labels else grid
-    return dict(zip(row_labels, grid)) if row_labels else grid
-
-
-def _same_sides(rows: list[Row]) -> bool:
-    """Whether the top row and the left column hold the same distinct cells, as labels would."""
-    across, down = rows[0].cells[1:], [row.cells[0] for row in rows[1:]]
-    diagonal_blank = all(
-        at >= len(row.cells) or row.cells[at] is None for at, row in enumerate(rows)
-    )
-    return not diagonal_blank and set(across) == set(down) and len(set(across)) == len(across)

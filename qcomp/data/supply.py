@@ -156,7 +156,7 @@ class Supply:
         if isinstance(value, os.PathLike) or (
             isinstance(value, str) and (not is_scalar or os.path.isfile(value))
         ):
-            value = read_for(value, format_name, {name: shape} if shape.is_graph else self._shapes)
+            value = read_for(value, format_name, {name: shape})
             if type(value) is dict and name in value:
                 value = value[name]
         if isinstance(value, Fields):
@@ -191,7 +191,10 @@ class Supply:
         elif isinstance(value, Fields):
             renamed = value.renamed_for(self._shapes)
             if not renamed:
-                message = f"{origin} holds {listing(f'`{name}`' for name in value)}, and the problem declares none of them"
+                message = (
+                    f"{origin} holds {listing(f'`{name}`' for name in value)}, and the problem "
+                    "declares none of them"
+                )
                 raise DataError(Code.UNDECLARED_DATA, message)
             self._add_mapping(renamed, paths=False)
         elif isinstance(value, Mapping) and not self._is_graph(value):
@@ -252,7 +255,10 @@ class Supply:
             )
             raise DataError(Code.UNDECLARED_DATA, f"{origin} holds {what}")
         message = f"{origin} could be {listing((f'`{name}`' for name in candidates), 'or')}"
-        note = f'name it: `{candidates[0]}=FILE` for the command, {{"{candidates[0]}": ...}} in Python, or in a header'
+        note = (
+            f'name it: `{candidates[0]}=FILE` for the command, {{"{candidates[0]}": ...}} in '
+            "Python, or in a header"
+        )
         raise DataError(Code.UNKNOWN_FORMAT, message, note=note)
 
 

@@ -1,4 +1,4 @@
-"""Text formats with one entry per line: qbsolv, dimod COO, MQLib, OR-Library, QOBLIB, Matrix Market."""
+"""One entry per line: qbsolv, dimod COO, MQLib, OR-Library, QOBLIB, Matrix Market."""
 
 from __future__ import annotations
 
@@ -158,7 +158,9 @@ def read_orlib(file: TextFile) -> Model:
 def _write_matrix_market(
     model: Model, symmetry: str, rows: Array, columns: Array, values: Array
 ) -> Iterator[bytes]:
-    yield f"%%MatrixMarket matrix coordinate real {symmetry}\n% minimise z^T Q z + offset\n".encode()
+    yield (
+        f"%%MatrixMarket matrix coordinate real {symmetry}\n% minimise z^T Q z + offset\n"
+    ).encode()
     yield from as_comments(model, "%", "mtx")
     yield f"{model.num_variables} {model.num_variables} {len(values)}\n".encode()
     yield from triples(rows, columns, values, first=1)

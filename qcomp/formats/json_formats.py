@@ -77,7 +77,7 @@ def write_bqpjson(model: Model) -> Iterator[bytes]:
 
 
 def write_pauli(model: Model) -> Iterator[bytes]:
-    """`terms` suits SparsePauliOp.from_sparse_list. A bit is (1 - Z) / 2, so Z is minus the spin."""
+    """`terms` suits SparsePauliOp.from_sparse_list. A bit is (1 - Z) / 2, so Z is minus a spin."""
     fields, offset = model._ising_fields()
     terms: list[Any] = [["Z", [bit], -field] for bit, field in enumerate(fields.tolist()) if field]
     terms += [

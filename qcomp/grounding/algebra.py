@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -70,23 +72,29 @@ class Algebra:
         raise SpecError(Code.WRONG_KIND, message, note="compare it with something, as in `n >= 1`")
 
     def negative(self, value: Value) -> Value:
-        return -as_numbers(value) if is_data(value) else -self.polynomial(value)
+        return self.multiply(value, Numbers.full(len(value), -1))
 
     def add(self, values: Sequence[Value]) -> Value:
+        unknown = [value for value in values if not is_data(value)]
+        if len(unknown) == 1 and isinstance(cases := unknown[0], Cases) and len(values) > 1:
+            return cases.combined(operator.add, as_numbers(self.add([*filter(is_data, values)])))
         total = Polynomials.total([self.polynomial(value) for value in values])
-        return total.constant if all(map(is_data, values)) else total
+        return total if unknown else total.constant
 
     def multiply(self, left: Value, right: Value) -> Value:
-        if is_data(left) and is_data(right):
+        left, right = (right, left) if is_data(left) else (left, right)
+        if is_data(left):
             return as_numbers(left) * as_numbers(right)
-        if is_data(left) or is_data(right):
+        if isinstance(left, Cases) and is_data(right):
+            return left.combined(operator.mul, as_numbers(right))
+        if is_data(right):
             return self.polynomial(left) * self.polynomial(right)
         return self.simplified(self.simplified(left) * self.simplified(right))
 
     def power(self, base: Value, exponents: Array) -> Polynomials:
         """By repeated squaring, each row stopping at its own exponent."""
         square, size = self.simplified(base), len(base)
-        wide = (self.variables.padded_span[square.factors] > 1).any(axis=0)
+        wide = self.variables.has_wide_factor(square)
         if exponents[square.owners[wide]].max(initial=0) >= WIDEST_RANGE.bit_length():
             message = "this power of an integer variable exceeds 2^50"
             raise LimitError(Code.NUMBER_TOO_LARGE, message, note="use a smaller exponent")
@@ -102,7 +110,7 @@ class Algebra:
         if is_data(value):
             return abs(as_numbers(value))
         if isinstance(value, Cases):
-            return value.weighted(abs(as_numbers(value.values)))
+            return replace(value, values=abs(as_numbers(value.values)))
         polynomials = self.polynomial(value)
         return self.excess(polynomials).scaled(Numbers.full(len(value), 2)) - polynomials
 

@@ -48,7 +48,7 @@ def power(base: Numbers, exponent: Numbers, frame: Frame) -> Numbers:
 
 
 def _roots(base: Numbers, exponent: Numbers) -> Numbers:
-    """Irrational powers have no array form that is precise enough; each distinct one is done once."""
+    """No array form is precise enough for these, so each distinct one is done once."""
     pairs = list(zip(base.top.tolist(), exponent.top.tolist()))
     with decimal.localcontext(prec=80):
         roots = {

@@ -99,7 +99,7 @@ class Enforcement:
         return scale(count, self._helpers.variables, lower=Numbers.full(len(count), 1))
 
     def _any(self, junction: Junction, instances: Array, unless: Polynomials | None) -> Blocks:
-        """Enforce one alternative unless another holds: the one that would cost most as a number."""
+        """Enforce one alternative unless another holds: one that would be costly as a number."""
         size = len(junction)
         open_ = ~junction.settled
         mains: list[tuple[Array, Condition]] = []

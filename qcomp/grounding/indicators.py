@@ -53,8 +53,8 @@ class Indicators:
         match condition:
             case Truth(holds):
                 return Polynomials.constants(Numbers.of_array(holds))
-            case Bit(value):
-                return value
+            case Bit(value, opposite):
+                return value if opposite is None else _shorter(value, opposite)
             case Comparison():
                 between = self._of_rows(condition.scaled(self._variables).rows)
                 return between.complement() if condition.outside else between
@@ -81,7 +81,7 @@ class Indicators:
         two_valued = ~decided & (rows.most - rows.least == 1)
         small = ~decided & ~two_valued & self._interpolable(rows.sums)
         kinds = [
-            (decided, lambda part: Polynomials.constants(Numbers.of_array(~part.never))),
+            (decided, _of_decided),
             (two_valued, _of_two_valued),
             (small, self._interpolated),
             (~(decided | two_valued | small), self._of_wide),
@@ -92,7 +92,7 @@ class Indicators:
 
     def _interpolable(self, sums: Polynomials) -> Array:
         """Rows of at most two 0/1 terms, or of options of a single choice."""
-        wide = (self._variables.padded_span[sums.factors] > 1).any(axis=0)
+        wide = self._variables.has_wide_factor(sums)
         few_bits = (sums.counts <= 2) & ~any_in_segments(wide, sums.starts)
         return np.logical_or(few_bits, self._within_one_choice(sums))
 
@@ -161,6 +161,20 @@ class Indicators:
         rows = scale(bits.take(long), self._variables, lower=Numbers.full(len(long), 1)).rows
         pieces = [self._helpers.reaches(rows, rows.lower), bits.take(rest)]
         return Polynomials.concat(pieces).sum_into(join([long, rest]), len(bits))
+
+
+def _shorter(value: Polynomials, opposite: Polynomials) -> Polynomials:
+    """ "Not this option" is 1 less that option, rather than the sum of all the others."""
+    flips = (opposite.counts < value.counts) & (opposite.row_degrees <= 1)
+    if not flips.any():
+        return value
+    kept, flipped = np.flatnonzero(~flips), np.flatnonzero(flips)
+    pieces = [value.take(kept), opposite.take(flipped).complement()]
+    return Polynomials.concat(pieces).sum_into(join([kept, flipped]), len(value))
+
+
+def _of_decided(rows: Rows) -> Polynomials:
+    return Polynomials.constants(Numbers.of_array(~rows.never))
 
 
 def _of_two_valued(rows: Rows) -> Polynomials:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -60,6 +60,12 @@ class Cases:
     def take(self, rows: Array) -> Cases:
         starts, cases = select_segments(self.starts, rows)
         return Cases(starts, self.factors.take(cases, axis=1), self.values.take(cases))
+
+    def combined(self, operation: Callable[[Numbers, Numbers], Numbers], data: Numbers) -> Cases:
+        """Arithmetic with data is done case by case, so comparing the result needs no helper."""
+        return replace(
+            self, values=operation(as_numbers(self.values), data.repeat(counts_of(self.starts)))
+        )
 
     def weighted(self, weights: Numbers) -> Polynomials:
         """The sum, for each row, of its cases' weights times their indicators."""

@@ -86,7 +86,7 @@ def _attempts(
     job: dict[str, Any], attempts: list[tuple[int, int | None]], control: Control
 ) -> list[tuple[int, list[list[int]]]]:
     count = min(control.workers or available_cores(), len(attempts))
-    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    pipes: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     children = [
         subprocess.Popen([sys.executable, "-P", str(_SCRIPT)], **pipes) for _ in range(count)
     ]
@@ -131,7 +131,9 @@ def _no_embedding(model: Model, target: Target, cause: str) -> SolverError:
     remedies += ["a larger or better-connected chip, such as zephyr:12", "more time"]
     message = f"no embedding in {target.name}: {cause}"
     note = (
-        f"{plural(model.num_variables, 'bit')}, one with {plural(int(degrees.max(initial=0)), 'coupler')}, need at least "
-        f"{least:,} qubits, and in practice several times that; the chip has {len(target.graph):,}\ntry {'; '.join(remedies)}"
+        f"{plural(model.num_variables, 'bit')}, one with "
+        f"{plural(int(degrees.max(initial=0)), 'coupler')}, need at least "
+        f"{least:,} qubits, and in practice several times that; the chip has "
+        f"{len(target.graph):,}\ntry {'; '.join(remedies)}"
     )
     return SolverError(Code.NO_EMBEDDING, message, note=note)

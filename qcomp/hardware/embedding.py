@@ -72,7 +72,7 @@ def fitted(given: Any, model: Model, target: Target) -> Embedding:
 
 
 def read_chains(path: PathLike) -> Any:
-    """Our own file, or the paper's list of lists. That is Python, but is only ever parsed as JSON."""
+    """Our own file, or the paper's list of lists. That is Python, but is parsed as JSON."""
     file = TextFile.open(path)
     if file.text.lstrip()[:1] in "[(":
         as_json = re.sub(

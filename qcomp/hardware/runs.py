@@ -35,7 +35,10 @@ def run_on_hardware(
     if (topology is not None) != (solver == "anneal") or not (
         is_chip or solver in ("anneal", "hybrid")
     ):
-        note = "a topology is simulated by the annealer; a QPU has its own, and other solvers have none"
+        note = (
+            "a topology is simulated by the annealer; a QPU has its own, and other solvers have "
+            "none"
+        )
         raise SpecError(Code.BAD_OPTION, "this solver and topology do not go together", note=note)
     settings = Settings.of({} if solver == "hybrid" else given)
     topology = None if topology is None else target_of(topology)

@@ -41,7 +41,10 @@ def target_of(topology: Any) -> Target:
             return _ideal(named[1], int(named[2] or _USUAL_SIZE[named[1]]))
     if isinstance(topology, str | os.PathLike) and os.path.isfile(topology):
         return Target(os.fspath(topology), _saved(topology))
-    note = "it is chimera:12, pegasus:16 or zephyr:12 in any size, a file with a chip's graph, or a sampler"
+    note = (
+        "it is chimera:12, pegasus:16 or zephyr:12 in any size, a file with a chip's graph, or a "
+        "sampler"
+    )
     raise SpecError(Code.BAD_OPTION, f"there is no topology {topology!r}", note=note)
 
 

@@ -103,7 +103,10 @@ def _variables(
     low, high = np.where(is_real, model.low, low), np.where(is_real, model.high, high)
     if (at := first_true(np.isinf(low) | np.isinf(high))) is not None:
         side = "lower" if np.isinf(low[at]) else "upper"
-        message = f"the integer `{model.variables[at]}` has no {side} bound, and the constraints give it none"
+        message = (
+            f"the integer `{model.variables[at]}` has no {side} bound, and the constraints give "
+            "it none"
+        )
         raise SpecError(Code.BAD_DOMAIN, message, note="state a bound, so that it can become bits")
     if (at := first_true(low > high)) is not None:
         raise InfeasibleError(

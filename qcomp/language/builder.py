@@ -172,7 +172,7 @@ class Builder:
 
     def count(self, *parts: Any) -> ast.Node:
         *words, amount, collection = parts
-        if isinstance(amount, ast.Name) and amount.name in set(NUMBER_WORDS) - self._declared:
+        if isinstance(amount, ast.Name) and amount.name in NUMBER_WORDS:
             amount = ast.Number(amount.span, Fraction(NUMBER_WORDS.index(amount.name)))
         operator = {"least": ">=", "most": "<=", "exactly": "=="}[words[-1].text]
         return ast.Count(words[0].span.to(collection.span), operator, amount, collection)

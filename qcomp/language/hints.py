@@ -131,8 +131,6 @@ def _unfinished(before: list[Token], expected: Collection[str]) -> str | None:
 
 def _fix(before: list[Token], token: Token, after: Token, expected: Collection[str]) -> str | None:
     word = token.text
-    previous = before[-1] if before else token
-    in_brackets = _unclosed(before)
     if not before or (token.starts_line and "$END" in expected):
         if advice := _new_statement(token, after, first=not before):
             return advice
@@ -140,6 +138,9 @@ def _fix(before: list[Token], token: Token, after: Token, expected: Collection[s
         return f"write `{_INSTEAD[word]}`"
     if word in _ADVICE:
         return _ADVICE[word]
+    if not before:
+        return None
+    previous, in_brackets = before[-1], _unclosed(before)
     if word == "=" and "COMPARE" in expected:
         return "write `==` to compare"
     if word == "==" and "_ASSIGN" in expected:

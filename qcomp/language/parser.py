@@ -102,8 +102,8 @@ def _parse_statement(tokens: list[Token], start: int, builder: Builder) -> tuple
 
 
 def _step(states: list[int], terminal: str) -> tuple[list[int], list[Rule]] | None:
-    """The stack of states after a terminal, and the rules that it completes; None if it is wrong."""
-    tables, reductions = load(), []
+    """The states after a terminal, and the rules that it completes; None if it is wrong."""
+    tables, reductions = load(), list[Rule]()
     top = states.copy()
     while (action := tables.states[top[-1]].get(terminal)) is not None:
         if action >= 0:

@@ -114,8 +114,7 @@ class Scope:
             return f"it is declared later, on line {self._declared_on[word].line}: move that up"
         if word in self._constraints:
             return f"`{word}` names a constraint, which has no value"
-        same_but_case = [name for name in self.symbols if name.lower() == word.lower()]
-        if len(word) == 1 and word.islower() and not same_but_case:
+        if len(word) == 1 and word.islower():
             return f"declare it with `given` or `var`, or bind it as an index: `for {word} in SET`"
         return did_you_mean(word, [*others, *self.symbols]) or (
             f'declare it with `given`, `let` or `var`; a string needs quotes: "{word}"'

@@ -67,13 +67,8 @@ class SparseSquares:
         span = slice(self.entry_starts[first], self.entry_starts[last])
         entries, partners, shift = self.entries[span], self._partners(span), self.size.bit_length()
         others = ranges(entries + 1, partners)
-        row_keys = (
-            np.arange(
-                last - first + 1,
-                dtype=np.int32 if (last - first + 1) << shift < 2**31 else np.int64,
-            )
-            << shift
-        )
+        row_keys: Array = np.arange(last - first + 1) << shift
+        row_keys = row_keys.astype(np.int32) if row_keys[-1] < 2**31 else row_keys
         keys = np.empty(len(others) + last - first, row_keys.dtype)
         keys[: len(others)] = np.repeat(row_keys[:-1], counts_of(self.work[first : last + 1]))
         keys[: len(others)] += self._columns.take(others)

@@ -30,7 +30,7 @@ class Ladders:
     def _powers(self) -> Array:
         """How many rungs are plain powers of two."""
         fitting = bit_length(self.span // self.step + 1) - 1
-        return np.minimum(fitting, bit_length(np.asarray(self.cap // self.step)))
+        return np.asarray(np.minimum(fitting, bit_length(np.asarray(self.cap // self.step))))
 
     @cached_property
     def _reach(self) -> Array:

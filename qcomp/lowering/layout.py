@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -49,7 +50,7 @@ class Layout:
         flat = self.flat
         rows = np.repeat(self.slack_rows, self.slack_counts)[: self.slack_bits]
         by_family = run_starts(flat.family[rows])
-        for start, end in zip(by_family[:-1], by_family[1:]):
+        for start, end in pairwise(by_family):
             family, instances = (
                 flat.families[flat.family[rows[start]]],
                 flat.instance[rows[start:end]],

@@ -82,7 +82,7 @@ def draft_energy(flat: FlatProgram, declared: Sequence[Family], options: Options
 def _row_weights(
     flat: FlatProgram, plan: RowPlan, reach: ObjectiveRange, weigher: Weigher
 ) -> Array:
-    """Choices come last: an invalid one must also outweigh what it lets other penalties give back."""
+    """Choices come last: an invalid one must also outweigh what other penalties then give back."""
     bounds, arguments = prove_bounds(flat, reach, weigher.margins)
     weights, starts = np.zeros(len(bounds)), starts_by_owner(flat.family, len(flat.families))
     for of_choices in (False, True):

@@ -43,8 +43,10 @@ class Precision:
         if self.magnitude * 2**-50 <= step or self._holds_floats(coefficients, margin, entries):
             return None
         return (
-            f"64-bit floats cannot hold this matrix finely enough: its terms add up to {self.magnitude:.3g}, "
-            f"while energies may differ by as little as {step:.3g}; round the coefficients to fewer "
+            "64-bit floats cannot hold this matrix finely enough: its terms add up to "
+            f"{self.magnitude:.3g}, "
+            f"while energies may differ by as little as {step:.3g}; round the coefficients to "
+            "fewer "
             "digits, or try the `sparse` encoding or a higher level"
         )
 

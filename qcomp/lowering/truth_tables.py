@@ -45,9 +45,9 @@ def tabled_penalties(rows: Rows) -> tuple[Array, Polynomials]:
     first, pattern = distinct(joint_keys([*misses.T]))
     solved = [_penalty(tuple(misses[row].tolist())) for row in first[:_MOST_PATTERNS]]
     table = np.zeros((len(first), len(_PLACES)), np.int64)
-    for at, coefficients in enumerate(solved):
-        table[at] = coefficients or 0
-    found = np.flatnonzero(table.any(axis=1)[pattern])
+    for at, penalty in enumerate(solved):
+        table[at] = penalty or 0
+    found = np.flatnonzero(np.count_nonzero(table, axis=1)[pattern])
     coefficients = table[pattern[found]]
     factors = support[found][:, _PLACES[1:].T].transpose(1, 0, 2).reshape(2, -1)
     starts = np.arange(len(found) + 1) * (len(_PLACES) - 1)

@@ -56,7 +56,9 @@ def _nested_literals(flat: FlatProgram, demands: Demands, literal: Array) -> tup
 def _step_cost(flat: FlatProgram, literals: Array) -> Array:
     """In exact whole units of the objective."""
     costs = StepCosts(flat)
-    return np.where(literals % 2, costs.up.top[literals // 2], costs.down.top[literals // 2])
+    return np.asarray(
+        np.where(literals % 2, costs.up.top[literals // 2], costs.down.top[literals // 2])
+    )
 
 
 def _without(flat: FlatProgram, weaker: Array, stronger: Array, dominates: Array) -> FlatProgram:

@@ -89,7 +89,8 @@ def _with_box_bounds(rows: Rows) -> Rows:
 def conflict_at(flat: FlatProgram, row: int) -> InfeasibleError:
     return InfeasibleError(
         Code.CONFLICT,
-        f"the constraints contradict each other: given the others, {flat.row_label(row)} cannot hold",
+        f"the constraints contradict each other: given the others, {flat.row_label(row)} cannot "
+        "hold",
         flat.families[flat.family[row]].span,
         "`qcomp solve --solver exact` names a small set that conflicts",
     )

@@ -73,7 +73,7 @@ class Threshold:
         points[self.helpers] = whole_values(self.test.sums, points) >= self.test.lower[:, None]
 
     def rows(self, pressure: Pressure, variables: Variables) -> list[Rows]:
-        """With t the limit and M wide enough, t <= sum + M (1 - helper) < t + M, as in a sign bit."""
+        """For the limit t and a wide enough M: t <= sum + M (1 - helper) < t + M."""
         used = (pressure.down | pressure.up)[self.helpers]
         if self.witness or not used.any():
             return []

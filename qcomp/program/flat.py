@@ -73,7 +73,7 @@ class FlatProgram:
         return replace(self, rows=rows, family=self.family[flags], instance=self.instance[flags])
 
     def row_label(self, row: int) -> str:
-        family = self.families[self.family[row]]
+        family: RowFamily = self.families[self.family[row]]
         return (
             family.name
             if family.index is None

@@ -65,6 +65,10 @@ class Variables:
         open_ = self.choice[(self.choice != NO_CHOICE) & (self.span > 0)]
         return np.append(np.bincount(open_, minlength=len(self) + 1)[self.choice], 1)
 
+    def has_wide_factor(self, polynomials: Polynomials) -> Array:
+        """By term: whether it holds a variable that is more than a bit."""
+        return np.asarray((self.padded_span[polynomials.factors] > 1).any(axis=0))
+
     def simplify(self, polynomials: Polynomials) -> Polynomials:
         """Merge, and drop the terms that need two options of one choice."""
         merged = polynomials.merged(self.is_bit)

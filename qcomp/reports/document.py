@@ -74,11 +74,11 @@ def _text(block: Block) -> str:
 _STYLE = """
 :root { color-scheme: light dark; --faint: #8884; --tint: #8881; }
 body { font: 16px/1.5 system-ui, sans-serif; max-width: 58rem; margin: 2rem auto; padding: 0 1rem; }
-h1, h2, h3, p { overflow-wrap: anywhere; }
+h1, h2, h3, p, .formula { overflow-wrap: anywhere; }
 h2 { border-bottom: 1px solid var(--faint); margin-top: 2.2rem; }
-pre { background: var(--tint); padding: .7rem 1rem; border-radius: 6px; overflow-x: auto; font-size: .85rem; }
-.wide { overflow-x: auto; }
-.formula { font: 1.1rem/2 Cambria, Georgia, serif; margin: 1rem 0 1rem 1rem; overflow-wrap: anywhere; }
+pre { background: var(--tint); padding: .7rem 1rem; border-radius: 6px; font-size: .85rem; }
+pre, .wide { overflow-x: auto; }
+.formula { font: 1.1rem/2 Cambria, Georgia, serif; margin: 1rem 0 1rem 1rem; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: .2rem .7rem; border-bottom: 1px solid var(--faint); white-space: nowrap; }
 .matrix { font-size: .75rem; }
@@ -87,7 +87,10 @@ th, td { padding: .2rem .7rem; border-bottom: 1px solid var(--faint); white-spac
 
 
 def as_html(title: str, blocks: Sequence[Block]) -> str:
-    head = '<meta charset="utf-8">\n<meta name="viewport" content="width=device-width, initial-scale=1">'
+    head = (
+        '<meta charset="utf-8">\n<meta name="viewport" content="width=device-width, '
+        'initial-scale=1">'
+    )
     return (
         f'<!DOCTYPE html>\n<html lang="en">\n<head>\n{head}\n<title>{html.escape(title)}</title>\n'
         f"<style>{_STYLE}</style>\n</head>\n<body>\n{html_fragment(blocks)}\n</body>\n</html>\n"
@@ -175,7 +178,7 @@ def latex_text(text: str) -> str:
 
 
 def _foreign(char: str) -> str:
-    letter, *marks = unicodedata.normalize("NFD", char)
+    letter, *marks = list(unicodedata.normalize("NFD", char))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
     return " " if char.isspace() else f"(U+{ord(char):04X})"
@@ -193,7 +196,8 @@ def _latex(block: Block) -> str:
             return latex_text(text)
         case Listing(lines):
             body = "\n".join(
-                rf"\hangindent=4em \mbox{{}}{'~' * (len(line) - len(line.lstrip()))}{latex_text(line.strip())}\par"
+                r"\hangindent=4em "
+                rf"\mbox{{}}{'~' * (len(line) - len(line.lstrip()))}{latex_text(line.strip())}\par"
                 for line in lines
             )
             return (

@@ -63,7 +63,10 @@ def equation(model: Model, draft: Draft) -> list[Block]:
             lines.append(joined(weight, TIMES, total))
     lines = lines if len(lines) <= _MOST_LINES else [*lines[:_MOST_LINES], symbol("…", r"\dots")]
     leads = [Math("E = ", "E ={}& ", "E = "), *[Math("  + ", "&+ ", "&emsp;+ ")] * (len(lines) - 1)]
-    note = "P is the sum of a family's penalties, in the form given below; A stands for a weight per row."
+    note = (
+        "P is the sum of a family's penalties, in the form given below; A stands for a weight "
+        "per row."
+    )
     return [Formula(*zip(*map(joined, leads, lines))), *[Paragraph(note)] * has_other_forms]
 
 

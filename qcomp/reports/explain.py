@@ -43,11 +43,18 @@ _FORMS = {
     Form.TABLE: "a quadratic that needs no helper bit",
 }
 _ARGUMENTS = {
-    "local repair": "a broken row can be mended by steps that break nothing else, and a step costs at most {}",
-    "assignment repair": "any state can be made an assignment by clearing and setting bits, for at most {} per unit missed",
+    "local repair": (
+        "a broken row can be mended by steps that break nothing else, and a step costs at most {}"
+    ),
+    "assignment repair": (
+        "any state can be made an assignment by clearing and setting bits, for at most {} per "
+        "unit missed"
+    ),
     "range": "no state's objective lies more than {} below that of a feasible one",
     "feasible point": "no state's objective lies more than {} below that of a known solution",
-    "dual price": "by the linear relaxation, missing a row by one unit gains at most {} on a known solution",
+    "dual price": (
+        "by the linear relaxation, missing a row by one unit gains at most {} on a known solution"
+    ),
 }
 
 
@@ -105,7 +112,10 @@ class _Report:
             ]
         blocks += self._families()
         if others := list(islice(self.pieces.of_rows(None), None if self.in_full else 2)):
-            why = "These hold encodings valid, and helper bits to their products. Each outweighs what breaking it can gain."
+            why = (
+                "These hold encodings valid, and helper bits to their products. Each outweighs "
+                "what breaking it can gain."
+            )
             lines = [f"helper: {piece.text(None if self.in_full else 12)}" for piece in others]
             blocks += [
                 Heading("Encodings and products"),
@@ -189,7 +199,10 @@ class _Report:
         counts: Counter[str] = Counter()
         for block in layout.codebook.blocks[:-1]:
             assert block.family is not None
-            name = f"the {block.family.kind} variable{'s' * bool(block.family.index.axes)} {block.family.name}".strip()
+            name = (
+                f"the {block.family.kind} variable{'s' * bool(block.family.index.axes)} "
+                f"{block.family.name}"
+            ).strip()
             counts[
                 f"{name} {len(counts)}" if name in counts and name != list(counts)[-1] else name
             ] += int(block.counts.sum())
@@ -267,7 +280,8 @@ class _Report:
             blocks += [
                 Table((), facts, "ll"),
                 Paragraph(
-                    f"Any weight above {penalty.bound:.12g} is right, by {penalty.argument}: {proof}."
+                    f"Any weight above {penalty.bound:.12g} is right, by {penalty.argument}: "
+                    f"{proof}."
                 ),
             ]
             lines = [
@@ -281,7 +295,8 @@ class _Report:
         if len(shown) < len(self.flat.families):
             blocks.append(
                 Paragraph(
-                    f"There are {len(self.flat.families) - len(shown):,} more families; `row` shows any one."
+                    f"There are {len(self.flat.families) - len(shown):,} more families; `row` "
+                    "shows any one."
                 )
             )
         return blocks

@@ -34,12 +34,14 @@ class Piece:
         if not self.lean:
             return f"{decimal(self.weight)}*({inner})^2"
         *variable, (constant, _) = self.terms
-        return f"{decimal(self.weight)}*({inner})*({_sum_text([*variable, (constant - self.lean, ())], most_terms)})"
+        other = _sum_text([*variable, (constant - self.lean, ())], most_terms)
+        return f"{decimal(self.weight)}*({inner})*({other})"
 
 
 class Pieces:
     def __init__(self, draft: Draft, labels: Sequence[str]) -> None:
         self._energy, position = draft.energy, draft.layout.position
+        self._blocks: list[Terms | Squares] = [*self._energy.terms, *self._energy.squares]
         self._labels = labels if position is None else [labels[at] for at in position.tolist()]
 
     @property
@@ -48,21 +50,21 @@ class Pieces:
 
     def of_rows(self, rows: Array | None) -> Iterator[Piece]:
         """The pieces of some flat rows; with None, those that belong to no row."""
-        for block in (*self._energy.terms[1:], *self._energy.squares):
+        for block in self._blocks[1:]:
             if block.origin is not None and rows is not None:
                 yield from self._pieces(block, np.flatnonzero(np.isin(block.origin, rows)))
             elif block.origin is None and rows is None:
                 yield from self._pieces(block, np.arange(len(_parts(block)[0])))
 
     def with_bit(self, bit: int) -> Iterator[Piece]:
-        for block in (*self._energy.terms, *self._energy.squares):
+        for block in self._blocks:
             rows = [part.owners[(part.factors == bit).any(axis=0)] for part in _parts(block)]
             yield from self._pieces(block, np.unique(np.concatenate(rows)))
 
     def sizes_by_row(self, count: int) -> tuple[Array, Array]:
         """Each flat row's slack bits, and its couplers before equal ones merge."""
         slack, couplers = np.zeros(count), np.zeros(count)
-        for block in (*self._energy.terms, *self._energy.squares):
+        for block in self._blocks:
             if block.origin is not None:
                 couplers += np.bincount(block.origin, _couplers(block), count)
                 slack += (
@@ -74,9 +76,7 @@ class Pieces:
 
     @property
     def coupler_count(self) -> int:
-        return sum(
-            int(_couplers(block).sum()) for block in (*self._energy.terms, *self._energy.squares)
-        )
+        return sum(int(_couplers(block).sum()) for block in self._blocks)
 
     def _pieces(self, block: Terms | Squares, rows: Array) -> Iterator[Piece]:
         for row in rows.tolist():

@@ -91,7 +91,8 @@ def _draw_matrix(axes: Any, model: Model) -> None:
         axes.set_yticks(range(len(labels)), labels, fontsize=7, parse_math=False)
     binned = f", {width} by {width} to a cell" * (width > 1)
     axes.set_title(
-        f"{model.name}: {plural(model.num_variables, 'bit')}, {plural(model.num_couplers, 'coupler')}{binned}",
+        f"{model.name}: {plural(model.num_variables, 'bit')}, "
+        f"{plural(model.num_couplers, 'coupler')}{binned}",
         pad=20,
     )
 

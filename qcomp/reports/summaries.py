@@ -91,7 +91,8 @@ def value_lines(model: Model, solution: Solution) -> list[str]:
             lines.append(f"{family.name} = {_shown(values)}")
         elif family.kind == "binary" and family.name and None not in values.values():
             lines.append(
-                f"{family.name} = {{{', '.join(show_member(key) for key, value in values.items() if value)}}}"
+                f"{family.name} = "
+                f"{{{', '.join(show_member(key) for key, value in values.items() if value)}}}"
             )
         else:
             lines += [
@@ -127,7 +128,10 @@ def result_facts(result: Result) -> list[tuple[str, str]]:
             ("reads", f"{result.reads:,}: {_percent(result.feasible_fraction)} feasible{reached}")
         )
     if "physical_qubits" in info:
-        breaks = f"{_percent(info['chain_break_fraction'])} broken, in {_percent(info['reads_with_breaks'])} of the reads"
+        breaks = (
+            f"{_percent(info['chain_break_fraction'])} broken, in "
+            f"{_percent(info['reads_with_breaks'])} of the reads"
+        )
         facts.append(
             ("qubits", f"{info['physical_qubits']:,}, in chains of up to {info['max_chain']}")
         )

@@ -130,7 +130,7 @@ def _in_steps(objective: Polynomials) -> Polynomials:
         return objective
     whole = Numbers(coefficients.top // coefficients.gcd_by(objective.starts).top[0]).compact()
     if whole.peak > 100 * _LARGEST_TRUSTED and coefficients.bottom > 2**40:  # floats in full
-        whole = Numbers(coefficients.top * 10**9, coefficients.peak)
+        whole = Numbers(coefficients.top, coefficients.peak) * Numbers.full(len(whole), 10**9)
     return replace(objective.without_constant(), coefficients=whole)
 
 
@@ -215,9 +215,13 @@ def _all_pairs_of_choices(factors: Array, variables: Variables) -> Array:
     lefts, rights = (np.searchsorted(options, side[first][dense]) for side in (left, right))
     rows, columns = sizes[0][dense], sizes[1][dense]
     width = np.repeat(columns, rows)
-    return options[
-        np.array([np.repeat(ranges(lefts, rows), width), ranges(np.repeat(rights, rows), width)])
-    ]
+    return np.asarray(
+        options[
+            np.array(
+                [np.repeat(ranges(lefts, rows), width), ranges(np.repeat(rights, rows), width)]
+            )
+        ]
+    )
 
 
 def _marginals(pairs: Array, columns: Array, variables: Variables) -> Polynomials:

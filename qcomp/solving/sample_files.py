@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -34,9 +35,9 @@ def read_samples(model: Model, path: PathLike) -> Result:
 def _from_lines(file: TextFile, size: int) -> list[tuple[str, Any]]:
     """One sample a line, or one value a line. qbsolv puts its bits after a line about them."""
     lines = list(file.lines("#"))
-    if reported := [after for line, after in zip(lines, lines[1:]) if line.words[1:2] == ["bits,"]]:
+    if reported := [after for line, after in pairwise(lines) if line.words[1:2] == ["bits,"]]:
         lines = reported
-    rows = []
+    rows: list[tuple[str, Any]] = []
     for number, words, _ in lines:
         text = " ".join(words).strip("[]() ")
         if re.fullmatch(r"[01]+|[-+]+", text):

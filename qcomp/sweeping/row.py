@@ -75,16 +75,16 @@ def _measure(task: Task, row: dict[str, Any]) -> None:
             program.complete(answer.point[:, None])[:, 0], 0
         ).objective
     settings = dict(task.settings)
-    if settings.get("topology"):
-        embedding = qcomp.embed(
+    if settings.get("topology") and "embedding" not in settings:
+        settings["embedding"] = qcomp.embed(
             model,
             settings["topology"],
             seed=settings["seed"],
             time_limit=_SECONDS_TO_EMBED,
             workers=1,
         )
-        settings["embedding"] = embedding
-        row |= {"physical_qubits": embedding.num_qubits, "max_chain": embedding.max_chain}
+    if settings.get("topology") and not model.num_variables:
+        row |= {"physical_qubits": 0, "max_chain": 0}
     started = time.perf_counter()
     result = qcomp.solve(model, workers=1, **settings)
     seconds = time.perf_counter() - started

@@ -35,7 +35,7 @@ class Case:
 
     @cached_property
     def noise(self) -> float:
-        """How far rounding can move a sum of entries: nowhere, if they are short binary fractions."""
+        """How far rounding can move a sum of entries: not at all, if they are short in binary."""
         entries = self.model.matrix.data
         size = float(np.abs(entries).sum())
         scaled = np.ldexp(entries, 52 - math.frexp(size)[1])

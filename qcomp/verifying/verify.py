@@ -42,7 +42,7 @@ class Verdict:
 
 
 def verify(model: Model, *, qubo: Any = None, time_limit: float | None = 60) -> Verdict:
-    """Check the model's matrix or, with `qubo` (a path, Model or array), another in its bit order."""
+    """Check the model's matrix, or a `qubo` (a path, Model or array) in the same bit order."""
     if not isinstance(model, Model):
         raise SpecError(Code.BAD_OPTION, "verify takes a Model: call compile_problem first")
     control = Control(seed=0, time_limit=time_limit)
@@ -131,7 +131,10 @@ def _with_matrix(model: Model, qubo: Any) -> Model:
     except (TypeError, ValueError):
         raise DataError(Code.BAD_VALUE, "`qubo` is a path, a Model or a square array") from None
     if matrix.shape != model.matrix.shape or not np.isfinite(matrix.data).all():
-        message = f"the matrix must be finite and of shape {model.matrix.shape}, as the model has {plural(model.num_variables, 'bit')}; it is {matrix.shape}"
+        message = (
+            f"the matrix must be finite and of shape {model.matrix.shape}, as the model has "
+            f"{plural(model.num_variables, 'bit')}; it is {matrix.shape}"
+        )
         raise DataError(Code.BAD_VALUE, message, note="`qcomp explain` shows the order of the bits")
     upper = sparse.csr_array(sparse.triu(matrix) + sparse.tril(matrix, -1).T)
     upper.sum_duplicates()

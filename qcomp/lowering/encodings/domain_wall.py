@@ -26,7 +26,7 @@ class DomainWall:
         return Coded(span, count, Rows(walls, zero, zero, zero, span // 2))
 
     def bits_for(self, span: Array, values: Array) -> Array:
-        return np.less(ranks(span), np.repeat(values, span))
+        return np.asarray(np.less(ranks(span), np.repeat(values, span)))
 
 
 class DomainWallChoice(DomainWall):

@@ -22,7 +22,7 @@ class OneHot:
         return Coded(span + 1, values.merged(), exactly_one(every))
 
     def bits_for(self, span: Array, values: Array) -> Array:
-        return np.equal(ranks(span + 1), np.repeat(values, span + 1))
+        return np.asarray(np.equal(ranks(span + 1), np.repeat(values, span + 1)))
 
 
 class OneHotChoice(OneHot):

@@ -105,7 +105,7 @@ def _setting_costs(flat: FlatProgram, is_line: Array) -> Array:
     terms = np.flatnonzero(is_line[sums.owners])
     line[sums.factors[-1][terms]] = (np.cumsum(is_line) - 1)[sums.owners[terms]]
     line = distinct(line)[1]
-    return (
+    return np.asarray(
         costs
         + _largest_couplings(pairs.factors[-2:], term_peaks(pairs, flat.variables), line)[line]
     )

@@ -60,7 +60,8 @@ class Weigher:
         if own is not None and own <= bound * (1 + 1e-12):
             self.warnings.append(
                 f"the weight {own:g} for `{name}` is not above {bound:g}, the bound proved by "
-                f"{argument}, so a ground state may break it; leave the weight out to get a proved one"
+                f"{argument}, so a ground state may break it; leave the weight out to get a "
+                "proved one"
             )
         else:
             self.thinnest_margin = min(self.thinnest_margin, float((weights - bounds).min()))

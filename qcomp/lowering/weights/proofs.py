@@ -81,6 +81,8 @@ def prove_bounds(flat: FlatProgram, reach: ObjectiveRange, margins: Margins) -> 
         consider(np.where(for_helpers, np.inf, fall), source)
     if evidence and evidence.prices is not None:
         # At the bare prices, many broken states come close to the optimum and sampling suffers.
-        priced = evidence.prices + max(evidence.known - evidence.floor, 0.0) + margins.small
+        sums = flat.rows.sums
+        room = margins.small / abs(sums.coefficients).max_by(sums.starts).floats()
+        priced = evidence.prices + max(evidence.known - evidence.floor, 0.0) + room
         consider(np.where(for_helpers, np.inf, priced), Argument.DUAL_PRICE)
     return best, argument

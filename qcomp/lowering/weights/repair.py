@@ -50,7 +50,7 @@ def _safe_step_costs(flat: FlatProgram, sign: int, costs: StepCosts, locks: ByDi
         cost[sums.factors[-2] != PAD] = np.inf
     if (for_helpers := flat.rows_with(Role.HELPER)).any():
         cost[for_helpers[sums.owners] & ~flat.is_helper[variable]] = np.inf
-    return cost
+    return np.asarray(cost)
 
 
 def _cost_to_mend(flat: FlatProgram, sign: int, cost: Array, cheapest: bool) -> Array:
