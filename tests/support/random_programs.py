@@ -139,7 +139,10 @@ class _Writer:
         if kind < 0.7:
             line = f"require {name} {heading}: {self.requirement(depth)}"
         elif kind < 0.85:
-            line = f"prefer {name} {heading}: {self.requirement(depth)} otherwise pay {self.constant()}"
+            line = (
+                f"prefer {name} {heading}: {self.requirement(depth)} otherwise pay "
+                f"{self.constant()}"
+            )
         else:
             measured = self.pick(
                 lambda: self.comparison(depth, ["<=", ">=", "=="]), lambda: self.count(0)
@@ -174,7 +177,8 @@ class _Writer:
             (f"for {u}, {v} in D.E if {u} < {v}", [u, v]),
             (f"for {u} in 0..1 for {v} in G.N({u})", [u, v]),
             (
-                f"for {u} in G.V, {v} in G.V if ({u}, {v}) in {self.pick('G.E', 'D.E')} and {u} < {v}",
+                f"for {u} in G.V, {v} in G.V if ({u}, {v}) in {self.pick('G.E', 'D.E')} and {u} < "
+                f"{v}",
                 [u, v],
             ),
         )
@@ -198,7 +202,8 @@ class _Writer:
             f"{{{self.vertex()}, 2}}",
             f"{{{u} for {u} in G.V if w[{u}] > 0}}",
             lambda: (
-                f"({self.vertices()} {self.pick('union', 'intersect', 'without')} {self.vertices()})"
+                f"({self.vertices()} {self.pick('union', 'intersect', 'without')} "
+                f"{self.vertices()})"
             ),
         )
 
@@ -249,13 +254,15 @@ class _Writer:
             lambda: f"abs({inner()} - {self.constant()})",
             lambda: f"{self.pick('min', 'max')}({inner()}, {self.pick(inner, self.constant)})",
             lambda: (
-                f"{self.pick('min', 'max')}({self.bound('z' + str(len(self.indices)), inner)} for z{len(self.indices)} in G.V)"
+                f"{self.pick('min', 'max')}({self.bound('z' + str(len(self.indices)), inner)} for "
+                f"z{len(self.indices)} in G.V)"
             ),
             lambda: f"sum({self.over(inner)})",
             lambda: f"sum({self.over(inner)})",
             lambda: f"product({self.over(lambda: self.number(0))})",
             lambda: (
-                f"(if {self.condition(depth - 1)} then {inner()} else {self.pick(inner, self.constant)})"
+                f"(if {self.condition(depth - 1)} then {inner()} else "
+                f"{self.pick(inner, self.constant)})"
             ),
             lambda: f"{self.constant()} * {self.condition(depth - 1)}",
         ]
@@ -303,7 +310,8 @@ class _Writer:
             return self.pick(*options, *[self.about_choices] * 2 * bool(self.choices))
         return self.pick(
             lambda: (
-                f"({inner()} {self.pick('and', 'or', 'xor', 'implies', 'iff', '==', '!=', '<=')} {inner()})"
+                f"({inner()} {self.pick('and', 'or', 'xor', 'implies', 'iff', '==', '!=', '<=')} "
+                f"{inner()})"
             ),
             lambda: f"({inner()} {self.pick('and', 'or', 'implies')} {inner()})",
             lambda: f"({inner()} or {inner()} or {self.pick(inner, self.fact)})",
@@ -314,7 +322,8 @@ class _Writer:
             lambda: f"{self.pick('all', 'any')}({self.over(inner)})",
             lambda: f"(if {self.pick(inner, self.fact)} then {inner()} else {inner()})",
             lambda: (
-                f"(all different ({self.number(0)}, {self.number(0)}, {self.pick('1', lambda: self.number(0))}))"
+                f"(all different ({self.number(0)}, {self.number(0)}, "
+                f"{self.pick('1', lambda: self.number(0))}))"
             ),
             lambda: (
                 f"({self.number(0)} {self.pick('in', 'not in')} {self.pick('{-1, 2}', '0..1')})"
@@ -330,5 +339,6 @@ class _Writer:
             f"({one} {self.pick('in', 'not in')} likes[{self.vertex()}])",
             f"(gap[{one}, {other}] > 0)",
             f"(all different ({one}, {other}, {colour}))",
-            f"(all different {self.pick(f'({one}, {other})', 'paint' if 'paint' in self.names else f'({one}, {colour})')})",
+            f"(all different ({one}, {self.pick(other, colour)}))",
+            *["(all different paint)"] * ("paint" in self.names),
         )

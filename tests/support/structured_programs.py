@@ -65,8 +65,10 @@ def assignment(random):
     else:
         lines = [
             f"var x[0..{entries - 1}, 0..{options - 1}]: binary",
-            f"require for i in 0..{entries - 1}: {random.choice(['exactly', 'exactly', 'at most'])} one of x[i, 0..{options - 1}]",
-            f"require for j in 0..{options - 1}: {random.choice(['exactly', 'at most'])} one of x[0..{entries - 1}, j]",
+            f"require for i in 0..{entries - 1}: "
+            f"{random.choice(['exactly', 'exactly', 'at most'])} one of x[i, 0..{options - 1}]",
+            f"require for j in 0..{options - 1}: {random.choice(['exactly', 'at most'])} one of "
+            f"x[0..{entries - 1}, j]",
         ]
         at = {cell: f"x[{cell[0]}, {cell[1]}]" for cell in cells}
     low, shape = random.choice([0, 0, -5]), random.choice(["linear", "pairs", "tour", "colours"])
@@ -107,7 +109,8 @@ def mixed(random):
         )
         condition = random.choice(
             [
-                f"{signed} {random.choice(['<=', '>=', '<=', '>=', '==', '!='])} {random.randint(-1, 3)}",
+                f"{signed} {random.choice(['<=', '>=', '<=', '>=', '==', '!='])} "
+                f"{random.randint(-1, 3)}",
                 f"{' + '.join(bits[1:])} <= {random.choice([len(bits) - 1, 50])}*{bits[0]}",
                 f"n <= {top + random.randint(0, 3)}*{bits[0]}",
                 f"1 <= {' + '.join(bits)} <= {random.randint(1, 3)}",

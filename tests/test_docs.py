@@ -1,0 +1,54 @@
+"""Runs the examples of the README and the manual, page by page."""
+
+import re
+import shlex
+
+import pytest
+
+import qcomp
+from qcomp.catalogue import shipped_problem
+from tests.support.places import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r'(?ms)^```(\w+)(?: title="(.*?)")?\n(.*?)^```$')
+
+
+def run_session(text, command):
+    for line, shown in re.findall(r"(?m)^\$ qcomp (.*)\n((?:[^$].*\n)*)", text):
+        run = command(*shlex.split(line))
+        pattern = "".join(
+            "(?:.*\n)*" if each == "..." else re.escape(each) + "\n" for each in shown.splitlines()
+        )
+        assert re.fullmatch(pattern, run.err + run.out), f"{line}\n{run.err}{run.out}"
+
+
+def check_program(text):
+    if stated := re.search(r"# error: (\w+)", text):
+        with pytest.raises(qcomp.QcompError, match=stated[1]):
+            qcomp.compile_problem(text)
+    elif stated := re.search(r"# optimum: (\S+)", text):
+        assert qcomp.solve(qcomp.compile_problem(text), "exact").best.objective == float(stated[1])
+    else:
+        assert text == shipped_problem(re.search(r"(?m)^problem (\w+)", text)[1]).read_text()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_and_links(page, command, file):
+    text, names = page.read_text("utf-8"), {}
+    for language, title, body in BLOCK.findall(text):
+        if title:
+            file(title, body)
+        elif language == "console":
+            run_session(body, command)
+        elif language == "python":
+            exec(body, names)
+        elif language == "qp":
+            check_program(body)
+        elif language == "sh":
+            for target in re.findall(r"(?m)^make (\S+)", body):
+                assert f"\n{target}:" in (ROOT / "Makefile").read_text()
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", BLOCK.sub("", text)):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            assert re.search(rf"(?im)^#+ {anchor.replace('-', ' ')}$", target.read_text("utf-8"))

@@ -1,0 +1,152 @@
+"""Each fast path against the plain way."""
+
+import gc
+import sys
+import tracemalloc
+from fractions import Fraction
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import qcomp
+from qcomp.columns.arrays import cross, sort_order, starts_of
+from qcomp.columns.numbers import Numbers
+from qcomp.formats.decimals import triples
+from qcomp.lowering import assembly
+from qcomp.lowering.lower import draft_energy
+
+RANDOM = np.random.default_rng(1)
+MODELS = {
+    "even, with slack": ("dominating_set", nx.random_regular_graph(4, 60, seed=1), {}),
+    "uneven weights": (
+        "weighted_dominating_set",
+        {"G": nx.gnp_random_graph(40, 0.1, seed=1), "weight": RANDOM.random(40)},
+        {"optimize": 1},
+    ),
+    "dense": (
+        "multi_knapsack",
+        {
+            "value": RANDOM.integers(1, 9, 50),
+            "weight": RANDOM.integers(0, 300, (4, 50)),
+            "capacity": [999] * 4,
+        },
+        {},
+    ),
+    "terms in order": ("tsp", {"dist": RANDOM.integers(0, 9, (7, 7))}, {}),
+    "several polynomials": (
+        "graph_colouring",
+        {"G": nx.petersen_graph(), "k": 3},
+        {"encoding": "domain_wall"},
+    ),
+    "helpers after slack": (
+        "var x[1..9]: int in 0..3\nminimize max(x) + x[1] * x[2] * x[3]\nrequire sum(x) >= 9",
+        None,
+        {},
+    ),
+}
+
+
+def plain_matrix(model):
+    """C^T W C and the other terms, in dense arrays."""
+    decoder = model._decoder
+    draft = draft_energy(decoder.layout.flat, decoder.program.declared, model._options)
+    size = model.num_variables
+    total = np.zeros((size + 1, size + 1))  # the last place is the constant 1
+    for squares in draft.energy.squares:
+        forms = squares.forms + squares.slack
+        rows = np.zeros((len(forms), size + 1))
+        rows[forms.owners, forms.factors[0]], rows[:, -1] = (
+            forms.coefficients.floats(),
+            forms.constant.floats(),
+        )
+        total += (rows.T * squares.weight) @ (
+            rows - np.outer(squares.lean, np.arange(size + 1) == size)
+        )
+    for terms in draft.energy.polynomials:
+        np.add.at(total, (terms.factors[0], terms.factors[-1]), terms.coefficients.floats())
+    order = np.arange(size) if draft.layout.position is None else np.argsort(draft.layout.position)
+    both = (total + total.T)[np.ix_([*order, size], [*order, size])]
+    return np.triu(both[:-1, :-1], 1) + np.diag(both.diagonal()[:-1] / 2 + both[:-1, -1])
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_assembly_in_blocks_on_any_number_of_threads(name, monkeypatch):
+    spec, data, options = MODELS[name]
+    monkeypatch.setattr(assembly, "_BLOCK", 50)
+    results = []
+    for threads in (1, 3):
+        monkeypatch.setattr(assembly, "available_cores", lambda threads=threads: threads)
+        model = qcomp.compile_problem(spec, data, **options)
+        matrix = model.matrix
+        assert np.allclose(matrix.toarray(), plain_matrix(model), rtol=1e-13, atol=1e-13)
+        assert matrix.data.all()
+        assert all(
+            (np.diff(row) > 0).all() for row in np.split(matrix.indices, matrix.indptr[1:-1])
+        )
+        results.append((matrix.data.tobytes(), matrix.indices.tobytes()))
+    assert results[0] == results[1]
+
+
+@pytest.mark.parametrize(("left", "right"), [([2, 2, 2], [3, 3, 3]), ([2, 0, 1], [1, 2, 3])])
+def test_pairing(left, right):
+    starts = starts_of(np.array(left)), starts_of(np.array(right))
+    expected = [
+        (i, j)
+        for k in range(3)
+        for i in range(*starts[0][k : k + 2])
+        for j in range(*starts[1][k : k + 2])
+    ]
+    assert list(zip(*cross(*starts)[1:])) == expected
+
+
+@pytest.mark.parametrize("top", [5, 2**61])
+def test_sorting_by_tagged_keys(top):
+    keys = RANDOM.integers(0, top, 500)
+    assert np.array_equal(sort_order(keys), np.argsort(keys, kind="stable"))
+
+
+FLOATS = st.lists(
+    st.floats(-1e20, 1e20) | st.decimals(-99, 99, places=3).map(float), min_size=1, max_size=5
+)
+
+
+@settings(derandomize=True, database=None, deadline=None)
+@given(FLOATS, FLOATS)
+def test_columns_of_numbers_are_exact(left, right):
+    left, right = (left * 70)[:70], (right * 70)[:70]
+    a, b = Numbers.of_array(np.array(left)), Numbers.of_array(np.array(right))
+    result = (a * b + a - Numbers.full(70, Fraction(1, 3))).sum_by(np.array([0, 70]))
+    assert result.item(0) == sum(
+        Fraction(repr(x)) * (Fraction(repr(y)) + 1) - Fraction(1, 3) for x, y in zip(left, right)
+    )
+    assert a.floats().tolist() == left
+
+
+@settings(derandomize=True, database=None, deadline=None)
+@given(FLOATS)
+def test_lines_rendered_by_arrays(values):
+    rows = np.arange(len(values)) * 333
+    lines = b"".join(triples(rows, rows + 9, np.array(values), first=1)).decode()
+    assert "e" not in lines
+    assert [(int(i), int(j), float(v)) for i, j, v in map(str.split, lines.splitlines())] == list(
+        zip(rows + 1, rows + 10, values)
+    )
+
+
+def test_compiling_again_and_again_keeps_no_memory():
+    def held_after(times):
+        for _ in range(times):
+            qcomp.compile_problem("dominating_set", [(0, 1), (1, 2)])
+        gc.collect()
+        sys._clear_type_cache()  # the interpreter's own, which is bounded
+        return tracemalloc.get_traced_memory()[0]
+
+    tracemalloc.start()
+    try:
+        before = held_after(50)
+        assert held_after(1000) - before < 20_000
+    finally:
+        tracemalloc.stop()

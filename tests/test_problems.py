@@ -1,0 +1,195 @@
+"""Each shipped problem's example, against a direct search that knows nothing of the .qp file."""
+
+import json
+import tomllib
+from itertools import combinations, permutations, product
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import qcomp
+from qcomp.catalogue import example_data, problem_names
+
+PETERSEN, KITE = nx.petersen_graph(), nx.krackhardt_kite_graph()
+
+
+def data(name):
+    path = example_data(name)
+    return (tomllib if path.suffix == ".toml" else json).loads(path.read_text())
+
+
+def cells(name, separator=",", skip=1):
+    return [line.split(separator) for line in example_data(name).read_text().splitlines()[skip:]]
+
+
+def subsets(items):
+    return (set(chosen) for size in range(len(items) + 1) for chosen in combinations(items, size))
+
+
+def fewest(items, suffices):
+    return len(next(filter(suffices, subsets(list(items)))))
+
+
+def roman():
+    cycle = nx.cycle_graph(7)
+    return min(
+        sum(f)
+        for f in product(range(3), repeat=7)
+        if all(f[v] or 2 in (f[u] for u in cycle[v]) for v in cycle)
+    )
+
+
+def matching():
+    graph = nx.Graph([(u, v, {"weight": int(w)}) for u, v, w in cells("matching")])
+    return sum(graph.edges[edge]["weight"] for edge in nx.max_weight_matching(graph))
+
+
+def max_cut():
+    graph = nx.read_weighted_edgelist(example_data("max_cut"))
+    return max(nx.cut_size(graph, side, weight="weight") for side in subsets(list(graph)))
+
+
+def set_cover():
+    contents, cost = data("set_cover").values()
+    everything = set().union(*contents.values())
+    return min(
+        sum(cost[s] for s in sets)
+        for sets in subsets(cost)
+        if set().union(*(contents[s] for s in sets)) == everything
+    )
+
+
+def exact_cover():
+    elements, contents = data("exact_cover").values()
+    return fewest(contents, lambda sets: sorted(e for s in sets for e in contents[s]) == elements)
+
+
+def knapsack():
+    items = [(int(value), int(weight)) for _, value, weight in cells("knapsack", skip=2)]
+    return max(
+        sum(v for v, _ in taken) for taken in subsets(items) if sum(w for _, w in taken) <= 12
+    )
+
+
+def multi_knapsack():
+    value, weight, capacity = data("multi_knapsack").values()
+    fitting = (
+        s
+        for s in subsets(value)
+        if all(sum(weight[r][i] for i in s) <= capacity[r] for r in capacity)
+    )
+    return max(sum(value[i] for i in taken) for taken in fitting)
+
+
+def tsp():
+    dist = [[int(cell) for cell in row[1:]] for row in cells("tsp")]
+    return min(sum(dist[tour[t - 1]][tour[t]] for t in range(5)) for tour in permutations(range(5)))
+
+
+def qap():
+    _, flow, dist = map(np.array, data("qap").values())
+    return min((flow * dist[np.ix_(site, site)]).sum() for site in permutations(range(4)))
+
+
+def max_sat():
+    clauses = [[int(word) for word in row[:-1]] for row in cells("max_sat", " ", skip=2)]
+    return min(
+        sum(w for w, *literals in clauses if not any((abs(x) in true) == (x > 0) for x in literals))
+        for true in subsets(range(1, 5))
+    )
+
+
+def facility_location():
+    opening, serving = data("facility_location").values()
+    return min(
+        sum(opening[f] for f in open_) + sum(min(c[f] for f in open_) for c in serving.values())
+        for open_ in subsets(opening)
+        if open_
+    )
+
+
+def job_shop():
+    """Both jobs use machine 1 and then machine 2, so an order of the jobs is a schedule."""
+    return min(
+        max(a[0] + a[1], a[0] + b[0]) + b[1] for a, b in permutations(data("job_shop")["duration"])
+    )
+
+
+def roster():
+    nurses, days, needed, off = data("roster").values()
+    costs = []
+    for teams in product(*(combinations(nurses, needed.get(day, 2)) for day in days)):
+        loads = [sum(nurse in team for team in teams) for nurse in nurses]
+        broken = sum(day in off.get(nurse, ()) for day, team in zip(days, teams) for nurse in team)
+        costs += [max(loads) + 3 * broken] * (min(loads) >= 2)
+    return min(costs)
+
+
+def portfolio():
+    gain, covariance, count = data("portfolio").values()
+    gain, covariance = np.array([*gain.values()]), np.array(covariance)
+    return max(
+        gain[[*held]].sum() - covariance[np.ix_(held, held)].sum()
+        for held in combinations(range(5), count)
+    )
+
+
+def assignment():
+    cost = [[int(cell) for cell in row[1:]] for row in cells("assignment")]
+    return min(
+        sum(row[worker] for row, worker in zip(cost, chosen))
+        for chosen in permutations(range(4), 3)
+    )
+
+
+GRID, SMALL_GRID, FRUCHT = nx.grid_2d_graph(3, 4), nx.grid_2d_graph(3, 3), nx.frucht_graph()
+OPTIMA = {
+    # The first four are the paper's.
+    "dominating_set": lambda: 2,
+    "edge_cover": lambda: 15,
+    "weighted_dominating_set": lambda: 5,
+    "weighted_edge_cover": lambda: 30,
+    "total_dominating_set": lambda: fewest(
+        PETERSEN, lambda s: all(s & set(PETERSEN[v]) for v in PETERSEN)
+    ),
+    "k_dominating_set": lambda: fewest(
+        SMALL_GRID, lambda s: all(v in s or len(s & set(SMALL_GRID[v])) >= 2 for v in SMALL_GRID)
+    ),
+    "roman_domination": roman,
+    "vertex_cover": lambda: fewest(
+        FRUCHT, lambda s: all(u in s or v in s for u, v in FRUCHT.edges)
+    ),
+    "independent_set": lambda: max(map(len, nx.find_cliques(nx.complement(PETERSEN)))),
+    "clique": lambda: max(map(len, nx.find_cliques(KITE))),
+    "weighted_clique": lambda: max(2 + 3 + 2, 2 + 4, 4 + 5, 3 + 5),  # its four maximal cliques
+    "graph_colouring": lambda: 3,  # an odd cycle
+    "graph_partition": lambda: min(nx.cut_size(GRID, half) for half in combinations(GRID, 6)),
+    "bin_packing": lambda: 2,  # 14 in bins of 7: 5 + 2 and 4 + 3
+    "number_partition": lambda: min(
+        (31 - 2 * sum(heap)) ** 2 for heap in subsets([8, 7, 6, 5, 4, 1])
+    ),
+    "queens": lambda: 0,
+    **{
+        each.__name__: each
+        for each in (matching, max_cut, set_cover, exact_cover, knapsack, multi_knapsack, tsp, qap)
+    },
+    **{
+        each.__name__: each
+        for each in (max_sat, facility_location, job_shop, roster, portfolio, assignment)
+    },
+}
+
+
+@pytest.mark.parametrize("level", [0, 1, 2])
+@pytest.mark.parametrize("name", problem_names())
+def test_example_has_the_right_optimum_as_its_ground_states(name, level):
+    model = qcomp.compile_problem(name, example_data(name), optimize=level)
+    assert qcomp.solve(model, "exact").best.objective == pytest.approx(OPTIMA[name]())
+    assert qcomp.verify(model).status == "proved"
+
+
+def test_four_queens_has_its_two_solutions():
+    result = qcomp.solve(qcomp.compile_problem("queens", {"n": 4}, optimize=1), seed=1)
+    columns = sorted([column for _, column in each.chosen("queen")] for each in result.solutions)
+    assert columns == [[2, 4, 1, 3], [3, 1, 4, 2]]

@@ -1,0 +1,90 @@
+"""Random programs against the oracle. QCOMP_PROGRAMS sets how many; `make fuzz` runs 20,000."""
+
+import os
+import random
+
+import pytest
+from hypothesis import HealthCheck, given, reject, seed, settings
+from hypothesis import strategies as st
+
+from qcomp.lowering import slack
+from qcomp.lowering.weights.margins import Margins
+from tests.support.energies import TooLargeToCheck
+from tests.support.promises import check_promises
+from tests.support.random_programs import random_program
+from tests.support.structured_programs import KINDS
+
+PROGRAMS = int(os.environ.get("QCOMP_PROGRAMS", "360"))
+
+
+def for_random_sources(count, number):
+    def decorate(test):
+        unhurried = settings(
+            max_examples=count,
+            deadline=None,
+            database=None,
+            suppress_health_check=list(HealthCheck),
+        )
+        return seed(number)(unhurried(given(st.randoms(use_true_random=True))(test)))
+
+    return decorate
+
+
+def check(text, data, **options):
+    try:
+        check_promises(text, data, **options)
+    except TooLargeToCheck:
+        reject()
+    except Exception as error:
+        error.add_note(f"{text}\n{data}\n{options}")
+        raise
+
+
+@pytest.mark.parametrize("part", range(2))
+@pytest.mark.parametrize("level", [0, 1, 2])
+def test_whole_grammar(level, part):
+    @for_random_sources(-(-PROGRAMS // 6), 10 * part + level)
+    def run(source):
+        text, data, options = random_program(source)
+        check(text, data, optimize=level, **options)
+
+    run()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("level", [0, 1, 2])
+def test_problems_on_which_the_optimiser_acts(level, kind):
+    @for_random_sources(max(20, PROGRAMS // 60), level)
+    def run(source):
+        encoding = source.choice([None] * 4 + ["sparse", "log", "unary", "domain_wall"])
+        check(kind(source), None, optimize=level, encoding=encoding)
+
+    run()
+
+
+def halve_the_weights(monkeypatch):
+    proved = Margins.for_rows
+    monkeypatch.setattr(Margins, "for_rows", lambda self, bounds: proved(self, bounds) / 2)
+
+
+def drop_a_slack_bit(monkeypatch):
+    whole = slack.Ladders
+    monkeypatch.setattr(slack, "Ladders", lambda span, *rest: whole(span // 2, *rest))
+
+
+@pytest.mark.parametrize("level", [0, 1])
+@pytest.mark.parametrize("sabotage", [halve_the_weights, drop_a_slack_bit])
+def test_the_checks_bite(sabotage, level, monkeypatch):
+    sabotage(monkeypatch)
+
+    def run():
+        for number in range(300):
+            text, data, options = random_program(random.Random(number))
+            try:
+                model = check_promises(text, data, optimize=level, **options)
+            except TooLargeToCheck:
+                continue
+            assert model is None or model.exact
+
+    with pytest.raises(AssertionError, match=r"approx|optimum|assert"):
+        run()

@@ -1,0 +1,78 @@
+"""Imports run one way, and the public names are the documented ones."""
+
+import ast
+import re
+from graphlib import TopologicalSorter
+
+import qcomp
+from tests.support.places import ROOT
+
+# Each may import only those before it.
+LAYERS = [
+    "source",
+    "errors",
+    "limits",
+    "cores",
+    "files",
+    "columns",
+    "textfile",
+    "matrix_market",
+    "language",
+    "highlighting",
+    "catalogue",
+    "program",
+    "data",
+    "grounding",
+    "importing",
+    "presolve",
+    "lowering",
+    "solution",
+    "decoding",
+    "unconstrained",
+    "warm_start",
+    "model",
+    "compiler",
+    "formats",
+    "solving",
+    "verifying",
+    "hardware",
+    "solvers",
+    "reports",
+    "notebook",
+    "sweeping",
+    "cli",
+    "__main__",
+]
+
+
+def imports():
+    """By module. Imports inside functions count, but for the summaries that Jupyter asks for."""
+    found = {}
+    for path in (ROOT / "qcomp").rglob("*.py"):
+        name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+        tree = ast.parse(
+            re.sub(
+                r"def _repr_html_.*\n +from .*", "def _repr_html_(self):", path.read_text("utf-8")
+            )
+        )
+        modules = [node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
+        found[name] = {module for module in modules if module.startswith("qcomp.")}
+    del found["qcomp"]
+    return found
+
+
+def test_imports_run_one_way():
+    graph = imports()
+    layer = {name: LAYERS.index(name.split(".")[1]) for name in graph}
+    assert [
+        (name, used) for name in graph for used in graph[name] if layer[used] > layer[name]
+    ] == []
+    assert len(list(TopologicalSorter(graph).static_order())) == len(graph)
+
+
+def test_the_public_names_are_the_documented_ones():
+    section = (
+        (ROOT / "docs" / "library.md").read_text().split("## Public names")[1].split("\n## ")[0]
+    )
+    assert sorted(re.findall(r"`(\w+)`", section)) == sorted(qcomp.__all__)
+    assert all(getattr(qcomp, name).__name__ == name for name in qcomp.__all__)
