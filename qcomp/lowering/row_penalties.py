@@ -9,6 +9,7 @@ import numpy as np
 from qcomp.columns.arrays import Array, join
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
+from qcomp.lowering.clauses import gains_by_a_gate, with_gates
 from qcomp.lowering.energy import Energy
 from qcomp.lowering.options import Form, Options
 from qcomp.lowering.partial_sums import as_trees
@@ -33,6 +34,8 @@ class RowPlan:
     rows: Rows
     forms: Array
     fan_in: Array
+    # Where the user asked for no form.
+    may_split: Array
     polynomial_rows: Array
     polynomials: Polynomials
 
@@ -84,7 +87,7 @@ def plan_rows(flat: FlatProgram, sums: Polynomials, options: Options) -> RowPlan
             forms[tried[found]] = Form.TABLE
             places.append(tried[found])
             polynomials.append(penalties)
-    return RowPlan(rows, forms, fan_in, join(places), Polynomials.concat(polynomials))
+    return RowPlan(rows, forms, fan_in, is_free, join(places), Polynomials.concat(polynomials))
 
 
 def distance_from_bound(rows: Rows) -> Polynomials:
@@ -102,11 +105,18 @@ def add_row_penalties(
     is_squared = plan.forms <= Form.SPARSE
     rows, origin = plan.rows.keep(is_squared), np.flatnonzero(is_squared)
     rows = replace(rows, sums=linearised(energy, rows.sums, weights[origin], margin))
-    is_tree = (plan.forms[origin] == Form.SPARSE) & (rows.sums.counts > plan.fan_in[origin])
+    forms = plan.forms[origin]
+    is_tree = (forms == Form.SPARSE) & (rows.sums.counts > plan.fan_in[origin])
+    is_gated = plan.may_split[origin] & (forms == Form.PAIRED) & gains_by_a_gate(rows)
+
+    def add_paired(parts: Rows, served: Array) -> None:
+        add_squares(energy, parts, np.full(len(parts), Form.PAIRED), weights[served], served)
+
     if is_tree.any():
         trees, tree_of = as_trees(energy, rows.keep(is_tree), plan.fan_in[origin[is_tree]])
-        served = origin[is_tree][tree_of]
-        add_squares(energy, trees, np.full(len(trees), Form.PAIRED), weights[served], served)
-    rows, origin = rows.keep(~is_tree), origin[~is_tree]
-    forms = np.where(plan.forms[origin] == Form.SPARSE, Form.PAIRED, plan.forms[origin])
-    return origin, add_squares(energy, rows, forms, weights[origin], origin)
+        add_paired(trees, origin[is_tree][tree_of])
+    if is_gated.any():
+        add_paired(with_gates(energy, rows.keep(is_gated)), np.tile(origin[is_gated], 2))
+    is_whole = ~is_tree & ~is_gated
+    forms, origin = np.where(forms == Form.SPARSE, Form.PAIRED, forms)[is_whole], origin[is_whole]
+    return origin, add_squares(energy, rows.keep(is_whole), forms, weights[origin], origin)
