@@ -267,6 +267,10 @@ class Tuples(Universe):
         return self.find_parts(parts) if parts else super()._find_foreign(column)
 
 
+def is_unordered(universe: Universe) -> bool:
+    return isinstance(universe, Tuples) and universe.unordered
+
+
 def integers(values: Array) -> Universe:
     """The universe of some distinct integers, in their order."""
     if len(values) and values[-1] - values[0] == len(values) - 1 and is_increasing(values):
@@ -323,5 +327,5 @@ def _as_member(value: Fraction) -> Hashable:
 
 def _likeliest_supersets(universes: Sequence[Universe]) -> list[Universe]:
     """Edges first, because only they know that (v, u) is (u, v); then the largest."""
-    edges = [each for each in universes if isinstance(each, Tuples) and each.unordered]
+    edges = [each for each in universes if is_unordered(each)]
     return [max(group, key=len) for group in (edges, universes) if group]

@@ -22,7 +22,7 @@ from qcomp.columns.arrays import (
     starts_by_owner,
     starts_of,
 )
-from qcomp.columns.members import Interval, Members, Universe
+from qcomp.columns.members import Integers, Interval, Members, Universe, is_unordered
 from qcomp.limits import check_limit
 
 
@@ -97,6 +97,16 @@ class Sets:
             return items.universe
         return items.universe.select(items.positions)
 
+    def in_own_order(self) -> Sets:
+        """`<` on members that are no numbers goes by their universe, so give them their set's."""
+        if not len(self) or isinstance(self.items.universe, Interval | Integers):
+            return self
+        first = self.which[0]
+        positions = self.items.positions[self.starts[first] : self.starts[first + 1]]
+        if is_increasing(positions) or (self.which != first).any():
+            return self
+        return Sets.whole(self.as_universe()).take(np.zeros(len(self), np.int64))
+
     def rank_of(self, members: Members) -> Array:
         """Where each row's member stands in that row's set, or -1."""
         wanted = self.items.universe.find(members)
@@ -123,7 +133,8 @@ class Sets:
 
     def intersect(self, other: Sets) -> Sets:
         """Walks the smaller side, so that `V intersect N(v)` costs as much as `N(v)`."""
-        if self.counts.sum() <= other.counts.sum():
+        is_mixed = is_unordered(self.items.universe) != is_unordered(other.items.universe)
+        if is_mixed or self.counts.sum() <= other.counts.sum():
             return self._filtered(other, keep=True)
         owners, items = other.expand()
         rank = self.take(owners).rank_of(items)
@@ -135,7 +146,16 @@ class Sets:
     def without(self, other: Sets) -> Sets:
         return self._filtered(other, keep=False)
 
+    def _within(self, universe: Universe) -> Sets:
+        """The members that the universe has, as it spells them."""
+        found = universe.find(self.items)
+        kept = found >= 0
+        starts = starts_of(kept.astype(np.int64))[self.starts]
+        return Sets(self.which, starts, Members(universe, found[kept]))
+
     def _filtered(self, other: Sets, keep: bool) -> Sets:
         owners, items = self.expand()
+        if is_unordered(items.universe) and not is_unordered(other.items.universe):
+            other = other._within(items.universe)
         kept = other.take(owners).contains(items) == keep
         return Sets.of_segments(starts_by_owner(owners[kept], len(self)), items.take(kept))

@@ -10,6 +10,9 @@ from qcomp.columns.polynomials import Polynomials
 from qcomp.errors import Code, LimitError
 from qcomp.lowering.energy import Energy, Squares
 
+_SMALLEST = 1e-307
+_MOST_TERMS_TRIED = 14
+
 
 class Precision:
     def __init__(self, energy: Energy) -> None:
@@ -40,7 +43,8 @@ class Precision:
         step = margin
         if len(coefficients):
             step = min(step, float(coefficients.gcd_by(np.array([0, len(coefficients)])).item(0)))
-        if self.magnitude * 2**-50 <= step or self._holds_floats(coefficients, margin, entries):
+        is_fine = max(self.magnitude * 2**-50, _SMALLEST) <= step
+        if is_fine or self._holds_floats(coefficients, margin, entries):
             return None
         return (
             "64-bit floats cannot hold this matrix finely enough: its terms add up to "
@@ -52,15 +56,29 @@ class Precision:
 
     def _holds_floats(self, coefficients: Numbers, margin: float, entries: Array) -> bool:
         """Coefficients that fill a float have no common step, and their sums are only known to a
-        float's precision. Then each must stand out from the noise, and from its neighbours."""
+        float's precision. Then the matrix must keep nine digits of them, and each must stand out
+        from the noise and from its neighbours; so must their sums, if there are few."""
         if coefficients.peak < 2**43 or coefficients.bottom == 1:
             return False
         sizes = np.unique(np.abs(coefficients.floats()))
         if len(sizes) < len(np.unique(abs(coefficients).top)):
             return False
-        gap = np.diff(sizes).min(initial=np.inf)
-        peak = np.abs(entries).max(initial=0)
-        return bool(self.magnitude * 2**-50 <= min(sizes[0], margin) and peak * 2**-52 <= gap)
+        gap = min(np.diff(sizes).min(initial=np.inf), sizes.mean() * 1e-9)
+        if len(coefficients) <= _MOST_TERMS_TRIED:
+            gap = min(gap, _least_gap_of_sums(coefficients.floats()))
+        noise = max(self.magnitude * 2**-50, _SMALLEST)
+        return bool(
+            noise <= min(sizes[0], margin) and np.abs(entries).max(initial=0) * 2**-52 <= gap
+        )
+
+
+def _least_gap_of_sums(values: Array) -> float:
+    """Sums that floats could not tell apart even without any penalty count as equal."""
+    sums = np.zeros(1)
+    for value in values:
+        sums = np.append(sums, sums + value)
+    gaps = np.diff(np.sort(sums))
+    return float(gaps[gaps > np.abs(values).sum() * 2**-49].min(initial=np.inf))
 
 
 def _reach(squares: Squares) -> Array:

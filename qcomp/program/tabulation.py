@@ -65,7 +65,7 @@ def tabulate(sums: Polynomials, teams: Array, variables: Variables) -> Table:
     for factors, digit in zip(sums.factors, digit_of_factor.reshape(sums.degree, -1)):
         variable, value = factors[term], point // stride[digit[term]] % radix[digit[term]]
         choice = variables.padded_choice[variable]
-        value = np.where(choice == NO_CHOICE, value, value == variable - choice)
+        value = np.where(choice == NO_CHOICE, value, value == variables.open_rank[variable])
         products = products * np.where(variable == PAD, 1, value)
     values = sum_segments(products, starts_of(sums.counts[owners_of(row_points)]))
     kept = np.flatnonzero(row_points)

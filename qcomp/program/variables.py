@@ -65,6 +65,13 @@ class Variables:
         open_ = self.choice[(self.choice != NO_CHOICE) & (self.span > 0)]
         return np.append(np.bincount(open_, minlength=len(self) + 1)[self.choice], 1)
 
+    @cached_property
+    def open_rank(self) -> Array:
+        """A variable's place among the options that its choice still has; -1 if it is closed."""
+        is_open = self.span > 0
+        before: Array = np.cumsum(is_open) - is_open
+        return np.append(np.where(is_open, before - before[self.leader[:-1]], -1), 0)
+
     def has_wide_factor(self, polynomials: Polynomials) -> Array:
         """By term: whether it holds a variable that is more than a bit."""
         return np.asarray((self.padded_span[polynomials.factors] > 1).any(axis=0))

@@ -128,4 +128,20 @@ def mixed(random):
     return "\n".join(lines)
 
 
-KINDS = [covering, packing, assignment, mixed]
+def narrowed_choices(random):
+    """Presolve closes some options of choices that stand in products."""
+    top = random.randint(2, 3)
+    terms = ["y*p", "z*q", "y*q", "p*q", "p", "z", "y*z", "y*(p == 2)", "z*(p != q)"]
+    lines = [
+        f"var p, q: one of 0..{top}",
+        "var y, z: binary",
+        f"minimize {_cost(random, ['p', 'q', 'y', 'z', random.choice(terms)], -9)}",
+    ]
+    for _ in range(random.randint(1, 2)):
+        lines.append(f"require {random.choice('pq')} != {random.randint(0, top)}")
+        total = _cost(random, random.sample(terms, random.randint(1, 2)), 1)
+        lines.append(f"require {total} {random.choice(['<=', '>='])} {random.randint(1, 12)}")
+    return "\n".join(lines)
+
+
+KINDS = [covering, packing, assignment, mixed, narrowed_choices]
