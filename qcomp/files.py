@@ -136,6 +136,8 @@ def _decoded(content: bytes, name: str) -> str:
     if declared := _DECLARED_ENCODING.match(content):
         with suppress(LookupError, UnicodeError):
             return content.decode(declared[1].decode())
+    if _is_mostly_utf8(content):
+        content.decode("utf-8")  # raises, with the place of the stray byte
     text = content.decode("cp1252")
     if "\0" not in text:
         line = text.count("\n", 0, first_odd) + 1
@@ -145,6 +147,11 @@ def _decoded(content: bytes, name: str) -> str:
         )
         warnings.warn(message, QcompWarning, stacklevel=2)
     return text
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    text = content.decode("utf-8", "replace")
+    return len(re.findall(r"[^\x00-\x7f\ufffd]", text)) > text.count("\ufffd")
 
 
 def write_safely(path: PathLike, chunks: Iterable[bytes]) -> None:

@@ -76,10 +76,12 @@ def _run(
 
         return run_on_hardware(model, solver, reads, sweeps, topology, control, settings)
     if isinstance(solver, str) and settings:
-        raise SpecError(
-            Code.BAD_OPTION,
-            f"`{solver}` has no setting `{next(iter(settings))}` without a topology",
+        name = next(iter(settings))
+        note = (
+            did_you_mean(name, ("reads", "sweeps", "seed", "time_limit"))
+            or "the settings of hardware need a topology"
         )
+        raise SpecError(Code.BAD_OPTION, f"`{solver}` has no setting `{name}`", note=note)
     if solver == "exact":
         return _exact(model, control)
     if not model.num_variables:

@@ -7,10 +7,14 @@ import sys
 
 from qcomp.cli.problem_arguments import add_problem, model_from
 from qcomp.cli.terminal import print_json
+from qcomp.errors import Code, DataError
 from qcomp.files import suffix_of, write_safely
 from qcomp.reports.explain import FORMATS, explain
 
 EXAMPLE = "qcomp explain dominating_set --example --row 'dominated[3]'"
+
+
+_BY_SUFFIX = {"": "text", ".txt": "text", ".tex": "latex", ".html": "html", ".htm": "html"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,11 +31,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    format_name = options.format or _BY_SUFFIX.get(suffix_of(options.output or ""))
+    if format_name is None:
+        raise DataError(
+            Code.UNKNOWN_FORMAT,
+            f"a derivation is written to .txt, .tex or .html, not to {options.output}",
+        )
     model = model_from(options)
-    by_suffix = {".tex": "latex", ".html": "html", ".htm": "html"}.get(
-        suffix_of(options.output or ""), "text"
-    )
-    text = explain(model, options.format or by_suffix, row=options.row, bit=options.bit)
+    text = explain(model, format_name, row=options.row, bit=options.bit)
     if options.output:
         write_safely(options.output, [text.encode("utf-8", "backslashreplace")])
     if options.json:

@@ -16,11 +16,14 @@ from qcomp.compiler import compile_problem
 from qcomp.data.scalars import member_from_text
 from qcomp.data.supply import DataItem, DataItems
 from qcomp.errors import Code, SpecError
-from qcomp.files import STANDARD_STREAM, split_part
+from qcomp.files import STANDARD_STREAM, split_part, suffix_of
+from qcomp.formats.table import FORMATS, read_qubo
 from qcomp.lowering.options import EVERYTHING
 from qcomp.model import Model
 from qcomp.reports.summaries import model_facts
 from qcomp.textfile import parse_number
+
+_QUBO_SUFFIXES = {each.suffix for each in FORMATS.values()} - {"", ".lp"}
 
 
 def add_problem(parser: argparse.ArgumentParser, level: int | None = 0) -> None:
@@ -48,7 +51,7 @@ def add_problem(parser: argparse.ArgumentParser, level: int | None = 0) -> None:
 
 def add_spec(parser: argparse.ArgumentParser) -> None:
     spec = parser.add_argument(
-        "spec", metavar="SPEC", help="a shipped problem, or a .qp, .lp or .mps file"
+        "spec", metavar="SPEC", help="a shipped problem; a .qp, .lp or .mps file; or a QUBO"
     )
     spec.completer = _specs  # type: ignore[attr-defined]
 
@@ -142,6 +145,8 @@ def _value(text: str) -> Any:
 
 
 def model_from(options: argparse.Namespace, **overrides: Any) -> Model:
+    if suffix_of(options.spec) in _QUBO_SUFFIXES and not options.data:
+        return read_qubo(options.spec)
     items = [data_item(argument, options.data_format) for argument in options.data]
     if options.example:
         items.append(DataItem(example_data(options.spec)))

@@ -11,12 +11,15 @@ import hashlib
 import itertools
 import os
 import sys
+from contextlib import suppress
+from pathlib import Path
 
 from qcomp.catalogue import source_of
 from qcomp.cli.problem_arguments import add_compile_options, add_spec, compile_arguments, data_item
 from qcomp.cli.solver_arguments import add_solver, solver_settings
-from qcomp.cli.terminal import print_json, progress_line
-from qcomp.errors import Code, SpecError, plural
+from qcomp.cli.terminal import print_json, progress_line, show_warning
+from qcomp.errors import Code, QcompError, SpecError, plural
+from qcomp.files import read_bytes, split_part
 from qcomp.language.checker import read_spec
 from qcomp.lowering.options import Options
 from qcomp.solving.control import positive
@@ -65,12 +68,28 @@ def run(options: argparse.Namespace) -> int:
         print_json({"rows": rows})
     elif not options.output:
         sys.stdout.write(table.text())
-    failed = sum(bool(row.get("error")) for row in rows)
+    failures = [row for row in rows if row.get("error")]
+    for row in failures[:5]:
+        show_warning(f"{row['file']} at -O{row['level']} failed: {row['error']}")
+    failed = len(failures)
     print(
         f"{plural(len(rows), 'row')}: {len(rows) - len(waiting):,} done before, {failed:,} failed",
         file=sys.stderr,
     )
     return int(failed > 0)
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:8]
+
+
+def _content_mark(value: object) -> str:
+    """A row is only done if its files are still the same."""
+    if not isinstance(value, Path):
+        return ""
+    with suppress(QcompError):  # the row will say what is wrong
+        return ":" + _digest(read_bytes(split_part(value)[0]))
+    return ""
 
 
 def _tasks(options: argparse.Namespace) -> list[Task]:
@@ -81,13 +100,15 @@ def _tasks(options: argparse.Namespace) -> list[Task]:
     items = {argument: data_item(argument, options.data_format) for argument in options.data}
     shared = {argument: item for argument, item in items.items() if item.name}
     if len(shared) == len(items) or "-" in items:
-        raise SpecError(Code.BAD_OPTION, "a sweep needs files, one for each instance")
-    fixed = [f"problem={name}:{hashlib.sha256(source.text.encode()).hexdigest()[:8]}", *shared]
+        raise SpecError(Code.BAD_OPTION, "a sweep needs a file for each instance, without a NAME=")
+    fixed = [f"problem={name}:{_digest(source.text.encode())}"]
+    fixed += [f"{argument}{_content_mark(item.value)}" for argument, item in shared.items()]
     fixed += [
         f"{flag}={value}"
         for flag in ("penalty", "encoding")
         for value in getattr(options, flag) or ()
     ]
+    marks = {file: f"data{_content_mark(item.value)}" for file, item in items.items()}
     choices = {"seed": [1]} | solver_settings(options)
     combinations = [dict(zip(choices, values)) for values in itertools.product(*choices.values())]
     return [
@@ -99,7 +120,13 @@ def _tasks(options: argparse.Namespace) -> list[Task]:
             options.data_format,
             arguments,
             settings,
-            " ".join([*fixed, *(f"{key}={value}" for key, value in sorted(settings.items()))]),
+            " ".join(
+                [
+                    *fixed,
+                    marks[file],
+                    *(f"{key}={value}" for key, value in sorted(settings.items())),
+                ]
+            ),
             os.getcwd(),
         )
         for file in items.keys()

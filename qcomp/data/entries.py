@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import reprlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,7 +37,7 @@ def entries_of(
 ) -> tuple[Array, Any]:
     """Which entries of the index the data has, and their values as they were given."""
     if not index.axes:
-        return np.zeros(1, np.int64), [raw.item() if getattr(raw, "ndim", 1) == 0 else raw]
+        return np.zeros(1, np.int64), [np.asarray(raw)[()] if getattr(raw, "ndim", 1) == 0 else raw]
     declared = f"{name}[{', '.join(axis_names)}]"
     array = None if holds_sets else _numeric_array(raw, declared)
     if array is not None:
@@ -45,6 +45,8 @@ def entries_of(
     found = records(raw, [len(axis.parts or "1") for axis in index.axes], holds_sets, declared)
     if not found:
         return np.zeros(0, np.int64), []
+    if _fills_ragged_rows(found, index):
+        return np.arange(len(index)), [record.value for record in found]
     columns = list(zip(*(record.keys for record in found)))
     positions = [_positions(*each, declared) for each in zip(columns, index.axes, axis_names)]
     entries = index.find(positions)
@@ -55,6 +57,20 @@ def entries_of(
         )
         raise DataError(Code.BAD_VALUE, f"the data has {name}[{keys}], which is outside {declared}")
     return without_repeats(name, index, entries, [record.value for record in found])
+
+
+def _fills_ragged_rows(found: Sequence[Record], index: Index) -> bool:
+    """Whether nested lists have just the lengths of the rows of a ragged index."""
+    keys = [key for record in found for key in record.keys]
+    if (
+        not index.listed
+        or len(found) != len(index)
+        or not all(isinstance(key, Place) for key in keys)
+    ):
+        return False
+    places = np.array([key.position for key in keys]).reshape(len(found), -1)
+    moves = [np.diff(cells, axis=0) != 0 for cells in (places, np.column_stack(index.listed))]
+    return np.array_equal(*(each.argmax(axis=1) for each in moves))
 
 
 def without_repeats(name: str, index: Index, entries: Array, values: Any) -> tuple[Array, Any]:
@@ -83,13 +99,28 @@ def records(
     ]
 
 
+def row_keys(raw: Any) -> Sequence[Any] | None:
+    """The outer keys of a nested table that has an empty row, which no record would show."""
+    if isinstance(raw, Mapping) and any(_is_empty(row) for row in raw.values()):
+        keys = [as_member(key) for key in raw]
+        return None if any(len(_spliced((key,), 2)) > 1 for key in keys) else keys
+    if isinstance(raw, list | tuple) and any(map(_is_empty, raw)):
+        return range(len(raw))
+    return None
+
+
+def _is_empty(row: Any) -> bool:
+    return isinstance(row, Mapping | list | tuple) and not row
+
+
 def _walk(
     raw: Any, keys: tuple[Any, ...], rank: int | None
 ) -> Iterator[tuple[tuple[Any, ...], Any]]:
     """Down to the numbers or, in a table of sets, down to its rank."""
+    if sparse.issparse(raw):
+        raw = _numeric_array(raw, "this table")
     if is_mapping(raw):
-        items = raw.iterrows() if hasattr(raw, "iterrows") else raw.items()
-        for key, value in items:
+        for key, value in _items(raw):
             yield from _walk(value, (*keys, as_member(key)), rank)
     elif rank is not None and len(_spliced(keys, rank)) >= rank:
         yield keys, raw
@@ -98,6 +129,15 @@ def _walk(
             yield from _walk(value, (*keys, Place(position, len(raw))), rank)
     else:
         yield keys, raw
+
+
+def _items(mapping: Any) -> Iterable[tuple[Any, Any]]:
+    if hasattr(mapping, "iterrows"):
+        return mapping.iterrows()  # type: ignore[no-any-return]
+    if getattr(mapping, "dtype", None) in (np.float32, np.float16):
+        # pandas would widen them, which changes their shortest decimals.
+        return zip(mapping.index, mapping.to_numpy())
+    return mapping.items()  # type: ignore[no-any-return]
 
 
 def _spliced(keys: tuple[Any, ...], rank: int) -> tuple[Any, ...]:

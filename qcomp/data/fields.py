@@ -17,6 +17,8 @@ class Shape(NamedTuple):
     optional: bool = False
     # How many columns of a file one key fills: two for an edge.
     key_width: int = 0
+    # The sets that its members, or their parts, come from.
+    within: tuple[str, ...] = ()
 
     @property
     def is_graph(self) -> bool:
@@ -48,9 +50,15 @@ def shapes_of(spec: Spec) -> dict[str, Shape]:
             given.type.kind,
             given.default is not None,
             sum(map(width, declarator.axes)),
+            _within(given.type.members),
         )
         for name, (declarator, given) in givens.items()
     }
+
+
+def _within(members: ast.Node | None) -> tuple[str, ...]:
+    parts = members.items if isinstance(members, ast.Listing) else [members]
+    return tuple(part.span.brief for part in parts if part)
 
 
 class Fields(dict[str, Any]):

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import datetime
 import re
+import unicodedata
+import warnings
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from qcomp.data.scalars import as_member, member_from_text
-from qcomp.errors import Code, DataError
+from qcomp.errors import Code, DataError, QcompWarning
 from qcomp.textfile import parse_number
 
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
@@ -27,11 +29,6 @@ class Row(NamedTuple):
     @property
     def filled(self) -> int:
         return sum(cell is not None for cell in self.cells)
-
-
-def plain_name(cell: Any) -> str:
-    """A heading without its letter case and spacing."""
-    return re.sub(r"[\s_-]+", "_", str(cell)).casefold()
 
 
 class Sheet:
@@ -62,6 +59,9 @@ class Sheet:
     def error(self, line: int, message: str, note: str | None = None) -> DataError:
         return DataError(Code.MALFORMED_FILE, f"{self.name}:{line}: {message}", note=note)
 
+    def warn(self, line: int, message: str) -> None:
+        warnings.warn(f"{self.name}:{line}: {message}", QcompWarning, stacklevel=2)
+
     def member(self, cell: Any, line: int) -> Hashable:
         if cell is None:
             raise self.error(line, "a cell that should name a member is empty")
@@ -88,14 +88,15 @@ class Sheet:
             return cell  # type: ignore[no-any-return]
         if cell.casefold() in _TRUTH:
             return _TRUTH[cell.casefold()]
-        text = cell.replace("−", "-")
+        text = unicodedata.normalize("NFKC", cell).replace("−", "-")
         if either := _EITHER_WAY.fullmatch(text):
             text = self._settled(text, either[1], line)
         elif grouped := _GROUPED.fullmatch(text):
             text = text.replace(grouped[1], "")
         value = parse_number(text.replace(",", "."))
         if value is None:
-            raise self.error(line, f"expected a number, but found `{cell[:40]}`")
+            note = "write a plain decimal, without a unit; an empty cell takes the default"
+            raise self.error(line, f"expected a number, but found `{cell[:40]}`", note)
         return value
 
     def _settled(self, text: str, mark: str, line: int) -> str:
@@ -149,6 +150,9 @@ class Workbook(Mapping[str, Column]):
                             sheet.number(cells[at], line) if numeric else cells[at]
                         )
         return columns
+
+    def __repr__(self) -> str:
+        return f"<table with the columns {list(self)}>"
 
     def __getitem__(self, name: str) -> Column:
         return self._columns[name]

@@ -6,106 +6,115 @@ from collections.abc import Mapping
 
 from qcomp.data.fields import Shape
 from qcomp.data.graph import GraphData, from_edges
-from qcomp.data.sheet import Row, Sheet, plain_name
+from qcomp.data.headings import edge_columns, given_named, plain_name
+from qcomp.data.sheet import Row, Sheet
 from qcomp.data.sheet_matrices import matrix
-from qcomp.data.sheet_tables import given_named
 from qcomp.errors import Code, DataError
 
-_TAILS = {"source", "from", "src", "tail", "start", "origin", "u", "i", "node1", "fromnodeid"}
-_HEADS = {
-    "target",
-    "to",
-    "dst",
-    "dest",
-    "head",
-    "end",
-    "destination",
-    "v",
-    "j",
-    "node2",
-    "tonodeid",
-}
+_ROWS_OF_TITLE = 20
+_NAME_THE_ENDS = "head the two columns of the ends `source` and `target`"
 
 
 def graph_in(sheet: Sheet, shapes: Mapping[str, Shape]) -> GraphData:
     rows = sheet.body
     if not rows:
         return from_edges([], sheet.name)
-    at = next((k for k, row in enumerate(rows[:20]) if _named_ends(row)), 0)
-    top, width = rows[at], len(rows[at].cells)
-    ends = _named_ends(top)
-    if not ends and width > 3 and len(rows) - width in (0, 1) and _is_matrix(sheet, rows):
+    for at, row in enumerate(rows[:_ROWS_OF_TITLE]):
+        if ends := edge_columns(
+            row.cells, (cell for later in rows[at + 1 : at + 200] for cell in later.cells)
+        ):
+            if not at or (
+                all(
+                    earlier.filled < row.filled or not sheet.is_number(earlier.cells[0])
+                    for earlier in rows[:at]
+                )
+                and len(plain_name(row.cells[ends[0]])) > 1
+            ):
+                return _from_rows(sheet, row, rows[at + 1 :], ends, shapes)
+    if _is_matrix(sheet, rows):
         return _from_matrix(sheet, rows)
-    if width < 2:
-        raise sheet.error(top.line, "expected two columns, with the ends of each edge")
-    has_header = bool(ends) or _is_header(sheet, rows)
-    if not has_header and width > 3:
+    top, width = rows[0], len(rows[0].cells)
+    has_header = width > 1 and _is_header(sheet, rows)
+    third_is_text = width > 2 and any(
+        row.cells[2] is not None and not sheet.is_number(row.cells[2]) for row in rows[1:]
+    )
+    if width < 2 or third_is_text or (width > 3 and not has_header):
         raise sheet.error(
-            top.line, "expected `u, v` or `u, v, weight`, or a header that names the columns"
+            top.line, "cannot tell which columns hold the ends of each edge", _NAME_THE_ENDS
         )
-    ends = ends or (0, 1)
+    header = top if has_header else Row(top.line, [None, None, "weight"][:width])
+    return _from_rows(sheet, header, rows[has_header:], (0, 1), shapes)
+
+
+def _from_rows(
+    sheet: Sheet, header: Row, rows: list[Row], ends: tuple[int, int], shapes: Mapping[str, Shape]
+) -> GraphData:
+    others = {at: cell for at, cell in enumerate(header.cells) if at not in ends}
     names = {
-        k: given_named(cell, shapes) or plain_name(cell) if has_header else "weight"
-        for k, cell in enumerate(top.cells)
-        if k not in ends
+        at: given_named(cell, shapes) or plain_name(cell)
+        for at, cell in others.items()
+        if cell is not None
     }
     edges = []
-    for line, cells in rows[at + has_header :]:
-        if any(cells[k] is not None and top.cells[k] is None for k in names if k > max(ends)):
-            raise sheet.error(line, "this row has more cells than the first")
+    for line, cells in rows:
+        if any(cells[at] is not None for at in others.keys() - names.keys() if at > max(ends)):
+            raise sheet.error(line, "this row has more cells than the header")
         numeric = {
-            k: name for k, name in names.items() if name in shapes or sheet.is_number(cells[k])
+            at: name for at, name in names.items() if name in shapes or sheet.is_number(cells[at])
         }
-        attributes = {name: sheet.number(cells[k], line) for k, name in numeric.items()}
-        edges.append((*(sheet.member(cells[k], line) for k in ends), attributes))
+        attributes = {name: sheet.number(cells[at], line) for at, name in numeric.items()}
+        edges.append((*(sheet.member(cells[at], line) for at in ends), attributes))
     return from_edges(edges, sheet.name)
 
 
-def _named_ends(row: Row) -> tuple[int, int] | None:
-    """The columns headed `source` and `target`, or the like. Single letters may be vertices."""
-    names = [plain_name(cell) for cell in row.cells]
-    tails = [at for at, name in enumerate(names) if name in _TAILS and len(name) > 1]
-    heads = [at for at, name in enumerate(names) if name in _HEADS and len(name) > 1]
-    return (tails[0], heads[0]) if tails and heads else None
-
-
 def _is_header(sheet: Sheet, rows: list[Row]) -> bool:
+    """For a first row whose words are not known: it is an edge if one of its ends comes again."""
     top, below = rows[0], rows[1:]
-    if any(map(sheet.is_number, top.cells)):
-        return False
     labels = [cell for row in below for cell in row.cells[:2]]
-    if any(sheet.is_number(cell) for row in below for cell in row.cells[2:]):
-        return True
-    if set(top.cells[:2]) & set(labels) or not below:
+    if any(map(sheet.is_number, top.cells)) or not below:
         return False
-    first, second = (plain_name(cell) for cell in top.cells[:2])
-    stem = len(first) - 1 if first[:-1] == second[:-1] else 0
-    paired = (first in _TAILS and second in _HEADS) or (
-        stem > 2
-        and (first[stem:], second[stem:]) in (("1", "2"), ("a", "b"))
-        and not any(plain_name(label).startswith(first[:stem]) for label in labels)
-    )
-    if paired or all(map(sheet.is_number, labels)):
+    if any(sheet.is_number(cell) for row in below for cell in row.cells[2:]) or all(
+        map(sheet.is_number, labels)
+    ):
         return True
-    if len(set(labels)) == len(labels):
+    if set(top.cells[:2]) & set(labels):
         return False
     message = (
         f"{sheet.name}:{top.line}: `{top.cells[0]}, {top.cells[1]}` could be a header or an edge"
     )
-    raise DataError(Code.UNKNOWN_FORMAT, message, note="make the first line `source,target`")
+    raise DataError(Code.UNKNOWN_FORMAT, message, note=_NAME_THE_ENDS)
 
 
 def _is_matrix(sheet: Sheet, rows: list[Row]) -> bool:
-    """A header over as many edges as it has columns is no matrix: its sides do not match."""
-    headings = [cell for cell in rows[0].cells[1:] if not sheet.is_number(cell)]
+    """Square, with numbers inside, and with the same labels on both sides if it has any."""
+    top, width = rows[0].cells, len(rows[0].cells)
+    headings = {cell for cell in top[1:] if cell is not None and not sheet.is_number(cell)}
     inner = all(cell is None or sheet.is_number(cell) for row in rows[1:] for cell in row.cells[1:])
-    return inner and set(headings) <= {None, *(row.cells[0] for row in rows)}
+    if not inner or len(rows) != width or not headings <= {row.cells[0] for row in rows[1:]}:
+        return False
+    if width > 3 or top[0] is None:
+        return True
+    if width == 3 and all(row.cells[at] in (0, "0") for at, row in enumerate(rows)):
+        message = f"{sheet.name} could be an adjacency matrix, or three edges with weights"
+        raise DataError(
+            Code.UNKNOWN_FORMAT, message, note=f"label the matrix's sides, or {_NAME_THE_ENDS}"
+        )
+    return False
 
 
 def _from_matrix(sheet: Sheet, rows: list[Row]) -> GraphData:
+    """Zero means no edge, unless blanks do."""
     grid = matrix(sheet, rows, square=True)
     keyed = (
         grid if isinstance(grid, dict) else {u: dict(enumerate(row)) for u, row in enumerate(grid)}
     )
-    edges = [(u, v, weight) for u, row in keyed.items() for v, weight in row.items() if weight]
+    cells = [(u, v, weight) for u, row in keyed.items() for v, weight in row.items()]
+    has_blanks = any(weight is None for u, v, weight in cells if u != v)
+    has_one_triangle = (
+        has_blanks
+        and all(keyed[u].get(v) is None or keyed[v].get(u) is None for u, v, _ in cells if u != v)
+        and sum(w is not None for u, v, w in cells if u != v) * 2 == len(keyed) * (len(keyed) - 1)
+    )
+    zero_counts = has_blanks and not has_one_triangle
+    edges = [(u, v, w) for u, v, w in cells if w or (w == 0 and zero_counts and u != v)]
     return from_edges(edges, sheet.name, list(keyed))

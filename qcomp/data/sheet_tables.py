@@ -3,28 +3,21 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 from qcomp.data.fields import Shape
-from qcomp.data.scalars import member_from_text
-from qcomp.data.sheet import Row, Sheet, plain_name
+from qcomp.data.headings import given_named, stands_for
+from qcomp.data.sheet import Row, Sheet
 from qcomp.data.sheet_matrices import matrix
-from qcomp.errors import Code, DataError, QcompWarning, did_you_mean, listing, plural
+from qcomp.data.sheet_sets import members_in, one_set, table_of_sets
+from qcomp.errors import Code, DataError, did_you_mean, listing, plural
 
 _ROWS_OF_TITLE = 20
 
 
 class RowKeys(list[Hashable]):
     """The members that a sheet's index column holds: the set, unless it is given elsewhere."""
-
-
-def given_named(cell: Any, shapes: Mapping[str, Shape]) -> str | None:
-    if cell in shapes or not isinstance(cell, str):
-        return cell if cell in shapes else None
-    alike = [name for name in shapes if plain_name(name) == plain_name(cell)]
-    return alike[0] if len(alike) == 1 else None
 
 
 def named_values(sheet: Sheet, shapes: Mapping[str, Shape]) -> dict[str, Any]:
@@ -37,6 +30,14 @@ def named_values(sheet: Sheet, shapes: Mapping[str, Shape]) -> dict[str, Any]:
         is_scalar = name and not shapes[name].axes and shapes[name].kind != "set"
         if name and is_scalar and row.filled == 2 and sheet.is_number(row.cells[1]):
             values[name] = sheet.number(row.cells[1], row.line)
+        elif (
+            name
+            and is_scalar
+            and row.filled == 2
+            and shapes[name].kind == "member"
+            and not given_named(row.cells[1], shapes)
+        ):
+            values[name] = sheet.member(row.cells[1], row.line)
         else:
             rows.append(row)
     headers = [
@@ -46,7 +47,30 @@ def named_values(sheet: Sheet, shapes: Mapping[str, Shape]) -> dict[str, Any]:
     at, names = max(headers, key=lambda each: _header_score(each[1], shapes), default=(0, []))
     if not any(names) or _is_matrix(sheet, rows[at], names, shapes):
         return values
-    return values | _columns(sheet, rows[at], rows[at + 1 :], names, shapes)
+    if not any(name and not shapes[name].is_plain_set for name in names) and _is_of_pairs(
+        names, shapes
+    ):
+        return values
+    return values | _columns(sheet, rows[at], _without_total(sheet, rows[at + 1 :]), names, shapes)
+
+
+def _is_of_pairs(names: Sequence[str | None], shapes: Mapping[str, Shape]) -> bool:
+    """Columns headed `Student, Exam` are no lists of the two, if a set or table relates them."""
+    return any(
+        len({*each.axes, *each.within}) > 1 and {*each.axes, *each.within} == {*names}
+        for each in shapes.values()
+        if each.kind == "set"
+    )
+
+
+def _without_total(sheet: Sheet, rows: list[Row]) -> list[Row]:
+    if rows and re.fullmatch(r"(?i)(grand |sub)?totals?:?|sum", str(rows[-1].cells[0])):
+        sheet.warn(
+            rows[-1].line,
+            f"`{rows[-1].cells[0]}` is taken for a sum of the rows above, and left out",
+        )
+        return rows[:-1]
+    return rows
 
 
 def _header_score(names: Sequence[str | None], shapes: Mapping[str, Shape]) -> int:
@@ -71,14 +95,18 @@ def _columns(
     tables = [at for at, name in enumerate(names) if name and not shapes[name].is_plain_set]
     indexed = [at for at in tables if shapes[names[at] or ""].axes]
     leading = range(indexed[0] if indexed else 0)
+    axes = {axis for at in indexed for axis in shapes[names[at] or ""].axes}
     keys = [
-        at for at in leading if at not in tables and any(row.cells[at] is not None for row in rows)
+        at
+        for at, heading in enumerate(header.cells)
+        if at not in tables and any(row.cells[at] is not None for row in rows)
+        if at in leading or any(stands_for(heading, axis) for axis in axes)
     ]
     values: dict[str, Any] = {}
     for at, name in enumerate(names):
         cells = [(row.cells[at], row.line) for row in rows if row.cells[at] is not None]
         if name is None:
-            if at not in leading and cells:
+            if at not in (*leading, *keys) and cells:
                 _report_unused(sheet, header, at, cells[0][1], shapes.keys() - names)
         elif name in values and at in tables:
             raise sheet.error(header.line, f"two columns are called `{name}`")
@@ -86,7 +114,7 @@ def _columns(
             members = [*values.get(name, ()), *(sheet.member(*cell) for cell in cells)]
             values[name] = RowKeys(members) if at in keys else members
         elif at in indexed:
-            own_keys = _key_columns(sheet, header, keys, names, name, shapes[name])
+            own_keys = _key_columns(sheet, header, keys, name, shapes[name])
             values[name] = _keyed(sheet, rows, own_keys, at, name, shapes[name])
         elif cells:
             values[name] = _keyed(
@@ -108,15 +136,16 @@ def _report_unused(sheet: Sheet, header: Row, at: int, line: int, unfilled: set[
     message = f"{sheet.name}:{header.line}: the problem declares no `{heading}`"
     if guess := did_you_mean(heading, sorted(unfilled)):
         raise DataError(Code.UNDECLARED_DATA, message, note=guess)
-    warnings.warn(f"{message}, so that column is not used", QcompWarning, stacklevel=2)
+    sheet.warn(header.line, f"the problem declares no `{heading}`, so that column is not used")
 
 
-def _key_columns(
-    sheet: Sheet, header: Row, keys: list[int], names: list[str | None], name: str, shape: Shape
-) -> list[int]:
+def _key_columns(sheet: Sheet, header: Row, keys: list[int], name: str, shape: Shape) -> list[int]:
     """The leading columns, put in the order of the axes if their headings name those."""
-    if len(set(shape.axes)) == shape.key_width and set(shape.axes) <= {names[at] for at in keys}:
-        return [names.index(axis) for axis in shape.axes]
+    headed = [
+        next((at for at in keys if stands_for(header.cells[at], axis)), -1) for axis in shape.axes
+    ]
+    if -1 not in headed and len(set(headed)) == shape.key_width:
+        return headed
     if len(keys) == shape.key_width + 1 and header.cells[keys[0]] in (None, "#"):  # row numbers
         return keys[1:]
     if (
@@ -137,7 +166,7 @@ def _keyed(
     sheet: Sheet, rows: list[Row], keys: list[int] | None, at: int, name: str, shape: Shape
 ) -> Any:
     """A column by its keys: a list if there are none, and under the key () for a scalar."""
-    read = _members_in if shape.kind == "set" else Sheet.number
+    read = {"set": members_in, "member": _member_or_none}.get(shape.kind, Sheet.number)
     if keys == []:
         return [read(sheet, row.cells[at], row.line) for row in rows]
     table: dict[Hashable, Any] = {}
@@ -164,12 +193,8 @@ def _keyed(
     return table
 
 
-def _members_in(sheet: Sheet, cell: Any, line: int) -> Any:
-    """A cell lists a set's members between commas or semicolons, or numbers between spaces."""
-    if not isinstance(cell, str):
-        return [] if cell is None else [sheet.member(cell, line)]
-    separators = r"[\s,;]+" if re.fullmatch(r"[-0-9\s,;{}\[\]]+", cell) else r"\s*[,;]\s*"
-    return [member_from_text(word) for word in re.split(separators, cell.strip("{}[] ")) if word]
+def _member_or_none(sheet: Sheet, cell: Any, line: int) -> Any:
+    return None if cell is None else sheet.member(cell, line)
 
 
 def one_value(sheet: Sheet, name: str, shape: Shape) -> Any:
@@ -178,13 +203,8 @@ def one_value(sheet: Sheet, name: str, shape: Shape) -> Any:
     if not rows:
         raise sheet.error(1, "the file is empty")
     width = len(rows[0].cells)
-    if shape.is_plain_set:
-        cells = [(cell, line) for line, cells in rows for cell in cells if cell is not None]
-        if width == 1 or len(rows) == 1:
-            return [sheet.member(*cell) for cell in cells]
-        return [sheet.key(row.cells, row.line) for row in rows]
     if shape.kind == "set":
-        return _sets_by_row(sheet, rows, shape)
+        return table_of_sets(sheet, shape) if shape.axes else one_set(sheet, name, shape)
     if len(shape.axes) == 2 and not _is_long_form(sheet, rows, shape):
         return matrix(sheet, rows, shape.axes[0] == shape.axes[1])
     if len(rows) == 1 and all(map(sheet.is_number, rows[0].cells)):
@@ -200,17 +220,6 @@ def one_value(sheet: Sheet, name: str, shape: Shape) -> Any:
             note,
         )
     return _keyed(sheet, rows, list(range(width - 1)), width - 1, name, shape)
-
-
-def _sets_by_row(sheet: Sheet, rows: list[Row], shape: Shape) -> dict[Hashable, list[Hashable]]:
-    """A key, then that set's members."""
-    table: dict[Hashable, list[Hashable]] = {}
-    for line, cells in rows[plain_name(rows[0].cells[0]) == plain_name(shape.axes[0]) :]:
-        members = [
-            each for cell in cells[shape.key_width :] for each in _members_in(sheet, cell, line)
-        ]
-        table.setdefault(sheet.key(cells[: shape.key_width], line), []).extend(members)
-    return table
 
 
 def _is_long_form(sheet: Sheet, rows: list[Row], shape: Shape) -> bool:

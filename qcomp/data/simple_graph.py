@@ -9,7 +9,7 @@ import numpy as np
 
 from qcomp.columns.arrays import Array, distinct, is_increasing, join, run_starts
 from qcomp.columns.index import Index
-from qcomp.columns.members import Integers, Members, Symbols, Tuples, Universe
+from qcomp.columns.members import Integers, Members, Symbols, Tuples, Universe, exact_number
 from qcomp.columns.texts import show_member
 from qcomp.data.entries import without_repeats
 from qcomp.data.graph import GraphData
@@ -57,6 +57,13 @@ class SimpleGraph:
 
     def attribute_names(self, index: Index) -> list[str]:
         return list(self._attributes(index))
+
+    def numeric_attributes(self, index: Index) -> list[str]:
+        return [
+            name
+            for name, values in self._attributes(index).items()
+            if len(values) and exact_number(values[0]) is not None
+        ]
 
     def attribute(self, name: str, index: Index) -> tuple[Array, Any] | None:
         """The entries and values of a table over V or E, if the graph has that attribute."""

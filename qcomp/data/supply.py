@@ -8,16 +8,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from qcomp.data.entries import Place, records
+from qcomp.data.entries import Place, records, row_keys
 from qcomp.data.fields import Fields, Shape, shapes_of
 from qcomp.data.graph import GraphData, graph_from, is_networkx
+from qcomp.data.headings import given_named
 from qcomp.data.reading import read_for
 from qcomp.data.scalars import members_of
 from qcomp.data.sheet import Column, Sheet, Workbook
 from qcomp.data.sheet_graphs import graph_in
-from qcomp.data.sheet_tables import RowKeys, given_named, named_values, one_value
+from qcomp.data.sheet_tables import RowKeys, named_values, one_value
 from qcomp.errors import Code, DataError, did_you_mean, listing
-from qcomp.language import syntax as ast
 from qcomp.language.spec import Spec
 from qcomp.textfile import parse_number
 
@@ -35,14 +35,25 @@ class DataItems(tuple[DataItem, ...]):
     """Several sources at once, as the command line gives them."""
 
 
+def _as_items(data: Any) -> Sequence[DataItem]:
+    if data is None or isinstance(data, DataItems):
+        return data or ()
+    are_paths = (
+        isinstance(data, list | tuple)
+        and data
+        and all(isinstance(each, str | os.PathLike) for each in data)
+    )
+    return [DataItem(each) for each in (data if are_paths else [data])]
+
+
 class Supply:
     def __init__(self, spec: Spec, data: Any) -> None:
-        self._spec = spec
+
         self._shapes = shapes_of(spec)
         self._values: dict[str, Any] = {}
         self._row_keys: dict[str, list[Hashable]] = {}
         self._by_name: set[str] = set()
-        items = data if isinstance(data, DataItems) else () if data is None else [DataItem(data)]
+        items = _as_items(data)
         for item in sorted(items, key=lambda each: each.name is None):
             if item.name is None:
                 self._by_name = {each.name for each in items if each.name}
@@ -92,11 +103,15 @@ class Supply:
             and len(raw.shape) == len(shape.axes)
         ):
             return range(raw.shape[axis])
+        if axis == 0 and len(shape.axes) > 1 and (rows := row_keys(raw)) is not None:
+            return rows
         widths = [shape.key_width if len(shape.axes) == 1 else 1] * len(shape.axes)
         declared = f"{table}[{', '.join(shape.axes)}]"
         keys = [
             record.keys[axis]
-            for record in records(raw, widths, shape.kind == "set", declared, blanks=True)
+            for record in records(
+                raw, widths, shape.kind in ("set", "member"), declared, blanks=True
+            )
         ]
         return range(keys[0].length) if keys and isinstance(keys[0], Place) else keys
 
@@ -105,13 +120,8 @@ class Supply:
     ) -> list[Hashable] | None:
         found: list[Hashable] | None = None
         for table, shape in supplied.items():
-            within = self._spec.givens[table][1].type.members
-            parts = within.items if isinstance(within, ast.Listing) else (within,)
-            places = [
-                at
-                for at, part in enumerate(parts)
-                if isinstance(part, ast.Name) and part.name == name
-            ]
+            parts = shape.within
+            places = [at for at, part in enumerate(parts) if part == name]
             if not places:
                 continue
             raw = self._values[table]
@@ -120,7 +130,12 @@ class Supply:
                 if shape.axes
                 else [raw]
             )
-            members = [member for each in sets for member in members_of(each, table.__str__)]
+            sets = [sets] if shape.kind == "member" else sets
+            members = [
+                member
+                for each in sets
+                for member in members_of(each, f"an entry of {table}".__str__)
+            ]
             if len(parts) > 1:
                 members = [
                     m[at]
@@ -152,9 +167,10 @@ class Supply:
                 Code.UNDECLARED_DATA, f"the problem declares no `given {name}`", note=note
             )
         shape = self._shapes[name]
-        is_scalar = not shape.axes and shape.kind in ("int", "real", "bool")
+        is_scalar = not shape.axes and shape.kind in ("int", "real", "bool", "member")
         if isinstance(value, os.PathLike) or (
-            isinstance(value, str) and (not is_scalar or os.path.isfile(value))
+            isinstance(value, str)
+            and (not is_scalar or (shape.kind != "member" and os.path.isfile(value)))
         ):
             value = read_for(value, format_name, {name: shape})
             if type(value) is dict and name in value:

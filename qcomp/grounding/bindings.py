@@ -36,7 +36,7 @@ class Expansion:
 def expand(bindings: Sequence[ast.Binding], frame: Frame, evaluator: Evaluates) -> Expansion:
     result = Expansion(frame, np.arange(frame.size))
     for place, binding in enumerate(bindings):
-        sets = as_sets(evaluator.evaluate(binding.source, result.frame))
+        sets = as_sets(evaluator.evaluate(binding.source, result.frame)).in_own_order()
         with located(binding.span):
             rows, members = narrowed(sets, bindings[place:], result.frame, evaluator).expand()
         result = result.take(rows)
@@ -79,6 +79,7 @@ def _unpack(pattern: ast.Node | None, members: Members) -> Iterator[tuple[str, M
             message = (
                 f"`{pattern.span.brief}` names {wanted} parts, but the set holds {show_member(odd)}"
             )
-            raise SpecError(Code.WRONG_KIND, message, pattern.span)
+            note = "for every pair of members, bind each on its own: `a in S, b in S`"
+            raise SpecError(Code.WRONG_KIND, message, pattern.span, note)
         for item, part in zip(pattern.items, parts):
             yield from _unpack(item, part)

@@ -18,7 +18,7 @@ from qcomp.columns.arrays import (
     sort_order,
     starts_by_owner,
 )
-from qcomp.columns.members import Members, Tuples
+from qcomp.columns.members import Members, Symbols, Tuples, exact_number
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.sets import Sets
 from qcomp.columns.texts import show_member
@@ -99,7 +99,15 @@ def _compare_data(left: Value, sign: str, right: Value) -> Array:
         if len(both) and not isinstance(both.universe, Tuples):
             shown = " and ".join(show_member(side.item(0)) for side in (first, second))
             raise SpecError(Code.WRONG_KIND, f"{shown} are not in one set, so they have no order")
-    return np.asarray(_TESTS[sign](both.positions[: len(first)], both.positions[len(first) :]))
+    order = np.sign(both.positions[: len(first)] - both.positions[len(first) :])
+    if sign != "==" and isinstance(both.universe, Symbols):
+        is_number = np.array(
+            [exact_number(each) is not None for each in both.universe.values], bool
+        )
+        rows = np.flatnonzero(is_number[both.positions].reshape(2, -1).all(axis=0))
+        if len(rows):
+            order[rows] = (as_numbers(first.take(rows)) - as_numbers(second.take(rows))).sign()
+    return np.asarray(_TESTS[sign](order, 0))
 
 
 def _same_choice(left: Cases, right: Cases) -> Bit:
@@ -128,9 +136,9 @@ def is_member(algebra: Algebra, value: Value, sets: Sets) -> Condition:
         cases, (resolved,) = case_by_case([value])
         return cases.where(sets.take(cases.owners).contains(as_members(resolved)))
     owners, items = sets.expand()
-    return junction(
-        True, len(sets), [(owners, compare(algebra, value.take(owners), "==", as_numbers(items)))]
-    )
+    parts = items.parts() if isinstance(value, Listed) else None
+    wanted = Listed(tuple(map(as_numbers, parts))) if parts else as_numbers(items)
+    return junction(True, len(sets), [(owners, compare(algebra, value.take(owners), "==", wanted))])
 
 
 def all_different(algebra: Algebra, collection: Collection) -> Condition:

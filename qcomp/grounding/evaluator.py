@@ -7,11 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from qcomp.columns.arrays import Array, join
-from qcomp.columns.index import describe_set
 from qcomp.columns.members import Members, Symbols
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.sets import Sets
-from qcomp.errors import Code, QcompError, SpecError, located
+from qcomp.errors import Code, QcompError, located
 from qcomp.grounding import data_arithmetic
 from qcomp.grounding.algebra import Algebra
 from qcomp.grounding.bindings import expand
@@ -19,9 +18,9 @@ from qcomp.grounding.comparing import all_different, compare, compare_chain, is_
 from qcomp.grounding.conditions import Branch, Condition, Truth, agreement, junction, settled_rows
 from qcomp.grounding.frame import Frame
 from qcomp.grounding.graphs import GraphNames
+from qcomp.grounding.spelling import check_spelling
 from qcomp.grounding.tables import Table
 from qcomp.grounding.values import (
-    Cases,
     Collection,
     Listed,
     Value,
@@ -44,6 +43,7 @@ class Evaluator:
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
         self.algebra = Algebra()
+        self.warnings: list[str] = []
         self.tables: dict[str, Table] = {}
         self.graphs: dict[str, GraphNames] = {}
 
@@ -124,7 +124,7 @@ class Evaluator:
                 return self._operation(node, frame)
             case ast.Compare(_, operands, signs):
                 values = self._each(operands, frame)
-                _check_spelling(operands, values)
+                check_spelling(operands, values, self.warnings)
                 return compare_chain(algebra, values, signs)
             case ast.Membership():
                 inside = self._membership(node, frame)
@@ -194,8 +194,7 @@ class Evaluator:
                 low, high = map(Numbers, self._ends(container, frame))
                 return compare_chain(self.algebra, [low, value, high], ["<=", "<="])
         sets = as_sets(self.evaluate(container, frame))
-        if isinstance(container, ast.SetLiteral):
-            _check_spelling([node.member, *container.items], [member])
+        check_spelling([node.member, container], [member, sets], self.warnings)
         return is_member(self.algebra, member, sets)
 
     def _operation(self, node: ast.Operation, frame: Frame) -> Value:
@@ -211,6 +210,9 @@ class Evaluator:
         for operator, operand in zip(operators, node.operands[1:]):
             right = self.evaluate(operand, frame)
             if operator in SET_OPERATORS:
+                if operator != "union":
+                    check_spelling([node.operands[0], operand], [result, right], self.warnings)
+
                 result = getattr(as_sets(result), operator)(right)
             elif operator == "*":
                 result = algebra.multiply(result, right)
@@ -263,16 +265,3 @@ class Evaluator:
             return Branch(test, yes, no)
         then, otherwise = (algebra.polynomial(value).sum_into(rows, size) for rows, value in pieces)
         return algebra.add([otherwise, algebra.multiply(test, then - otherwise)])
-
-
-def _check_spelling(nodes: Sequence[ast.Node], values: Sequence[Value]) -> None:
-    """A string that a choice is compared with, but can never be, is surely misspelt."""
-    for node, value in zip(nodes, values):
-        if isinstance(value, Cases) and isinstance(value.values, Members) and len(value):
-            options = value.values.universe
-            for text in (each for each in nodes if isinstance(each, ast.Text)):
-                if options.find_values([text.value])[0] < 0:
-                    message = f"{text.span.text} is not among the options of `{node.span.brief}`"
-                    raise SpecError(
-                        Code.OUTSIDE_SET, message + describe_set(options, text.value), text.span
-                    )

@@ -15,7 +15,7 @@ from qcomp.columns.numbers import Numbers
 from qcomp.columns.sets import Sets
 from qcomp.columns.texts import show_member
 from qcomp.data.entries import entries_of
-from qcomp.data.scalars import find_leniently, members_of, numbers_of
+from qcomp.data.scalars import as_member, find_leniently, members_of, numbers_of
 from qcomp.data.supply import Supply
 from qcomp.errors import Code, DataError, listing
 from qcomp.grounding.bindings import declared_index
@@ -23,15 +23,15 @@ from qcomp.grounding.conditions import Truth
 from qcomp.grounding.evaluator import Evaluator
 from qcomp.grounding.frame import Frame
 from qcomp.grounding.tables import Table
-from qcomp.grounding.values import Value, as_numbers, as_sets
+from qcomp.grounding.values import Value, as_members, as_numbers, as_sets
 from qcomp.language import syntax as ast
 
 
 class Givens:
-    def __init__(self, evaluator: Evaluator, supply: Supply, warnings: list[str]) -> None:
+    def __init__(self, evaluator: Evaluator, supply: Supply) -> None:
         self._evaluator = evaluator
         self._supply = supply
-        self._warnings = warnings
+        self._warnings = evaluator.warnings
 
     def table(self, declarator: ast.Declarator, given: ast.Given) -> Table:
         name, kind = declarator.name.name, given.type.kind
@@ -49,6 +49,11 @@ class Givens:
         values: Value
         if kind == "set":
             values = self._sets(raw, given.type.members, frame.take(entries), label)
+        elif given.type.members:
+            members = [as_member(each) for each in raw]
+            values = self._within(
+                given.type.members, np.arange(len(raw)), members, frame.take(entries), label
+            ).items
         else:
             values = numbers_of(raw, kind, label)
         if len(gaps) or not np.array_equal(entries, np.arange(len(entries))):
@@ -73,8 +78,7 @@ class Givens:
             raw = self._supply.implied_set(name)
         graphs = [names.graph for names in self._evaluator.graphs.values()]
         if raw is None:
-            attributes = (graph.attribute(name, index) for graph in graphs)
-            return next((found for found in attributes if found is not None), None)
+            return self._from_attribute(name, index, given)
         for graph in graphs:
             if index.axes == (graph.edges,) and graph.would_reorder(raw):
                 self._warnings.append(
@@ -82,7 +86,30 @@ class Givens:
                     "second), which is not the order in which the edges were given; "
                     "a mapping from edges to values leaves no doubt"
                 )
-        return entries_of(name, raw, index, declarator.axis_names, holds_sets)
+        return entries_of(
+            name, raw, index, declarator.axis_names, holds_sets or given.type.kind == "member"
+        )
+
+    def _from_attribute(
+        self, name: str, index: Index, given: ast.Given
+    ) -> tuple[Array, Any] | None:
+        graphs = [names.graph for names in self._evaluator.graphs.values()]
+        for graph in graphs:
+            if (found := graph.attribute(name, index)) is not None:
+                return found
+        declared = self._evaluator.spec.givens
+        unused = [
+            each
+            for graph in graphs
+            for each in graph.numeric_attributes(index)
+            if each not in declared
+        ]
+        if unused and given.default and index.axes[0].parts:
+            others = listing(f"`{each}`" for each in unused)
+            self._warnings.append(
+                f"`{name}` takes its default: the graph's edges have {others}, but no `{name}`"
+            )
+        return None
 
     def _absent(self, name: str, index: Index, kind: str) -> DataError:
         value = "FILE" if index.axes or kind == "set" else "VALUE"
@@ -99,6 +126,11 @@ class Givens:
         if given.default is None:
             nothing = Sets.whole(Symbols([])).take(np.zeros(frame.size, np.int64))
             return nothing if kind == "set" else Numbers.zeros(frame.size)
+        if kind == "member" and given.type.members:
+            chosen = as_members(self._evaluator.evaluate(given.default, frame)).values()
+            return self._within(
+                given.type.members, np.arange(frame.size), chosen, frame, lambda _: name
+            ).items
         if kind == "set":
             sets = as_sets(self._evaluator.evaluate(given.default, frame))
             if given.type.members is None:

@@ -48,8 +48,8 @@ class _Grounder:
         self._supply = supply
         self._evaluator = Evaluator(spec)
         self._algebra = self._evaluator.algebra
-        self._warnings: list[str] = []
-        self._givens = Givens(self._evaluator, supply, self._warnings)
+        self._warnings = self._evaluator.warnings
+        self._givens = Givens(self._evaluator, supply)
         self._failed: set[str] = set()
         self._declared: list[NumberFamily | ChoiceFamily] = []
         self._constraints: list[Constraint] = []
@@ -66,7 +66,7 @@ class _Grounder:
             tuple(helpers.definitions),
             helpers.variables.simplify(Polynomials.total(self._costs)),
             tuple(self._constraints),
-            tuple(self._warnings),
+            tuple(dict.fromkeys(self._warnings)),
             self._spec.source,
             tuple(names.graph.edges for names in self._evaluator.graphs.values()),
         )

@@ -93,14 +93,10 @@ class Table:
         while arguments and len(fitted) < len(axes):
             surplus = len(arguments) - (len(axes) - len(fitted))
             wanted, parts = axes[len(fitted)].parts, _parts(arguments[0]) if surplus else None
-            if (
-                surplus > 0
-                and wanted
-                and len(wanted) <= surplus + 1
-                and len(parts or ()) != len(wanted)
-            ):
+            fits = not surplus or _nesting(parts) == _nesting(wanted)
+            if surplus > 0 and wanted and len(wanted) <= surplus + 1 and not fits:
                 arguments = [Listed(tuple(arguments[: len(wanted)])), *arguments[len(wanted) :]]
-            elif surplus < 0 and parts and len(parts) != len(wanted or ()):
+            elif surplus < 0 and parts and not fits:
                 arguments = [*parts, *arguments[1:]]
                 continue
             fitted.append(arguments[0])
@@ -140,6 +136,11 @@ def _parts(value: Value) -> Sequence[Value] | None:
     if isinstance(value, Listed):
         return value.items
     return value.parts() if isinstance(value, Members) else None
+
+
+def _nesting(parts: Sequence[Value] | None) -> tuple[object, ...]:
+    """The shape of a tuple, which tells the vertex (0, 1) from an edge between two such."""
+    return tuple(_nesting(_parts(part)) for part in parts or ())
 
 
 def _find(axis: Universe, value: Value) -> Array:

@@ -122,7 +122,9 @@ class Builder:
         return ast.DataType(word.span, word.text)
 
     def set_type(self, word: Token, members: ast.Node) -> ast.Node:
-        return ast.DataType(word.span.to(members.span), "set", members)
+        return ast.DataType(
+            word.span.to(members.span), "set" if word.text == "set" else "member", members
+        )
 
     def simple_domain(self, word: Token) -> ast.Node:
         return ast.Domain(word.span, word.text)

@@ -8,13 +8,19 @@ from pathlib import PurePath
 from qcomp.errors import Code, raise_together
 from qcomp.language import syntax as ast
 from qcomp.language.expression_checker import ExpressionChecker
-from qcomp.language.kinds import SCALARS, Kind, Sort, Symbol, Type
+from qcomp.language.kinds import MEMBERS, SCALARS, Kind, Sort, Symbol, Type
 from qcomp.language.parser import parse_recovering
 from qcomp.language.scope import Scope
 from qcomp.language.spec import Spec
 from qcomp.source import Source
 
-_GIVEN_KINDS = {"int": Kind.NUMBER, "real": Kind.NUMBER, "bool": Kind.CONDITION, "set": Kind.SET}
+_GIVEN_KINDS = {
+    "int": Kind.NUMBER,
+    "real": Kind.NUMBER,
+    "bool": Kind.CONDITION,
+    "set": Kind.SET,
+    "member": Kind.MEMBER,
+}
 
 
 def read_spec(source: Source) -> Spec:
@@ -77,10 +83,10 @@ class _StatementChecker(ExpressionChecker):
             with self.scope.nested():
                 axes = self.bind(declarator.axes)
                 sort: Sort = None
-                if kind == "set":
+                if kind in ("set", "member"):
                     sort = self._member_sort(statement.type.members) or declarator.name.name
                 if statement.default:
-                    kinds = (Kind.SET,) if kind == "set" else SCALARS
+                    kinds = {"set": (Kind.SET,), "member": MEMBERS}.get(kind, SCALARS)
                     self.expect_data(
                         statement.default, kinds, _GIVEN_KINDS[kind].value, "a default"
                     )

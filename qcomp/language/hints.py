@@ -41,7 +41,7 @@ _OTHER_STATEMENTS = {
     "def": "let",
 }
 _DOMAINS = "`binary`, `spin`, `int in LO..HI`, `real in LO..HI step H` or `one of S`"
-_TYPES = "`int`, `real`, `bool`, `set`, `set of S`, `graph` or `digraph`"
+_TYPES = "`int`, `real`, `bool`, `set`, `set of S`, `one of S`, `graph` or `digraph`"
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _SHOWN = {
     "NAME": "a name",
@@ -163,6 +163,8 @@ def _fix(before: list[Token], token: Token, after: Token, expected: Collection[s
         return "an objective has no name or colon: `minimize EXPR`"
     if word == "," and "_RANGE" in expected and before[0].text == "var":
         return "write the bounds as `LO..HI`"
+    if word == "," and previous.kind == after.kind == "NUMBER" and len(after.text) == 3:
+        return f"write the number without a comma: `{previous.text}{after.text}`"
     if word == "," and "$END" in expected and before[0].text == "require":
         return "join conditions with `and`, or give each its own `require`"
     if word == "otherwise" and before[0].text == "require":

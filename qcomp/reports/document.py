@@ -77,11 +77,13 @@ body { font: 16px/1.5 system-ui, sans-serif; max-width: 58rem; margin: 2rem auto
 h1, h2, h3, p, .formula { overflow-wrap: anywhere; }
 h2 { border-bottom: 1px solid var(--faint); margin-top: 2.2rem; }
 pre { background: var(--tint); padding: .7rem 1rem; border-radius: 6px; font-size: .85rem; }
-pre, .wide { overflow-x: auto; }
+pre { white-space: pre-wrap; overflow-wrap: anywhere; }
+.wide { overflow-x: auto; }
+h1 { font-size: clamp(1.3rem, 5vw, 2rem); }
 .formula { font: 1.1rem/2 Cambria, Georgia, serif; margin: 1rem 0 1rem 1rem; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
-th, td { padding: .2rem .7rem; border-bottom: 1px solid var(--faint); white-space: nowrap; }
-.matrix { font-size: .75rem; }
+th, td { padding: .2rem .7rem; border-bottom: 1px solid var(--faint); vertical-align: top; }
+.matrix { font-size: .75rem; white-space: nowrap; }
 .matrix th, .matrix td { padding: .1rem .35rem; }
 """
 
@@ -193,7 +195,7 @@ def _latex(block: Block) -> str:
         case Heading(text, level):
             return f"\\{'sub' * (level - 1)}section*{{{latex_text(text)}}}"
         case Paragraph(text):
-            return latex_text(text)
+            return latex_text(text) + "\\par\\nopagebreak" * text.endswith(":")
         case Listing(lines):
             body = "\n".join(
                 r"\hangindent=4em "

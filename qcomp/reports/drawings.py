@@ -60,6 +60,17 @@ def draw_solution(axes: Any, result: Result) -> None:
     is_labelled, is_chosen = len(vertices) <= _MOST_LABELS, np.array(edge_colours) != _FAINT
     thin = 1.0 if is_labelled else 0.4
     _lines(axes, points[ends], colors=edge_colours, linewidths=np.where(is_chosen, 3 * thin, thin))
+    if not edges.unordered:
+        tails, steps = points[ends[:, 0]], points[ends[:, 1]] - points[ends[:, 0]]
+        axes.quiver(
+            *(tails + 0.6 * steps).T,
+            *(0.15 * steps).T,
+            color=edge_colours,
+            angles="xy",
+            scale_units="xy",
+            scale=1,
+            width=0.005 * thin,
+        )
     area = 380 if len(vertices) <= 30 else max(2, 9000 / len(vertices))
     axes.scatter(
         *points.T, s=area, c=vertex_colours, edgecolors="#4a5568", linewidths=0.6 * thin, zorder=2

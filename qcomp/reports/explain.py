@@ -259,9 +259,7 @@ class _Report:
                     Paragraph("It needs no penalty: it always holds, or presolve removed it.")
                 )
                 continue
-            forms = listing(
-                f"{_FORMS[Form(form)]}" for form in np.unique(self.draft.forms[rows]).tolist()
-            )
+            forms = listing(dict.fromkeys(self._form_names(rows)))
             bits, pairs = int(slack[rows].sum()), int(couplers[rows].sum())
             facts = [
                 ("penalty", forms),
@@ -300,6 +298,12 @@ class _Report:
                 )
             )
         return blocks
+
+    def _form_names(self, rows: Array) -> list[str]:
+        forms, limits = self.draft.forms[rows], self.flat.rows
+        is_square = (limits.lower == limits.upper)[rows] & (forms <= Form.UNARY)
+        others = [_FORMS[Form(form)] for form in np.unique(forms[~is_square]).tolist()]
+        return ["a square, (s - b)^2"] * bool(is_square.any()) + others
 
     def _matrix(self) -> Table:
         dense = self.model.matrix.toarray()

@@ -42,6 +42,7 @@ class Pieces:
     def __init__(self, draft: Draft, labels: Sequence[str]) -> None:
         self._energy, position = draft.energy, draft.layout.position
         self._blocks: list[Terms | Squares] = [*self._energy.terms, *self._energy.squares]
+        labels = [f"({label})" if "=" in label else label for label in labels]
         self._labels = labels if position is None else [labels[at] for at in position.tolist()]
 
     @property

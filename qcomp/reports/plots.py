@@ -44,6 +44,12 @@ def plot(subject: Model | Result | Embedding, kind: str | None = None) -> Any:
             if drawers
             else "plot takes a Model, a Result or an Embedding"
         )
+        if kind == "solution" and isinstance(subject, Result):
+            raise SpecError(
+                Code.BAD_OPTION,
+                "a solution is drawn on its graph, and this problem has none",
+                note=note,
+            )
         raise SpecError(
             Code.BAD_OPTION, f"this {type(subject).__name__} has no {kind} to draw", note=note
         )
