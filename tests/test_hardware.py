@@ -250,3 +250,11 @@ def test_best_compares_levels(command):
     sizes = [int(line.split("bits")[1].split()[0]) for line in run.err.splitlines()]
     assert len(sizes) >= 3
     assert json.loads(run.out)["num_qubits"] == min(sizes)
+
+
+def test_a_saved_embedding_brings_its_topology(tmp_path):
+    model = qcomp.compile_problem("vertex_cover", [(0, 1), (1, 2)])
+    qcomp.embed(model, "chimera:2", seed=1).save(tmp_path / "e.json")
+    result = qcomp.solve(model, embedding=tmp_path / "e.json", reads=20, seed=1)
+    assert "chimera:2" in result.solver
+    assert result.best.objective == 1

@@ -73,3 +73,33 @@ def test_an_mps_entry_for_an_unknown_row_is_not_skipped(file):
     )
     with pytest.raises(qcomp.DataError, match="cop"):
         qcomp.compile_problem(file("m.mps", text))
+
+
+@pytest.mark.parametrize(
+    ("head", "optimum"),
+    [
+        ("NAME m\n", -2),
+        ("NAME m\nOBJSENSE MAXIMIZE\n", 3),
+        ("NAME m\nOBJSENSE\n    MAX\n", 3),
+        ("*SENSE:Maximize\nNAME m\n", 3),
+    ],
+)
+def test_the_sense_of_an_mps_file(head, optimum, file):
+    text = (
+        "ROWS\n N obj\n L c\nCOLUMNS\n x obj 3 c 1\n y obj -2 c 1\nRHS\n r c 1\n"
+        "BOUNDS\n BV b x\n BV b y\nENDATA\n"
+    )
+    model = qcomp.compile_problem(file("m.mps", head + text))
+    assert qcomp.solve(model, "exact").best.objective == optimum
+
+
+@pytest.mark.parametrize("sign", ["<=", "=<", "<"])
+def test_each_spelling_of_at_most_in_lp(sign, file):
+    text = f"Maximize\n obj: x + y\nSubject To\n c: x + y {sign} 1\nBinary\n x y\nsemi\nEnd\n"
+    assert qcomp.solve(qcomp.compile_problem(file("m.lp", text)), "exact").best.objective == 1
+
+
+def test_an_sos_section_is_not_skipped(file):
+    text = "Maximize\n obj: x + y\nSubject To\nBinary\n x y\nSOS\n s: S1:: x:1 y:2\nEnd\n"
+    with pytest.raises(qcomp.DataError, match=r"m\.lp:6: the section `SOS`"):
+        qcomp.compile_problem(file("m.lp", text))

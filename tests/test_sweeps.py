@@ -96,3 +96,12 @@ def test_another_file_is_not_overwritten(command, file):
     path = file("notes.csv", "a,b\n1,2\n")
     assert command("sweep", "edge_cover", GRAPHS[0], "-o", path).status == 2
     assert path.read_text() == "a,b\n1,2\n"
+
+
+def test_a_row_is_run_anew_when_its_data_has_changed(command, tmp_path):
+    (tmp_path / "g.gr").write_text("p ds 3 2\n1 2\n2 3\n")
+    arguments = ["weighted_dominating_set", "g.gr", "weight=w.txt", "--jobs", 1, "-o", "t.csv"]
+    for weights, optimum in [("1\n5\n1\n", "2"), ("7\n9\n7\n", "9")]:
+        (tmp_path / "w.txt").write_text(weights)
+        assert command("sweep", *arguments).status == 0
+        assert optimum in [row["optimum"] for row in csv_rows(tmp_path / "t.csv")]

@@ -90,3 +90,12 @@ def test_a_long_path_is_proved_by_its_tree_decomposition():
 def test_running_out_of_time_is_unknown():
     model = qcomp.compile_problem("dominating_set", nx.random_regular_graph(4, 300, seed=1))
     assert qcomp.verify(model, time_limit=0.05).status == "unknown"
+
+
+def test_a_matrix_with_the_models_labels_may_have_any_order():
+    model, turned = (
+        qcomp.compile_problem(f"var {names}: binary\nminimize 2*a - b + 3*a*b\n")
+        for names in ("a, b", "b, a")
+    )
+    verdict = qcomp.verify(model, qubo=turned)
+    assert (verdict.status, verdict.differences) == ("proved", [])

@@ -11,7 +11,7 @@ from qcomp.cli.solver_arguments import TOPOLOGY_HELP
 from qcomp.cli.terminal import print_facts, print_json
 from qcomp.errors import Code, LimitError, QcompError, SolverError, SpecError
 from qcomp.hardware.embed import embed
-from qcomp.hardware.embedding import Embedding, fitted
+from qcomp.hardware.embedding import Embedding, fitted, saved_topology
 from qcomp.hardware.service import connected
 from qcomp.hardware.topologies import Target, target_of
 from qcomp.lowering.options import EVERYTHING
@@ -26,7 +26,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_problem(parser)
     parser.add_argument(
         "--topology",
-        default="pegasus:16",
         metavar="T",
         help=f"{TOPOLOGY_HELP}; qpu for your own (default pegasus:16)",
     )
@@ -52,7 +51,7 @@ def run(options: argparse.Namespace) -> int:
         with connected("qpu") as sampler:
             target = target_of(sampler)
     else:
-        target = target_of(options.topology)
+        target = target_of(options.topology or saved_topology(options.embedding) or "pegasus:16")
     if options.best:
         flags, model, embedding = _best(options, target)
     else:

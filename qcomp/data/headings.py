@@ -16,8 +16,10 @@ _LETTER_PAIRS = (["u", "v"], ["i", "j"])
 
 
 def plain_name(cell: Any) -> str:
-    """A heading without its letter case and spacing."""
-    return re.sub(r"[\s_-]+", "_", str(cell)).casefold()
+    """A heading without its letter case, its spacing and a unit in brackets."""
+    return re.sub(
+        r"[\s_-]+", "_", re.sub(r"(?<=\w) ?[(\[][^()\[\]]*[)\]]$", "", str(cell))
+    ).casefold()
 
 
 def given_named(cell: Any, shapes: Mapping[str, Shape]) -> str | None:

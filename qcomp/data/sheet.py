@@ -35,20 +35,30 @@ class Sheet:
     """Rows of one width, without blank rows, blank columns or comments. A blank cell is None."""
 
     def __init__(self, name: str, rows: Sequence[Row], delimiter: str, title: str = "") -> None:
-        self.name, self.title, self._delimiter = name, title, delimiter
+        self.name, self.title, self.delimiter = name, title, delimiter
         tidy = [Row(line, [_tidied(cell) for cell in cells]) for line, cells in rows]
-        tidy = [
-            row
-            for row in tidy
-            if (row.filled and not re.match(r"#(\s|$)", str(row.cells[0])))
-            or (row.filled > 1 and row.cells[0] == "#")
-        ]
+        tidy = [row for row in tidy if row.filled and not self._is_comment(row)]
         used = sorted({at for row in tidy for at, cell in enumerate(row.cells) if cell is not None})
-        self.written_widths = {row.line: len(row.cells) for row in tidy}
+        self._written_widths = [len(row.cells) for row in tidy]
         self.rows = [
             Row(line, [cells[at] if at < len(cells) else None for at in used])
             for line, cells in tidy
         ]
+
+    def _is_comment(self, row: Row) -> bool:
+        if not re.match(r"#(\s|$)", str(row.cells[0])) or (row.filled > 1 and row.cells[0] == "#"):
+            return False
+        if row.filled > 1 and all(cell is None or self.is_number(cell) for cell in row.cells[1:]):
+            self.warn(row.line, "this row starts with `# `, so it is left out as a comment")
+        return True
+
+    def check_last_row(self, rows: Sequence[Row]) -> None:
+        """A last row that alone is shorter than the others was cut off; it takes no defaults."""
+        widths = dict(zip((row.line for row in self.rows), self._written_widths))
+        *others, last = [widths[row.line] for row in rows]
+        if others and last < min(others) and rows[-1].line == self.rows[-1].line:
+            note = "is the file cut off? If not, end the row with its empty cells"
+            raise self.error(rows[-1].line, "this row ends before its last column", note)
 
     @property
     def body(self) -> list[Row]:
@@ -101,7 +111,7 @@ class Sheet:
 
     def _settled(self, text: str, mark: str, line: int) -> str:
         """In 1,234 the mark is a decimal one if the other numbers, or the delimiter, say so."""
-        usual = "," if self._delimiter == ";" else "."
+        usual = "," if self.delimiter == ";" else "."
         if self._decimal_marks == {mark} or (not self._decimal_marks and mark == usual):
             return text
         if len(self._decimal_marks) == 1:

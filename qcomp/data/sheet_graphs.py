@@ -8,7 +8,7 @@ from qcomp.data.fields import Shape
 from qcomp.data.graph import GraphData, from_edges
 from qcomp.data.headings import edge_columns, given_named, plain_name
 from qcomp.data.sheet import Row, Sheet
-from qcomp.data.sheet_matrices import matrix
+from qcomp.data.sheet_matrices import matrix, with_zero_for_dashes
 from qcomp.errors import Code, DataError
 
 _ROWS_OF_TITLE = 20
@@ -18,7 +18,7 @@ _NAME_THE_ENDS = "head the two columns of the ends `source` and `target`"
 def graph_in(sheet: Sheet, shapes: Mapping[str, Shape]) -> GraphData:
     rows = sheet.body
     if not rows:
-        return from_edges([], sheet.name)
+        raise sheet.error(1, "the file is empty")
     for at, row in enumerate(rows[:_ROWS_OF_TITLE]):
         if ends := edge_columns(
             row.cells, (cell for later in rows[at + 1 : at + 200] for cell in later.cells)
@@ -31,7 +31,7 @@ def graph_in(sheet: Sheet, shapes: Mapping[str, Shape]) -> GraphData:
                 and len(plain_name(row.cells[ends[0]])) > 1
             ):
                 return _from_rows(sheet, row, rows[at + 1 :], ends, shapes)
-    if _is_matrix(sheet, rows):
+    if _is_matrix(sheet, with_zero_for_dashes(rows)):
         return _from_matrix(sheet, rows)
     top, width = rows[0], len(rows[0].cells)
     has_header = width > 1 and _is_header(sheet, rows)
@@ -55,6 +55,7 @@ def _from_rows(
         for at, cell in others.items()
         if cell is not None
     }
+    sheet.check_last_row([header, *rows])
     edges = []
     for line, cells in rows:
         if any(cells[at] is not None for at in others.keys() - names.keys() if at > max(ends)):
@@ -90,6 +91,12 @@ def _is_matrix(sheet: Sheet, rows: list[Row]) -> bool:
     top, width = rows[0].cells, len(rows[0].cells)
     headings = {cell for cell in top[1:] if cell is not None and not sheet.is_number(cell)}
     inner = all(cell is None or sheet.is_number(cell) for row in rows[1:] for cell in row.cells[1:])
+    down = [row.cells[0] for row in rows[1:]]
+    if inner and len(down) > 1 and down == top[1 : len(rows)]:  # square or cut off
+        if top[0] is None or headings:
+            return True
+    if len(down) == width > 2 and not any(map(sheet.is_number, top)):
+        return all(row.cells[at] in (0, "0") for at, row in enumerate(rows[1:]))
     if not inner or len(rows) != width or not headings <= {row.cells[0] for row in rows[1:]}:
         return False
     if width > 3 or top[0] is None:

@@ -2,14 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
+from qcomp.data.headings import stands_for
 from qcomp.data.sheet import Row, Sheet
 from qcomp.errors import plural
+
+_DASHES = ("-", "\u2013", "\u2014")
+
+
+def matrix_over(sheet: Sheet, rows: list[Row], axes: Sequence[str]) -> Any:
+    """The rows are the first axis, unless the corner names the second."""
+    grid, corner = matrix(sheet, rows, axes[0] == axes[1]), rows[0].cells[0]
+    if stands_for(corner, axes[0]) or not stands_for(corner, axes[1]) or isinstance(grid, list):
+        return grid
+    columns = next(iter(grid.values()), ())
+    keys = columns if isinstance(columns, dict) else range(len(columns))
+    turned = {key: {label: row[key] for label, row in grid.items()} for key in keys}
+    return turned if isinstance(columns, dict) else list(turned.values())
 
 
 def matrix(sheet: Sheet, rows: list[Row], square: bool) -> Any:
     """Nested lists or mappings. A `square` one, over one set, may label either side for both."""
+    rows = with_zero_for_dashes(rows) if square else rows
     top = rows[0]
     has_row_labels, has_column_labels = _labelled_sides(sheet, rows, square)
     body, width = rows[has_column_labels:], len(top.cells) - has_row_labels
@@ -29,6 +45,17 @@ def matrix(sheet: Sheet, rows: list[Row], square: bool) -> Any:
         raise sheet.error(top.line, "a label stands twice on one side of the matrix")
     grid = [dict(zip(column_labels, values)) for values in grid] if column_labels else grid
     return dict(zip(row_labels, grid)) if row_labels else grid
+
+
+def with_zero_for_dashes(rows: list[Row]) -> list[Row]:
+    """People strike out the diagonal."""
+    return [
+        Row(
+            line,
+            [0 if at == place > 0 and cell in _DASHES else cell for at, cell in enumerate(cells)],
+        )
+        for place, (line, cells) in enumerate(rows)
+    ]
 
 
 def _labelled_sides(sheet: Sheet, rows: list[Row], square: bool) -> tuple[bool, bool]:

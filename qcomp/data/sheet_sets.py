@@ -26,15 +26,24 @@ def members_in(sheet: Sheet, cell: Any, line: int) -> Any:
 def one_set(sheet: Sheet, name: str, shape: Shape) -> list[Hashable]:
     """A column of members, a single row of them, or a tuple on each row."""
     rows = sheet.body
+    if sheet.delimiter == " " and len(shape.within) < 2 and len(sheet.rows) > 1:
+        rows = _with_names_joined(sheet)
     below = [cell for row in rows[1:] for cell in row.cells]
     over_numbers = all(map(sheet.is_number, below)) and not any(map(sheet.is_number, rows[0].cells))
     rows = rows[
         bool(below)
         and (over_numbers or heads_members(rows[0].cells, below, [name, *shape.within])) :
     ]
-    if len(sheet.body) == 1 and len(shape.within) < 2:
+    if len(below) == 0 and len(shape.within) < 2:
         return [sheet.member(cell, rows[0].line) for cell in rows[0].cells if cell is not None]
     return [sheet.key(row.cells, row.line) for row in rows]
+
+
+def _with_names_joined(sheet: Sheet) -> list[Row]:
+    """In a list of one name to a line, `Ann Lee` is no pair."""
+    if all(sheet.is_number(row.cells[0]) for row in sheet.rows[1:]):
+        return sheet.body
+    return [Row(line, [" ".join(filter(None, cells))]) for line, cells in sheet.rows]
 
 
 def table_of_sets(sheet: Sheet, shape: Shape) -> dict[Hashable, list[Hashable]]:

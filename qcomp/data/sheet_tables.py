@@ -7,9 +7,9 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 from qcomp.data.fields import Shape
-from qcomp.data.headings import given_named, stands_for
+from qcomp.data.headings import given_named, plain_name, stands_for
 from qcomp.data.sheet import Row, Sheet
-from qcomp.data.sheet_matrices import matrix
+from qcomp.data.sheet_matrices import matrix_over
 from qcomp.data.sheet_sets import members_in, one_set, table_of_sets
 from qcomp.errors import Code, DataError, did_you_mean, listing, plural
 
@@ -51,6 +51,8 @@ def named_values(sheet: Sheet, shapes: Mapping[str, Shape]) -> dict[str, Any]:
         names, shapes
     ):
         return values
+    if any(name and shapes[name].axes and shapes[name].kind != "set" for name in names):
+        sheet.check_last_row(rows[at:])
     return values | _columns(sheet, rows[at], _without_total(sheet, rows[at + 1 :]), names, shapes)
 
 
@@ -155,6 +157,9 @@ def _key_columns(sheet: Sheet, header: Row, keys: list[int], name: str, shape: S
     ):
         return keys
     found = listing(f"`{header.cells[at]}`" for at in keys) or "none"
+    if shape.key_width == 1 and plain_name(header.cells[keys[0]]) == "id":
+        sheet.warn(header.line, f"of the columns {found}, the first is taken for the index")
+        return keys[:1]
     message = (
         f"`{name}[{', '.join(shape.axes)}]` needs {plural(shape.key_width, 'index column')} "
         f"before it, but there is {found}"
@@ -173,13 +178,6 @@ def _keyed(
     for line, cells in rows:
         if cells[at] is None and all(cells[key] is None for key in keys or ()):
             continue
-        if (
-            keys
-            and sheet.written_widths[line] <= at
-            and line == sheet.rows[-1].line
-            and not shape.optional
-        ):
-            raise sheet.error(line, f"this row ends before its `{name}`", "is the file cut off?")
         key, value = (
             sheet.key([cells[each] for each in keys or ()], line),
             read(sheet, cells[at], line),
@@ -206,7 +204,7 @@ def one_value(sheet: Sheet, name: str, shape: Shape) -> Any:
     if shape.kind == "set":
         return table_of_sets(sheet, shape) if shape.axes else one_set(sheet, name, shape)
     if len(shape.axes) == 2 and not _is_long_form(sheet, rows, shape):
-        return matrix(sheet, rows, shape.axes[0] == shape.axes[1])
+        return matrix_over(sheet, rows, shape.axes)
     if len(rows) == 1 and all(map(sheet.is_number, rows[0].cells)):
         rows, width = [Row(rows[0].line, [cell]) for cell in rows[0].cells], 1
     rows = rows[not sheet.is_number(rows[0].cells[-1]) :]
@@ -219,6 +217,7 @@ def one_value(sheet: Sheet, name: str, shape: Shape) -> Any:
             f"cannot tell where `{name}` is among {plural(width, 'column')}",
             note,
         )
+    sheet.check_last_row(sheet.body)
     return _keyed(sheet, rows, list(range(width - 1)), width - 1, name, shape)
 
 

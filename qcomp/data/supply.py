@@ -200,10 +200,7 @@ class Supply:
             origin = os.fspath(value)
             value = read_for(value, item.format, self._unfilled or self._shapes)
         if isinstance(value, Workbook):
-            for sheet in value.sheets:
-                self._add_sheet(
-                    sheet, sheet.title if len(value.sheets) > 1 else Path(sheet.name).stem
-                )
+            self._add_workbook(value)
         elif isinstance(value, Fields):
             renamed = value.renamed_for(self._shapes)
             if not renamed:
@@ -240,8 +237,26 @@ class Supply:
             if any(book.get(name) is value for name, value in values.items()):
                 self._add_unnamed(DataItem(book))
 
-    def _add_sheet(self, sheet: Sheet, title: str) -> None:
-        target = given_named(title, self._unfilled)
+    def _add_workbook(self, book: Workbook) -> None:
+        """Sheets that name their contents come first; the others fill what is still needed."""
+        is_alone = len(book.sheets) == 1
+        unnamed = [sheet for sheet in book.sheets if not self._add_columns(sheet)]
+        unnamed.sort(key=lambda sheet: not given_named(sheet.title, self._unfilled))
+        for sheet in unnamed:
+            title = Path(sheet.name).stem if is_alone else sheet.title
+            name = given_named(title, self._unfilled)
+            is_complete = all(
+                each.optional or each.is_plain_set for each in self._unfilled.values()
+            )
+            if not name and not is_alone and self._values and is_complete:
+                sheet.warn(
+                    1, "this sheet names nothing that the problem declares, so it is not used"
+                )
+                continue
+            name = name or self._only_candidate(sheet.name, title, is_graph=False)
+            self._put(name, self._from_workbook(Workbook([sheet]), name))
+
+    def _add_columns(self, sheet: Sheet) -> bool:
         graphs = [name for name, shape in self._unfilled.items() if shape.is_graph]
         values = (
             named_values(sheet, self._shapes)
@@ -250,9 +265,7 @@ class Supply:
         )
         for name, value in values.items():
             self._put(name, value)
-        if not values:
-            name = target or self._only_candidate(sheet.name, title, is_graph=False)
-            self._put(name, self._from_workbook(Workbook([sheet]), name))
+        return bool(values)
 
     def _only_candidate(self, origin: str, stem: str, is_graph: bool) -> str:
         unfilled = self._unfilled

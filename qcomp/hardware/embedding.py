@@ -71,6 +71,16 @@ def fitted(given: Any, model: Model, target: Target) -> Embedding:
     return embedding
 
 
+def saved_topology(given: Any) -> str | None:
+    """The topology that an `Embedding`, or our own file of one, was made for."""
+    if not isinstance(given, str | os.PathLike):
+        return getattr(given, "topology", None) or None
+    file = TextFile.open(given)
+    document = parse_json(file) if file.text.lstrip()[:1] == "{" else {}
+    name = document.get("topology")
+    return name if isinstance(name, str) and re.fullmatch(r"[a-z]+:[0-9,:x]+", name) else None
+
+
 def read_chains(path: PathLike) -> Any:
     """Our own file, or the paper's list of lists. That is Python, but is parsed as JSON."""
     file = TextFile.open(path)

@@ -8,7 +8,7 @@ from typing import Any
 from qcomp.errors import Code, QcompWarning, SpecError
 from qcomp.hardware.chains import EmbeddedModel, Settings
 from qcomp.hardware.embed import embed
-from qcomp.hardware.embedding import fitted
+from qcomp.hardware.embedding import fitted, saved_topology
 from qcomp.hardware.service import connected, sample_in_jobs
 from qcomp.hardware.topologies import target_of
 from qcomp.model import Model
@@ -32,6 +32,8 @@ def run_on_hardware(
     given: dict[str, Any],
 ) -> Result:
     is_chip = solver == "qpu" or hasattr(solver, "edgelist")
+    saved = saved_topology(given.get("embedding"))
+    topology = saved if topology is None and solver == "anneal" else topology
     if (topology is not None) != (solver == "anneal") or not (
         is_chip or solver in ("anneal", "hybrid")
     ):

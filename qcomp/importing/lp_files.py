@@ -16,6 +16,12 @@ from qcomp.importing.foreign import ForeignModel
 from qcomp.program.highs import quiet_solver
 from qcomp.textfile import TextFile
 
+# dimod would drop these without a word. An empty one, as some solvers write, does no harm.
+_SKIPPED_SECTION = re.compile(
+    r"(?im)^[ \t]*(sos[12]?|semi-continuous|semis?)[ \t]*$"
+    r"(?!\s*(end|sos|bounds?|bin(ary|aries)?|gen(erals?)?)[ \t]*$)"
+)
+
 
 def read_lp(file: TextFile) -> tuple[Any, str]:
     """A dimod model, which always minimises, and the file's own sense."""
@@ -29,8 +35,12 @@ def read_lp(file: TextFile) -> tuple[Any, str]:
         )
     if not re.search(r"(?im)^\s*end\s*\Z", text):
         raise file.error(file.last_line, "the last line is not `End`", "is the file cut off?")
-    with file.parsing("a valid LP file"):
-        cqm = dimod.lp.loads(f"{start[1]}\n{text[start.end() :]}".encode())
+    if skipped := _SKIPPED_SECTION.search(text):
+        line = text.count("\n", 0, skipped.start(1)) + 1
+        raise file.error(line, f"the section `{skipped[1]}` is not supported")
+    body = re.sub(r"=?([<>])=?", r"\1=", text[start.end() :])
+    with file.parsing("a valid LP file, with variables on the left and terms such as `3 x`"):
+        cqm = dimod.lp.loads(f"{start[1]}\n{body}".encode())
     return cqm, f"{start[1].lower()}imize"
 
 
@@ -65,7 +75,7 @@ def read_mps(file: TextFile) -> ForeignModel:
         factors,
         Numbers.of_array(values),
     )
-    maximised = lp.sense_.name == "kMaximize"
+    maximised = _is_maximised(file)
     return ForeignModel(
         Path(file.name).stem,
         "maximize" if maximised else "minimize",
@@ -83,6 +93,17 @@ def read_mps(file: TextFile) -> ForeignModel:
         np.array(lp.row_lower_),
         np.array(lp.row_upper_),
     )
+
+
+def _is_maximised(file: TextFile) -> bool:
+    """HiGHS misses `OBJSENSE MAXIMIZE` on one line, and the comment that PuLP writes."""
+    for pattern in (r"(?im)^OBJSENSE\s+(?:\*.*\s+)*(\S+)", r"(?im)^\*SENSE:(\S+)"):
+        if stated := re.search(pattern, file.text):
+            if stated[1][:3].lower() not in ("min", "max"):
+                line = file.text.count("\n", 0, stated.start(1)) + 1
+                raise file.error(line, f"expected `MIN` or `MAX`, but found `{stated[1][:40]}`")
+            return stated[1][:3].lower() == "max"
+    return False
 
 
 def _loaded(file: TextFile) -> Any:

@@ -19,6 +19,7 @@ from qcomp.solving.exact import optimum_of
 from qcomp.solving.integer_program import Status
 
 _SECONDS_FOR_OPTIMUM = 60
+_FEWEST_SECONDS = 5
 _SECONDS_TO_EMBED = 120
 
 
@@ -69,7 +70,8 @@ def _measure(task: Task, row: dict[str, Any]) -> None:
     for edges in program.graphs[:1]:
         row |= {"order": len(edges.parts[0].universe), "size": len(edges)}
     row |= {"logical_qubits": model.num_variables, "couplers": model.num_couplers}
-    answer = optimum_of(flatten(program), Control(time_limit=_SECONDS_FOR_OPTIMUM))
+    seconds = max(task.settings.get("time_limit") or _SECONDS_FOR_OPTIMUM, _FEWEST_SECONDS)
+    answer = optimum_of(flatten(program), Control(time_limit=seconds))
     if answer.status is Status.OPTIMAL and answer.point is not None:
         row["optimum"] = model._decoder.solution_at(
             program.complete(answer.point[:, None])[:, 0], 0

@@ -42,7 +42,7 @@ class Verdict:
 
 
 def verify(model: Model, *, qubo: Any = None, time_limit: float | None = 60) -> Verdict:
-    """Check the model's matrix, or a `qubo` (a path, Model or array) in the same bit order."""
+    """Check the model's matrix, or a `qubo` (path, Model or array) with its labels or bit order."""
     if not isinstance(model, Model):
         raise SpecError(Code.BAD_OPTION, "verify takes a Model: call compile_problem first")
     control = Control(seed=0, time_limit=time_limit)
@@ -136,6 +136,10 @@ def _with_matrix(model: Model, qubo: Any) -> Model:
             f"{plural(model.num_variables, 'bit')}; it is {matrix.shape}"
         )
         raise DataError(Code.BAD_VALUE, message, note="`qcomp explain` shows the order of the bits")
+    if isinstance(qubo, Model) and set(qubo.labels) == set(model.labels):
+        place = {label: at for at, label in enumerate(qubo.labels)}
+        order = np.array([place[label] for label in model.labels], np.int64)
+        matrix = matrix[order][:, order]
     upper = sparse.csr_array(sparse.triu(matrix) + sparse.tril(matrix, -1).T)
     upper.sum_duplicates()
     upper.eliminate_zeros()

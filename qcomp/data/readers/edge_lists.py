@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import islice
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from qcomp.errors import DataError
 from qcomp.textfile import Columns, Line, TextFile
 
 _COLUMN_NAMES = {"source", "target", "from", "to", "src", "dst", "tail", "head", "node1", "node2"}
+_PUNCTUATED = re.compile(r"[:,;]$|^[^(]*\)$|^\([^)]*$|^-+>?$")
 
 
 def read_pace_or_dimacs(file: TextFile) -> GraphData:
@@ -69,6 +71,8 @@ def _read_dimacs(file: TextFile, header: Line, order: int, size: int) -> GraphDa
             has_arcs |= kind == "a"
         else:
             raise file.error(line, "expected `e u v`, `n v weight` or a comment")
+    if len(edge_weights) > 1 and edge_weights.count(None) == 1 and edge_weights[-1] is None:
+        raise file.error(file.last_line, "only the last edge has no weight", "is the file cut off?")
     pairs = list(zip(ends[0::2], ends[1::2]))
     listed_both_ways = len(pairs) == 2 * size and set(pairs) == {(v, u) for u, v in pairs}
     file.check_count(size if listed_both_ways else len(pairs), size, "edge")
@@ -87,10 +91,18 @@ def read_edge_list(file: TextFile) -> GraphData:
         graph = from_integer_edges(columns.ends, columns.values)
     except DataError:
         graph = _read_labelled_edges(file)
+    if not file.text.strip():
+        raise file.error(1, "the file is empty")
     stated = re.search(r"(?m)^#\s*Nodes:\s*\d+\s+Edges:\s*(\d{1,18})", file.text[:4000])
     if stated and len(graph.tails) < int(stated[1]):
         file.check_count(len(graph.tails), int(stated[1]), "edge")
     return graph
+
+
+def _is_heading(words: list[str], file: TextFile) -> bool:
+    below = (word for line in islice(file.lines("#%"), 1, None) for word in line.words)
+    is_known = {word.lower() for word in words} <= _COLUMN_NAMES
+    return is_known or (words == ["u", "v"] and {"u", "v"}.isdisjoint(below))
 
 
 def _read_labelled_edges(file: TextFile) -> GraphData:
@@ -98,8 +110,11 @@ def _read_labelled_edges(file: TextFile) -> GraphData:
     width = 0
     for at, (line, words, _) in enumerate(file.lines("#%")):
         words = words[: next((k for k, word in enumerate(words) if word in ("#", "{}")), None)]
-        if not at and {word.lower() for word in words[:2]} <= _COLUMN_NAMES:
+        if not at and _is_heading(words[:2], file):
             continue
+        if odd := next(filter(_PUNCTUATED.search, words[:2]), None):
+            note = "an edge list has `u v` on each line, with nothing around or between them"
+            raise file.error(line, f"`{odd[:40]}` is hardly a vertex", note)
         if len(words) == 4 and words[2] == "{'weight':":  # as NetworkX writes it
             words = [*words[:2], words[3].rstrip("}")]
         width = width or len(words)

@@ -75,5 +75,7 @@ def read_xlsx(file: TextFile) -> Workbook:
             Row(number, [written if value is None else value for value, written in zip(*both)])
             for number, both in enumerate(zip(table, formulas[title]), 1)
         ]
+        width = max((len(row.cells) for row in rows), default=0)
+        rows = [Row(line, cells + [None] * (width - len(cells))) for line, cells in rows]
         sheets.append(Sheet(f"{file.name}[{title}]", rows, ",", title))
     return Workbook([sheet for sheet in sheets if sheet.rows] or sheets[:1])

@@ -36,7 +36,7 @@ class Margins:
         return np.where(bounds < _LARGEST_COUNTED, np.floor(bounds) + 1, self.above(bounds))
 
     def above(self, bounds: Array) -> Array:
-        """An eighth more, which `make bench-margins` shows to be a good compromise."""
+        """An eighth more: less leaves fewer reads feasible, and more leaves fewer optimal."""
         margin = np.where(bounds > 0, np.maximum(bounds, self.small) * MARGIN, self.small)
         fraction, exponent = np.frexp(bounds + margin)
         return np.asarray(np.ldexp(np.ceil(fraction * 32), exponent - 5))
