@@ -128,6 +128,8 @@ class TextFile:
         fields = [("ends", np.int64, (2,)), *[("value", np.float64)] * (width - 2)]
         if any(mark in body for mark in comments):
             body = re.sub(rf"(?m)^[ \t]*[{re.escape(comments)}].*", "", body)
+        if width == 2 and (ends := _plain_pairs(body)) is not None:
+            return Columns(self, comments, after, ends, None)
         try:  # the array reader is fast, and the loop says what is wrong
             table = np.loadtxt(io.StringIO(body), fields, comments=None, ndmin=1)
             if width == 3 and not np.isfinite(table["value"]).all():
@@ -166,6 +168,17 @@ class TextFile:
             )
             warnings.warn(message, QcompWarning, stacklevel=2)
         return parts[(self.part or 1) - 1]
+
+
+def _plain_pairs(text: str) -> Array | None:
+    """Lines of just two natural numbers need not be split, which is twice as fast."""
+    content = text.strip().encode()
+    gaps = content.translate(None, b"0123456789") + b"\n"
+    if gaps[:2] not in (b" \n", b"\t\n") or gaps != gaps[:2] * (len(gaps) // 2):
+        return None
+    numbers = np.fromstring(content, np.int64, sep=" ")
+    # NumPy clips a number that is too long.
+    return numbers.reshape(-1, 2) if len(numbers) == len(gaps) and numbers.max() < 2**62 else None
 
 
 @dataclass(frozen=True, eq=False)

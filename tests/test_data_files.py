@@ -158,6 +158,13 @@ def test_one_member_however_it_is_spelt(file):
         ("edge_cover", "g.gr", "p ds 2 1\n1 3\n", r"g\.gr:2: vertex 3 is outside 1\.\.2"),
         ("edge_cover", "g.gr", "p ds 2 1\nc note\n1 x\n", r"g\.gr:3: expected a number"),
         ("edge_cover", "g.edges", "1 2\n2\n", r"g\.edges:2: expected `u v`"),
+        ("edge_cover", "g.gr", "p ds 4 2\n1 2\n3 \n 4\n", r"g\.gr:3: expected `u v`"),
+        (
+            "edge_cover",
+            "g.gr",
+            f"p ds 4 2\n1 2\n3 {2**64 + 4}\n",
+            r"g\.gr:3: this number is too large",
+        ),
         ("edge_cover", "g.csv", "", "is empty"),
         ("edge_cover", "g.edges", "\n", "is empty"),
         ("edge_cover", "g.edges", "1: 2 3\n2: 1 3\n", "`1:` is hardly a vertex"),
