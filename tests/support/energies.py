@@ -24,7 +24,7 @@ def leading_bits(model, names):
 
 def lowest_energies(model, leading, most_cells=2**21):
     """For each state of the leading bits, the lowest energy over all the other bits."""
-    if 2**leading > most_cells // 8:
+    if 2**leading > most_cells // 8 or model.num_variables > 200:
         raise TooLargeToCheck
     matrix, states = model.matrix.toarray(), all_states(leading)
     total = ((states @ matrix[:leading, :leading]) * states).sum(axis=1) + model.offset
