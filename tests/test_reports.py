@@ -177,3 +177,10 @@ def test_highlighting():
     patterns = json.loads((ROOT / "editors" / "qp.tmLanguage.json").read_text())["patterns"]
     matches = {each["name"]: re.compile(each["match"]) for each in patterns}
     assert all(matches["keyword.other.statement.qp"].fullmatch(word) for word in STATEMENT_WORDS)
+
+
+def test_a_row_may_be_a_whole_constraint():
+    model = qcomp.compile_problem("vertex_cover", [(0, 1), (1, 2)])
+    shown = qcomp.explain(model, row="covered")
+    assert "x[0] + x[1]" in shown
+    assert "x[1] + x[2]" in shown

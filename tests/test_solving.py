@@ -174,6 +174,7 @@ def sample_texts(labels):
         json.dumps(bits),
         json.dumps(dict(sorted(by_label.items()))),
         json.dumps(dict(enumerate(bits))),
+        json.dumps({f"x{at}": bit for at, bit in enumerate(bits)}),
         json.dumps(samples.to_serializable()),
         json.dumps(samples.change_vartype("SPIN").to_serializable(pack_samples=False)),
     ]

@@ -8,12 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from qcomp.data.entries import Place, records, row_keys
 from qcomp.data.fields import Fields, Shape, shapes_of
 from qcomp.data.graph import GraphData, graph_from, is_networkx
 from qcomp.data.headings import given_named
+from qcomp.data.implied_sets import Supplied, implied_set
 from qcomp.data.reading import read_for
-from qcomp.data.scalars import members_of
 from qcomp.data.sheet import Column, Sheet, Workbook
 from qcomp.data.sheet_graphs import graph_in
 from qcomp.data.sheet_tables import RowKeys, named_values, one_value
@@ -48,7 +47,6 @@ def _as_items(data: Any) -> Sequence[DataItem]:
 
 class Supply:
     def __init__(self, spec: Spec, data: Any) -> None:
-
         self._shapes = shapes_of(spec)
         self._values: dict[str, Any] = {}
         self._row_keys: dict[str, list[Hashable]] = {}
@@ -73,78 +71,12 @@ class Supply:
         return graph_from(self._values[name], name)
 
     def implied_set(self, name: str) -> Sequence[Hashable] | None:
-        """A set that was left out: the keys of the tables over it, or else its subsets' members.
-
-        A table with a default may be partial, so it counts only if there is no other.
-        """
-        supplied = {n: shape for n, shape in self._shapes.items() if self.get(n) is not None}
-        over = [n for n, shape in supplied.items() if name in shape.axes]
-        tables = [n for n in over if not supplied[n].optional] or over
-        keys = [
-            self._keys(table, at)
-            for table in tables
-            for at, axis in enumerate(supplied[table].axes)
-            if axis == name
-        ]
-        labelled = [each for each in keys if not isinstance(each, range)]
-        if name in self._row_keys or labelled:
-            return list(
-                dict.fromkeys(
-                    key for each in (self._row_keys.get(name, ()), *labelled) for key in each
-                )
-            )
-        return keys[0] if keys else self._members_of_subsets(name, supplied)
-
-    def _keys(self, table: str, axis: int) -> Sequence[Hashable]:
-        raw, shape = self._values[table], self._shapes[table]
-        if (
-            hasattr(raw, "shape")
-            and not hasattr(raw, "index")
-            and len(raw.shape) == len(shape.axes)
-        ):
-            return range(raw.shape[axis])
-        if axis == 0 and len(shape.axes) > 1 and (rows := row_keys(raw)) is not None:
-            return rows
-        widths = [shape.key_width if len(shape.axes) == 1 else 1] * len(shape.axes)
-        declared = f"{table}[{', '.join(shape.axes)}]"
-        keys = [
-            record.keys[axis]
-            for record in records(
-                raw, widths, shape.kind in ("set", "member"), declared, blanks=True
-            )
-        ]
-        return range(keys[0].length) if keys and isinstance(keys[0], Place) else keys
-
-    def _members_of_subsets(
-        self, name: str, supplied: Mapping[str, Shape]
-    ) -> list[Hashable] | None:
-        found: list[Hashable] | None = None
-        for table, shape in supplied.items():
-            parts = shape.within
-            places = [at for at, part in enumerate(parts) if part == name]
-            if not places:
-                continue
-            raw = self._values[table]
-            sets = (
-                [r.value for r in records(raw, [1] * len(shape.axes), True, table)]
-                if shape.axes
-                else [raw]
-            )
-            sets = [sets] if shape.kind == "member" else sets
-            members = [
-                member
-                for each in sets
-                for member in members_of(each, f"an entry of {table}".__str__)
-            ]
-            if len(parts) > 1:
-                members = [
-                    m[at]
-                    for m in members
-                    if isinstance(m, tuple) and len(m) == len(parts)
-                    for at in places
-                ]
-            found = [*(found or ()), *members]
-        return found
+        supplied = {
+            table: Supplied(shape, self.get(table))
+            for table, shape in self._shapes.items()
+            if self.get(table) is not None
+        }
+        return implied_set(name, supplied, self._row_keys.get(name))
 
     @property
     def _unfilled(self) -> dict[str, Shape]:

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from itertools import islice
 
 import numpy as np
 
 from qcomp.columns.arrays import Array, starts_by_owner
-from qcomp.errors import Code, SpecError, did_you_mean, listing
+from qcomp.errors import Code, SpecError, listing
 from qcomp.formats.decimals import decimal
-from qcomp.lowering.lower import Draft, draft_energy
 from qcomp.lowering.options import Form
 from qcomp.model import Model
 from qcomp.program.flat import Role
+from qcomp.reports.details import Details
 from qcomp.reports.document import (
     Block,
     Heading,
@@ -25,14 +24,12 @@ from qcomp.reports.document import (
     as_text,
 )
 from qcomp.reports.equation import equation
-from qcomp.reports.pieces import Pieces, expanded
 from qcomp.reports.summaries import model_facts, reductions_by_rule
 
 FORMATS = ("text", "latex", "html")
 
 _MOST_BITS_IN_FULL = 40
 _MOST_FAMILIES = 12
-_MOST_TERMS_EXPANDED = 300
 
 _FORMS = {
     Form.LOG: "a square with log-encoded slack, (s - b - slack)^2",
@@ -67,28 +64,18 @@ def explain(
     if format not in FORMATS:
         raise SpecError(Code.BAD_OPTION, f"the format is {listing(FORMATS, 'or')}, not {format!r}")
     report = _Report(model)
-    blocks = (
-        report.of_row(row)
-        if row is not None
-        else report.of_bit(bit)
-        if bit is not None
-        else report.whole()
-    )
-    return (
-        as_html(model.name, blocks)
-        if format == "html"
-        else as_latex(blocks)
-        if format == "latex"
-        else as_text(blocks)
-    )
+    if row is not None:
+        blocks = report.of_row(row)
+    else:
+        blocks = report.whole() if bit is None else report.of_bit(bit)
+    if format == "html":
+        return as_html(model.name, blocks)
+    return as_latex(blocks) if format == "latex" else as_text(blocks)
 
 
-class _Report:
+class _Report(Details):
     def __init__(self, model: Model) -> None:
-        self.model, self.flat = model, model._decoder.layout.flat
-        self.draft: Draft = draft_energy(self.flat, model._decoder.program.declared, model._options)
-        self.labels = model.labels
-        self.pieces = Pieces(self.draft, self.labels)
+        super().__init__(model)
         self.in_full = model.num_variables <= _MOST_BITS_IN_FULL
         self.starts = starts_by_owner(self.flat.family, len(self.flat.families))
 
@@ -130,98 +117,8 @@ class _Report:
             ]
         return blocks
 
-    def of_row(self, name: str) -> list[Block]:
-        wanted, labels = name.replace(", ", ","), []
-        for at, family in enumerate(self.flat.families):
-            if family.index is not None and name.startswith(family.name):
-                labels = family.index.labels(family.name)
-                if {name, wanted} & set(labels):
-                    instance = labels.index(name if name in labels else wanted)
-                    return self._row(
-                        labels[instance],
-                        np.flatnonzero((self.flat.family == at) & (self.flat.instance == instance)),
-                    )
-        known = labels[:5000] or [family.name for family in self.flat.families]
-        note = did_you_mean(name, known) or f"there are {listing(known) or 'none'}"
-        raise SpecError(Code.BAD_OPTION, f"there is no hard constraint `{name}`", note=note)
-
-    def _row(self, label: str, rows: Array) -> list[Block]:
-        pieces = list(self.pieces.of_rows(rows))
-        if not pieces:
-            return [
-                Heading(label, 1),
-                Paragraph("It has no penalty: it always holds, or follows from the others."),
-            ]
-        blocks: list[Block] = [Heading(label, 1), Listing([piece.text() for piece in pieces])]
-        if sum(len(piece.terms) for piece in pieces) > _MOST_TERMS_EXPANDED:
-            return [*blocks, Paragraph("It is too wide to multiply out here.")]
-        return [
-            *blocks,
-            Paragraph("Multiplied out, with each bit its own square:"),
-            Listing([expanded(pieces)]),
-        ]
-
-    def of_bit(self, bit: int | str) -> list[Block]:
-        at = (
-            self.labels.index(str(bit))
-            if bit in self.labels
-            else int(bit)
-            if str(bit).isdecimal()
-            else -1
-        )
-        if not 0 <= at < len(self.labels):
-            note = did_you_mean(bit, self.labels[:5000])
-            raise SpecError(
-                Code.BAD_OPTION,
-                f"there is no bit `{bit}`: there are {len(self.labels):,}",
-                note=note,
-            )
-        label = self.labels[at]
-        meaning = next(
-            text for first, count, text in self._bit_ranges() if first <= at < first + count
-        )
-        blocks: list[Block] = [
-            Heading(f"bit {at}: {label}", 1),
-            Paragraph(f"One of the bits for {meaning}. It occurs in:"),
-        ]
-        position = self.draft.layout.position
-        made_as = at if position is None else int(np.flatnonzero(position == at)[0])
-        return [
-            *blocks,
-            Listing(
-                [piece.text(16) for piece in islice(self.pieces.with_bit(made_as), 12)]
-                or ["nothing"]
-            ),
-        ]
-
-    def _bit_ranges(self) -> list[tuple[int, int, str]]:
-        layout = self.draft.layout
-        counts: Counter[str] = Counter()
-        for block in layout.codebook.blocks[:-1]:
-            assert block.family is not None
-            name = (
-                f"the {block.family.kind} variable{'s' * bool(block.family.index.axes)} "
-                f"{block.family.name}"
-            ).strip()
-            counts[
-                f"{name} {len(counts)}" if name in counts and name != list(counts)[-1] else name
-            ] += int(block.counts.sum())
-        by_family = np.bincount(
-            self.flat.family[layout.slack_rows], layout.slack_counts, len(self.flat.families)
-        )
-        for family, count in zip(self.flat.families, by_family):
-            if family.role is Role.CONSTRAINT:
-                counts[f"the slack of {family.name}"] += int(count)
-        counts["helpers: conditions, maxima, products and partial sums"] = (
-            layout.size - counts.total()
-        )
-        firsts = np.cumsum([0, *counts.values()]).tolist()
-        return [
-            (first, count, text) for first, (text, count) in zip(firsts, counts.items()) if count
-        ]
-
     def _bit_table(self) -> Table:
-        ranges, labels = self._bit_ranges(), self.labels
+        ranges, labels = self.bit_ranges(), self.labels
         rows = [
             (
                 f"{first}..{first + count - 1}" if count > 1 else str(first),

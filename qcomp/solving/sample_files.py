@@ -72,10 +72,11 @@ def _from_json(file: TextFile) -> tuple[list[tuple[str, Any]], Array | None]:
 
 
 def _as_bits(model: Model, file: TextFile, place: str, sample: Any) -> Array:
-    """A sample with a -1 in it is of spins. Keys may be labels, or the bits' numbers."""
+    """A sample with a -1 in it is of spins. Keys may be labels, numbers, or our LP names."""
     if isinstance(sample, dict):
         sample = {str(key): value for key, value in sample.items()}
-        numbers = [str(bit) for bit in range(model.num_variables)]
+        prefix = "x" if "x0" in sample else ""
+        numbers = [f"{prefix}{bit}" for bit in range(model.num_variables)]
         if sample.keys() == set(numbers) and sample.keys() != set(model.labels):
             sample = [sample[key] for key in numbers]
     values = list(sample.values()) if isinstance(sample, dict) else sample

@@ -1,0 +1,71 @@
+"""Sets that the data leaves out, found from the tables and subsets over them."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
+
+from qcomp.data.entries import Place, records, row_keys
+from qcomp.data.fields import Shape
+from qcomp.data.scalars import members_of
+
+
+class Supplied(NamedTuple):
+    shape: Shape
+    raw: Any
+
+
+def implied_set(
+    name: str, supplied: Mapping[str, Supplied], index_column: Sequence[Hashable] | None
+) -> Sequence[Hashable] | None:
+    """The keys of the tables over the set, or else its subsets' members.
+
+    A table with a default may be partial, so it counts only if there is no other.
+    """
+    over = [table for table, each in supplied.items() if name in each.shape.axes]
+    keys = [
+        _keys(table, *supplied[table], at)
+        for table in [table for table in over if not supplied[table].shape.optional] or over
+        for at, axis in enumerate(supplied[table].shape.axes)
+        if axis == name
+    ]
+    labelled = [each for each in keys if not isinstance(each, range)]
+    if index_column is not None or labelled:
+        return list(dict.fromkeys(chain(index_column or (), *labelled)))
+    if keys:
+        return keys[0]
+    subsets = [
+        _members(name, table, *each)
+        for table, each in supplied.items()
+        if name in each.shape.within
+    ]
+    return list(chain(*subsets)) if subsets else None
+
+
+def _keys(table: str, shape: Shape, raw: Any, axis: int) -> Sequence[Hashable]:
+    rank = len(shape.axes)
+    if hasattr(raw, "shape") and not hasattr(raw, "index") and len(raw.shape) == rank:
+        return range(raw.shape[axis])
+    if axis == 0 and rank > 1 and (rows := row_keys(raw)) is not None:
+        return rows
+    widths = [shape.key_width if rank == 1 else 1] * rank
+    declared = f"{table}[{', '.join(shape.axes)}]"
+    found = records(raw, widths, shape.kind in ("set", "member"), declared, blanks=True)
+    keys = [record.keys[axis] for record in found]
+    return range(keys[0].length) if keys and isinstance(keys[0], Place) else keys
+
+
+def _members(name: str, table: str, shape: Shape, raw: Any) -> list[Hashable]:
+    """The members of the set `name` that a subset, or a table of subsets, mentions."""
+    sets = [raw]
+    if shape.axes:
+        sets = [record.value for record in records(raw, [1] * len(shape.axes), True, table)]
+    sets = [sets] if shape.kind == "member" else sets
+    members = [each for one in sets for each in members_of(one, lambda: f"an entry of {table}")]
+    if len(shape.within) == 1:
+        return members
+    tuples = (
+        each for each in members if isinstance(each, tuple) and len(each) == len(shape.within)
+    )
+    return [part for each in tuples for part, owner in zip(each, shape.within) if owner == name]
