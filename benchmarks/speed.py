@@ -72,11 +72,7 @@ def compiling(with_slow_peers: bool) -> list[tuple[str, float]]:
                 "dimod-bqm": ("dimod-bqm", workload, size, 1 if workload == "ds" else 5),
             }
         if title in TENFOLD:
-            cases["qcomp, ten times the couplers"] = (
-                "qcomp-O0",
-                *TENFOLD[title],
-                1 if workload == "ds" else 3,
-            )
+            cases["qcomp, ten times the couplers"] = ("qcomp-O0", *TENFOLD[title], 3)
         if workload == "ds":
             cases |= {
                 f"qcomp -O{level}": (f"qcomp-O{level}", workload, size, 3) for level in (1, 2)

@@ -3,7 +3,9 @@
 import gc
 import sys
 import tracemalloc
+from collections import Counter
 from fractions import Fraction
+from itertools import product
 
 import networkx as nx
 import numpy as np
@@ -12,6 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qcomp
+from qcomp.columns import polynomials
 from qcomp.columns.arrays import cross, sort_order, starts_of
 from qcomp.columns.numbers import Numbers
 from qcomp.formats.decimals import triples
@@ -75,7 +78,8 @@ def plain_matrix(model):
 @pytest.mark.parametrize("name", MODELS)
 def test_assembly_in_blocks_on_any_number_of_threads(name, monkeypatch):
     spec, data, options = MODELS[name]
-    monkeypatch.setattr(assembly, "_BLOCK", 50)
+    for setting in ("_SMALL_BLOCK", "_LARGE_BLOCK"):
+        monkeypatch.setattr(assembly, setting, 20)
     results = []
     for threads in (1, 3):
         monkeypatch.setattr(assembly, "available_cores", lambda threads=threads: threads)
@@ -150,3 +154,33 @@ def test_compiling_again_and_again_keeps_no_memory():
         assert held_after(1000) - before < 20_000
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_quadratic_merged_as_a_matrix(seed, monkeypatch):
+    monkeypatch.setattr(polynomials, "_FEWEST_AS_MATRIX", 1)
+    random = np.random.default_rng(seed)
+    factors = np.array([random.integers(-1, 6, 40), random.integers(0, 6, 40)])
+    factors = random.permuted(factors, axis=0)
+    values, is_bit = random.integers(-2, 3, 40), random.random(6) < 0.5
+    expected = Counter()
+    for (low, high), value in zip(np.sort(factors, axis=0).T.tolist(), values.tolist()):
+        expected[-1 if low == high and is_bit[low] else low, high] += value
+    terms = polynomials.Polynomials.of_terms(np.array([0, 40]), factors, Numbers(values))
+    merged = terms.merged(is_bit)
+    assert list(zip(zip(*merged.factors), merged.coefficients.top)) == sorted(
+        item for item in expected.items() if item[1]
+    )
+
+
+@pytest.mark.parametrize("options", ["0..2", "0..t"])
+def test_a_matrix_subscripted_by_two_choices(options):
+    text = (
+        f"given d[0..2, 0..3]: int\nvar p[t in 0..2]: one of {options}\n"
+        "minimize sum(d[p[t], p[(t + 1) % 3] + 1] for t in 0..2) + d[p[2], p[2]]"
+    )
+    d = RANDOM.integers(-9, 9, (3, 4))
+    model = qcomp.compile_problem(text, {"d": d})
+    for p in product(*(range(3 if options == "0..2" else t + 1) for t in range(3))):
+        expected = sum(d[p[t], p[(t + 1) % 3] + 1] for t in range(3)) + d[p[2], p[2]]
+        assert model.energy(model.encode({"p": dict(enumerate(p))})) == expected

@@ -299,8 +299,9 @@ def mixed_radix(digits: Sequence[Array], sizes: Sequence[int]) -> Array:
     """Row-major positions in a grid; -1 where any digit is."""
     if len(digits) == 1:
         return digits[0]
-    flat = digits[0].astype(np.int64)
-    for digit, size in zip(digits[1:], sizes[1:]):
+    flat: Array = np.multiply(digits[0], sizes[1], dtype=np.int64)
+    flat += digits[1]
+    for digit, size in zip(digits[2:], sizes[2:]):
         flat *= size
         flat += digit
     for digit in digits:

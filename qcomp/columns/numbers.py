@@ -85,11 +85,15 @@ class Numbers:
         return len(self.top)
 
     @cached_property
+    def extremes(self) -> tuple[int, int]:
+        """The least and the most of zero and `top`."""
+        top = self.top[:1] if self._is_constant else self.top
+        return int(top.min(initial=0)), int(top.max(initial=0))
+
+    @property
     def peak(self) -> int:
         """The largest |top|."""
-        if self._is_constant:
-            return abs(int(self.top[0]))
-        return max(int(self.top.max()), -int(self.top.min())) if len(self.top) else 0
+        return max(-self.extremes[0], self.extremes[1])
 
     @property
     def _is_constant(self) -> bool:
@@ -136,6 +140,8 @@ class Numbers:
         return self.with_top(np.abs(self._widened(self.peak)))
 
     def __add__(self, other: Numbers) -> Numbers:
+        if other._is_constant and other.top[0] == 0 and other.bottom == 1 and not other.approximate:
+            return self
         left, right, bottom = self._aligned(other)
         return Numbers(left + right, bottom, self.approximate or other.approximate)
 
@@ -208,6 +214,10 @@ class Numbers:
             return np.ones(len(self), bool)
         whole: Array = (self - self.floor()).sign() == 0
         return whole
+
+    def sums_fit(self, count: int) -> bool:
+        """Whether any `count` of them add up within a machine integer."""
+        return self.top.dtype != object and self.peak * count < _MACHINE_LIMIT
 
     def sum_by(self, starts: Array) -> Numbers:
         if self._is_constant:

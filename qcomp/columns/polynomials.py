@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from itertools import pairwise
 from operator import add
 
 import numpy as np
@@ -22,15 +21,22 @@ from qcomp.columns.arrays import (
     run_starts,
     select_segments,
     sort_order,
-    sorted_keys,
     starts_by_owner,
     starts_of,
     sum_segments,
 )
+from qcomp.columns.merging import PAD as PAD
+from qcomp.columns.merging import (
+    ascending,
+    merged_pairs,
+    sorted_columns,
+    sorted_runs,
+    without_blank_rows,
+)
 from qcomp.columns.numbers import Numbers
 from qcomp.limits import check_limit
 
-PAD = -1
+_FEWEST_AS_MATRIX = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +108,11 @@ class Polynomials:
     def owners(self) -> Array:
         """The row of each term."""
         return owners_of(self.counts)
+
+    @cached_property
+    def runs(self) -> Array:
+        """The segments of neighbouring terms that have the same first factor."""
+        return run_starts(self.factors[0])
 
     @property
     def degree(self) -> int:
@@ -204,18 +215,34 @@ class Polynomials:
         A variable that `is_bit` (every variable, if that is None) is its own square.
         """
         tidy = self._with_normal_factors(is_bit) if self.degree > 2 or self._has_squares else self
+        if (as_matrix := tidy._merged_as_matrix()) is not None:
+            return as_matrix
         keys = tidy._term_keys()
         if is_increasing(keys):
             result = tidy.keep_terms(tidy.coefficients.top != 0)
         else:
-            order, runs = _sorted_runs(keys, tidy.coefficients.top != 0)
+            order, runs = sorted_runs(keys, tidy.coefficients.top != 0)
             del keys  # the largest models peak here
             result = tidy._collected(order, runs)
         return replace(
             result,
-            factors=_without_blank_rows(
-                _ascending(result.factors, result.factors is not self.factors)
+            factors=without_blank_rows(
+                ascending(result.factors, result.factors is not self.factors)
             ),
+        )
+
+    def _merged_as_matrix(self) -> Polynomials | None:
+        """The fast path for one long quadratic."""
+        coefficients, count = self.coefficients, len(self.coefficients)
+        if len(self) != 1 or self.degree != 2 or count < _FEWEST_AS_MATRIX:
+            return None
+        size = int(self.factors.max()) + 1
+        if not coefficients.sums_fit(count) or coefficients.approximate or size > 4 * count:
+            return None
+        factors, top = merged_pairs(self.factors, coefficients.top, size)
+        starts = np.array([0, len(top)])
+        return Polynomials(
+            self.constant, starts, without_blank_rows(factors), coefficients.with_top(top)
         )
 
     @property
@@ -223,14 +250,14 @@ class Polynomials:
         return self.degree == 2 and bool((self.factors[0] == self.factors[1]).any())
 
     def _with_normal_factors(self, is_bit: Array | None) -> Polynomials:
-        factors = _sorted_columns(self.factors.copy())
+        factors = sorted_columns(self.factors.copy())
         repeated = (factors[:-1] == factors[1:]) & (factors[1:] != PAD)
         if is_bit is not None and repeated.any():
             repeated &= is_bit[factors[1:]]
         if repeated.any():
             factors[:-1][repeated] = PAD
-            factors = _sorted_columns(factors)
-        return replace(self, factors=_without_blank_rows(factors))
+            factors = sorted_columns(factors)
+        return replace(self, factors=without_blank_rows(factors))
 
     def _term_keys(self) -> Array:
         """Integers that sort as the terms should. Of two factors, either may be the lower."""
@@ -295,43 +322,3 @@ def join_factors(blocks: Sequence[Array]) -> Array:
         for block in blocks
     ]
     return padded[0] if len(padded) == 1 else np.concatenate(padded, axis=1)
-
-
-def _sorted_runs(keys: Array, wanted: Array) -> tuple[Array, Array | None]:
-    """The wanted terms in order of key, and the runs of equal keys unless all differ.
-
-    The keys are used up.
-    """
-    descents = int(np.count_nonzero(keys[1:] < keys[:-1]))
-    order, keys = sorted_keys(keys, wanted, is_nearly_sorted=descents < len(keys) // 256)
-    return order, None if is_increasing(keys) else run_starts(keys)
-
-
-def _sorted_columns(factors: Array) -> Array:
-    """In place. For a few rows, exchanging whole rows beats sorting each short column."""
-    if len(factors) > 6:
-        factors.sort(axis=0)
-        return factors
-    for last in range(len(factors) - 1, 0, -1):
-        for above, below in pairwise(factors[: last + 1]):
-            lower = np.minimum(above, below)
-            np.maximum(above, below, out=below)
-            above[:] = lower
-    return factors
-
-
-def _ascending(factors: Array, may_overwrite: bool) -> Array:
-    """Two factors in order; more are in order already."""
-    swapped = np.flatnonzero(factors[0] > factors[1]) if len(factors) == 2 else ()
-    if len(swapped):
-        factors = factors if may_overwrite else factors.copy()
-        factors[:, swapped] = factors[::-1, swapped]
-    return factors
-
-
-def _without_blank_rows(factors: Array) -> Array:
-    while len(factors) > 1 and factors[0, -1:].max(initial=PAD) == PAD == factors[0].max(
-        initial=PAD
-    ):
-        factors = factors[1:]
-    return factors

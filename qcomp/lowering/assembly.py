@@ -20,7 +20,8 @@ from qcomp.limits import check_limit
 from qcomp.lowering.blocks import Couplings, DenseSquares, Part, SlackCouplings, SparseSquares
 from qcomp.lowering.energy import Energy
 
-_BLOCK = 2**16
+# Entries per block: small ones stay in the cache, but only large ones are worth a thread.
+_SMALL_BLOCK, _LARGE_BLOCK = 2**15, 2**17
 _MOST_THREADS = 4
 _LARGEST_DENSE = 2**25
 
@@ -107,12 +108,20 @@ def _diagonal_and_offset(
     return diagonal, offset
 
 
+def _cuts(parts: Sequence[Part], size: int) -> tuple[list[int], bool]:
+    """Where the blocks start, and whether they are large. That depends on the work alone, so
+    threads cannot change a digit."""
+    work = np.arange(size + 1)
+    for part in parts:
+        work += part.work
+    is_large = work[-1] > 8 * _LARGE_BLOCK
+    entries = max(_LARGE_BLOCK, work[-1] // 128) if is_large else _SMALL_BLOCK
+    firsts = np.searchsorted(work, np.arange(0, work[-1], entries))
+    return np.unique(np.append(firsts, size)).tolist(), is_large
+
+
 def _blocks(parts: Sequence[Part], size: int) -> Iterator[sparse.csr_array]:
-    """Where blocks are cut depends on the work alone, so threads cannot change a digit."""
-    work = sum(part.work for part in parts) + np.arange(size + 1)
-    cuts = np.unique(
-        np.append(np.searchsorted(work, np.arange(0, work[-1], _BLOCK)), size)
-    ).tolist()
+    cuts, is_large = _cuts(parts, size)
 
     def block(first: int, last: int) -> sparse.csr_array:
         pieces = [
@@ -124,8 +133,8 @@ def _blocks(parts: Sequence[Part], size: int) -> Iterator[sparse.csr_array]:
             pieces[0].eliminate_zeros()
         return reduce(add, pieces)
 
-    threads = min(available_cores(), _MOST_THREADS, len(cuts) // 4)
-    if threads < 2:
+    threads = min(available_cores(), _MOST_THREADS)
+    if threads < 2 or not is_large:
         yield from map(block, cuts, cuts[1:])
         return
     with ThreadPoolExecutor(threads) as pool:

@@ -52,7 +52,7 @@ class SparseSquares:
         ).tocsc()
         # In order of bit: each entry, and its form.
         self.entry_starts, self.entries, self.forms = by_bit.indptr, by_bit.data, by_bit.indices
-        self.work = starts_of(self._partners(slice(None))).take(self.entry_starts)
+        self.work = self.work_of(self.by_entry(self._ends[1:] - 1) - entries)
         # If every product of the first family is the same, a block of only those needs no values.
         own = families[0].coefficients.top
         is_even = len(own) and own.min() == own.max() and weight.min() == weight.max()
@@ -60,12 +60,18 @@ class SparseSquares:
             (len(own), float(own[0])) if is_even else (0, 0.0)
         )
 
-    def _partners(self, span: slice) -> Array:
-        return np.asarray(self._ends[1:].take(self.forms[span]) - self.entries[span] - 1)
+    def by_entry(self, by_form: Array) -> Array:
+        return np.repeat(by_form.astype(np.int32), counts_of(self._ends))
+
+    def work_of(self, by_entry: Array) -> Array:
+        """The running total by bit. Unlike `bincount`, a product widens nothing to 64 bits."""
+        forms = _block(by_entry, self._columns, self._ends, self.size)
+        return starts_of(np.ones(len(self.weight), np.int32) @ forms)
 
     def rows(self, first: int, last: int) -> sparse.csr_array:
         span = slice(self.entry_starts[first], self.entry_starts[last])
-        entries, partners, shift = self.entries[span], self._partners(span), self.size.bit_length()
+        entries, shift = self.entries[span], self.size.bit_length()
+        partners = self._ends[1:].take(self.forms[span]) - entries - 1
         others = ranges(entries + 1, partners)
         row_keys: Array = np.arange(last - first + 1) << shift
         row_keys = row_keys.astype(np.int32) if row_keys[-1] < 2**31 else row_keys
@@ -91,9 +97,9 @@ class SparseSquares:
 
 def _counted(keys: Array, value: float) -> tuple[Array, Array]:
     keys.sort()
-    runs = run_starts(keys)
-    if len(runs) > len(keys):
+    if is_increasing(keys):
         return keys, np.full(len(keys), value)
+    runs = run_starts(keys)
     return keys.take(runs[:-1]), counts_of(runs) * value
 
 
@@ -114,8 +120,7 @@ class SlackCouplings:
         self._squares = squares
         starts = np.append(slack.starts, np.full(len(slack), slack.starts[-1]))
         self._slack = _block(slack.coefficients.floats(), slack.factors[0], starts, squares.size)
-        self._widths = counts_of(self._slack.indptr)
-        self.work = starts_of(self._widths.take(squares.forms)).take(squares.entry_starts)
+        self.work = squares.work_of(squares.by_entry(counts_of(self._slack.indptr)))
 
     def rows(self, first: int, last: int) -> sparse.csr_array:
         squares = self._squares
@@ -156,10 +161,10 @@ class Couplings:
 
     def __init__(self, terms: Sequence[Polynomials], size: int) -> None:
         self._size = size
-        if len(terms) == 1 and len(terms[0]) == 1 and _is_in_order(terms[0].factors):
-            rows, self._columns = terms[0].factors
+        if len(terms) == 1 and len(terms[0]) == 1 and _is_in_order(terms[0]):
+            (rows, self._columns), runs = terms[0].factors, terms[0].runs
             self._coefficients = terms[0].coefficients
-            self._starts = np.searchsorted(rows, np.arange(size + 1))
+            self._starts = runs[np.searchsorted(rows[runs[:-1]], np.arange(size + 1))]
             self._matrix = None
         else:
             pairs = [each.keep_terms(each.factors[0] != PAD) for each in terms]
@@ -185,7 +190,9 @@ class Couplings:
         )
 
 
-def _is_in_order(factors: Array) -> bool:
-    rows, columns = factors
-    rises = (rows[1:] > rows[:-1]) | ((rows[1:] == rows[:-1]) & (columns[1:] > columns[:-1]))
-    return bool(rises.all() and (rows < columns).all())
+def _is_in_order(terms: Polynomials) -> bool:
+    (rows, columns), firsts = terms.factors, terms.runs[:-1]
+    rises = np.empty(len(rows), bool)
+    np.greater(columns[1:], columns[:-1], out=rises[1:])
+    rises[firsts] = columns[firsts] > rows[firsts]
+    return is_increasing(rows[firsts]) and bool(rises.all())

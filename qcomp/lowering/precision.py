@@ -89,6 +89,8 @@ def _reach(squares: Squares) -> Array:
 
 
 def _size(numbers: Numbers) -> float:
+    if numbers.bottom == 1 and numbers.sums_fit(len(numbers)) and 0 in numbers.extremes:
+        return float(abs(numbers.top.sum()))
     values = numbers.floats()
     return float(np.abs(values, out=values).sum())
 

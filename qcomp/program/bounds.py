@@ -21,7 +21,7 @@ def box_bounds(polynomials: Polynomials, variables: Variables | None) -> tuple[N
     """Bounds that hold for any values within the spans; without `variables`, for any bits."""
     peaks = term_peaks(polynomials, variables)
     total = peaks.sum_by(polynomials.starts)
-    if peaks.top.min(initial=0) >= 0:
+    if peaks.extremes[0] == 0:
         return polynomials.constant, polynomials.constant + total
     rise = peaks.with_top(np.maximum(peaks.top, 0)).sum_by(polynomials.starts)
     return polynomials.constant + total - rise, polynomials.constant + rise

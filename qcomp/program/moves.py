@@ -60,9 +60,10 @@ class StepCosts:
             objective.factors[-2] == PAD if objective.degree > 1 else np.ones(len(top), bool)
         )
         costs[objective.factors[-1][is_linear]] = sign * objective.coefficients.top[is_linear]
-        harmful = np.flatnonzero(~is_linear & (top > 0 if sign > 0 else top < 0))
-        for factors in objective.factors.take(harmful, axis=1):
-            np.add.at(costs, factors, sign * top[harmful] // variables.padded_span[factors])
+        if peaks.extremes[sign > 0]:
+            harmful = np.flatnonzero(~is_linear & (top > 0 if sign > 0 else top < 0))
+            for factors in objective.factors.take(harmful, axis=1):
+                np.add.at(costs, factors, sign * top[harmful] // variables.padded_span[factors])
         return peaks.with_top(costs[:-1])
 
 

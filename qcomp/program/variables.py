@@ -81,6 +81,11 @@ class Variables:
         merged = polynomials.merged(self.is_bit)
         if merged.degree == 1 or not self.has_choices:
             return merged
+        if len(merged) == 1 and merged.degree == 2:
+            # Options are consecutive, so if any term of a run clashes, its first does.
+            first, second = self.padded_choice[merged.factors[:, merged.runs[:-1]]]
+            if not ((first == second) & (first != NO_CHOICE)).any():
+                return merged
         choices = self.padded_choice.astype(np.int32).take(merged.factors)
         clash = choices[:-1] == choices[1:]
         if not clash.any():

@@ -13,11 +13,11 @@ from qcomp.columns.arrays import (
     reduce_segments,
     run_starts,
 )
-from qcomp.columns.numbers import Numbers
-from qcomp.columns.polynomials import PAD
+from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.program.bounds import term_peaks
 from qcomp.program.flat import FlatProgram, Role
 from qcomp.program.moves import uses_in_rows
+from qcomp.program.variables import Variables
 
 
 def assignment_bounds(flat: FlatProgram, clearing: Array) -> Array:
@@ -105,20 +105,16 @@ def _setting_costs(flat: FlatProgram, is_line: Array) -> Array:
     terms = np.flatnonzero(is_line[sums.owners])
     line[sums.factors[-1][terms]] = (np.cumsum(is_line) - 1)[sums.owners[terms]]
     line = distinct(line)[1]
-    return np.asarray(
-        costs
-        + _largest_couplings(pairs.factors[-2:], term_peaks(pairs, flat.variables), line)[line]
-    )
+    return np.asarray(costs + _largest_couplings(pairs, flat.variables, line)[line])
 
 
-def _largest_couplings(bits: Array, peaks: Numbers, line: Array) -> Array:
+def _largest_couplings(pairs: Polynomials, variables: Variables, line: Array) -> Array:
     """For each line, the sum over all lines of the largest peak between the two, or zero."""
     count = int(line.max()) + 1
-    line = line.astype(np.int32) if count < 2**15 else line
-    cells = (line * count).take(bits[0])
-    cells += line.take(bits[1])
-    runs = run_starts(cells)  # merged terms come in long runs, which are cheap to reduce first
-    ends = np.sort(np.divmod(cells[runs[:-1]], count), axis=0)
+    bits, peaks = pairs.factors[-2:], term_peaks(pairs, variables)
+    # Merged terms come in long runs between two lines, which are cheap to reduce first.
+    runs = run_starts(bits[0], line.astype(np.min_scalar_type(count)).take(bits[1]))
+    ends = np.sort(line[bits[:, runs[:-1]]], axis=0)
     first, cell = distinct(ends[0] * count + ends[1])
     largest = np.zeros(len(first))
     np.maximum.at(largest, cell, peaks.max_by(runs).floats())

@@ -39,7 +39,8 @@ def _safe_step_costs(flat: FlatProgram, sign: int, costs: StepCosts, locks: ByDi
     step = variable + (coefficient > 0 if sign > 0 else coefficient < 0) * len(flat.variables)
     two_sided = rows.lower_binds & rows.upper_binds
     own = np.repeat(two_sided, sums.counts)
-    unsafe = np.append(locks.down, locks.up).take(step) > own
+    # As bytes, the counts stay in the cache.
+    unsafe = np.minimum(np.append(locks.down, locks.up), 2).astype(np.int8).take(step) > own
     if two_sided.any():
         unsafe |= own & (np.abs(coefficient) > np.repeat(rows.upper - rows.lower + 1, sums.counts))
     if unsafe.all():
