@@ -42,6 +42,17 @@ CORNERS = [
         {"w": [[1], [2, 3]]},
         31,
     ),
+    (
+        "given U: set\ngiven A, B: set of U\nvar a: binary\n"
+        'minimize sum(i < j for i in A for j in B) + 10 * ("q" in A)',
+        {"U": ["p", "q", "r", "s"], "A": ["r", "p"], "B": ["s", "q"]},
+        3,
+    ),
+    (
+        "given zone[0..2], cost[1..3]: int\nvar p: one of 0..2\nminimize cost[zone[p] + 1] + p",
+        {"zone": [2, 0, 1], "cost": [7, 3, 9]},
+        5,
+    ),
     ("max_cut", nx.grid_2d_graph(2, 2), 4),
 ]
 

@@ -31,6 +31,20 @@ def same(problem, given, expected):
         ("dominating_set", "g.csv", "a,b,c\n0,1,0\n1,0,1\n0,1,0\n", PATH),
         ("dominating_set", "g.csv", ",a,b\na,0,1\nb,1,0\n", PATH[:1]),
         ("dominating_set", "g.csv", ",a,b,c\na,-,1,0\nb,1,-,1\nc,0,1,-\n", PATH),
+        ("dominating_set", "g.csv", ",A,B\na,0,1\nb,1,0\n", PATH[:1]),
+        (
+            "dominating_set",
+            "g.txt",
+            "0 1 0 0\n1 0 1 0\n0 1 0 1\n0 0 1 0\n",
+            [(0, 1), (1, 2), (2, 3)],
+        ),
+        (
+            "tsp",
+            "d.csv",
+            ",A,B\na,0,1\nb,2,0\n",
+            {"dist": {"a": {"a": 0, "b": 1}, "b": {"a": 2, "b": 0}}},
+        ),
+        (COSTS, "c.json", '{"cost": [["2.5", "-1e1"]]}', {"cost": [[2.5, -10]]}),
         ("dominating_set", "g.csv", "city1,city2\na,b\nb,c\n", PATH),
         ("dominating_set", "g.edges", "u v\na b\nb c\n", PATH),
         ("max_cut", "g.csv", "Weight (kg),to,from\n5,b,a\n", [("a", "b", 5)]),
@@ -55,6 +69,21 @@ def test_a_sheet_means_what_its_writer_meant(problem, name, text, expected, file
 def test_what_is_left_out_is_said(text, warning, file):
     with pytest.warns(qcomp.QcompWarning, match=warning):
         assert same("knapsack", [file("k.csv", text), file("c.json", '{"capacity": 7}')], ITEMS)
+
+
+@pytest.mark.parametrize(
+    ("count", "other"), [("", "edgelist"), ("3\n", "alist")], ids=["bare", "counted"]
+)
+def test_a_matrix_that_reads_as_another_format_is_not_guessed(count, other, file):
+    path = file("g.txt", count + "0 1 0\n1 0 1\n0 1 0\n")
+    with pytest.raises(qcomp.DataError, match=f"`{other}` or as `matrix`"):
+        qcomp.compile_problem("dominating_set", path)
+    assert same("dominating_set", qcomp.read_data(path, "matrix"), [(0, 1), (1, 2)])
+
+
+def test_a_first_edge_that_looks_like_a_header_is_pointed_out(file):
+    with pytest.warns(qcomp.QcompWarning, match="cut off after 3"):
+        qcomp.compile_problem("dominating_set", file("g.txt", "5 8\n1 2\n2 3\n3 5\n"))
 
 
 def test_a_sheet_of_notes_is_passed_over(tmp_path):

@@ -103,3 +103,19 @@ def test_an_sos_section_is_not_skipped(file):
     text = "Maximize\n obj: x + y\nSubject To\nBinary\n x y\nSOS\n s: S1:: x:1 y:2\nEnd\n"
     with pytest.raises(qcomp.DataError, match=r"m\.lp:6: the section `SOS`"):
         qcomp.compile_problem(file("m.lp", text))
+
+
+@pytest.mark.parametrize(
+    ("good", "bad", "line"),
+    [("x + y\nS", "x + + * y\nS", 2), ("c: x", "c: 3 * x", 4), ("+ y >= 1", "+ y >= x", 6)],
+)
+def test_a_fault_in_lp_has_its_line(good, bad, line, file):
+    text = "Minimize\n x + y\nSubject To\n c: x <= 4\n d: x\n + y >= 1\nBinary\n x y\nEnd\n"
+    with pytest.raises(qcomp.DataError, match=rf"m\.lp:{line}: not a valid LP"):
+        qcomp.compile_problem(file("m.lp", text.replace(good, bad)))
+
+
+def test_a_fault_in_mps_has_its_line(file):
+    text = "NAME m\nROWS\n N cost\n L c\nCOLUMNS\n x cost 1\n x lost 1\n x c 1\nRHS\nENDATA\n"
+    with pytest.raises(qcomp.DataError, match=r"m\.mps:7: .*lost"):
+        qcomp.compile_problem(file("m.mps", text))

@@ -69,6 +69,14 @@ def test_a_row_multiplied_out_has_the_same_values(q3):
 def test_what_a_bit_stands_for(q3):
     assert "bit 15: dominated[3]#1" in qcomp.explain(q3, bit=15)
     assert "the slack of dominated" in qcomp.explain(q3, bit="dominated[3]#1")
+    uses = re.findall(r"(?m)^ *(objective|dominated\[\d\]): ", qcomp.explain(q3, bit="x[3]"))
+    assert uses == ["objective", *(f"dominated[{v}]" for v in (1, 2, 3, 7))]
+
+
+@pytest.mark.parametrize(("literals", "has_gate"), [(4, False), (5, True)])
+def test_a_gate_in_a_clause_is_named(literals, has_gate):
+    text = f"var x[1..{literals}]: binary\nminimize sum(x)\nrequire at least one of x"
+    assert ("a gate" in qcomp.explain(qcomp.compile_problem(text, optimize=1))) == has_gate
 
 
 def test_a_large_model_fits_a_screen():

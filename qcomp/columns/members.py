@@ -201,9 +201,10 @@ class Integers(Universe):
 
 @dataclass(frozen=True, eq=False)
 class Symbols(Universe):
-    """Any hashable values."""
+    """Any hashable values. A selection remembers the whole, whose order two of them share."""
 
     values: list[Any]
+    whole: Symbols | None = None
 
     def __len__(self) -> int:
         return len(self.values)
@@ -213,7 +214,8 @@ class Symbols(Universe):
         return self.values
 
     def select(self, positions: Array) -> Universe:
-        return universe_of(Members(self, positions).values())
+        part = universe_of(Members(self, positions).values())
+        return Symbols(part.values, self.whole or self) if isinstance(part, Symbols) else part
 
 
 @dataclass(frozen=True, eq=False)
@@ -329,4 +331,9 @@ def _as_member(value: Fraction) -> Hashable:
 def _likeliest_supersets(universes: Sequence[Universe]) -> list[Universe]:
     """Edges first, because only they know that (v, u) is (u, v); then the largest."""
     edges = [each for each in universes if is_unordered(each)]
-    return [max(group, key=len) for group in (edges, universes) if group]
+    return [max(group, key=len) for group in (edges, universes, wholes(universes)) if group]
+
+
+def wholes(universes: Sequence[Universe]) -> list[Universe]:
+    """The sets that some of these were selected from."""
+    return [each.whole for each in universes if isinstance(each, Symbols) and each.whole]

@@ -21,6 +21,10 @@ class Shape(NamedTuple):
     within: tuple[str, ...] = ()
 
     @property
+    def holds_numbers(self) -> bool:
+        return self.kind in ("int", "real", "bool")
+
+    @property
     def is_graph(self) -> bool:
         return self.kind in ("graph", "digraph")
 

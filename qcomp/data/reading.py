@@ -59,6 +59,7 @@ FORMATS = {
     "edgelist": DataFormat(
         "edge_lists.read_edge_list", ".edges .edgelist .el .snap", r"^#\s*Nodes:"
     ),
+    "matrix": DataFormat("adjacency_matrices.read_adjacency_matrix"),
     "orlib_scp": DataFormat("number_streams.read_set_cover", ".scp"),
     "orlib_mknap": DataFormat("number_streams.read_multi_knapsack"),
     "knapsack": DataFormat("number_streams.read_knapsack", ".kp"),
@@ -68,7 +69,7 @@ _OTHER_NAMES = {"rudy": "gset", "snap": "edgelist", "edges": "edgelist", "edge_l
 _OTHER_NAMES |= {"gr": "pace", "mtx": "matrix_market", "g6": "graph6", "adjacency": "alist"}
 
 # These have no mark of their own, so each is tried.
-_BARE_GRAPHS = ("alist", "gset", "metis", "edgelist")
+_BARE_GRAPHS = ("alist", "gset", "metis", "edgelist", "matrix")
 _BARE_FIELDS = ("orlib_scp", "knapsack", "orlib_mknap", "qaplib")
 
 

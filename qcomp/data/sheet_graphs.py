@@ -8,7 +8,7 @@ from qcomp.data.fields import Shape
 from qcomp.data.graph import GraphData, from_edges
 from qcomp.data.headings import edge_columns, given_named, plain_name
 from qcomp.data.sheet import Row, Sheet
-from qcomp.data.sheet_matrices import matrix, with_zero_for_dashes
+from qcomp.data.sheet_matrices import matrix, tidied_square
 from qcomp.errors import Code, DataError
 
 _ROWS_OF_TITLE = 20
@@ -31,7 +31,7 @@ def graph_in(sheet: Sheet, shapes: Mapping[str, Shape]) -> GraphData:
                 and len(plain_name(row.cells[ends[0]])) > 1
             ):
                 return _from_rows(sheet, row, rows[at + 1 :], ends, shapes)
-    if _is_matrix(sheet, with_zero_for_dashes(rows)):
+    if _is_matrix(sheet, tidied_square(rows)):
         return _from_matrix(sheet, rows)
     top, width = rows[0], len(rows[0].cells)
     has_header = width > 1 and _is_header(sheet, rows)

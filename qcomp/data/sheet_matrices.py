@@ -25,7 +25,7 @@ def matrix_over(sheet: Sheet, rows: list[Row], axes: Sequence[str]) -> Any:
 
 def matrix(sheet: Sheet, rows: list[Row], square: bool) -> Any:
     """Nested lists or mappings. A `square` one, over one set, may label either side for both."""
-    rows = with_zero_for_dashes(rows) if square else rows
+    rows = tidied_square(rows) if square else rows
     top = rows[0]
     has_row_labels, has_column_labels = _labelled_sides(sheet, rows, square)
     body, width = rows[has_column_labels:], len(top.cells) - has_row_labels
@@ -47,8 +47,16 @@ def matrix(sheet: Sheet, rows: list[Row], square: bool) -> Any:
     return dict(zip(row_labels, grid)) if row_labels else grid
 
 
-def with_zero_for_dashes(rows: list[Row]) -> list[Row]:
-    """People strike out the diagonal."""
+def tidied_square(rows: list[Row]) -> list[Row]:
+    """People strike out the diagonal, and write the labels along the top in capitals."""
+    down = [row.cells[0] for row in rows[1:]]
+    spelling = {str(label).casefold(): label for label in down}
+    if len(spelling) == len(down):
+        top = [
+            spelling.get(str(cell).casefold(), cell) if isinstance(cell, str) else cell
+            for cell in rows[0].cells
+        ]
+        rows = [Row(rows[0].line, top), *rows[1:]]
     return [
         Row(
             line,

@@ -99,7 +99,7 @@ class Supply:
                 Code.UNDECLARED_DATA, f"the problem declares no `given {name}`", note=note
             )
         shape = self._shapes[name]
-        is_scalar = not shape.axes and shape.kind in ("int", "real", "bool", "member")
+        is_scalar = not shape.axes and (shape.holds_numbers or shape.kind == "member")
         if isinstance(value, os.PathLike) or (
             isinstance(value, str)
             and (not is_scalar or (shape.kind != "member" and os.path.isfile(value)))
@@ -107,6 +107,7 @@ class Supply:
             value = read_for(value, format_name, {name: shape})
             if type(value) is dict and name in value:
                 value = value[name]
+            value = _with_numbers(value) if shape.holds_numbers else value
         if isinstance(value, Fields):
             value = value.renamed_for(self._shapes).get(name)
         elif isinstance(value, Workbook):
@@ -159,8 +160,10 @@ class Supply:
             if isinstance(value, Column) and value.workbook.get(name) is value:
                 continue
             name = name if paths else given_named(name, self._shapes) or name
-            if isinstance(value, str) and not paths and name in self._shapes:
-                self._put(name, _spelt_out(value))
+            shape = None if paths else self._shapes.get(name)
+            value = _with_numbers(value) if shape and shape.holds_numbers else value
+            if shape and isinstance(value, str):
+                self._put(name, value)
             else:
                 self._add_named(name, value)
             if books:
@@ -229,7 +232,11 @@ def _is_vertex_table(sheet: Sheet, shapes: Mapping[str, Shape]) -> bool:
     return any(name and shapes[name].key_width != 2 and not shapes[name].is_graph for name in named)
 
 
-def _spelt_out(text: str) -> Any:
-    """A number that a file holds in quotes."""
-    number = parse_number(text.strip())
-    return text if number is None else number
+def _with_numbers(value: Any) -> Any:
+    """A file may hold its numbers in quotes."""
+    if type(value) is dict:
+        return {key: _with_numbers(item) for key, item in value.items()}
+    if type(value) is list:
+        return [_with_numbers(item) for item in value]
+    number = parse_number(value.strip()) if isinstance(value, str) else None
+    return value if number is None else number

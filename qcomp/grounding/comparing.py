@@ -18,7 +18,7 @@ from qcomp.columns.arrays import (
     sort_order,
     starts_by_owner,
 )
-from qcomp.columns.members import Members, Symbols, Tuples, exact_number
+from qcomp.columns.members import Members, Symbols, Tuples, exact_number, wholes
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.sets import Sets
 from qcomp.columns.texts import show_member
@@ -95,7 +95,8 @@ def _compare_data(left: Value, sign: str, right: Value) -> Array:
         return np.asarray(_TESTS[sign]((numbers[0] - numbers[1]).sign(), 0))
     first, second = as_members(left), as_members(right)
     both = Members.concat([first, second])
-    if sign != "==" and not any(both.universe is side.universe for side in (first, second)):
+    sides = [first.universe, second.universe]
+    if sign != "==" and both.universe not in (*sides, *wholes(sides)):
         if len(both) and not isinstance(both.universe, Tuples):
             shown = " and ".join(show_member(side.item(0)) for side in (first, second))
             raise SpecError(Code.WRONG_KIND, f"{shown} are not in one set, so they have no order")

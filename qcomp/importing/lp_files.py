@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 import tempfile
+from bisect import bisect_left
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,7 @@ from scipy import sparse
 
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials
+from qcomp.errors import DataError
 from qcomp.importing.foreign import ForeignModel
 from qcomp.program.highs import quiet_solver
 from qcomp.textfile import TextFile
@@ -20,6 +23,11 @@ from qcomp.textfile import TextFile
 _SKIPPED_SECTION = re.compile(
     r"(?im)^[ \t]*(sos[12]?|semi-continuous|semis?)[ \t]*$"
     r"(?!\s*(end|sos|bounds?|bin(ary|aries)?|gen(erals?)?)[ \t]*$)"
+)
+# The line break after a limit, or before a name or a section.
+_LP_STATEMENT_END = re.compile(
+    r"(?im)=[ \t]*[-+]?[\d.]+(e[-+]?\d+)?[ \t]*\n"
+    r"|\n(?=[ \t]*(\S+[ \t]*:|(subject to|s\.?t\.?|bounds?|bin\w*|gen\w*|end)[ \t]*$))"
 )
 
 
@@ -38,16 +46,50 @@ def read_lp(file: TextFile) -> tuple[Any, str]:
     if skipped := _SKIPPED_SECTION.search(text):
         line = text.count("\n", 0, skipped.start(1)) + 1
         raise file.error(line, f"the section `{skipped[1]}` is not supported")
-    body = re.sub(r"=?([<>])=?", r"\1=", text[start.end() :])
-    with file.parsing("a valid LP file, with variables on the left and terms such as `3 x`"):
-        cqm = dimod.lp.loads(f"{start[1]}\n{body}".encode())
-    return cqm, f"{start[1].lower()}imize"
+    text = re.sub(r"=?([<>])=?", r"\1=", text)
+
+    def load(body: str) -> Any:
+        with file.parsing("a valid LP file, with variables on the left and terms such as `3 x`"):
+            return dimod.lp.loads(f"{start[1]}\n{body}".encode())
+
+    try:
+        return load(text[start.end() :]), f"{start[1].lower()}imize"
+    except DataError as error:
+        ends = [found.end() for found in _LP_STATEMENT_END.finditer(text, start.end())]
+        raise _with_line(
+            error, file, text, ends, lambda end: load(text[start.end() : end] + "\nEnd\n")
+        ) from None
+
+
+def _with_line(
+    error: DataError, file: TextFile, text: str, ends: list[int], load_up_to: Callable[[int], Any]
+) -> DataError:
+    """Neither parser says where it failed, so find the shortest start that fails in that way."""
+
+    def fails(end: int) -> bool:
+        try:
+            load_up_to(end)
+        except DataError as other:
+            return other.message == error.message
+        return False
+
+    at = bisect_left(ends, True, key=fails)
+    if at == len(ends):
+        return error
+    line = text[: ends[at]].rstrip().count("\n") + 1
+    return file.error(line, error.message.removeprefix(f"{file.name}: "))
 
 
 def read_mps(file: TextFile) -> ForeignModel:
     if not re.search(r"(?im)^\s*ENDATA", file.text):
         raise file.error(file.last_line, "there is no `ENDATA` line", "is the file cut off?")
-    model = _loaded(file)
+    try:
+        model = _loaded(file, file.text)
+    except DataError as error:
+        ends = [found.end() for found in re.finditer(r"\n", file.text)]
+        raise _with_line(
+            error, file, file.text, ends, lambda end: _loaded(file, file.text[:end] + "ENDATA\n")
+        ) from None
     lp, hessian = model.lp_, model.hessian_
     stored, size = lp.a_matrix_, lp.num_col_
     if len(lp.col_names_) != size or len(lp.row_names_) != lp.num_row_:
@@ -106,12 +148,12 @@ def _is_maximised(file: TextFile) -> bool:
     return False
 
 
-def _loaded(file: TextFile) -> Any:
+def _loaded(file: TextFile, text: str) -> Any:
     """HiGHS skips what it does not understand and only logs it, so its warnings are errors here."""
     solver = quiet_solver()
     with tempfile.TemporaryDirectory() as folder:
         model, log = Path(folder, "model.mps"), Path(folder, "log")
-        model.write_text(file.text, "utf-8")
+        model.write_text(text, "utf-8")
         settings = {"log_to_console": False, "log_file": str(log), "output_flag": True}
         for option, value in (
             settings | {"small_matrix_value": 1e-12, "large_matrix_value": 1e300}

@@ -27,6 +27,8 @@ SET_OPERATORS = ("union", "intersect", "without")
 
 _OTHER_NAMES = {"len": "size", "card": "size", "count": "sum", "prod": "product", "Σ": "sum"}
 _OTHER_NAMES |= {"range": "LO..HI", "degree": "deg", "forall": "all", "exists": "any"}
+# A choice that is combined with data, or looked up in it, still has one value for each option.
+_CHOICE = Type(Kind.MEMBER, variable=True)
 _FILTER_ADVICE = "multiply by the condition instead, as in `sum(cost[i] * (x[i] == 1) for i in S)`"
 
 
@@ -183,6 +185,8 @@ class ExpressionChecker:
             )
             return self.scope.report(Code.ARGUMENT_COUNT, message, node.span)
         item = symbol.type.depending(any(each.variable for each in types))
+        if item.variable and not symbol.type.variable and item.kind is Kind.NUMBER:
+            item = _CHOICE
         if item.kind is Kind.SET and item.variable:
             return self._needs_data(node, "a set")
         if any(each.kind is Kind.UNKNOWN for each in types):
@@ -286,7 +290,9 @@ class ExpressionChecker:
             elif result.variable and operator in ("//", "%"):
                 note = f"declare the quotient and remainder: `{left.span.brief} == k * q + r`"
                 self._needs_data(left, f"`{operator}`", note)
-            result = _result(Kind.NUMBER, result, found)
+            varying = [each.kind for each in (result, found) if each.variable]
+            is_choice = varying == [Kind.MEMBER] and operator in ("+", "-", "*")
+            result = _CHOICE if is_choice else _result(Kind.NUMBER, result, found)
         return result
 
     def _compare(self, node: ast.Compare) -> Type:

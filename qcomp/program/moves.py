@@ -60,7 +60,8 @@ class StepCosts:
             objective.factors[-2] == PAD if objective.degree > 1 else np.ones(len(top), bool)
         )
         costs[objective.factors[-1][is_linear]] = sign * objective.coefficients.top[is_linear]
-        if peaks.extremes[sign > 0]:
+        least, most = peaks.extremes
+        if most if sign > 0 else least:
             harmful = np.flatnonzero(~is_linear & (top > 0 if sign > 0 else top < 0))
             for factors in objective.factors.take(harmful, axis=1):
                 np.add.at(costs, factors, sign * top[harmful] // variables.padded_span[factors])

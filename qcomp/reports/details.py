@@ -21,6 +21,7 @@ from qcomp.reports.document import (
 from qcomp.reports.pieces import Pieces, expanded
 
 _MOST_PIECES = 200
+_MOST_USES = 12
 _MOST_TERMS_EXPANDED = 300
 
 
@@ -91,13 +92,10 @@ class Details:
         ]
         position = self.draft.layout.position
         made_as = at if position is None else int(np.flatnonzero(position == at)[0])
-        return [
-            *blocks,
-            Listing(
-                [piece.text(16) for piece in islice(self.pieces.with_bit(made_as), 12)]
-                or ["nothing"]
-            ),
-        ]
+        pieces = islice(self.pieces.with_bit(made_as, self.flat.row_label), _MOST_USES + 1)
+        lines = [f"{name}: {piece.text(16)}" for name, piece in pieces]
+        lines[_MOST_USES:] = ["..."] * (len(lines) > _MOST_USES)
+        return [*blocks, Listing(lines or ["nothing"])]
 
     def bit_ranges(self) -> list[tuple[int, int, str]]:
         layout = self.draft.layout

@@ -200,6 +200,8 @@ class _Report(Details):
         forms, limits = self.draft.forms[rows], self.flat.rows
         is_square = (limits.lower == limits.upper)[rows] & (forms <= Form.UNARY)
         others = [_FORMS[Form(form)] for form in np.unique(forms[~is_square]).tolist()]
+        if (self.pieces.squares_by_row(len(limits))[rows[forms == Form.PAIRED]] > 1).any():
+            others.append("in clauses of 3, 5, 9, ... literals a gate that stands for the last two")
         return ["a square, (s - b)^2"] * bool(is_square.any()) + others
 
     def _matrix(self) -> Table:

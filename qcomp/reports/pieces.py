@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, sum_segments
+from qcomp.columns.arrays import Array, join, sum_segments
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.formats.decimals import decimal
 from qcomp.lowering.energy import Squares, Terms
@@ -57,10 +57,14 @@ class Pieces:
             elif block.origin is None and rows is None:
                 yield from self._pieces(block, np.arange(len(_parts(block)[0])))
 
-    def with_bit(self, bit: int) -> Iterator[Piece]:
+    def with_bit(self, bit: int, row_label: Callable[[int], str]) -> Iterator[tuple[str, Piece]]:
+        """The pieces that hold a bit, each with the name of what it is for."""
         for block in self._blocks:
-            rows = [part.owners[(part.factors == bit).any(axis=0)] for part in _parts(block)]
-            yield from self._pieces(block, np.unique(np.concatenate(rows)))
+            found = [part.owners[(part.factors == bit).any(axis=0)] for part in _parts(block)]
+            rows = np.unique(np.concatenate(found))
+            unnamed = "objective" if block is self._blocks[0] else "helper"
+            for row, piece in zip(rows, self._pieces(block, rows)):
+                yield unnamed if block.origin is None else row_label(block.origin[row]), piece
 
     def sizes_by_row(self, count: int) -> tuple[Array, Array]:
         """Each flat row's slack bits, and its couplers before equal ones merge."""
@@ -74,6 +78,10 @@ class Pieces:
                     else 0
                 )
         return slack, couplers
+
+    def squares_by_row(self, count: int) -> Array:
+        origins = [each.origin for each in self._energy.squares if each.origin is not None]
+        return np.bincount(join(origins), minlength=count)
 
     @property
     def coupler_count(self) -> int:

@@ -89,6 +89,7 @@ def read_edge_list(file: TextFile) -> GraphData:
     try:
         columns = file.columns("#%", None, (2, 3), "u v")
         graph = from_integer_edges(columns.ends, columns.values)
+        _warn_of_a_header(columns)
     except DataError:
         graph = _read_labelled_edges(file)
     if not file.text.strip():
@@ -97,6 +98,18 @@ def read_edge_list(file: TextFile) -> GraphData:
     if stated and len(graph.tails) < int(stated[1]):
         file.check_count(len(graph.tails), int(stated[1]), "edge")
     return graph
+
+
+def _warn_of_a_header(columns: Columns) -> None:
+    """A file that starts `vertices edges` and was cut off still reads as a list of edges."""
+    if columns.values is None and len(columns.ends) > 2:
+        (order, size), others = columns.ends[0].tolist(), columns.ends[1:]
+        if max(len(others), order) < size <= order * (order - 1) // 2 and others.max() <= order:
+            columns.file.warn(
+                columns.file.header("#%", "").number,
+                f"`{order} {size}` is taken for an edge; if it counts vertices and edges, the "
+                f"file is cut off after {len(others):,}",
+            )
 
 
 def _is_heading(words: list[str], file: TextFile) -> bool:
