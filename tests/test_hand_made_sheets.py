@@ -44,6 +44,13 @@ def same(problem, given, expected):
             ",A,B\na,0,1\nb,2,0\n",
             {"dist": {"a": {"a": 0, "b": 1}, "b": {"a": 2, "b": 0}}},
         ),
+        ("dominating_set", "g.csv", ",a,u\u0308\na,0,1\n\xfc,1,0\n", [("a", "\xfc")]),
+        (
+            COSTS,
+            "c.json",
+            '{"Shop": ["\xfc"], "cost": {"u\u0308": [3]}}',
+            {"cost": {"\xfc": [3]}},
+        ),
         (COSTS, "c.json", '{"cost": [["2.5", "-1e1"]]}', {"cost": [[2.5, -10]]}),
         ("dominating_set", "g.csv", "city1,city2\na,b\nb,c\n", PATH),
         ("dominating_set", "g.edges", "u v\na b\nb c\n", PATH),

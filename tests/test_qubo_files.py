@@ -219,3 +219,15 @@ def test_a_failed_write_leaves_the_old_file(failure, q3, file, monkeypatch, tmp_
 def test_a_gzip_file_that_is_cut_off(file):
     with pytest.raises(qcomp.DataError, match="cut off"):
         qcomp.read_qubo(file("m.qubo.gz", gzip.compress(b"p qubo 0 1 1 0\n0 0 1\n")[:-6]))
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_an_empty_file_is_no_model(name, file):
+    with pytest.raises(qcomp.DataError):
+        qcomp.read_qubo(file("empty", ""), name)
+
+
+def test_an_unknown_kind_of_variable_is_named(q3, file, tmp_path):
+    text = written(q3, "json", tmp_path).read_text().replace('"BINARY"', '"INTEGER"')
+    with pytest.raises(qcomp.DataError, match=r"`variable_type` must be .* not 'INTEGER'"):
+        qcomp.read_qubo(file("m.json", text))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
@@ -15,11 +16,14 @@ _HEADS = ("target", "to", "dst", "dest", "head", "end", "destination", "tonodeid
 _LETTER_PAIRS = (["u", "v"], ["i", "j"])
 
 
+def folded(cell: Any) -> str:
+    """Without letter case, and with each accent stored in one way."""
+    return unicodedata.normalize("NFC", str(cell)).casefold()
+
+
 def plain_name(cell: Any) -> str:
     """A heading without its letter case, its spacing and a unit in brackets."""
-    return re.sub(
-        r"[\s_-]+", "_", re.sub(r"(?<=\w) ?[(\[][^()\[\]]*[)\]]$", "", str(cell))
-    ).casefold()
+    return re.sub(r"[\s_-]+", "_", re.sub(r"(?<=\w) ?[(\[][^()\[\]]*[)\]]$", "", folded(cell)))
 
 
 def given_named(cell: Any, shapes: Mapping[str, Shape]) -> str | None:

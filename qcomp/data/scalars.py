@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 import reprlib
+import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Sized
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from itertools import islice
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -75,7 +77,12 @@ def _any_order(member: Any) -> tuple[Any, ...]:
 def find_leniently(universe: Universe, keys: Sequence[Any]) -> Array:
     """Positions of keys. A file can hold only text, so "1" also finds 1, and "1,2" finds (1, 2)."""
     found = universe.find_values(keys)
-    for respell in (_as_read, _as_written):
+    for respell in (
+        _as_read,
+        _as_written,
+        partial(_with_accents, "NFC"),
+        partial(_with_accents, "NFD"),
+    ):
         lost = np.flatnonzero(found < 0)
         if len(lost):
             found[lost] = universe.find_values([respell(keys[at]) for at in lost.tolist()])
@@ -92,6 +99,13 @@ def _as_read(key: Any) -> Any:
 
 def _as_written(key: Any) -> Any:
     return tuple(map(_as_written, key)) if isinstance(key, tuple) else str(key)
+
+
+def _with_accents(form: Literal["NFC", "NFD"], key: Any) -> Any:
+    """Systems differ on whether an accent is a character of its own."""
+    if isinstance(key, tuple):
+        return tuple(_with_accents(form, part) for part in key)
+    return unicodedata.normalize(form, key) if isinstance(key, str) else key
 
 
 def numbers_of(values: Any, kind: str, label: Callable[[int], str]) -> Numbers:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from qcomp.data.headings import stands_for
+from qcomp.data.headings import folded, stands_for
 from qcomp.data.sheet import Row, Sheet
 from qcomp.errors import plural
 
@@ -50,10 +50,10 @@ def matrix(sheet: Sheet, rows: list[Row], square: bool) -> Any:
 def tidied_square(rows: list[Row]) -> list[Row]:
     """People strike out the diagonal, and write the labels along the top in capitals."""
     down = [row.cells[0] for row in rows[1:]]
-    spelling = {str(label).casefold(): label for label in down}
+    spelling = {folded(label): label for label in down}
     if len(spelling) == len(down):
         top = [
-            spelling.get(str(cell).casefold(), cell) if isinstance(cell, str) else cell
+            spelling.get(folded(cell), cell) if isinstance(cell, str) else cell
             for cell in rows[0].cells
         ]
         rows = [Row(rows[0].line, top), *rows[1:]]

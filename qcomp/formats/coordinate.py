@@ -77,6 +77,7 @@ def write_coo(model: Model) -> Iterator[bytes]:
 
 
 def read_coo(file: TextFile) -> Model:
+    file.header("", "lines `i j bias`")  # with no count, an empty file would pass for no bits
     columns, values = _entries(file, "#", None)
     if stated := re.search(r"(?m)^# entries : (\d{1,18})\s*$", file.text):
         file.check_count(len(values), int(stated[1]), "entry line")

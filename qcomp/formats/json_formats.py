@@ -116,11 +116,17 @@ def read_json(file: TextFile) -> Model:
 def _from_terms(
     file: TextFile, size: int, terms: list[tuple[Any, Any, Any]], spins: bool, notes: Notes
 ) -> Model:
-    if any(type(bit) is not int for term in terms for bit in term[:2]):
+    if any(type(bit) not in (int, float) or bit != int(bit) for term in terms for bit in term[:2]):
         raise ValueError("a bit's number is not whole")
     rows, columns = np.array([term[:2] for term in terms], np.int64).reshape(-1, 2).T
     values = np.array([term[2] for term in terms], float)
     return (spin_model_from if spins else model_from)(file, size, rows, columns, values, notes)
+
+
+def _is_spin(document: Any, key: str, spin: str, binary: str) -> bool:
+    if document[key] not in (spin, binary):
+        raise ValueError(f"`{key}` must be {spin!r} or {binary!r}, not {document[key]!r:.40}")
+    return bool(document[key] == spin)
 
 
 def _from_dimod(file: TextFile, document: Any) -> Model:
@@ -139,9 +145,8 @@ def _from_dimod(file: TextFile, document: Any) -> Model:
         (document.get("info") or {}).get("qcomp"),
         Notes(float(document["offset"]), labels=labels),
     )
-    return _from_terms(
-        file, len(labels), terms, {"SPIN": True, "BINARY": False}[document["variable_type"]], notes
-    )
+    spins = _is_spin(document, "variable_type", "SPIN", "BINARY")
+    return _from_terms(file, len(labels), terms, spins, notes)
 
 
 def _from_bqpjson(file: TextFile, document: Any) -> Model:
@@ -154,9 +159,8 @@ def _from_bqpjson(file: TextFile, document: Any) -> Model:
     ]
     notes = Notes(float(document["offset"]), labels=ids, scale=float(document["scale"]))
     notes = from_field(file, document["metadata"].get("qcomp"), notes)
-    return _from_terms(
-        file, len(ids), terms, {"spin": True, "boolean": False}[document["variable_domain"]], notes
-    )
+    spins = _is_spin(document, "variable_domain", "spin", "boolean")
+    return _from_terms(file, len(ids), terms, spins, notes)
 
 
 def _from_pauli(file: TextFile, document: Any) -> Model:
