@@ -150,8 +150,9 @@ def test_compiling_again_and_again_keeps_no_memory():
 
     tracemalloc.start()
     try:
-        before = held_after(50)
-        assert held_after(1000) - before < 20_000
+        held = [held_after(times) for times in (50, 250, 250, 250, 250)]
+        # A leak shows in every stretch; the table of interned strings is remade in at most one.
+        assert sorted(np.diff(held))[-2] < 5_000
     finally:
         tracemalloc.stop()
 
@@ -160,8 +161,7 @@ def test_compiling_again_and_again_keeps_no_memory():
 def test_a_quadratic_merged_as_a_matrix(seed, monkeypatch):
     monkeypatch.setattr(polynomials, "_FEWEST_AS_MATRIX", 1)
     random = np.random.default_rng(seed)
-    factors = np.array([random.integers(-1, 6, 40), random.integers(0, 6, 40)])
-    factors = random.permuted(factors, axis=0)
+    factors = random.integers(-1, 6, (2, 40))
     values, is_bit = random.integers(-2, 3, 40), random.random(6) < 0.5
     expected = Counter()
     for (low, high), value in zip(np.sort(factors, axis=0).T.tolist(), values.tolist()):

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import HealthCheck, given, reject, seed, settings
 from hypothesis import strategies as st
 
-from qcomp.lowering import slack
+from qcomp.columns import numbers, polynomials
+from qcomp.lowering import assembly, slack
 from qcomp.lowering.weights.margins import Margins
 from tests.support.energies import TooLargeToCheck
 from tests.support.promises import check_promises
@@ -44,6 +45,21 @@ def check(text, data, **options):
 @pytest.mark.parametrize("level", [0, 1, 2])
 def test_whole_grammar(level, part):
     @for_random_sources(-(-PROGRAMS // 6), 10 * part + level)
+    def run(source):
+        text, data, options = random_program(source)
+        check(text, data, optimize=level, **options)
+
+    run()
+
+
+@pytest.mark.parametrize("level", [0, 1, 2])
+def test_the_paths_that_only_large_models_take(level, monkeypatch):
+    monkeypatch.setattr(numbers, "_SHORT", 0)
+    monkeypatch.setattr(polynomials, "_FEWEST_AS_MATRIX", 1)
+    for setting in ("_SMALL_BLOCK", "_LARGE_BLOCK"):
+        monkeypatch.setattr(assembly, setting, 8)
+
+    @for_random_sources(max(30, PROGRAMS // 20), 20 + level)
     def run(source):
         text, data, options = random_program(source)
         check(text, data, optimize=level, **options)

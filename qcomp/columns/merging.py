@@ -19,13 +19,13 @@ def merged_pairs(factors: Array, values: Array, size: int) -> tuple[Array, Array
     ends = np.empty(factors.shape, np.int32)
     np.minimum(factors[0], factors[1], out=ends[0], casting="unsafe")
     np.maximum(factors[0], factors[1], out=ends[1], casting="unsafe")
-    ends[0] -= PAD
-    matrix = sparse.coo_array((values, tuple(ends)), shape=(size + 1, size)).tocsr()
+    ends -= PAD
+    matrix = sparse.coo_array((values, tuple(ends)), shape=(size + 1, size + 1)).tocsr()
     del ends  # the largest models peak here
     matrix.eliminate_zeros()
     pairs = np.empty((2, matrix.nnz), np.int64)
     pairs[0] = np.repeat(np.arange(PAD, size, dtype=np.int32), counts_of(matrix.indptr))
-    pairs[1] = matrix.indices
+    np.add(matrix.indices, PAD, out=pairs[1])
     return pairs, matrix.data
 
 

@@ -100,6 +100,10 @@ class Numbers:
         """One number, seen many times: neither it nor its parts take memory."""
         return self.top.strides == (0,) and len(self.top) > 0
 
+    @property
+    def _is_zero(self) -> bool:
+        return self._is_constant and self.top[0] == 0 and self.bottom == 1 and not self.approximate
+
     def take(self, rows: Array) -> Numbers:
         if self._is_constant and rows.dtype != bool:
             return self.with_top(_repeated(self.top, len(rows)))
@@ -140,7 +144,7 @@ class Numbers:
         return self.with_top(np.abs(self._widened(self.peak)))
 
     def __add__(self, other: Numbers) -> Numbers:
-        if other._is_constant and other.top[0] == 0 and other.bottom == 1 and not other.approximate:
+        if other._is_zero and len(other) == len(self):
             return self
         left, right, bottom = self._aligned(other)
         return Numbers(left + right, bottom, self.approximate or other.approximate)

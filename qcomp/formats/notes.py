@@ -62,10 +62,8 @@ def as_comments(model: Model, mark: str, format_name: str) -> Iterator[bytes]:
 
 def from_comments(file: TextFile, mark: str, sense: str = "minimize") -> Notes:
     notes, labels = Notes(sense=sense), []
-    pattern = (
-        rf"(?m)^{re.escape(mark)} *(qcomp \w+ :|offset *:|ObjectiveOffset|scale *:|sense :|exact "
-        r":|label \d+ :) *(.*?)[ \t]*$"
-    )
+    keys = r"qcomp \w+ :|offset *:|ObjectiveOffset|scale *:|sense :|exact :|label \d+ :"
+    pattern = rf"(?m)^{re.escape(mark)} *({keys}) *(.*?)[ \t]*$"
     is_ours = False
     for match in re.finditer(pattern, file.text):
         key, value = match[1].split()[0].rstrip(":"), match[2]

@@ -40,11 +40,7 @@ def _strings_in(node: ast.Node) -> list[ast.Text]:
 
 
 def _universe_of(value: Value) -> Universe | None:
-    members = (
-        value.values
-        if isinstance(value, Cases)
-        else value.items
-        if isinstance(value, Sets)
-        else value
-    )
-    return members.universe if isinstance(members, Members) else None
+    match value:
+        case Cases(values=Members(universe)) | Sets(items=Members(universe)) | Members(universe):
+            return universe
+    return None

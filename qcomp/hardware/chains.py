@@ -119,10 +119,9 @@ class EmbeddedModel:
         if on_chip >= _PRECISION:
             return None
         return (
-            f"on a chip a typical term of the objective would be {on_chip:.2g}, below its "
-            "precision of "
-            f"about {_PRECISION}; lower weights (-O1), shorter chains or smaller coefficients "
-            "would help"
+            f"on a chip a typical term of the objective would be {on_chip:.2g}, "
+            f"below its precision of about {_PRECISION}; "
+            "lower weights (-O1), shorter chains or smaller coefficients would help"
         )
 
     def unembedded(self, bits: Array) -> tuple[Array, dict[str, Any]]:

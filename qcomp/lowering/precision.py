@@ -48,10 +48,8 @@ class Precision:
             return None
         return (
             "64-bit floats cannot hold this matrix finely enough: its terms add up to "
-            f"{self.magnitude:.3g}, "
-            f"while energies may differ by as little as {step:.3g}; round the coefficients to "
-            "fewer "
-            "digits, or try the `sparse` encoding or a higher level"
+            f"{self.magnitude:.3g}, while energies may differ by as little as {step:.3g}; "
+            "round the coefficients to fewer digits, or try the `sparse` encoding or a higher level"
         )
 
     def _holds_floats(self, coefficients: Numbers, margin: float, entries: Array) -> bool:

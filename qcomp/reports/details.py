@@ -68,13 +68,8 @@ class Details:
         ]
 
     def of_bit(self, bit: int | str) -> list[Block]:
-        at = (
-            self.labels.index(str(bit))
-            if bit in self.labels
-            else int(bit)
-            if str(bit).isdecimal()
-            else -1
-        )
+        number = int(bit) if str(bit).isdecimal() else -1
+        at = self.labels.index(str(bit)) if bit in self.labels else number
         if not 0 <= at < len(self.labels):
             note = did_you_mean(bit, self.labels[:5000])
             raise SpecError(

@@ -29,14 +29,10 @@ def plot(subject: Model | Result | Embedding, kind: str | None = None) -> Any:
         has_graph = bool(subject.model._decoder.program.graphs)
         drawers: dict[str, Any] = {"solution": draw_solution} if has_graph else {}
         drawers["objectives"] = _draw_objectives
+    elif isinstance(subject, Model):
+        drawers = {"matrix": _draw_matrix}
     else:
-        drawers = (
-            {"matrix": _draw_matrix}
-            if isinstance(subject, Model)
-            else {"embedding": draw_embedding}
-            if isinstance(subject, Embedding)
-            else {}
-        )
+        drawers = {"embedding": draw_embedding} if isinstance(subject, Embedding) else {}
     kind = kind or next(iter(drawers), "plot")
     if kind not in drawers:
         note = (
