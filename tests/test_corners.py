@@ -53,6 +53,12 @@ CORNERS = [
         {"zone": [2, 0, 1], "cost": [7, 3, 9]},
         5,
     ),
+    (
+        "given c[0..2]: real\nvar p: one of 0..2\nvar t: spin\n"
+        "maximize c[p] + (all different (c[p], t, 1))",
+        {"c": [1, -1.5, 0.25]},
+        1.25,
+    ),
     ("max_cut", nx.grid_2d_graph(2, 2), 4),
 ]
 

@@ -35,6 +35,10 @@ def check_promises(text, data=None, **options):
     except qcomp.InfeasibleError:
         assert not feasible
         return None
+    except qcomp.LimitError as error:
+        if "couplers" not in error.message:
+            raise
+        raise TooLargeToCheck from None
     if not model.exact:
         assert abs(model.matrix).sum() > 1e9
         raise TooLargeToCheck
@@ -75,7 +79,9 @@ def check_promises(text, data=None, **options):
         if solution.feasible:
             key = frozen(solution.values)
             found[key] = min(energy, found.get(key, energy))
-            assert energy >= feasible[key] - tolerance
+            # -O2 may drop a solution that is not optimal; then it only has to stay above those.
+            is_dropped = level == 2 and energy > optimum + tolerance
+            assert is_dropped or energy >= feasible[key] - tolerance
         else:
             assert energy > optimum + tolerance
     if level < 2:
