@@ -110,7 +110,7 @@ class Details:
         for family, count in zip(self.flat.families, by_family):
             if family.role is Role.CONSTRAINT:
                 counts[f"the slack of {family.name}"] += int(count)
-        counts["helpers: conditions, maxima, products and partial sums"] = (
+        counts["helpers (conditions, maxima, gates, partial sums) and their slack"] = (
             layout.size - counts.total()
         )
         firsts = np.cumsum([0, *counts.values()]).tolist()
