@@ -16,11 +16,13 @@ from qcomp.solving.samples import sampled
 # Work is counted in visits to a bit. A core does about this many a second.
 _VISITS_PER_SECOND = 8e7
 _MOST_WORK = 1.4e9
-_LONGEST_READ = 3e7
+_LONGEST_READ = 6e7
 _MOST_BITS_KEPT = 10**7
 # Over so wide a range of temperatures, the bits freeze before the objective is felt. Then longer
 # reads gain little, and more of them gain much.
 _RUGGED = 2000
+# Otherwise the outcome is settled at the middle temperatures, so cooling slows to this pace there.
+_MIDDLE_PACE = 0.4
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Schedule:
     sweeps: int
     # Inverse temperatures, at the start and at the end.
     beta: tuple[float, float]
+    # How fast the middle is crossed, against geometric cooling.
+    pace: float = 1.0
 
     @staticmethod
     def fitted(
@@ -43,14 +47,20 @@ class Schedule:
         sweep = bits + bqm.num_interactions / 8 + 10
         if sweeps is None:
             longest = min(_LONGEST_READ, (seconds or np.inf) * _VISITS_PER_SECOND / 8)
-            wanted = max(3 * bits, 100) if is_rugged else max(30 * bits, 500)
+            wanted = max(3 * bits, 100) if is_rugged else max(60 * bits, 500)
             sweeps = int(
                 max(min(wanted, longest / sweep, max(1000, _MOST_WORK / (reads or 1) / sweep)), 10)
             )
         work = min(_MOST_WORK, (1e6 if is_rugged else 1e5) * bits**2)
-        return Schedule(
-            reads or max(8, int(min(work / (sweeps * sweep), _MOST_BITS_KEPT / bits))), sweeps, beta
-        )
+        reads = reads or max(8, int(min(work / (sweeps * sweep), _MOST_BITS_KEPT / bits)))
+        return Schedule(reads, sweeps, beta, 1.0 if is_rugged else _MIDDLE_PACE)
+
+    def betas(self) -> Array:
+        """One for each sweep. The last is the coldest, even if it is the only one."""
+        hot, cold = self.beta
+        time = np.linspace(1, -1, self.sweeps)[::-1]
+        progress = (1 + self.pace * time + (1 - self.pace) * time**5) / 2
+        return np.asarray(hot * (cold / hot) ** progress)
 
 
 def temperatures(model: Model) -> tuple[float, float]:
@@ -73,12 +83,14 @@ def anneal(bqm: Any, schedule: Schedule, control: Control) -> Array:
     from dwave.samplers import SimulatedAnnealingSampler
 
     spins, variables = bqm.change_vartype("SPIN", inplace=False), list(bqm.variables)
+    betas = schedule.betas()
 
     def draw(reads: int, seed: int) -> Array:
         def sample() -> Any:
             return SimulatedAnnealingSampler().sample(
                 spins,
-                beta_range=schedule.beta,
+                beta_schedule_type="custom",
+                beta_schedule=betas,
                 num_reads=reads,
                 num_sweeps=schedule.sweeps,
                 seed=seed,
