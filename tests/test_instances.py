@@ -16,8 +16,8 @@ PROBLEMS = {"colouring": "graph_colouring", "atsp": "tsp", "min_unsatisfied_clau
 PROBLEMS["min_unsatisfied_weight"] = "max_sat"
 # HiGHS needs more than a few seconds for these.
 SLOW = (
-    r"tsplib|qaplib|g05|G1|uuf100|uf50|C125-9.gph (ind|dom)|(jean|anna|homer).col col|_300.gr "
-    r"dom|017.gr dom|scpa1|ms_03|factoring|enigma"
+    r"tsplib|qaplib|g05|G1|C125-9.gph (ind|dom)|(jean|anna|homer).col col|_300.gr "
+    r"dom|017.gr dom|scpa1|ms_03"
 )
 
 

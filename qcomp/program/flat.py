@@ -65,6 +65,8 @@ class FlatProgram:
     evidence: Evidence | None = None
     # For each rule of presolve that did something: the variables and the rows it removed.
     reductions: tuple[tuple[str, int, int], ...] = ()
+    # The parts of the objective that each `prefer` added, by instance, before any presolve.
+    soft_costs: tuple[Polynomials, ...] = ()
 
     def keep_rows(self, flags: Array) -> FlatProgram:
         if flags.all():
@@ -118,6 +120,7 @@ def flatten(program: Program) -> FlatProgram:
         np.repeat(np.arange(len(blocks)), [len(rows) for _, rows, _ in blocks]),
         join([instance for _, _, instance in blocks]),
         tuple(family for family, _, _ in blocks),
+        soft_costs=tuple(each.cost for each in program.constraints if each.cost is not None),
     )
     return flat.keep_rows(rows.binds)
 

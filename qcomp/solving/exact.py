@@ -10,6 +10,7 @@ from qcomp.errors import Code, InfeasibleError, SolverError, listing
 from qcomp.program.flat import FlatProgram, Role, flatten
 from qcomp.program.highs import limits_of
 from qcomp.program.program import Program
+from qcomp.solving.clauses import with_clause_bits
 from qcomp.solving.control import Control
 from qcomp.solving.integer_program import Answer, IntegerProgram, Status
 
@@ -21,17 +22,24 @@ def optimum_of(flat: FlatProgram, control: Control) -> Answer:
     lower, upper = limits_of(flat.rows)
     if flat.evidence and flat.evidence.window:
         lower, upper = flat.evidence.window
-    answer = IntegerProgram(flat.variables, flat.objective, flat.rows.sums, lower, upper).solve(
-        control
-    )
-    if answer.point is not None:
-        sums = flat.rows.sums.at(answer.point).top
-        if ((sums < lower) | (sums > upper)).any():
-            message = "the answer of HiGHS breaks a constraint by less than its tolerance"
-            raise SolverError(
-                Code.SOLVER_FAILED, message, note="round the coefficients to fewer digits"
-            )
-    return answer
+    restated = with_clause_bits(flat)
+    answer = IntegerProgram(
+        restated.variables,
+        restated.objective,
+        Polynomials.concat([flat.rows.sums, restated.floors]),
+        np.append(lower, np.zeros(len(restated.floors))),
+        np.append(upper, np.full(len(restated.floors), np.inf)),
+    ).solve(control)
+    if answer.point is None:
+        return answer
+    point = answer.point[: len(flat.variables)]
+    sums = flat.rows.sums.at(point).top
+    if ((sums < lower) | (sums > upper)).any():
+        message = "the answer of HiGHS breaks a constraint by less than its tolerance"
+        raise SolverError(
+            Code.SOLVER_FAILED, message, note="round the coefficients to fewer digits"
+        )
+    return Answer(answer.status, point)
 
 
 def conflict_in(program: Program, control: Control) -> InfeasibleError:
