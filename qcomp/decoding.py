@@ -127,7 +127,7 @@ def _values(family: Family, point: Array) -> list[Any]:
         chosen = reduce_segments(np.maximum, own * np.arange(len(own)), family.starts)
         return family.options.take(chosen).values()
     values = family.low + family.step * Numbers(own)
-    return list((values.floats() if family.kind == "real" else values.floor().top).tolist())
+    return list((values.floats() if family.kind == "real" else values.floor().integers).tolist())
 
 
 def _violations(constraint: Constraint, point: Array) -> Iterator[tuple[Violation, str]]:
@@ -135,7 +135,7 @@ def _violations(constraint: Constraint, point: Array) -> Iterator[tuple[Violatio
     if not len(broken):
         return
     scaled, runs = constraint.scaled.take(broken), run_starts(constraint.instance[broken])
-    amounts = scaled.misses(scaled.rows.sums.at(point).top).sum_by(runs)
+    amounts = scaled.misses(scaled.rows.sums.at(point).integers).sum_by(runs)
     instances = constraint.instance[broken[runs[:-1]]]
     labels = constraint.index.labels(constraint.name, instances)
     for at, (key, label) in enumerate(zip(constraint.index.keys(instances), labels)):

@@ -81,11 +81,11 @@ def _steps(family: NumberFamily, given: list[Any], span: Array) -> Array:
     _refuse(
         family,
         (miss > 1e-9 * family.step.floats() + np.spacing(abs(numbers).floats()))
-        | (steps.top < 0)
-        | (steps.top > span),
+        | (steps.integers < 0)
+        | (steps.integers > span),
         given,
     )
-    return steps.top.astype(np.int64)
+    return steps.integers.astype(np.int64)
 
 
 def _refuse(family: Family, wrong: Array, given: list[Any]) -> None:

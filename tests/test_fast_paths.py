@@ -168,7 +168,7 @@ def test_a_quadratic_merged_as_a_matrix(seed, monkeypatch):
         expected[-1 if low == high and is_bit[low] else low, high] += value
     terms = polynomials.Polynomials.of_terms(np.array([0, 40]), factors, Numbers(values))
     merged = terms.merged(is_bit)
-    assert list(zip(zip(*merged.factors), merged.coefficients.top)) == sorted(
+    assert list(zip(zip(*merged.factors), merged.coefficients.integers)) == sorted(
         item for item in expected.items() if item[1]
     )
 

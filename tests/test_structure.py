@@ -76,3 +76,13 @@ def test_the_public_names_are_the_documented_ones():
     )
     assert sorted(re.findall(r"`(\w+)`", section)) == sorted(qcomp.__all__)
     assert all(getattr(qcomp, name).__name__ == name for name in qcomp.__all__)
+
+
+def test_numerators_are_read_only_beside_their_denominator():
+    """Else columns with different denominators could be mixed through their bare numerators."""
+    readers = [
+        path.name
+        for path in (ROOT / "qcomp").rglob("*.py")
+        if re.search(r"\._(with_)?top\b", path.read_text("utf-8"))
+    ]
+    assert readers == ["numbers.py"]

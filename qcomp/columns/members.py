@@ -79,12 +79,12 @@ class Members:
     @staticmethod
     def of_numbers(numbers: Numbers) -> Members:
         numbers = (numbers.floor() if numbers.is_whole().all() else numbers).compact()
-        if numbers.bottom == 1 and numbers.top.dtype != object and len(numbers):
-            low, high = int(numbers.top.min()), int(numbers.top.max())
+        if numbers.is_integer_array and len(numbers):
+            low, high = int(numbers.integers.min()), int(numbers.integers.max())
             if high - low < 2**53:
-                return Members(Interval(low, high - low + 1), numbers.top - low)
-        unique, inverse = np.unique(numbers.top, return_inverse=True)
-        values = [_as_member(Fraction(top, numbers.bottom)) for top in unique.tolist()]
+                return Members(Interval(low, high - low + 1), numbers.integers - low)
+        unique, inverse = numbers.distinct()
+        values = [_as_member(value) for value in unique]
         return Members(Symbols(values), inverse)
 
     @staticmethod
@@ -162,7 +162,7 @@ class Interval(Universe):
 
     def _find_foreign(self, column: Members) -> Array:
         if isinstance(column.universe, Integers | Interval):
-            offsets = column.universe.numbers_at(column.positions).top - self.first
+            offsets = column.universe.numbers_at(column.positions).integers - self.first
             return np.where((offsets >= 0) & (offsets < self.size), offsets, -1)
         return super()._find_foreign(column)
 
@@ -195,7 +195,7 @@ class Integers(Universe):
 
     def _find_foreign(self, column: Members) -> Array:
         if isinstance(column.universe, Integers | Interval):
-            return self._table.find(column.universe.numbers_at(column.positions).top)
+            return self._table.find(column.universe.numbers_at(column.positions).integers)
         return super()._find_foreign(column)
 
 

@@ -25,14 +25,15 @@ _TOLERANCE = 10**40
 
 @dataclass(frozen=True, eq=False)
 class Numbers:
-    """The values top[i] / bottom.
+    """The values _top[i] / denominator.
 
-    `top` is int64 while every result is sure to fit, and holds Python integers otherwise,
+    The numerators are int64 while every result is sure to fit, and Python integers otherwise,
     so nothing ever wraps or rounds. Only roots and vast denominators are `approximate`.
+    Numerators mean nothing apart from their denominator, so no other module may read them.
     """
 
-    top: Array
-    bottom: int = 1
+    _top: Array
+    denominator: int = 1
     approximate: bool = False
 
     @staticmethod
@@ -77,17 +78,17 @@ class Numbers:
 
     @staticmethod
     def concat(columns: Sequence[Numbers]) -> Numbers:
-        bottom = math.lcm(*{column.bottom for column in columns})
-        tops = [column._top_times(bottom // column.bottom) for column in columns]
+        bottom = math.lcm(*{column.denominator for column in columns})
+        tops = [column._top_times(bottom // column.denominator) for column in columns]
         return Numbers(join(tops), bottom, any(column.approximate for column in columns))
 
     def __len__(self) -> int:
-        return len(self.top)
+        return len(self._top)
 
     @cached_property
     def extremes(self) -> tuple[int, int]:
         """The least and the most of zero and `top`."""
-        top = self.top[:1] if self._is_constant else self.top
+        top = self._top[:1] if self._is_constant else self._top
         return int(top.min(initial=0)), int(top.max(initial=0))
 
     @property
@@ -96,52 +97,116 @@ class Numbers:
         return max(-self.extremes[0], self.extremes[1])
 
     @property
+    def integers(self) -> Array:
+        """The values, which must all be whole. Numerators are never given out without their
+        unit, so those of columns with different denominators cannot be mixed by mistake."""
+        whole = self if self.denominator == 1 else self.compact()
+        if whole.denominator != 1:
+            raise ValueError("these numbers are not all whole")
+        return whole._top
+
+    @property
+    def is_integer_array(self) -> bool:
+        """Whether they are held as plain machine integers."""
+        return self.denominator == 1 and self._top.dtype != object
+
+    def as_multiples(self) -> tuple[Fraction, Array]:
+        """A unit, and the whole numbers of it that these are. For linear routines of libraries."""
+        return Fraction(1, self.denominator), self._top
+
+    @staticmethod
+    def of_multiples(unit: Fraction, multiples: Array) -> Numbers:
+        numbers = Numbers(multiples, unit.denominator)
+        return (
+            numbers if unit.numerator == 1 else numbers * Numbers.full(len(numbers), unit.numerator)
+        )
+
+    def as_approximate(self) -> Numbers:
+        return Numbers(self._top, self.denominator, approximate=True)
+
+    def in_units(self, units: Numbers) -> Numbers:
+        """How many of its unit each value is. The units divide the values."""
+        left, right, _ = self._aligned(units)
+        return Numbers(left // right).compact()
+
+    def nonzero(self) -> Array:
+        return np.asarray(self._top != 0)
+
+    def positive(self) -> Array:
+        return np.asarray(self._top > 0)
+
+    def negative(self) -> Array:
+        return np.asarray(self._top < 0)
+
+    def equals(self, other: Numbers | int) -> Array:
+        other = Numbers.full(len(self), other) if isinstance(other, int) else other
+        left, right, _ = self._aligned(other)
+        return np.asarray(left == right)
+
+    def distinct(self) -> tuple[list[Fraction], Array]:
+        """The different values in ascending order, and the place of each row's among them."""
+        tops, places = np.unique(self._top, return_inverse=True)
+        return [Fraction(top, self.denominator) for top in tops.tolist()], places
+
+    def fractions(self) -> list[Fraction]:
+        return [Fraction(top, self.denominator) for top in self._top.tolist()]
+
+    @property
     def _is_constant(self) -> bool:
         """One number, seen many times: neither it nor its parts take memory."""
-        return self.top.strides == (0,) and len(self.top) > 0
+        return self._top.strides == (0,) and len(self._top) > 0
 
     @property
     def _is_zero(self) -> bool:
-        return self._is_constant and self.top[0] == 0 and self.bottom == 1 and not self.approximate
+        return (
+            self._is_constant
+            and self._top[0] == 0
+            and self.denominator == 1
+            and not self.approximate
+        )
 
     def take(self, rows: Array) -> Numbers:
         if self._is_constant and rows.dtype != bool:
-            return self.with_top(_repeated(self.top, len(rows)))
-        return self.with_top(self.top[rows])
+            return self._with_top(_repeated(self._top, len(rows)))
+        return self._with_top(self._top[rows])
+
+    def part(self, rows: slice) -> Numbers:
+        return self._with_top(self._top[rows])
 
     def rearranged(self, arrange: Callable[[Array], Array]) -> Numbers:
-        return self.with_top(arrange(self.top))
+        """`arrange` may move, repeat or drop entries, and add up as many as `sums_fit` allows."""
+        return self._with_top(arrange(self._top))
 
     def repeat(self, counts: Array) -> Numbers:
         if self._is_constant:
-            return self.with_top(_repeated(self.top, int(counts.sum())))
-        return self.with_top(np.repeat(self.top, counts))
+            return self._with_top(_repeated(self._top, int(counts.sum())))
+        return self._with_top(np.repeat(self._top, counts))
 
-    def with_top(self, top: Array) -> Numbers:
-        return Numbers(top, self.bottom, self.approximate)
+    def _with_top(self, top: Array) -> Numbers:
+        return Numbers(top, self.denominator, self.approximate)
 
     def where(self, keep: Array, other: Numbers | None = None) -> Numbers:
         """These values where `keep`, and elsewhere the other's, or zero."""
         if other is None:
-            return self.with_top(np.where(keep, self.top, 0))
+            return self._with_top(np.where(keep, self._top, 0))
         left, right, bottom = self._aligned(other)
         return Numbers(np.where(keep, left, right), bottom, self.approximate or other.approximate)
 
     def compact(self) -> Numbers:
         """The same values in lowest terms, as machine integers if they fit."""
-        if self.bottom == 1 and self.top.dtype != object:
+        if self.denominator == 1 and self._top.dtype != object:
             return self
-        common = math.gcd(int(np.gcd.reduce(self.top)) if len(self) else 0, self.bottom)
+        common = math.gcd(int(np.gcd.reduce(self._top)) if len(self) else 0, self.denominator)
         top = self._widened(common) // common
         if self.peak // common < _MACHINE_LIMIT:
             top = top.astype(np.int64)
-        return Numbers(top, self.bottom // common, self.approximate)
+        return Numbers(top, self.denominator // common, self.approximate)
 
     def __neg__(self) -> Numbers:
-        return self.with_top(-self._widened(self.peak))
+        return self._with_top(-self._widened(self.peak))
 
     def __abs__(self) -> Numbers:
-        return self.with_top(np.abs(self._widened(self.peak)))
+        return self._with_top(np.abs(self._widened(self.peak)))
 
     def __add__(self, other: Numbers) -> Numbers:
         if other._is_zero and len(other) == len(self):
@@ -153,7 +218,7 @@ class Numbers:
         return self + -other
 
     def __mul__(self, other: Numbers) -> Numbers:
-        peak, bottom = self.peak * other.peak, self.bottom * other.bottom
+        peak, bottom = self.peak * other.peak, self.denominator * other.denominator
         _check_bits(max(peak, bottom).bit_length())
         top = self._widened(peak) * other._widened(peak)
         product = Numbers(top, bottom, self.approximate or other.approximate)
@@ -162,10 +227,10 @@ class Numbers:
         )
 
     def reciprocal(self) -> Numbers:
-        unique, inverse = np.unique(self.top, return_inverse=True)
-        flipped = Numbers.of_fractions([Fraction(self.bottom, top) for top in unique.tolist()])
+        unique, inverse = np.unique(self._top, return_inverse=True)
+        flipped = Numbers.of_fractions([Fraction(self.denominator, top) for top in unique.tolist()])
         return Numbers(
-            flipped.top[inverse], flipped.bottom, self.approximate or flipped.approximate
+            flipped._top[inverse], flipped.denominator, self.approximate or flipped.approximate
         )
 
     def floor_divide(self, divisor: Numbers) -> Numbers:
@@ -185,71 +250,85 @@ class Numbers:
         """To the nearest whole number, and halves to the even one, as Python does."""
         raised = self + Numbers.full(len(self), Fraction(1, 2))
         nearest = raised.floor()
-        odd_tie = ((raised - nearest).sign() == 0) & (nearest.top % 2 == 1)
+        odd_tie = ((raised - nearest).sign() == 0) & (nearest._top % 2 == 1)
         return nearest - Numbers.of_array(odd_tie)
 
     def power(self, exponents: Array) -> Numbers:
         """Each value to its own whole exponent, of zero or more."""
         highest = int(exponents.max(initial=0))
-        _check_bits((max(self.peak, self.bottom) - 1).bit_length() * highest)
-        top = self._widened(max(self.peak, self.bottom) ** highest) ** exponents
-        if self.bottom > 1:
-            top = top * self.bottom ** (highest - exponents).astype(top.dtype)
-        return Numbers(top, self.bottom**highest, self.approximate).compact()
+        _check_bits((max(self.peak, self.denominator) - 1).bit_length() * highest)
+        top = self._widened(max(self.peak, self.denominator) ** highest) ** exponents
+        if self.denominator > 1:
+            top = top * self.denominator ** (highest - exponents).astype(top.dtype)
+        return Numbers(top, self.denominator**highest, self.approximate).compact()
 
     def sqrt(self) -> Numbers:
-        unique, inverse = np.unique(self.top, return_inverse=True)
-        squares = [max(top, 0) * self.bottom * _APPROXIMATION**2 for top in unique.tolist()]
+        unique, inverse = np.unique(self._top, return_inverse=True)
+        squares = [max(top, 0) * self.denominator * _APPROXIMATION**2 for top in unique.tolist()]
         roots = [math.isqrt(square) for square in squares]
         rounded = any(root * root != square for root, square in zip(roots, squares))
-        bottom = self.bottom * _APPROXIMATION
+        bottom = self.denominator * _APPROXIMATION
         result = Numbers(np.array(roots, object), bottom, self.approximate or rounded)
         return result.compact().take(inverse)
 
     def sign(self) -> Array:
-        if not self.approximate and self.top.dtype != object:
-            signs: Array = np.sign(self.top)
+        if not self.approximate and self._top.dtype != object:
+            signs: Array = np.sign(self._top)
             return signs
-        noise = self.bottom // _TOLERANCE if self.approximate else 0
-        return np.subtract(np.greater(self.top, noise), np.less(self.top, -noise), dtype=np.int64)
+        noise = self.denominator // _TOLERANCE if self.approximate else 0
+        return np.subtract(np.greater(self._top, noise), np.less(self._top, -noise), dtype=np.int64)
 
     def is_whole(self) -> Array:
-        if self.bottom == 1:
+        if self.denominator == 1:
             return np.ones(len(self), bool)
         whole: Array = (self - self.floor()).sign() == 0
         return whole
 
     def sums_fit(self, count: int) -> bool:
         """Whether any `count` of them add up within a machine integer."""
-        return self.top.dtype != object and self.peak * count < _MACHINE_LIMIT
+        return self._top.dtype != object and self.peak * count < _MACHINE_LIMIT
 
     def sum_by(self, starts: Array) -> Numbers:
         if self._is_constant:
-            return Numbers(counts_of(starts)) * self.with_top(_repeated(self.top, len(starts) - 1))
+            return Numbers(counts_of(starts)) * self._with_top(
+                _repeated(self._top, len(starts) - 1)
+            )
         longest = int(counts_of(starts).max(initial=0))
-        return self.with_top(reduce_segments(np.add, self._widened(self.peak * longest), starts))
+        return self._with_top(reduce_segments(np.add, self._widened(self.peak * longest), starts))
+
+    def sum_into(self, owners: Array, size: int) -> Numbers:
+        """Add each number into the row that its owner names. An owner of -1 is the last row."""
+        top = self._widened(self.peak * len(self))
+        sums = np.zeros(size, top.dtype)
+        np.add.at(sums, owners, top)
+        return self._with_top(sums)
+
+    def positive_part(self) -> Numbers:
+        return self._with_top(np.maximum(self._top, 0))
 
     def max_by(self, starts: Array) -> Numbers:
-        return self.with_top(reduce_segments(np.maximum, self.top, starts))
+        return self._with_top(reduce_segments(np.maximum, self._top, starts))
 
     def min_by(self, starts: Array) -> Numbers:
-        return self.with_top(reduce_segments(np.minimum, self.top, starts))
+        return self._with_top(reduce_segments(np.minimum, self._top, starts))
 
     def gcd_by(self, starts: Array) -> Numbers:
         """The largest number that divides all of a segment; 1 for a segment of zeros."""
-        common = reduce_segments(np.gcd, abs(self).top, starts)
-        return self.with_top(common).where(common != 0, Numbers.full(len(common), 1))
+        common = reduce_segments(np.gcd, abs(self)._top, starts)
+        return self._with_top(common).where(common != 0, Numbers.full(len(common), 1))
 
     def item(self, row: int) -> Fraction:
-        return Fraction(int(self.top[row]), self.bottom)
+        return Fraction(int(self._top[row]), self.denominator)
 
     def floats(self) -> Array:
         """The nearest float to each value."""
-        if self.top.dtype != object and self.bottom == 1:
-            return self.top.astype(np.float64)
-        exact_in_floats = self.top.dtype != object and max(self.peak, self.bottom) <= 2**53
+        if self._top.dtype != object and self.denominator == 1:
+            return self._top.astype(np.float64)
+        exact_in_floats = self._top.dtype != object and max(self.peak, self.denominator) <= 2**53
         try:
-            quotients = (self.top if exact_in_floats else self.top.astype(object)) / self.bottom
+            quotients = (
+                self._top if exact_in_floats else self._top.astype(object)
+            ) / self.denominator
         except OverflowError:
             message = "a number is beyond 1.8e308, the largest that a 64-bit float holds"
             raise LimitError(Code.NUMBER_TOO_LARGE, message) from None
@@ -257,16 +336,16 @@ class Numbers:
 
     def _widened(self, peak: int) -> Array:
         """`top`, in a type that holds results up to `peak`."""
-        return self.top if peak < _MACHINE_LIMIT else self.top.astype(object, copy=False)
+        return self._top if peak < _MACHINE_LIMIT else self._top.astype(object, copy=False)
 
     def _top_times(self, factor: int) -> Array:
-        return self.top if factor == 1 else self._widened(max(self.peak, 1) * factor) * factor
+        return self._top if factor == 1 else self._widened(max(self.peak, 1) * factor) * factor
 
     def _aligned(self, other: Numbers) -> tuple[Array, Array, int]:
         """Both tops over one denominator, with room to add them."""
-        bottom = math.lcm(self.bottom, other.bottom)
-        left = self._top_times(bottom // self.bottom)
-        right = other._top_times(bottom // other.bottom)
+        bottom = math.lcm(self.denominator, other.denominator)
+        left = self._top_times(bottom // self.denominator)
+        right = other._top_times(bottom // other.denominator)
         if max(self.peak, other.peak) >= _MACHINE_LIMIT:
             left, right = left.astype(object), right.astype(object)
         return left, right, bottom

@@ -219,9 +219,9 @@ class Polynomials:
             return as_matrix
         keys = tidy._term_keys()
         if is_increasing(keys):
-            result = tidy.keep_terms(tidy.coefficients.top != 0)
+            result = tidy.keep_terms(tidy.coefficients.nonzero())
         else:
-            order, runs = sorted_runs(keys, tidy.coefficients.top != 0)
+            order, runs = sorted_runs(keys, tidy.coefficients.nonzero())
             del keys  # the largest models peak here
             result = tidy._collected(order, runs)
         return replace(
@@ -239,10 +239,11 @@ class Polynomials:
         size = int(self.factors.max()) + 1
         if not coefficients.sums_fit(count) or coefficients.approximate or size > 4 * count:
             return None
-        factors, top = merged_pairs(self.factors, coefficients.top, size)
-        starts = np.array([0, len(top)])
+        unit, multiples = coefficients.as_multiples()
+        factors, sums = merged_pairs(self.factors, multiples, size)
+        starts = np.array([0, len(sums)])
         return Polynomials(
-            self.constant, starts, without_blank_rows(factors), coefficients.with_top(top)
+            self.constant, starts, without_blank_rows(factors), Numbers.of_multiples(unit, sums)
         )
 
     @property

@@ -14,7 +14,7 @@ def first_equal_rows(sums: Polynomials, tags: Array | None = None) -> Array:
     A hash proposes each match and the terms confirm it, so a collision only loses a match.
     """
     rows = np.arange(len(sums))
-    hashes = sums.coefficients.top.astype(np.uint64)
+    hashes = sums.coefficients.integers.astype(np.uint64)
     for factors in sums.factors:
         hashes = _mixed(hashes * np.uint64(0x9E3779B97F4A7C15) + factors.astype(np.uint64))
     hashes = reduce_segments(np.add, hashes, sums.starts)
@@ -26,7 +26,7 @@ def first_equal_rows(sums: Polynomials, tags: Array | None = None) -> Array:
     claimed = claimed[tags[claimed] == tags[match[claimed]]]
     copy, original = sums.take(claimed), sums.take(match[claimed])
     differs = (copy.factors != original.factors).any(axis=0)
-    differs |= copy.coefficients.top != original.coefficients.top
+    differs |= copy.coefficients.integers != original.coefficients.integers
     confirmed = claimed[~any_in_segments(differs, copy.starts)]
     rows[confirmed] = match[confirmed]
     return rows

@@ -129,7 +129,7 @@ def numbers_of(values: Any, kind: str, label: Callable[[int], str]) -> Numbers:
     if kind == "int":
         refuse(~numbers.is_whole(), "a whole number")
     if kind == "bool":
-        refuse((numbers.top != 0) & (numbers.top != numbers.bottom), "true or false")
+        refuse(numbers.nonzero() & ~numbers.equals(1), "true or false")
     return numbers
 
 

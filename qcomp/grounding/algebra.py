@@ -93,17 +93,17 @@ class Algebra:
 
     def power(self, base: Value, exponents: Array) -> Polynomials:
         """By repeated squaring, each row stopping at its own exponent."""
-        square, size = self.simplified(base), len(base)
+        square = self.simplified(base)
         wide = self.variables.has_wide_factor(square)
         if exponents[square.owners[wide]].max(initial=0) >= WIDEST_RANGE.bit_length():
             message = "this power of an integer variable exceeds 2^50"
             raise LimitError(Code.NUMBER_TOO_LARGE, message, note="use a smaller exponent")
-        result = Polynomials.full(size, 1)
-        while exponents.any():
-            result = self.variables.simplify(result * _or_one(square, exponents % 2 == 1))
-            exponents = exponents // 2
+        result = _or_one(square, exponents % 2 == 1)
+        while (exponents := exponents // 2).any():
             square = _or_one(square, exponents > 0)
             square = self.variables.simplify(square * square)
+            if (is_odd := exponents % 2 == 1).any():
+                result = self.variables.simplify(result * _or_one(square, is_odd))
         return result
 
     def absolute(self, value: Value) -> Value:
@@ -199,7 +199,8 @@ class Algebra:
 def _or_one(polynomials: Polynomials, keep: Array) -> Polynomials:
     if keep.all():
         return polynomials
-    return polynomials.scaled(Numbers.of_array(keep)).shifted(Numbers.of_array(~keep))
+    kept = polynomials.keep_terms(np.repeat(keep, polynomials.counts))
+    return replace(kept, constant=kept.constant.where(keep, Numbers.full(len(keep), 1)))
 
 
 def _extreme_member(function: str, collection: Collection) -> Members:
@@ -211,5 +212,5 @@ def _extreme_member(function: str, collection: Collection) -> Members:
     )
     places = Numbers(members.positions[order])
     return Members(
-        members.universe, (places.max_by if function == "max" else places.min_by)(starts).top
+        members.universe, (places.max_by if function == "max" else places.min_by)(starts).integers
     )

@@ -28,7 +28,7 @@ def whole_numbers(values: Numbers, frame: Frame, what: str) -> Array:
     whole = values.floor()
     if whole.peak >= 2**61:
         raise LimitError(Code.NUMBER_TOO_LARGE, f"{what} must be smaller than 2^61")
-    return whole.top
+    return whole.integers
 
 
 def power(base: Numbers, exponent: Numbers, frame: Frame) -> Numbers:
@@ -49,16 +49,14 @@ def power(base: Numbers, exponent: Numbers, frame: Frame) -> Numbers:
 
 def _roots(base: Numbers, exponent: Numbers) -> Numbers:
     """No array form is precise enough for these, so each distinct one is done once."""
-    pairs = list(zip(base.top.tolist(), exponent.top.tolist()))
+    pairs = list(zip(base.fractions(), exponent.fractions()))
     with decimal.localcontext(prec=80):
-        roots = {
-            (top, power): Fraction(
-                (decimal.Decimal(top) / base.bottom) ** (decimal.Decimal(power) / exponent.bottom)
-            )
-            for top, power in set(pairs)
-        }
-    exact = Numbers.of_fractions([roots[pair] for pair in pairs])
-    return Numbers(exact.top, exact.bottom, approximate=True)
+        roots = {pair: Fraction(_decimal(pair[0]) ** _decimal(pair[1])) for pair in set(pairs)}
+    return Numbers.of_fractions([roots[pair] for pair in pairs]).as_approximate()
+
+
+def _decimal(value: Fraction) -> decimal.Decimal:
+    return decimal.Decimal(value.numerator) / value.denominator
 
 
 def rounding(function: str, value: Numbers, digits: Numbers | None, frame: Frame) -> Numbers:

@@ -30,8 +30,8 @@ def declare_variables(
         return _declare_choices(name, index, options, frame, evaluator)
     low, step, span = _grid(domain, frame, evaluator)
     family = NumberFamily(name, index, len(helpers.variables), domain.kind, low, step)
-    terms = Polynomials.monomials(helpers.new_variables(span.top), step)
-    value = terms.keep_terms(span.top > 0).shifted(low)
+    terms = Polynomials.monomials(helpers.new_variables(span.integers), step)
+    value = terms.keep_terms(span.positive()).shifted(low)
     return family, Bit(value) if domain.kind == "binary" else value
 
 
@@ -65,7 +65,7 @@ def _grid(
     frame.refuse(step.sign() <= 0, Code.BAD_DOMAIN, "the step must be above zero")
     low = low if domain.step else low.ceil()
     span = (high - low).floor_divide(step)
-    frame.refuse(span.top < 0, Code.BAD_DOMAIN, "this range is empty: it ends below its start")
+    frame.refuse(span.negative(), Code.BAD_DOMAIN, "this range is empty: it ends below its start")
     if span.peak > WIDEST_RANGE:
         message = "this range has more than 2^50 values, which no matrix of floats can tell apart"
         raise LimitError(Code.NUMBER_TOO_LARGE, message, note="narrow it, or take a larger step")

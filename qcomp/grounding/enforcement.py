@@ -54,7 +54,7 @@ class Enforcement:
         if not len(instances):
             return
         if unless is not None:
-            guarded = (unless.counts > 0) | (unless.constant.top != 0)
+            guarded = (unless.counts > 0) | unless.constant.nonzero()
             if not guarded.all():
                 for flags in (guarded, ~guarded):
                     rows = np.flatnonzero(flags)

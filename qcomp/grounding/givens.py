@@ -60,7 +60,7 @@ class Givens:
             filler = self._defaults(name, given, frame.take(gaps))
             values = self._evaluator.algebra.interleave([(entries, values), (gaps, filler)])
         if kind == "bool":
-            values = Truth(as_numbers(values).top != 0)
+            values = Truth(as_numbers(values).nonzero())
         return Table(
             name,
             index,
@@ -140,7 +140,7 @@ class Givens:
         values = self._evaluator.numbers(given.default, frame)
         wrong = ~values.is_whole() if kind != "real" else np.zeros(len(values), bool)
         if kind == "bool":
-            wrong |= (values.top != 0) & (values.top != values.bottom)
+            wrong |= values.nonzero() & ~values.equals(1)
         if wrong.any():
             message = f"the default of `{name}` is not of type `{kind}`"
             raise DataError(Code.BAD_VALUE, message, given.default.span)

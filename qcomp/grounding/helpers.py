@@ -72,7 +72,7 @@ class Helpers:
         least, most = bounds(operands, self.variables)
         owners = owners_of(counts_of(starts))
         floor = least.max_by(starts).take(owners)
-        at_floor = np.flatnonzero(least.top == floor.top)
+        at_floor = np.flatnonzero(least.equals(floor))
         keep = mask_of(at_floor[distinct(owners[at_floor])[0]], len(operands))
         keep |= (most - floor).sign() > 0
         return operands.take(np.flatnonzero(keep)), starts_of(sum_segments(keep, starts))
@@ -96,7 +96,9 @@ class Helpers:
             constant=operands.constant.floor_divide(per_operand),
             coefficients=operands.coefficients.floor_divide(per_operand.repeat(operands.counts)),
         )
-        helpers = self.new_variables(most.max_by(starts).top)
+        helpers = self.new_variables(most.max_by(starts).integers)
         selectors = self.new_variables(np.ones(len(operands) - len(counts), np.int64))
-        self.definitions.append(Maximum(self.owner, helpers, starts, whole, least.top, selectors))
+        self.definitions.append(
+            Maximum(self.owner, helpers, starts, whole, least.integers, selectors)
+        )
         return Polynomials.monomials(helpers, unit.compact()).shifted(floor)

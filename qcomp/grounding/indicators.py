@@ -111,11 +111,13 @@ class Indicators:
 
         sums, every = rows.sums, np.arange(len(rows))
         at_zero = holds(np.zeros(len(rows), np.int64), every)
-        gains = holds(sums.coefficients.top, sums.owners) - at_zero[sums.owners]
+        gains = holds(sums.coefficients.integers, sums.owners) - at_zero[sums.owners]
         linear = Polynomials(Numbers(at_zero), sums.starts, sums.factors, Numbers(gains))
         pairs = np.flatnonzero(sums.counts == 2)
         first, second = sums.starts[pairs], sums.starts[pairs] + 1
-        at_both = holds(sums.coefficients.top[first] + sums.coefficients.top[second], pairs)
+        at_both = holds(
+            sums.coefficients.integers[first] + sums.coefficients.integers[second], pairs
+        )
         joint = Polynomials.monomials(
             np.vstack([sums.factors[:, first], sums.factors[:, second]]),
             Numbers(at_both - at_zero[pairs] - gains[first] - gains[second]),
@@ -131,12 +133,12 @@ class Indicators:
         items = Polynomials.concat([self.of(part) for _, part in junction.parts])
         items = self._variables.simplify(items)
         fixed = items.counts == 0
-        false = junction.settled | mask_of(owners[fixed & (items.constant.top == 0)], size)
+        false = junction.settled | mask_of(owners[fixed & ~items.constant.nonzero()], size)
         open_ = np.flatnonzero(~fixed & ~false[owners])
         open_ = open_[sort_order(owners[open_])]
         items, starts = items.take(open_), starts_by_owner(owners[open_], size)
 
-        doublings = sum_segments(np.log2(items.counts + (items.constant.top != 0)), starts)
+        doublings = sum_segments(np.log2(items.counts + items.constant.nonzero()), starts)
         low = sum_segments(items.row_degrees, starts) <= _HIGHEST_DEGREE
         short = (
             (counts_of(starts) <= 1)

@@ -79,7 +79,7 @@ class Cases:
         """The condition that one of the marked cases applies."""
         every = self.weighted(Numbers.of_array(holds))
         others = self.weighted(Numbers.of_array(~holds))
-        return Bit(*(side.keep_terms(side.coefficients.top != 0) for side in (every, others)))
+        return Bit(*(side.keep_terms(side.coefficients.nonzero()) for side in (every, others)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -116,7 +116,7 @@ def _variables(
     span = Numbers.of_array((high - low) // step)
     check_range(span)
     lowest = Numbers.of_array(low)
-    values = Polynomials.monomials(algebra.helpers.new_variables(span.top), Numbers(step))
+    values = Polynomials.monomials(algebra.helpers.new_variables(span.integers), Numbers(step))
     kinds = np.where((kinds == "int") & (low == 0) & (high == 1), "binary", kinds)
     declared, first = [], 0
     for kind, run in groupby(kinds.tolist()):
@@ -126,7 +126,7 @@ def _variables(
             NumberFamily("", index, first, kind, lowest.take(entries), Numbers(step[entries]))
         )
         first += len(entries)
-    return tuple(declared), values.keep_terms(span.top > 0).shifted(lowest)
+    return tuple(declared), values.keep_terms(span.positive()).shifted(lowest)
 
 
 def _finite(limits: Array, bounds: Numbers) -> Numbers:

@@ -44,7 +44,7 @@ class SparseSquares:
         self._ends = starts_of(join([each.counts for each in families])).astype(np.int32)
         self._columns = np.concatenate([each.factors[0] for each in families], dtype=np.int32)
         narrowest = np.min_scalar_type(-max(each.coefficients.peak for each in families) - 1)
-        tops = [each.coefficients.top for each in families]
+        tops = [each.coefficients.integers for each in families]
         self.coefficients = np.concatenate(tops, dtype=narrowest, casting="unsafe")
         entries = np.arange(len(self._columns), dtype=np.int32)
         by_bit = sparse.csr_array(
@@ -54,7 +54,7 @@ class SparseSquares:
         self.entry_starts, self.entries, self.forms = by_bit.indptr, by_bit.data, by_bit.indices
         self.work = self.work_of(self.by_entry(self._ends[1:] - 1) - entries)
         # If every product of the first family is the same, a block of only those needs no values.
-        own = families[0].coefficients.top
+        own = families[0].coefficients.integers
         is_even = len(own) and own.min() == own.max() and weight.min() == weight.max()
         self._even_entries, self._even_coefficient = (
             (len(own), float(own[0])) if is_even else (0, 0.0)
@@ -182,7 +182,7 @@ class Couplings:
     def rows(self, first: int, last: int) -> sparse.csr_array:
         span = slice(self._starts[first], self._starts[last])
         if self._matrix is None:
-            values = self._coefficients.with_top(self._coefficients.top[span]).floats()
+            values = self._coefficients.part(span).floats()
         else:
             values = self._matrix.data[span]
         return _block(

@@ -20,11 +20,13 @@ def gains_by_a_gate(rows: Rows) -> Array:
     fits &= (rows.most - rows.least == count) & (rows.upper - rows.lower == count - 1)
     if not fits.any():
         return np.asarray(fits)
-    lowest = sums.constant.top + sum_segments(np.minimum(sums.coefficients.top, 0), sums.starts)
+    lowest = sums.constant.integers + sum_segments(
+        np.minimum(sums.coefficients.integers, 0), sums.starts
+    )
     return np.asarray(
         fits
         & (lowest == rows.least)
-        & ~any_in_segments(np.abs(sums.coefficients.top) > 1, sums.starts)
+        & ~any_in_segments(np.abs(sums.coefficients.integers) > 1, sums.starts)
     )
 
 
@@ -35,7 +37,9 @@ def with_gates(energy: Energy, clauses: Rows) -> Rows:
     That takes no more bits in all, and three literals then have 4 couplers instead of 6.
     """
     sums, size = clauses.sums, len(clauses)
-    signs = sums.coefficients.top * np.repeat(np.where(clauses.lower_binds, -1, 1), sums.counts)
+    signs = sums.coefficients.integers * np.repeat(
+        np.where(clauses.lower_binds, -1, 1), sums.counts
+    )
     is_false = Polynomials.monomials(sums.factors, Numbers(signs)).shifted(
         Numbers.of_array(signs < 0)
     )

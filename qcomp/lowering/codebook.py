@@ -113,7 +113,7 @@ class Codebook:
             and not forms.constant.peak
             and is_increasing(forms.factors[0])
         ):
-            return forms.starts[:-1] if (forms.coefficients.top == 1).all() else None
+            return forms.starts[:-1] if (forms.coefficients.integers == 1).all() else None
         return None
 
     def bits_for(self, point: Array) -> Array:

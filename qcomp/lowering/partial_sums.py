@@ -61,8 +61,8 @@ def as_trees(energy: Energy, rows: Rows, fan_in: Array) -> tuple[Rows, Array]:
 def _counted_from_zero(rows: Rows) -> tuple[_Level, Array, Array, Array]:
     """Complement bits until every term is positive, from whichever end keeps the nodes small."""
     sums = rows.sums
-    coefficients = sums.coefficients.top
-    least = sums.constant.top + sum_segments(np.minimum(coefficients, 0), sums.starts)
+    coefficients = sums.coefficients.integers
+    least = sums.constant.integers + sum_segments(np.minimum(coefficients, 0), sums.starts)
     total = sum_segments(np.abs(coefficients), sums.starts)
     lower = np.where(rows.lower_binds, np.maximum(rows.lower - least, 0), 0)
     upper = np.where(rows.upper_binds, np.minimum(rows.upper - least, total), total)

@@ -31,7 +31,8 @@ class Precision:
         self.squares_are_exact = _is_exact(weights, self.magnitude)
         parts = (part for each in energy.polynomials for part in (each.coefficients, each.constant))
         self._all_exact = self.squares_are_exact and all(
-            part.bottom.bit_count() == 1 and self.magnitude * min(part.bottom, 2**1000) <= 2**53
+            part.denominator.bit_count() == 1
+            and self.magnitude * min(part.denominator, 2**1000) <= 2**53
             for part in parts
         )
 
@@ -56,10 +57,10 @@ class Precision:
         """Coefficients that fill a float have no common step, and their sums are only known to a
         float's precision. Then the matrix must keep nine digits of them, and each must stand out
         from the noise and from its neighbours; so must their sums, if there are few."""
-        if coefficients.peak < 2**43 or coefficients.bottom == 1:
+        if coefficients.peak < 2**43 or coefficients.denominator == 1:
             return False
         sizes = np.unique(np.abs(coefficients.floats()))
-        if len(sizes) < len(np.unique(abs(coefficients).top)):
+        if len(sizes) < len(abs(coefficients).distinct()[0]):
             return False
         gap = min(np.diff(sizes).min(initial=np.inf), sizes.mean() * 1e-9)
         if len(coefficients) <= _MOST_TERMS_TRIED:
@@ -87,8 +88,8 @@ def _reach(squares: Squares) -> Array:
 
 
 def _size(numbers: Numbers) -> float:
-    if numbers.bottom == 1 and numbers.sums_fit(len(numbers)) and 0 in numbers.extremes:
-        return float(abs(numbers.top.sum()))
+    if numbers.denominator == 1 and numbers.sums_fit(len(numbers)) and 0 in numbers.extremes:
+        return float(abs(numbers.integers.sum()))
     values = numbers.floats()
     return float(np.abs(values, out=values).sum())
 

@@ -51,7 +51,7 @@ class AllSet:
     counts: Polynomials
 
     def fill(self, bits: Array) -> None:
-        bits[self.output] = self.counts.at(bits).top == self.counts.counts
+        bits[self.output] = self.counts.at(bits).integers == self.counts.counts
 
 
 def add_gates(energy: Energy, left: Array, right: Array, stakes: Array, margin: Margin) -> Array:
@@ -101,8 +101,8 @@ def reduce_degree(energy: Energy, margin: Margin) -> None:
         terms = shorter
     energy.terms.append(Terms(_up_to_pairs(terms)))
     is_high = terms.term_degrees > 2
-    _add_negative_products(energy, terms.keep_terms(is_high & (terms.coefficients.top < 0)))
-    _add_positive_products(energy, terms.keep_terms(is_high & (terms.coefficients.top > 0)))
+    _add_negative_products(energy, terms.keep_terms(is_high & terms.coefficients.negative()))
+    _add_positive_products(energy, terms.keep_terms(is_high & terms.coefficients.positive()))
 
 
 def _up_to_pairs(polynomials: Polynomials) -> Polynomials:

@@ -25,7 +25,7 @@ class Slack:
     first_bit: int
 
     def fill(self, bits: Array) -> None:
-        values = self.ladders.bits_for(self.distance.at(bits).top * self.direction)
+        values = self.ladders.bits_for(self.distance.at(bits).integers * self.direction)
         bits[self.first_bit : self.first_bit + len(values)] = values
 
 

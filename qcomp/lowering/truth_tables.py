@@ -38,8 +38,8 @@ def tabled_penalties(rows: Rows) -> tuple[Array, Polynomials]:
     masks = np.bitwise_or.reduce(np.where(places < MOST_BITS, 1 << places, 0), axis=0)
     for state in _STATES:
         value = (
-            sums.constant.top
-            + sums.coefficients.where(state & masks == masks).sum_by(sums.starts).top
+            sums.constant.integers
+            + sums.coefficients.where(state & masks == masks).sum_by(sums.starts).integers
         )
         misses[:, state] = np.maximum(np.maximum(rows.lower - value, value - rows.upper), 0)
     first, pattern = distinct(joint_keys([*misses.T]))

@@ -151,7 +151,7 @@ def _windows(flat: FlatProgram, bounds: _Bounds) -> tuple[Array, Array]:
     low, high = rows.lower.copy(), rows.upper.copy()
     if not _is_close(bounds):
         return low, high
-    known = rows.sums.at(bounds.point).top
+    known = rows.sums.at(bounds.point).integers
     relaxation.cap_cost(bounds.ceiling)
     one_sided = rows.lower_binds != rows.upper_binds
     for place, row in enumerate(relaxation.rows.tolist()):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from qcomp.columns.arrays import Array, mask_of, owners_of, sort_order, starts_by_owner
+from qcomp.columns.numbers import Numbers
 from qcomp.presolve.literals import Demands
 from qcomp.presolve.rewriting import narrowed
 from qcomp.presolve.subsets import subset_pairs
@@ -15,8 +16,8 @@ from qcomp.program.moves import StepCosts, locks, uses_in_rows
 def fix_free_moves(flat: FlatProgram) -> FlatProgram:
     """A variable goes to one end if moving that way harms neither the objective nor any row."""
     locked, costs, span = locks(flat), StepCosts(flat), flat.variables.span
-    falls = ~locked.down & (costs.down.top <= 0)
-    rises = ~locked.up & (costs.up.top <= 0) & ~falls
+    falls = ~locked.down & ~costs.down.positive()
+    rises = ~locked.up & ~costs.up.positive() & ~falls
     return narrowed(flat, np.where(rises, span, 0), np.where(falls, 0, span))
 
 
@@ -26,9 +27,9 @@ def drop_dominated_covers(flat: FlatProgram) -> FlatProgram:
     demands = Demands.of(flat)
     demands = demands.keep(demands.is_clause)
     weaker, stronger = _nested_literals(flat, demands, demands.literal)
-    saving, cost = -_step_cost(flat, weaker ^ 1), _step_cost(flat, stronger)
+    leaving, taking = _step_costs(flat, weaker ^ 1, stronger)
     # If the stronger one is already in the solution, the weaker must be free to go by itself.
-    return _without(flat, weaker, stronger, (cost <= saving) & (saving >= 0))
+    return _without(flat, weaker, stronger, ~(leaving + taking).positive() & ~leaving.positive())
 
 
 def drop_dominated_packings(flat: FlatProgram) -> FlatProgram:
@@ -37,9 +38,8 @@ def drop_dominated_packings(flat: FlatProgram) -> FlatProgram:
     demands = Demands.of(flat)
     demands = demands.keep(demands.is_all_but_one)
     stronger, weaker = _nested_literals(flat, demands, demands.literal ^ 1)
-    return _without(
-        flat, weaker, stronger, _step_cost(flat, stronger) + _step_cost(flat, weaker ^ 1) <= 0
-    )
+    leaving, taking = _step_costs(flat, weaker ^ 1, stronger)
+    return _without(flat, weaker, stronger, ~(leaving + taking).positive())
 
 
 def _nested_literals(flat: FlatProgram, demands: Demands, literal: Array) -> tuple[Array, Array]:
@@ -53,12 +53,13 @@ def _nested_literals(flat: FlatProgram, demands: Demands, literal: Array) -> tup
     return subset_pairs(starts_by_owner(literal[terms], 2 * size), rows)
 
 
-def _step_cost(flat: FlatProgram, literals: Array) -> Array:
-    """In exact whole units of the objective."""
+def _step_costs(flat: FlatProgram, *literals: Array) -> list[Numbers]:
+    """The most that making each literal true can cost."""
     costs = StepCosts(flat)
-    return np.asarray(
-        np.where(literals % 2, costs.up.top[literals // 2], costs.down.top[literals // 2])
-    )
+    return [
+        costs.up.take(each // 2).where(each % 2 == 1, costs.down.take(each // 2))
+        for each in literals
+    ]
 
 
 def _without(flat: FlatProgram, weaker: Array, stronger: Array, dominates: Array) -> FlatProgram:

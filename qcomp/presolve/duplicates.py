@@ -16,7 +16,7 @@ def merge_duplicates(flat: FlatProgram) -> FlatProgram:
     """Rows whose sums are equal, or opposite, become one with the tightest of their limits."""
     own = np.flatnonzero(flat.rows_with(Role.CONSTRAINT))
     rows = flat.rows.keep(flat.rows_with(Role.CONSTRAINT))
-    flipped = rows.sums.coefficients.top[rows.sums.starts[:-1]] < 0
+    flipped = rows.sums.coefficients.integers[rows.sums.starts[:-1]] < 0
     sums = rows.sums.scaled(Numbers(1 - 2 * flipped)) if flipped.any() else rows.sums
     first = first_equal_rows(sums)
     repeats = np.flatnonzero(first != np.arange(len(first)))

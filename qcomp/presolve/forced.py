@@ -15,12 +15,12 @@ def propagate_bounds(flat: FlatProgram) -> FlatProgram:
     move further from its own most helpful end than that room allows."""
     rows, sums, span = flat.rows, flat.rows.sums, flat.variables.span
     least, most = box_bounds(sums, flat.variables)
-    variable, coefficient = sums.factors[-1], sums.coefficients.top
+    variable, coefficient = sums.factors[-1], sums.coefficients.integers
     swing = np.abs(coefficient) * span[variable] * (sums.term_degrees == 1)
     low, high = np.zeros(len(span), np.int64), span.copy()
     for binds, room, sign in (
-        (rows.lower_binds, most.top - rows.lower, 1),
-        (rows.upper_binds, rows.upper - least.top, -1),
+        (rows.lower_binds, most.integers - rows.lower, 1),
+        (rows.upper_binds, rows.upper - least.integers, -1),
     ):
         if not binds.any() or swing.max(initial=0) <= room[binds].min():
             continue

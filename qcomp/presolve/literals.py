@@ -34,7 +34,7 @@ class Demands:
         is_plain = (rows.lower_binds != rows.upper_binds) & (rows.sums.row_degrees == 1)
         rows = rows.keep(is_plain)
         sums, sign = rows.sums, np.where(rows.lower_binds, 1, -1)
-        signed = sums.coefficients.top * np.repeat(sign, sums.counts)
+        signed = sums.coefficients.integers * np.repeat(sign, sums.counts)
         span = flat.variables.span[sums.factors[-1]]
         need = np.where(rows.lower_binds, rows.lower, -rows.upper)
         need -= sum_segments(np.minimum(signed, 0) * span, sums.starts)

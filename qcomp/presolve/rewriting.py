@@ -81,9 +81,9 @@ def _rescaled(rows: Rows, variables: Variables) -> Rows:
 
 def _with_box_bounds(rows: Rows) -> Rows:
     """A choice's own row may not assume that the choice is valid."""
-    sums, shift = rows.sums.without_constant(), rows.sums.constant.top
+    sums, shift = rows.sums.without_constant(), rows.sums.constant.integers
     least, most = box_bounds(sums, None)
-    return clipped(sums, rows.lower - shift, rows.upper - shift, least.top, most.top)
+    return clipped(sums, rows.lower - shift, rows.upper - shift, least.integers, most.integers)
 
 
 def conflict_at(flat: FlatProgram, row: int) -> InfeasibleError:

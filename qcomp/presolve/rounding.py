@@ -57,7 +57,7 @@ def _round(relaxation: Relaxation, values: Array, chosen: Array, up: Array) -> R
 
 
 def is_feasible(flat: FlatProgram, point: Array) -> bool:
-    sums = flat.rows.sums.at(point).top
+    sums = flat.rows.sums.at(point).integers
     within = (point >= 0).all() and (point <= flat.variables.span).all()
     return bool(within and (sums >= flat.rows.lower).all() and (sums <= flat.rows.upper).all())
 
@@ -65,7 +65,7 @@ def is_feasible(flat: FlatProgram, point: Array) -> bool:
 def _without_waste(flat: FlatProgram, relaxation: Relaxation, point: Array) -> Array:
     """Take each single step that lowers the cost and breaks nothing, dearest first."""
     rows, columns = flat.rows.take(relaxation.rows), relaxation.matrix.tocsc()
-    sums, better = rows.sums.at(point).top.astype(float), point.copy()
+    sums, better = rows.sums.at(point).integers.astype(float), point.copy()
     steps = -np.sign(relaxation.cost).astype(np.int64)
     moved = point[relaxation.variables] + steps
     movable = np.flatnonzero((steps != 0) & (moved >= 0) & (moved <= relaxation.high))

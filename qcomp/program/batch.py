@@ -13,7 +13,9 @@ _CELLS_AT_ONCE = 2**21
 
 def whole_values(polynomials: Polynomials, points: Array) -> Array:
     """Exact, for polynomials with machine-integer coefficients."""
-    return _values(polynomials, polynomials.coefficients.top, polynomials.constant.top, points)
+    return _values(
+        polynomials, polynomials.coefficients.integers, polynomials.constant.integers, points
+    )
 
 
 def float_values(polynomials: Polynomials, points: Array) -> Array:

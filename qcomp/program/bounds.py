@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from qcomp.columns.arrays import counts_of, joint_keys, run_starts, sort_order, starts_by_owner
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
@@ -23,7 +21,7 @@ def box_bounds(polynomials: Polynomials, variables: Variables | None) -> tuple[N
     total = peaks.sum_by(polynomials.starts)
     if peaks.extremes[0] == 0:
         return polynomials.constant, polynomials.constant + total
-    rise = peaks.with_top(np.maximum(peaks.top, 0)).sum_by(polynomials.starts)
+    rise = peaks.positive_part().sum_by(polynomials.starts)
     return polynomials.constant + total - rise, polynomials.constant + rise
 
 
@@ -47,6 +45,6 @@ def _bounds_with_choices(polynomials: Polynomials, variables: Variables) -> tupl
     peaks = term_peaks(polynomials, variables).take(order)
     lowest, highest = peaks.min_by(rivals), peaks.max_by(rivals)
     starts = starts_by_owner(polynomials.owners[first], len(polynomials))
-    least = lowest.where(one_is_on | (lowest.top < 0)).sum_by(starts)
-    most = highest.where(one_is_on | (highest.top > 0)).sum_by(starts)
+    least = lowest.where(one_is_on | lowest.negative()).sum_by(starts)
+    most = highest.where(one_is_on | highest.positive()).sum_by(starts)
     return polynomials.constant + least, polynomials.constant + most

@@ -37,7 +37,7 @@ class Pressure:
 
 def pressed_factors(polynomials: Polynomials, down: Array, up: Array) -> tuple[Array, Array]:
     """The factors that a pressure on whole rows pushes down, and up. No variable is negative."""
-    positive = polynomials.coefficients.top > 0
+    positive = polynomials.coefficients.positive()
     down, up = np.repeat(down, polynomials.counts), np.repeat(up, polynomials.counts)
     lowered, raised = (down & positive) | (up & ~positive), (up & positive) | (down & ~positive)
     return polynomials.factors.compress(lowered, axis=1), polynomials.factors.compress(

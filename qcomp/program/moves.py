@@ -9,8 +9,6 @@ import numpy as np
 
 from qcomp.columns.arrays import Array
 from qcomp.columns.numbers import Numbers
-from qcomp.columns.polynomials import PAD
-from qcomp.program.bounds import term_peaks
 from qcomp.program.definitions import pressed_factors
 from qcomp.program.flat import FlatProgram
 
@@ -52,20 +50,22 @@ class StepCosts:
         return self._towards(-1)
 
     def _towards(self, sign: int) -> Numbers:
+        """A linear term changes by its coefficient. A product that the step can raise grows, for
+        each time that the variable is a factor, by at most its value at the others' peaks."""
         objective, variables = self._flat.objective, self._flat.variables
-        peaks = term_peaks(objective, variables)
-        top = peaks.top if peaks.peak * objective.factors.size < 2**62 else peaks.top.astype(object)
-        costs = np.zeros(len(variables) + 1, top.dtype)
-        is_linear = (
-            objective.factors[-2] == PAD if objective.degree > 1 else np.ones(len(top), bool)
-        )
-        costs[objective.factors[-1][is_linear]] = sign * objective.coefficients.top[is_linear]
-        least, most = peaks.extremes
-        if most if sign > 0 else least:
-            harmful = np.flatnonzero(~is_linear & (top > 0 if sign > 0 else top < 0))
-            for factors in objective.factors.take(harmful, axis=1):
-                np.add.at(costs, factors, sign * top[harmful] // variables.padded_span[factors])
-        return peaks.with_top(costs[:-1])
+        size = len(variables) + 1
+        coefficients = objective.coefficients if sign > 0 else -objective.coefficients
+        is_linear = objective.term_degrees == 1
+        linear = np.flatnonzero(is_linear)
+        costs = coefficients.take(linear).sum_into(objective.factors[-1, linear], size)
+        harmful = np.flatnonzero(~is_linear & coefficients.positive())
+        factors, coefficients = objective.factors.take(harmful, axis=1), coefficients.take(harmful)
+        for place, stepped in enumerate(factors if len(harmful) else ()):
+            growth = coefficients
+            for others in () if variables.all_bits else np.delete(factors, place, axis=0):
+                growth *= Numbers(variables.padded_span[others])
+            costs += growth.sum_into(stepped, size)
+        return costs.part(slice(-1))
 
 
 def uses_in_rows(flat: FlatProgram) -> Array:

@@ -127,15 +127,15 @@ def scale(
 def coprime(polynomials: Polynomials) -> tuple[Polynomials, Numbers]:
     """Each row's terms as a positive unit times coprime whole coefficients."""
     coefficients = polynomials.coefficients
-    if coefficients.peak <= 1 and coefficients.bottom == 1:
+    if coefficients.is_integer_array and coefficients.peak <= 1:
         return polynomials.without_constant(), Numbers.full(len(polynomials), 1)
     unit = coefficients.gcd_by(polynomials.starts)
-    whole = Numbers(coefficients.top // np.repeat(unit.top, polynomials.counts)).compact()
+    whole = coefficients.in_units(unit.repeat(polynomials.counts))
     return Polynomials.of_terms(polynomials.starts, polynomials.factors, whole), unit.compact()
 
 
 def check_range(widths: Numbers) -> None:
-    row = first_true(widths.top > WIDEST_RANGE)
+    row = first_true(widths.integers > WIDEST_RANGE)
     if row is not None:
         raise LimitError(
             Code.NO_SCALE,
@@ -149,13 +149,13 @@ def _in_machine_integers(
     sums: Polynomials, low: Numbers, high: Numbers, least: Numbers, most: Numbers
 ) -> Rows:
     """A row that is decided either way needs no scale, however long its coefficients are."""
-    lower = np.minimum(np.maximum(low.top, least.top), most.top + 1)
-    upper = np.maximum(np.minimum(high.top, most.top), least.top - 1)
-    limits = [lower, upper, least.top, most.top]
+    lower = np.minimum(np.maximum(low.integers, least.integers), most.integers + 1)
+    upper = np.maximum(np.minimum(high.integers, most.integers), least.integers - 1)
+    limits = [lower, upper, least.integers, most.integers]
     if max(least.peak, most.peak, sums.coefficients.peak) > WIDEST_RANGE:
         never = lower > upper
-        open_ = ~never & ((lower > least.top) | (upper < most.top))
-        reach = np.maximum(abs(least).top, abs(most).top)
+        open_ = ~never & ((lower > least.integers) | (upper < most.integers))
+        reach = np.maximum(abs(least).integers, abs(most).integers)
         check_range(Numbers(reach).where(open_))
         fits = reach <= WIDEST_RANGE
         sums = sums.keep_terms(np.repeat(fits, sums.counts))

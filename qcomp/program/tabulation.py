@@ -61,7 +61,7 @@ def tabulate(sums: Polynomials, teams: Array, variables: Variables) -> Table:
     row_points = np.where(chosen, points, 0)[teams]
     _, cell, term = cross(starts_of(row_points), sums.starts)
     point = ranks(row_points)[cell]
-    products = sums.coefficients.top[term]
+    products = sums.coefficients.integers[term]
     for factors, digit in zip(sums.factors, digit_of_factor.reshape(sums.degree, -1)):
         variable, value = factors[term], point // stride[digit[term]] % radix[digit[term]]
         choice = variables.padded_choice[variable]

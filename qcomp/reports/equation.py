@@ -81,7 +81,7 @@ def _as_square(
     )
     scaled, condition = constraint.scaled, statement.condition
     is_unscaled = (
-        scaled.unit.bottom == 1 == scaled.unit.peak
+        scaled.unit.equals(1).all()
         and scaled.stated_lower.is_whole().all()
         and scaled.stated_upper.is_whole().all()
     )

@@ -55,7 +55,7 @@ def _shaped_like_clauses(costs: Polynomials, width: int, variables: Variables) -
         return costs
     is_free_bit = (variables.padded_span == 1) & (variables.padded_choice == NO_CHOICE)
     unfit = any_in_segments(~is_free_bit[costs.factors].all(axis=0), costs.starts)
-    has_constant = costs.constant.top != 0
+    has_constant = costs.constant.nonzero()
     lowest = reduce_segments(np.minimum, costs.term_degrees, costs.starts)
     negated = width - np.where(has_constant, 0, lowest)
     fits = ~unfit & (negated > 0) & (costs.counts + has_constant == 2.0**negated)
@@ -84,7 +84,7 @@ def _traded(before: Restated, clauses: Polynomials, width: int) -> Restated:
 def _literal(clauses: Polynomials, variable: Array) -> Polynomials:
     """A variable is negated in a product just if some term, or the constant, is without it."""
     is_absent = (clauses.factors != variable[clauses.owners]).all(axis=0)
-    negated = (any_in_segments(is_absent, clauses.starts) | (clauses.constant.top != 0)).astype(
+    negated = (any_in_segments(is_absent, clauses.starts) | clauses.constant.nonzero()).astype(
         np.int64
     )
     return Polynomials.monomials(variable, Numbers(1 - 2 * negated)).shifted(Numbers(negated))

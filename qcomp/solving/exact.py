@@ -33,7 +33,7 @@ def optimum_of(flat: FlatProgram, control: Control) -> Answer:
     if answer.point is None:
         return answer
     point = answer.point[: len(flat.variables)]
-    sums = flat.rows.sums.at(point).top
+    sums = flat.rows.sums.at(point).integers
     if ((sums < lower) | (sums > upper)).any():
         message = "the answer of HiGHS breaks a constraint by less than its tolerance"
         raise SolverError(

@@ -128,9 +128,9 @@ def _in_steps(objective: Polynomials) -> Polynomials:
     coefficients = objective.coefficients
     if not len(coefficients):
         return objective
-    whole = Numbers(coefficients.top // coefficients.gcd_by(objective.starts).top[0]).compact()
-    if whole.peak > 100 * _LARGEST_TRUSTED and coefficients.bottom > 2**40:  # floats in full
-        whole = Numbers(coefficients.top, coefficients.peak) * Numbers.full(len(whole), 10**9)
+    whole = coefficients.in_units(coefficients.gcd_by(objective.starts).repeat(objective.counts))
+    if whole.peak > 100 * _LARGEST_TRUSTED and coefficients.denominator > 2**40:  # floats in full
+        whole = Numbers(whole.integers, whole.peak) * Numbers.full(len(whole), 10**9)
     return replace(objective.without_constant(), coefficients=whole)
 
 
@@ -174,7 +174,7 @@ def _with_product_columns(
     factors, product = factors[:, first], product[: used.shape[1]]
     in_rows, positive = (
         polynomials.owners[is_product] > 0,
-        polynomials.coefficients.top[is_product] > 0,
+        polynomials.coefficients.positive()[is_product],
     )
     pressed_down, pressed_up = (
         mask_of(product[in_rows | side], len(first)) & ~of_choices for side in (positive, ~positive)

@@ -28,7 +28,11 @@ def assignment_bounds(flat: FlatProgram, clearing: Array) -> Array:
     """
     rows, sums = flat.rows, flat.rows.sums
     variable = sums.factors[-1]
-    odd = (sums.coefficients.top != 1) | (sums.term_degrees > 1) | ~flat.variables.is_bit[variable]
+    odd = (
+        (sums.coefficients.integers != 1)
+        | (sums.term_degrees > 1)
+        | ~flat.variables.is_bit[variable]
+    )
     is_line = (rows.upper == 1) & rows.upper_binds & ~any_in_segments(odd, sums.starts)
     is_line &= ~flat.rows_with(Role.HELPER)
     uses = uses_in_rows(flat)[variable]

@@ -35,7 +35,7 @@ def _safe_step_costs(flat: FlatProgram, sign: int, costs: StepCosts, locks: ByDi
     A helper's row may only be mended by helpers, for the user's variables must be free to stay.
     """
     rows, sums = flat.rows, flat.rows.sums
-    variable, coefficient = sums.factors[-1], sums.coefficients.top
+    variable, coefficient = sums.factors[-1], sums.coefficients.integers
     step = variable + (coefficient > 0 if sign > 0 else coefficient < 0) * len(flat.variables)
     two_sided = rows.lower_binds & rows.upper_binds
     own = np.repeat(two_sided, sums.counts)
@@ -59,10 +59,10 @@ def _cost_to_mend(flat: FlatProgram, sign: int, cost: Array, cheapest: bool) -> 
     if not safe.any():
         return np.full(len(rows), np.inf)
     least, most = box_bounds(sums, flat.variables)
-    shortfall = rows.lower - least.top if sign > 0 else most.top - rows.upper
+    shortfall = rows.lower - least.integers if sign > 0 else most.integers - rows.upper
     if cheapest and (shortfall <= 1).all():
         return reduce_segments(np.minimum, cost, sums.starts)
-    gain = np.abs(term_peaks(sums, flat.variables).top) * safe
+    gain = np.abs(term_peaks(sums, flat.variables).integers) * safe
     mendable = sum_segments(gain, sums.starts) >= shortfall
     if cheapest and mendable.any():
         order = np.lexsort((cost, sums.owners))
