@@ -9,6 +9,7 @@ from tests.support.places import ROOT
 
 # Each may import only those before it.
 LAYERS = [
+    "certificates",
     "source",
     "errors",
     "limits",
@@ -26,6 +27,7 @@ LAYERS = [
     "importing",
     "presolve",
     "lowering",
+    "certifying",
     "solution",
     "decoding",
     "unconstrained",

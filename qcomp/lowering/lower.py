@@ -20,8 +20,9 @@ from qcomp.lowering.row_penalties import RowPlan, add_row_penalties, distance_fr
 from qcomp.lowering.slack import add_squares
 from qcomp.lowering.weights.choice import Penalty, Weigher
 from qcomp.lowering.weights.margins import Margins
-from qcomp.lowering.weights.proofs import ObjectiveRange, prove_bounds
+from qcomp.lowering.weights.proofs import ObjectiveRange, Proof, Prover
 from qcomp.program.flat import FlatProgram, Role
+from qcomp.program.rows import Rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,10 @@ class Draft:
     layout: Layout
     forms: Array
     weigher: Weigher
+    prover: Prover
+    # By row of the flat program.
+    weights: Array
+    validity: list[tuple[Rows, Array]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +66,8 @@ def draft_energy(flat: FlatProgram, declared: Sequence[Family], options: Options
     plan = plan_rows(flat, codebook.in_bits(flat.rows.sums), options)
     reach, margins = ObjectiveRange(flat, objective), Margins.of(flat.objective, options.level)
     weigher = Weigher(options, margins)
-    weights = _row_weights(flat, plan, reach, weigher)
+    prover = Prover(flat, reach, margins)
+    weights = _row_weights(flat, plan, prover.proof, weigher)
 
     def gate_weights(stakes: Array) -> Array:
         return margins.above(np.minimum(stakes, reach.from_any_point))
@@ -69,26 +75,26 @@ def draft_energy(flat: FlatProgram, declared: Sequence[Family], options: Options
     energy = Energy(codebook.size, [Terms(objective)])
     slack_rows, slack = add_row_penalties(energy, plan, weights, gate_weights)
     slack_counts = energy.squares[-1].slack.counts
-    _add_validity(energy, codebook, reach, plan.deficit(weights), weigher)
+    validity = _add_validity(energy, codebook, reach, plan.deficit(weights), weigher)
     reduce_degree(energy, margins.above)
 
     completions = tuple(energy.completions)
     layout = Layout(
         flat, codebook, energy.size, slack.first_bit, slack_rows, slack_counts, completions
     )
-    return Draft(energy, layout, plan.forms, weigher)
+    return Draft(energy, layout, plan.forms, weigher, prover, weights, validity)
 
 
-def _row_weights(
-    flat: FlatProgram, plan: RowPlan, reach: ObjectiveRange, weigher: Weigher
-) -> Array:
+def _row_weights(flat: FlatProgram, plan: RowPlan, proof: Proof, weigher: Weigher) -> Array:
     """Choices come last: an invalid one must also outweigh what other penalties then give back."""
-    bounds, arguments = prove_bounds(flat, reach, weigher.margins)
+    bounds, arguments, _ = proof
     weights, starts = np.zeros(len(bounds)), starts_by_owner(flat.family, len(flat.families))
     for of_choices in (False, True):
         extra = plan.deficit(weights) if of_choices else 0.0
         for family, start, end in zip(flat.families, starts, starts[1:]):
             if (family.role is Role.CHOICE) == of_choices:
+                if of_choices and not plan.rows.sums.counts[start:end].any():
+                    end = start  # under this encoding the options always add up to 1
                 weights[start:end] = weigher.weigh(
                     family.name, family.role, bounds[start:end] + extra, arguments[start:end]
                 )
@@ -97,8 +103,9 @@ def _row_weights(
 
 def _add_validity(
     energy: Energy, codebook: Codebook, reach: ObjectiveRange, deficit: float, weigher: Weigher
-) -> None:
+) -> list[tuple[Rows, Array]]:
     """No argument about variables covers bits that encode none, so these outweigh the objective."""
+    weighed = []
     for block in codebook.blocks:
         if block.family is None or block.validity is None:
             continue
@@ -112,3 +119,5 @@ def _add_validity(
             energy.add(distance_from_bound(rows), weights)
         else:
             add_squares(energy, rows, np.full(len(rows), Form.LOG), weights)
+        weighed.append((rows, weights))
+    return weighed

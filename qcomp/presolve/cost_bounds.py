@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from qcomp.certificates.records import CostBounds, Probe, Window
 from qcomp.columns.arrays import Array, bit_length
 from qcomp.presolve.relaxation import Budget, Relaxation, Relaxed
-from qcomp.presolve.rewriting import narrowed
+from qcomp.presolve.rewriting import Reduction, narrowed
 from qcomp.presolve.rounding import is_feasible, rounded_point
 from qcomp.program.flat import Evidence, FlatProgram
 
@@ -40,17 +41,18 @@ class CostReasoning:
         self._budget = Budget(_WORK)
         self._best: Array | None = None
 
-    def fix_by_cost(self, flat: FlatProgram) -> FlatProgram:
+    def fix_by_cost(self, flat: FlatProgram) -> Reduction:
         """Remove the values whose reduced cost, or whose own relaxation, is above the ceiling."""
         bounds = self._bounds(flat)
         if bounds is None:
-            return flat
+            return Reduction(flat)
         relaxation, root, known = (
             bounds.relaxation,
             bounds.root,
             bounds.point[bounds.relaxation.variables],
         )
         low, high = known.astype(float), known.astype(float)
+        probes: list[Probe] = []
         if root.floor <= bounds.ceiling:
             reach = np.floor(
                 (bounds.ceiling - root.floor)
@@ -64,10 +66,13 @@ class CostReasoning:
                 known,
                 np.where(root.reduced > 0, np.minimum(reach, relaxation.high), relaxation.high),
             )
-            _probe(bounds, low, high)
+            probes = _probe(bounds, low, high)
         all_low, all_high = np.zeros_like(flat.variables.span), flat.variables.span.copy()
         all_low[relaxation.variables], all_high[relaxation.variables] = low, high
-        return narrowed(flat, all_low, all_high)
+        return Reduction(
+            narrowed(flat, all_low, all_high),
+            lambda: CostBounds(bounds.point.tolist(), relaxation.by_row(root), probes),
+        )
 
     def with_evidence(self, flat: FlatProgram, windows: bool) -> FlatProgram:
         self._budget.left = max(self._budget.left, _WORK / 2)
@@ -75,13 +80,13 @@ class CostReasoning:
         if bounds is None:
             return flat
         constant = float(flat.objective.constant.item(0))
-        prices = np.zeros(len(flat.rows))
-        prices[bounds.relaxation.rows] = bounds.root.prices
+        multipliers = np.zeros(len(flat.rows))
+        multipliers[bounds.relaxation.rows] = bounds.root.multipliers
         noise = 1e-12 * (abs(constant) + abs(bounds.cost))
         known, floor = bounds.cost + constant + noise, bounds.root.floor + constant - noise
+        evidence = Evidence(bounds.point, known, floor, multipliers)
         return replace(
-            flat,
-            evidence=Evidence(known, floor, prices, _windows(flat, bounds) if windows else None),
+            flat, evidence=_with_windows(evidence, flat, bounds) if windows else evidence
         )
 
     def _bounds(self, flat: FlatProgram) -> _Bounds | None:
@@ -120,11 +125,12 @@ def _is_close(bounds: _Bounds) -> bool:
     return bool(gap <= max(_WIDEST_GAP * abs(bounds.cost), np.abs(bounds.relaxation.cost).max()))
 
 
-def _probe(bounds: _Bounds, low: Array, high: Array) -> None:
+def _probe(bounds: _Bounds, low: Array, high: Array) -> list[Probe]:
     """Set each bit against the known solution in turn; if that is too dear, it stays as known."""
     relaxation, known = bounds.relaxation, bounds.point[bounds.relaxation.variables]
+    probes: list[Probe] = []
     if not _is_close(bounds):
-        return
+        return probes
     untried = high - low == 1
     misses = 0
     for column in np.argsort(-np.abs(bounds.root.reduced), kind="stable").tolist():
@@ -137,34 +143,44 @@ def _probe(bounds: _Bounds, low: Array, high: Array) -> None:
         relaxation.confine(trial_low, trial_high)
         relaxed = relaxation.minimise()
         if relaxed is not None and relaxed.floor > bounds.ceiling:
+            variable, value = int(relaxation.variables[column]), int(trial_low[column])
+            probes.append(Probe(variable, value, relaxation.by_row(relaxed)))
             low[column] = high[column] = known[column]
             misses = 0
         else:
             misses += 1
             if relaxed is not None:  # this point speaks for every bit that it has turned
                 untried &= np.abs(relaxed.point - known) < 1 - 1e-6
+    return probes
 
 
-def _windows(flat: FlatProgram, bounds: _Bounds) -> tuple[Array, Array]:
+def _with_windows(evidence: Evidence, flat: FlatProgram, bounds: _Bounds) -> Evidence:
     """How far a row's sum can get from its limit, where knowing that would save a slack bit."""
     rows, relaxation = flat.rows, bounds.relaxation
     low, high = rows.lower.copy(), rows.upper.copy()
     if not _is_close(bounds):
-        return low, high
+        return evidence
     known = rows.sums.at(bounds.point).integers
     relaxation.cap_cost(bounds.ceiling)
     one_sided = rows.lower_binds != rows.upper_binds
+    proofs = []
     for place, row in enumerate(relaxation.rows.tolist()):
         if not one_sided[row] or high[row] - low[row] < 2 or not relaxation.budget:
             continue
         sign = -1 if rows.lower_binds[row] else 1
         relaxed = relaxation.minimise(sign * relaxation.matrix[[place]].toarray()[0])
-        if relaxed is not None and sign < 0:
-            high[row] = min(high[row], max(known[row], np.floor(-relaxed.floor)))
-        elif relaxed is not None:
-            low[row] = max(low[row], min(known[row], np.ceil(relaxed.floor)))
+        if relaxed is None:
+            continue
+        limit = int(min(sign * known[row], np.ceil(relaxed.floor)))
+        low[row], high[row] = (
+            (max(low[row], limit), high[row]) if sign > 0 else (low[row], min(high[row], -limit))
+        )
+        price = float(relaxed.multipliers[-1])
+        proofs.append(Window(row, sign, limit, relaxation.by_row(relaxed), price))
     # Slack that is there anyway may as well span all it can: that leaves more states feasible.
     room = np.minimum((1 << np.maximum(bit_length(high - low), 1)) - 1, rows.upper - rows.lower)
-    return np.where(rows.lower_binds, low, high - room), np.where(
-        rows.lower_binds, low + room, high
+    window = (
+        np.where(rows.lower_binds, low, high - room),
+        np.where(rows.lower_binds, low + room, high),
     )
+    return replace(evidence, window=window, window_proofs=tuple(proofs))

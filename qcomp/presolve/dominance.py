@@ -4,24 +4,34 @@ from __future__ import annotations
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, mask_of, owners_of, sort_order, starts_by_owner
+from qcomp.certificates.records import FreeMoves, Move, Swaps
+from qcomp.columns.arrays import Array, distinct, mask_of, owners_of, sort_order, starts_by_owner
 from qcomp.columns.numbers import Numbers
 from qcomp.presolve.literals import Demands
-from qcomp.presolve.rewriting import narrowed
+from qcomp.presolve.rewriting import Reduction, narrowed
 from qcomp.presolve.subsets import subset_pairs
 from qcomp.program.flat import FlatProgram
 from qcomp.program.moves import StepCosts, locks, uses_in_rows
 
 
-def fix_free_moves(flat: FlatProgram) -> FlatProgram:
+def fix_free_moves(flat: FlatProgram) -> Reduction:
     """A variable goes to one end if moving that way harms neither the objective nor any row."""
     locked, costs, span = locks(flat), StepCosts(flat), flat.variables.span
     falls = ~locked.down & ~costs.down.positive()
     rises = ~locked.up & ~costs.up.positive() & ~falls
-    return narrowed(flat, np.where(rises, span, 0), np.where(falls, 0, span))
+    moved = np.flatnonzero((rises | falls) & (span > 0))
+    return Reduction(
+        narrowed(flat, np.where(rises, span, 0), np.where(falls, 0, span)),
+        lambda: FreeMoves(_moves(2 * moved + rises[moved])),
+    )
 
 
-def drop_dominated_covers(flat: FlatProgram) -> FlatProgram:
+def _moves(literals: Array) -> list[Move]:
+    """The steps that make these literals true."""
+    return [Move(literal // 2, 1 if literal % 2 else -1) for literal in literals.tolist()]
+
+
+def drop_dominated_covers(flat: FlatProgram) -> Reduction:
     """A literal that only serves clauses is not needed if another, which harms no row and costs
     no more, serves them all: a solution can swap the first for the second."""
     demands = Demands.of(flat)
@@ -32,7 +42,7 @@ def drop_dominated_covers(flat: FlatProgram) -> FlatProgram:
     return _without(flat, weaker, stronger, ~(leaving + taking).positive() & ~leaving.positive())
 
 
-def drop_dominated_packings(flat: FlatProgram) -> FlatProgram:
+def drop_dominated_packings(flat: FlatProgram) -> Reduction:
     """In rows that allow at most one, a literal is not needed if another, worth as much, takes
     up only some of the same rows: it is surely free, and a solution can swap to it."""
     demands = Demands.of(flat)
@@ -62,11 +72,15 @@ def _step_costs(flat: FlatProgram, *literals: Array) -> list[Numbers]:
     ]
 
 
-def _without(flat: FlatProgram, weaker: Array, stronger: Array, dominates: Array) -> FlatProgram:
+def _without(flat: FlatProgram, weaker: Array, stronger: Array, dominates: Array) -> Reduction:
     """Of two that dominate each other the first stays. Each one that goes has one that stays."""
     weaker, stronger, size = weaker[dominates], stronger[dominates], 2 * len(flat.variables)
     mutual = np.isin(weaker * size + stronger, stronger * size + weaker)
     weaker, stronger = (each[~mutual | (stronger < weaker)] for each in (weaker, stronger))
-    gone = mask_of(weaker[~mask_of(weaker, size)[stronger]], size)
-    span = flat.variables.span
-    return narrowed(flat, np.where(gone[0::2], span, 0), np.where(gone[1::2], 0, span))
+    stays = np.flatnonzero(~mask_of(weaker, size)[stronger])
+    chosen = stays[distinct(weaker[stays])[0]]
+    gone, span = mask_of(weaker[chosen], size), flat.variables.span
+    return Reduction(
+        narrowed(flat, np.where(gone[0::2], span, 0), np.where(gone[1::2], 0, span)),
+        lambda: Swaps(list(zip(_moves(weaker[chosen]), _moves(stronger[chosen])))),
+    )

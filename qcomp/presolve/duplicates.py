@@ -8,11 +8,11 @@ import numpy as np
 
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.repeats import first_equal_rows
-from qcomp.presolve.rewriting import with_rows
+from qcomp.presolve.rewriting import Reduction, resting_on, with_rows
 from qcomp.program.flat import FlatProgram, Role
 
 
-def merge_duplicates(flat: FlatProgram) -> FlatProgram:
+def merge_duplicates(flat: FlatProgram) -> Reduction:
     """Rows whose sums are equal, or opposite, become one with the tightest of their limits."""
     own = np.flatnonzero(flat.rows_with(Role.CONSTRAINT))
     rows = flat.rows.keep(flat.rows_with(Role.CONSTRAINT))
@@ -21,7 +21,7 @@ def merge_duplicates(flat: FlatProgram) -> FlatProgram:
     first = first_equal_rows(sums)
     repeats = np.flatnonzero(first != np.arange(len(first)))
     if not len(repeats):
-        return flat
+        return Reduction(flat)
     lower, upper = (
         np.where(flipped, -rows.upper, rows.lower),
         np.where(flipped, -rows.lower, rows.upper),
@@ -30,4 +30,7 @@ def merge_duplicates(flat: FlatProgram) -> FlatProgram:
     np.minimum.at(upper, first[repeats], upper[repeats])
     kept = np.unique(first[repeats])
     merged = replace(rows, sums=sums, lower=lower, upper=upper).take(kept)
-    return with_rows(flat, own[np.append(kept, repeats)], merged, own[kept])
+    return Reduction(
+        with_rows(flat, own[np.append(kept, repeats)], merged, own[kept]),
+        resting_on(flat, own[repeats], own[first[repeats]]),
+    )

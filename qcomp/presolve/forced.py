@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from qcomp.columns.arrays import first_true
-from qcomp.presolve.rewriting import conflict_at, narrowed
+from qcomp.presolve.rewriting import Reduction, conflict_at, narrowed
 from qcomp.program.bounds import box_bounds
 from qcomp.program.flat import FlatProgram
 
 
-def propagate_bounds(flat: FlatProgram) -> FlatProgram:
+def propagate_bounds(flat: FlatProgram) -> Reduction:
     """With every other term at its most helpful, a row has only so much room. A variable cannot
     move further from its own most helpful end than that room allows."""
     rows, sums, span = flat.rows, flat.rows.sums, flat.variables.span
@@ -32,4 +32,4 @@ def propagate_bounds(flat: FlatProgram) -> FlatProgram:
         clash = first_true(low[at] > high[at])
         if clash is not None:
             raise conflict_at(flat, sums.owners[terms[clash]])
-    return narrowed(flat, low, high)
+    return Reduction(narrowed(flat, low, high))

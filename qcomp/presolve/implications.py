@@ -6,15 +6,15 @@ import numpy as np
 
 from qcomp.columns.arrays import any_in_segments, owners_of, sum_segments
 from qcomp.presolve.literals import Demands
-from qcomp.presolve.rewriting import with_rows
+from qcomp.presolve.rewriting import Reduction, with_rows
 from qcomp.program.flat import FlatProgram
 
 
-def split_implications(flat: FlatProgram) -> FlatProgram:
+def split_implications(flat: FlatProgram) -> Reduction:
     """If one bit satisfies a row alone, and without it all the others are needed, the row says
     "that one, or this" of each other bit: a + b + c <= 3y is a <= y, b <= y and c <= y."""
     if flat.rows.sums.coefficients.peak <= 1:
-        return flat
+        return Reduction(flat)
     demands = Demands.of(flat)
     is_gate = demands.weight >= np.repeat(demands.need, demands.counts)
     others = sum_segments(demands.weight * ~is_gate, demands.starts)
@@ -22,7 +22,7 @@ def split_implications(flat: FlatProgram) -> FlatProgram:
     splits = (sum_segments(is_gate, demands.starts) == 1) & (others >= demands.need)
     demands = demands.keep(splits & ~any_in_segments(spare | (demands.span > 1), demands.starts))
     if not len(demands.rows):
-        return flat
+        return Reduction(flat)
     owners = owners_of(demands.counts)
     is_gate = demands.weight >= demands.need[owners]
     rest = np.flatnonzero(~is_gate)
@@ -37,4 +37,4 @@ def split_implications(flat: FlatProgram) -> FlatProgram:
         one,
         one[::2],
     )
-    return with_rows(flat, demands.rows, pairs.as_rows(), origin)
+    return Reduction(with_rows(flat, demands.rows, pairs.as_rows(), origin))

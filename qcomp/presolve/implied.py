@@ -6,27 +6,32 @@ import numpy as np
 
 from qcomp.columns.arrays import Array, mask_of
 from qcomp.presolve.literals import Demands
+from qcomp.presolve.rewriting import Reduction, resting_on
 from qcomp.presolve.subsets import subset_pairs
 from qcomp.program.flat import FlatProgram, Role
 
 
-def drop_implied(flat: FlatProgram) -> FlatProgram:
+def drop_implied(flat: FlatProgram) -> Reduction:
     """ "At least one of A" implies the same of any superset, and "at most one" of any subset.
 
     The second kind is looked at after the first has gone, so no two rows excuse each other.
     """
     demands = Demands.of(flat)
     demands = demands.keep(flat.rows_with(Role.CONSTRAINT)[demands.rows])
-    supersets = _implied(demands.keep(demands.is_clause), outer_goes=True)
+    supersets, clauses = _implied(demands.keep(demands.is_clause), outer_goes=True)
     is_left = ~mask_of(supersets, len(flat.rows))
-    subsets = _implied(
+    subsets, packings = _implied(
         demands.keep(demands.is_all_but_one & is_left[demands.rows]), outer_goes=False
     )
     is_left[subsets] = False
-    return flat.keep_rows(is_left)
+    reason = resting_on(flat, np.append(supersets, subsets), np.append(clauses, packings))
+    return Reduction(flat.keep_rows(is_left), reason)
 
 
-def _implied(demands: Demands, outer_goes: bool) -> Array:
+def _implied(demands: Demands, outer_goes: bool) -> tuple[Array, Array]:
+    """Pairs of a row that can go, and a row that implies it and is itself implied by none."""
     inner, outer = subset_pairs(demands.starts, demands.literal)
     proper = demands.counts[inner] < demands.counts[outer]
-    return np.asarray(demands.rows[(outer if outer_goes else inner)[proper]])
+    goes, stays = (outer[proper], inner[proper]) if outer_goes else (inner[proper], outer[proper])
+    is_final = ~mask_of(goes, len(demands.rows))[stays]
+    return demands.rows[goes[is_final]], demands.rows[stays[is_final]]

@@ -25,11 +25,11 @@ class Budget:
 @dataclass(frozen=True, eq=False)
 class Relaxed:
     """Every point within the rows and bounds costs at least `floor`, plus `reduced` times its
-    distance from the bound that the sign favours."""
+    distance from the bound that the sign favours. That follows from the rows' `multipliers`."""
 
     point: Array
     floor: float
-    prices: Array
+    multipliers: Array
     reduced: Array
 
 
@@ -88,6 +88,11 @@ class Relaxation:
         solution = self._solver.getSolution()
         return self._bound(aim, np.array(solution.col_value), np.array(solution.row_dual))
 
+    def by_row(self, relaxed: Relaxed) -> dict[int, float]:
+        """The multipliers that are not zero, by the program's numbers for their rows."""
+        used = np.flatnonzero(relaxed.multipliers[: len(self.rows)])
+        return dict(zip(self.rows[used].tolist(), relaxed.multipliers[used].tolist()))
+
     def _bound(self, aim: Array, point: Array, duals: Array) -> Relaxed:
         """Weak duality holds for any multipliers, so the solver's tolerances cannot hurt."""
         limit = np.where(duals > 0, self._lower, self._upper)
@@ -98,4 +103,4 @@ class Relaxation:
             np.abs(parts).sum()
             + ((np.abs(aim) + abs(self._transposed) @ np.abs(duals)) * self.high).sum()
         )
-        return Relaxed(point, float(parts.sum() - 1e-11 * size), np.abs(duals), reduced)
+        return Relaxed(point, float(parts.sum() - 1e-11 * size), duals, reduced)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from qcomp.certificates.records import Consequence, Reason
 from qcomp.columns.arrays import Array, first_true, join, mask_of, sort_order
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
@@ -14,6 +17,18 @@ from qcomp.program.bounds import box_bounds
 from qcomp.program.flat import FlatProgram, Role
 from qcomp.program.rows import Rows, clipped, scale
 from qcomp.program.variables import NO_CHOICE, Variables
+
+
+class Reduction(NamedTuple):
+    """What a rule yields. The `reason` is only written out if someone asks for a certificate."""
+
+    result: FlatProgram
+    reason: Callable[[], Reason] = Consequence
+
+
+def resting_on(flat: FlatProgram, rows: Array, others: Array) -> Callable[[], Reason]:
+    """The reason for a step in which each of these rows went because of the other one."""
+    return lambda: Consequence(list(zip(flat.origin[rows].tolist(), flat.origin[others].tolist())))
 
 
 def narrowed(flat: FlatProgram, low: Array, high: Array) -> FlatProgram:
@@ -67,12 +82,7 @@ def with_rows(flat: FlatProgram, removed: Array, rows: Rows, origin: Array) -> F
         raise conflict_at(flat, origin[impossible])
     order = sort_order(origin)
     order = order[joined.binds[order]]
-    return replace(
-        flat,
-        rows=joined.take(order),
-        family=flat.family[origin[order]],
-        instance=flat.instance[origin[order]],
-    )
+    return flat.with_rows_for(joined.take(order), origin[order])
 
 
 def _rescaled(rows: Rows, variables: Variables) -> Rows:

@@ -14,13 +14,14 @@ from qcomp.presolve.duplicates import merge_duplicates
 from qcomp.presolve.forced import propagate_bounds
 from qcomp.presolve.implications import split_implications
 from qcomp.presolve.implied import drop_implied
+from qcomp.presolve.rewriting import Reduction
 from qcomp.presolve.symmetry import break_symmetry
 from qcomp.presolve.tightening import cap_coefficients, recognise_counts
 from qcomp.program.flat import FlatProgram
 from qcomp.program.program import ChoiceFamily, NumberFamily
 
-# A rule returns its argument if it has nothing to change.
-Rule = Callable[[FlatProgram], FlatProgram]
+# A rule's result is its argument if it has nothing to change.
+Rule = Callable[[FlatProgram], Reduction]
 
 KEEP_EVERY_SOLUTION: Mapping[str, Rule] = {
     "forced values": propagate_bounds,
@@ -45,37 +46,44 @@ _ROUNDS_OF_COSTS = 3
 
 
 def presolve(
-    flat: FlatProgram, declared: Sequence[NumberFamily | ChoiceFamily], level: int
+    flat: FlatProgram,
+    declared: Sequence[NumberFamily | ChoiceFamily],
+    level: int,
+    witness: Callable[[Reduction], None] = lambda step: None,
 ) -> FlatProgram:
+    """The `witness` is shown each step that changes something."""
+
+    def apply(flat: FlatProgram, name: str, rule: Rule) -> FlatProgram:
+        step = rule(flat)
+        if step.result is flat:
+            return flat
+        witness(step)
+        return _with_record(flat, name, step.result)
+
+    def exhaust(flat: FlatProgram, rules: Mapping[str, Rule]) -> FlatProgram:
+        size = _PASS_OVERHEAD + len(flat.rows.sums.coefficients) + len(flat.objective.coefficients)
+        for _ in range(max(_FEWEST_PASSES, _WORK // size)):
+            before = flat
+            for name, rule in rules.items():
+                flat = apply(flat, name, rule)
+            if flat is before:
+                break
+        return flat
+
     costs = CostReasoning()
     if level == 1:
-        return costs.with_evidence(_exhaust(flat, KEEP_EVERY_SOLUTION), windows=False)
-    flat = _apply(flat, "symmetry", partial(break_symmetry, declared=declared))
-    flat = _exhaust(flat, KEEP_AN_OPTIMUM)
+        return costs.with_evidence(exhaust(flat, KEEP_EVERY_SOLUTION), windows=False)
+    flat = apply(flat, "symmetry", partial(break_symmetry, declared=declared))
+    flat = exhaust(flat, KEEP_AN_OPTIMUM)
     for _ in range(_ROUNDS_OF_COSTS):
-        fixed = _apply(flat, "cost bounds", costs.fix_by_cost)
+        fixed = apply(flat, "cost bounds", costs.fix_by_cost)
         if fixed is flat:
             break
-        flat = _exhaust(fixed, KEEP_AN_OPTIMUM)
+        flat = exhaust(fixed, KEEP_AN_OPTIMUM)
     return costs.with_evidence(flat, windows=True)
 
 
-def _exhaust(flat: FlatProgram, rules: Mapping[str, Rule]) -> FlatProgram:
-    size = _PASS_OVERHEAD + len(flat.rows.sums.coefficients) + len(flat.objective.coefficients)
-    for _ in range(max(_FEWEST_PASSES, _WORK // size)):
-        before = flat
-        for name, rule in rules.items():
-            flat = _apply(flat, name, rule)
-        if flat is before:
-            break
-    return flat
-
-
-def _apply(flat: FlatProgram, name: str, rule: Rule) -> FlatProgram:
-    result = rule(flat)
-    if result is flat:
-        return flat
-    fixed = int(np.count_nonzero(flat.variables.span) - np.count_nonzero(result.variables.span))
-    return replace(
-        result, reductions=(*flat.reductions, (name, fixed, len(flat.rows) - len(result.rows)))
-    )
+def _with_record(before: FlatProgram, name: str, after: FlatProgram) -> FlatProgram:
+    fixed = int(np.count_nonzero(before.variables.span) - np.count_nonzero(after.variables.span))
+    record = (name, fixed, len(before.rows) - len(after.rows))
+    return replace(after, reductions=(*before.reductions, record))

@@ -4,21 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from qcomp.certificates.records import InterchangeableOptions, Rotation
 from qcomp.columns.arrays import Array
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.repeats import first_equal_rows
-from qcomp.presolve.rewriting import narrowed
+from qcomp.presolve.rewriting import Reduction, narrowed
 from qcomp.program.flat import FlatProgram
 from qcomp.program.program import ChoiceFamily, NumberFamily
 from qcomp.program.rows import Rows
 
 
-def break_symmetry(
-    flat: FlatProgram, declared: Sequence[NumberFamily | ChoiceFamily]
-) -> FlatProgram:
+def break_symmetry(flat: FlatProgram, declared: Sequence[NumberFamily | ChoiceFamily]) -> Reduction:
     """Try a few relabellings of each family of choices, and use the first that changes nothing.
 
     If the options are interchangeable, as colours are, they can be numbered in order of first
@@ -34,12 +34,13 @@ def break_symmetry(
         swapped = grid[:, [1, 0, *range(2, grid.shape[1])]]
         if all(_is_symmetry(flat, grid, image) for image in (swapped, np.roll(grid, 1, axis=1))):
             high[grid[np.triu(np.ones(grid.shape, bool), 1)]] = 0
-        elif _is_required(flat, grid[:, 0]) and _is_symmetry(flat, grid, np.roll(grid, 1, axis=0)):
+            return Reduction(
+                narrowed(flat, low, high), partial(InterchangeableOptions, grid.tolist())
+            )
+        if _is_required(flat, grid[:, 0]) and _is_symmetry(flat, grid, np.roll(grid, 1, axis=0)):
             low[grid[0, 0]] = 1
-        else:
-            continue
-        return narrowed(flat, low, high)
-    return flat
+            return Reduction(narrowed(flat, low, high), partial(Rotation, grid.tolist()))
+    return Reduction(flat)
 
 
 def _is_required(flat: FlatProgram, variables: Array) -> bool:

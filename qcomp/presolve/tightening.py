@@ -8,17 +8,17 @@ import numpy as np
 
 from qcomp.columns.arrays import any_in_segments, owners_of, sum_segments, sums_before
 from qcomp.presolve.literals import Demands
-from qcomp.presolve.rewriting import with_rows
+from qcomp.presolve.rewriting import Reduction, with_rows
 from qcomp.program.flat import FlatProgram
 
 
-def cap_coefficients(flat: FlatProgram) -> FlatProgram:
+def cap_coefficients(flat: FlatProgram) -> Reduction:
     """A step that satisfies a row alone is worth no more than the row needs.
 
     So -100a + b <= 0 becomes b <= a.
     """
     if flat.rows.sums.coefficients.peak <= 1:
-        return flat
+        return Reduction(flat)
     demands = Demands.of(flat)
     too_large = demands.weight > np.repeat(demands.need, demands.counts)
     demands = demands.keep(any_in_segments(too_large, demands.starts))
@@ -26,10 +26,10 @@ def cap_coefficients(flat: FlatProgram) -> FlatProgram:
     return _replaced(flat, replace(demands, weight=weight))
 
 
-def recognise_counts(flat: FlatProgram) -> FlatProgram:
+def recognise_counts(flat: FlatProgram) -> Reduction:
     """If the k lightest bits satisfy a row and the k - 1 heaviest do not, it says "at least k"."""
     if flat.rows.sums.coefficients.peak <= 1:
-        return flat
+        return Reduction(flat)
     demands = Demands.of(flat)
     weighted = any_in_segments(demands.weight > 1, demands.starts)
     demands = demands.keep(weighted & ~any_in_segments(demands.span > 1, demands.starts))
@@ -45,8 +45,8 @@ def recognise_counts(flat: FlatProgram) -> FlatProgram:
     return _replaced(flat, counted.keep(by_lightest == by_heaviest))
 
 
-def _replaced(flat: FlatProgram, demands: Demands) -> FlatProgram:
-    return (
+def _replaced(flat: FlatProgram, demands: Demands) -> Reduction:
+    return Reduction(
         with_rows(flat, demands.rows, demands.as_rows(), demands.rows)
         if len(demands.rows)
         else flat

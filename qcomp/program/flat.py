@@ -7,6 +7,7 @@ from enum import Enum
 
 import numpy as np
 
+from qcomp.certificates.records import Window
 from qcomp.columns.arrays import Array, join
 from qcomp.columns.index import Index
 from qcomp.columns.polynomials import Polynomials
@@ -35,15 +36,17 @@ class RowFamily:
 class Evidence:
     """What presolve learnt that makes weights, and slack, smaller.
 
-    Some feasible point has the objective `known`. Every point has an objective of at least
-    `floor`, less prices[r] for each unit by which it misses row r. Some optimum keeps every
-    row's sum within its `window`.
+    The feasible `point` has the objective `known`. Every point has an objective of at least
+    `floor`, less |multipliers[r]| for each unit by which it misses row r. Some optimum keeps
+    every row's sum within its `window`, as `window_proofs` show.
     """
 
+    point: Array
     known: float
     floor: float = -np.inf
-    prices: Array | None = None
+    multipliers: Array | None = None
     window: tuple[Array, Array] | None = None
+    window_proofs: tuple[Window, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +54,8 @@ class FlatProgram:
     """Minimise `objective` subject to `rows`, none of which always holds.
 
     The program's variable v equals base[v] plus this one's; with a span of 0 it is fixed.
-    Row r is an `instance[r]` of `families[family[r]]`, and rows are sorted that way.
+    Row r is an `instance[r]` of `families[family[r]]`, and rows are sorted that way. It
+    comes from row origin[r] of the program as it was before presolve.
     """
 
     variables: Variables
@@ -61,6 +65,7 @@ class FlatProgram:
     rows: Rows
     family: Array
     instance: Array
+    origin: Array
     families: tuple[RowFamily, ...]
     evidence: Evidence | None = None
     # For each rule of presolve that did something: the variables and the rows it removed.
@@ -71,8 +76,16 @@ class FlatProgram:
     def keep_rows(self, flags: Array) -> FlatProgram:
         if flags.all():
             return self
-        rows = self.rows.keep(flags)
-        return replace(self, rows=rows, family=self.family[flags], instance=self.instance[flags])
+        return self.with_rows_for(self.rows.keep(flags), np.flatnonzero(flags))
+
+    def with_rows_for(self, rows: Rows, sources: Array) -> FlatProgram:
+        """Only these rows, each standing for the present row that `sources` names."""
+        family, instance, origin = (
+            self.family[sources],
+            self.instance[sources],
+            self.origin[sources],
+        )
+        return replace(self, rows=rows, family=family, instance=instance, origin=origin)
 
     def row_label(self, row: int) -> str:
         family: RowFamily = self.families[self.family[row]]
@@ -119,6 +132,7 @@ def flatten(program: Program) -> FlatProgram:
         rows,
         np.repeat(np.arange(len(blocks)), [len(rows) for _, rows, _ in blocks]),
         join([instance for _, _, instance in blocks]),
+        np.arange(len(rows)),
         tuple(family for family, _, _ in blocks),
         soft_costs=tuple(each.cost for each in program.constraints if each.cost is not None),
     )

@@ -5,6 +5,7 @@ import warnings
 import pytest
 
 import qcomp
+from qcomp.certifying import presolve_fault, weights_fault
 from tests.support.energies import TooLargeToCheck, leading_bits, lowest_energies, padded
 from tests.support.oracle import Oracle
 
@@ -19,6 +20,11 @@ def frozen(values):
     return frozenset(
         (name, key, plain(value)) for name, each in entries for key, value in each.items()
     )
+
+
+def certificate_faults(model):
+    compiled = model._decoder.program, model._decoder.layout.flat, model._options
+    return [fault for fault in (presolve_fault(*compiled), weights_fault(*compiled)) if fault]
 
 
 def check_promises(text, data=None, **options):
@@ -42,6 +48,7 @@ def check_promises(text, data=None, **options):
     if not model.exact:
         assert abs(model.matrix).sum() > 1e9
         raise TooLargeToCheck
+    assert certificate_faults(model) == []
     assert len(set(model.labels)) == model.num_variables
     level, tolerance = options.get("optimize", 0), 1e-9 + 1e-15 * abs(model.matrix).sum()
 

@@ -1,91 +1,66 @@
-"""Assignment repair: rows that only say "one per line" of a full grid, or of a single line."""
+"""Assignment repair: broken "one per line" rows are mended together, by way of a matching."""
 
 from __future__ import annotations
 
+from collections import defaultdict
+
 import numpy as np
 
-from qcomp.columns.arrays import (
-    Array,
-    any_in_segments,
-    distinct,
-    joint_keys,
-    mask_of,
-    reduce_segments,
-    run_starts,
-)
+from qcomp.certificates.records import AssignmentRepair, Grid
+from qcomp.columns.arrays import Array, distinct, reduce_segments, run_starts
 from qcomp.columns.polynomials import PAD, Polynomials
+from qcomp.lowering.weights.grids import Grids
 from qcomp.program.bounds import term_peaks
 from qcomp.program.flat import FlatProgram, Role
-from qcomp.program.moves import uses_in_rows
 from qcomp.program.variables import Variables
 
 
-def assignment_bounds(flat: FlatProgram, clearing: Array) -> Array:
+def assignment_bounds(flat: FlatProgram, grids: Grids, clearing: Array) -> Array:
     """Clear bits down to a largest matching, then fill the empty lines.
 
     With D the sum of the misses, that clears at most D bits and sets at most D; in a square
     grid it sets at most D / 2 (König's theorem), and a single line needs only one of the two.
     """
-    rows, sums = flat.rows, flat.rows.sums
-    variable = sums.factors[-1]
-    odd = (
-        (sums.coefficients.integers != 1)
-        | (sums.term_degrees > 1)
-        | ~flat.variables.is_bit[variable]
-    )
-    is_line = (rows.upper == 1) & rows.upper_binds & ~any_in_segments(odd, sums.starts)
-    is_line &= ~flat.rows_with(Role.HELPER)
-    uses = uses_in_rows(flat)[variable]
-    is_single = is_line & (rows.lower == 1) & ~any_in_segments(uses != 1, sums.starts)
-    grid, is_square, is_later = _full_grids(
-        flat, is_line & ~any_in_segments(uses != 2, sums.starts)
-    )
-    in_grid, grid = grid >= 0, np.where(is_single, np.arange(len(rows)), grid)
+    sums, grid = flat.rows.sums, grids.grid
     if not (grid >= 0).any():
-        return np.full(len(rows), np.inf)
+        return np.full(len(grid), np.inf)
 
     def worst(costs: Array) -> Array:
-        by_grid = np.zeros(len(rows) + 1)
-        np.maximum.at(by_grid, grid, reduce_segments(np.maximum, costs[variable], sums.starts))
+        by_grid = np.zeros(len(grid) + 1)
+        by_row = reduce_segments(np.maximum, costs[sums.factors[-1]], sums.starts)
+        np.maximum.at(by_grid, grid, by_row)
         return np.asarray(by_grid[grid])
 
-    # A matching has at most one bit in each line of either direction. Choices come last.
-    setting = _setting_costs(flat, is_single | (in_grid & is_later))
-    if (in_grid & is_later & ~flat.rows_with(Role.CHOICE)).any():
-        setting = np.minimum(setting, _setting_costs(flat, is_single | (in_grid & ~is_later)))
-    setting, clearing = worst(setting), worst(clearing)
-    of_grids = np.where(in_grid, setting / (1 + is_square) + clearing, np.inf)
-    return np.where(is_single, np.maximum(setting, clearing), of_grids)
-
-
-def _full_grids(flat: FlatProgram, is_line: Array) -> tuple[Array, Array, Array]:
-    """By row: its grid or -1, whether that is square, and whether it is on the later side.
-
-    In a full grid every line crosses each line of the other side once. So the first line that a
-    row crosses names its side. One side must be all "exactly one", and not the longer of the two.
-    """
-    sums, count = flat.rows.sums, len(flat.rows)
-    terms = np.flatnonzero(is_line[sums.owners])
-    own, variable = sums.owners[terms], sums.factors[-1][terms]
-    other = np.bincount(sums.factors[-1], sums.owners).astype(np.int64)[variable] - own
-    side = np.where(is_line, count, np.arange(count))
-    np.minimum.at(side, own, other)
-    across = side[side]
-    lines = np.bincount(side[is_line], minlength=count)
-    exact = np.bincount(side[is_line & (flat.rows.lower == 1)], minlength=count)
-
-    faulty = (side == across) | (sums.counts != lines[across])
-    faulty[own[~is_line[other] | (side[other] != across[own])]] = True
-    faulty[own[~mask_of(distinct(joint_keys([own, other]))[0], len(own))]] = True
-    is_square = (exact == lines)[side] & (exact == lines)[across] & (lines[side] == lines[across])
-    fills, is_filled = (
-        (exact == lines)[short] & (exact == 0)[long] & (lines[short] <= lines[long])
-        for short, long in ((side, across), (across, side))
+    setting = worst(
+        np.min([_setting_costs(flat, each) for each in _partitions(flat, grids)], axis=0)
     )
-    faulty |= ~(is_square | fills | is_filled)
-    grid = np.minimum(side, across)
-    is_full = is_line & ~mask_of(grid[faulty & is_line], count)[grid]
-    return np.where(is_full, grid, -1), is_square, side < across
+    clearing = worst(clearing)
+    of_grids = np.where(grid >= 0, setting / (1 + grids.is_square) + clearing, np.inf)
+    return np.where(grids.is_single, np.maximum(setting, clearing), of_grids)
+
+
+def assignment_certificate(flat: FlatProgram, grids: Grids, rows: Array) -> AssignmentRepair:
+    is_line = np.where(grids.is_square, ~grids.is_second, grids.is_exact).tolist()
+    members: dict[int, list[int]] = defaultdict(list)
+    for row in np.flatnonzero(grids.grid >= 0).tolist():
+        members[grids.grid[row]].append(row)
+    return AssignmentRepair(
+        rows.tolist(),
+        [
+            Grid([row for row in each if is_line[row]], [row for row in each if not is_line[row]])
+            for each in members.values()
+        ],
+        [np.flatnonzero(each).tolist() for each in _partitions(flat, grids)],
+    )
+
+
+def _partitions(flat: FlatProgram, grids: Grids) -> list[Array]:
+    """A matching has at most one bit in each line of either side. Where one side is of choices,
+    the couplings run between those."""
+    seconds = grids.is_single | grids.is_second
+    if (grids.is_second & ~flat.rows_with(Role.CHOICE)).any():
+        return [seconds, (grids.grid >= 0) & ~grids.is_second]
+    return [seconds]
 
 
 def _setting_costs(flat: FlatProgram, is_line: Array) -> Array:

@@ -1,8 +1,7 @@
-"""The least bound that any argument proves for each row.
+"""Chooses an argument for each row, such that they all hold together, and yields its bound.
 
 All of them are about G = objective + sum of weight * miss, where a row's miss is its distance
-from its limits. They show that G is least only at feasible optima. The energy is never below G,
-and equals it at those points, so the same is true of the energy.
+from its limits. docs/encodings.md has the theorem that says which may be mixed, and in what order.
 """
 
 from __future__ import annotations
@@ -10,14 +9,17 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from qcomp.certificates import records
 from qcomp.columns.arrays import Array
 from qcomp.columns.polynomials import Polynomials
-from qcomp.lowering.weights.assignment import assignment_bounds
+from qcomp.lowering.weights.assignment import assignment_bounds, assignment_certificate
+from qcomp.lowering.weights.grids import Grids, find_grids
 from qcomp.lowering.weights.margins import Margins
-from qcomp.lowering.weights.repair import repair_bounds
+from qcomp.lowering.weights.repair import repair_bounds, repair_certificate
 from qcomp.program.bounds import bounds, box_bounds
 from qcomp.program.flat import FlatProgram, Role
 from qcomp.program.moves import StepCosts
@@ -57,32 +59,105 @@ class ObjectiveRange:
         return max(evidence.known - float(least), 0.0), Argument.FEASIBLE_POINT
 
 
-def prove_bounds(flat: FlatProgram, reach: ObjectiveRange, margins: Margins) -> tuple[Array, Array]:
-    """Each row's bound, and its `Argument`. Any weight above the bound is right."""
-    best = np.full(len(flat.rows), np.inf)
-    argument = np.zeros(len(best), np.int8)
-    if not len(best):
-        return best, argument
+# These need nothing of any other row, so they come first and mix freely.
+_STANDING_ALONE = (Argument.RANGE, Argument.FEASIBLE_POINT, Argument.LOCAL_REPAIR)
 
-    def consider(candidate: Array, source: Argument) -> None:
-        argument[candidate < best] = source
-        np.minimum(best, candidate, out=best)
 
-    costs, for_helpers = StepCosts(flat), flat.rows_with(Role.HELPER)
-    consider(repair_bounds(flat, costs, cheapest=margins.level > 0), Argument.LOCAL_REPAIR)
-    if ((flat.rows.lower == 1) & (flat.rows.upper == 1) & flat.rows.upper_binds).any():
-        consider(assignment_bounds(flat, costs.down.floats()), Argument.ASSIGNMENT_REPAIR)
-    evidence = flat.evidence
-    if np.isinf(best).any() or evidence:
-        # A helper must be held to its value at every feasible point, not only at the optimum.
-        if for_helpers.any():
-            consider(np.where(for_helpers, reach.from_any_point, np.inf), Argument.RANGE)
-        fall, source = reach.from_optimum
-        consider(np.where(for_helpers, np.inf, fall), source)
-    if evidence and evidence.prices is not None:
+class Proof(NamedTuple):
+    """By row: the bound that its weight must exceed, and the `Argument`. Each argument may assume
+    that the rows of those before it in `order` hold."""
+
+    bounds: Array
+    arguments: Array
+    order: tuple[Argument, ...]
+
+    def improved(self, bounds: Array, argument: Argument) -> Proof:
+        """With one more argument, for the rows where it gives less."""
+        arguments = np.where(bounds < self.bounds, argument, self.arguments)
+        return Proof(np.minimum(bounds, self.bounds), arguments, (*self.order, argument))
+
+
+@dataclass(frozen=True, eq=False)
+class Prover:
+    flat: FlatProgram
+    reach: ObjectiveRange
+    margins: Margins
+
+    @cached_property
+    def proof(self) -> Proof:
+        """Assignment repair and dual prices each ask something of every row still unsettled.
+
+        So either the grids go first, and none of their rows rests on its price; or the prices go
+        first, and a grid's rows weigh at least their own. The lighter of the two is taken.
+        """
+        if not len(self.flat.rows):
+            return Proof(np.zeros(0), np.zeros(0, np.int64), ())
+        by_assignment, by_price = Argument.ASSIGNMENT_REPAIR, Argument.DUAL_PRICE
+        alone, assigned = self._standing_alone(), self._assigned
+        if (dual := self._priced()) is None:
+            return alone.improved(assigned, by_assignment)
+        prices, priced = dual
+        orders = (
+            alone.improved(assigned, by_assignment).improved(
+                np.where(assigned < np.inf, np.inf, priced), by_price
+            ),
+            alone.improved(priced, by_price).improved(np.maximum(assigned, prices), by_assignment),
+        )
+        return min(orders, key=lambda proof: float(proof.bounds.sum()))
+
+    def certificates(self) -> list[records.WeightArgument]:
+        used = [(each, np.flatnonzero(self.proof.arguments == each)) for each in self.proof.order]
+        return [self._certificate(argument, rows) for argument, rows in used if len(rows)]
+
+    def _certificate(self, argument: Argument, rows: Array) -> records.WeightArgument:
+        if argument is Argument.RANGE:
+            return records.Range(rows.tolist())
+        if argument is Argument.LOCAL_REPAIR:
+            return repair_certificate(self.flat, self._costs, rows, self.proof.bounds)
+        if argument is Argument.ASSIGNMENT_REPAIR:
+            return assignment_certificate(self.flat, self._grids, rows)
+        evidence = self.flat.evidence
+        assert evidence is not None
+        if argument is Argument.FEASIBLE_POINT or evidence.multipliers is None:
+            return records.FeasiblePoint(rows.tolist(), evidence.point.tolist())
+        multipliers = dict(enumerate(evidence.multipliers.tolist()))
+        return records.DualPrice(rows.tolist(), evidence.point.tolist(), multipliers)
+
+    def _standing_alone(self) -> Proof:
+        flat, for_helpers = self.flat, self.flat.rows_with(Role.HELPER)
+        repaired = repair_bounds(flat, self._costs, cheapest=self.margins.level > 0)
+        proof = Proof(repaired, np.full(len(repaired), Argument.LOCAL_REPAIR), ())
+        if flat.evidence or np.isinf(np.minimum(repaired, self._assigned)).any():
+            # A helper must be held to its value at every feasible point, not only at the optimum.
+            if for_helpers.any():
+                ranged = np.where(for_helpers, self.reach.from_any_point, np.inf)
+                proof = proof.improved(ranged, Argument.RANGE)
+            fall, argument = self.reach.from_optimum
+            proof = proof.improved(np.where(for_helpers, np.inf, fall), argument)
+        return proof._replace(order=_STANDING_ALONE)
+
+    def _priced(self) -> tuple[Array, Array] | None:
+        """Each row's price, and its bound by that price."""
+        evidence, sums = self.flat.evidence, self.flat.rows.sums
+        if evidence is None or evidence.multipliers is None:
+            return None
         # At the bare prices, many broken states come close to the optimum and sampling suffers.
-        sums = flat.rows.sums
-        room = margins.small / abs(sums.coefficients).max_by(sums.starts).floats()
-        priced = evidence.prices + max(evidence.known - evidence.floor, 0.0) + room
-        consider(np.where(for_helpers, np.inf, priced), Argument.DUAL_PRICE)
-    return best, argument
+        room = self.margins.small / abs(sums.coefficients).max_by(sums.starts).floats()
+        prices = np.abs(evidence.multipliers)
+        priced = prices + max(evidence.known - evidence.floor, 0.0) + room
+        return prices, np.where(self.flat.rows_with(Role.HELPER), np.inf, priced)
+
+    @cached_property
+    def _costs(self) -> StepCosts:
+        return StepCosts(self.flat)
+
+    @cached_property
+    def _grids(self) -> Grids:
+        return find_grids(self.flat)
+
+    @cached_property
+    def _assigned(self) -> Array:
+        rows = self.flat.rows
+        if not ((rows.lower == 1) & (rows.upper == 1) & rows.upper_binds).any():
+            return np.full(len(rows), np.inf)
+        return assignment_bounds(self.flat, self._grids, self._costs.down.floats())

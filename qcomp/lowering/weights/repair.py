@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from qcomp.columns.arrays import Array, reduce_segments, sum_segments, sums_before
+from qcomp.certificates.records import LocalRepair, Move
+from qcomp.columns.arrays import Array, mask_of, reduce_segments, sum_segments, sums_before
 from qcomp.columns.polynomials import PAD
 from qcomp.program.bounds import box_bounds, term_peaks
 from qcomp.program.flat import FlatProgram, Role
@@ -18,15 +21,37 @@ def repair_bounds(flat: FlatProgram, costs: StepCosts, cheapest: bool) -> Array:
     range. If safe steps alone can mend the row, a miss by d takes at most d of them. With
     `cheapest`, only as many variables as that needs are counted, and otherwise all.
     """
-    rows, locks = flat.rows, lock_counts(flat)
-    bounds = np.zeros(len(rows))
-    for sign, binds in ((1, rows.lower_binds), (-1, rows.upper_binds)):
-        if binds.any():
-            cost = _safe_step_costs(flat, sign, costs, locks)
-            bounds = np.maximum(
-                bounds, np.where(binds, _cost_to_mend(flat, sign, cost, cheapest), 0)
-            )
+    bounds = np.zeros(len(flat.rows))
+    for sign, binds, cost in _sides(flat, costs):
+        bounds = np.maximum(bounds, np.where(binds, _cost_to_mend(flat, sign, cost, cheapest), 0))
     return bounds
+
+
+def repair_certificate(
+    flat: FlatProgram, costs: StepCosts, rows: Array, bounds: Array
+) -> LocalRepair:
+    """Each row's safe steps that cost no more than its bound."""
+    sums = flat.rows.sums
+    moves: dict[int, list[Move]] = {row: [] for row in rows.tolist()}
+    is_wanted = mask_of(rows, len(sums))
+    for sign, binds, cost in _sides(flat, costs):
+        terms = np.flatnonzero((binds & is_wanted)[sums.owners] & (cost <= bounds[sums.owners]))
+        columns = (
+            sums.owners[terms],
+            sums.factors[-1, terms],
+            sign * sums.coefficients.sign()[terms],
+        )
+        for row, variable, direction in zip(*(column.tolist() for column in columns)):
+            moves[row].append(Move(variable, direction))
+    return LocalRepair(moves)
+
+
+def _sides(flat: FlatProgram, costs: StepCosts) -> Iterator[tuple[int, Array, Array]]:
+    """For the lower limits and then the upper: the way to go, the rows, and each term's cost."""
+    locks = lock_counts(flat)
+    for sign, binds in ((1, flat.rows.lower_binds), (-1, flat.rows.upper_binds)):
+        if binds.any():
+            yield sign, binds, _safe_step_costs(flat, sign, costs, locks)
 
 
 def _safe_step_costs(flat: FlatProgram, sign: int, costs: StepCosts, locks: ByDirection) -> Array:

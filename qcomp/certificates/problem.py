@@ -1,0 +1,194 @@
+"""A program in plain Python values, as the checker reads it, and the arithmetic on it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from math import prod
+from typing import NamedTuple, TypeAlias
+
+Number: TypeAlias = int | Fraction
+# A product of variables in ascending order; () is the constant 1.
+Monomial: TypeAlias = tuple[int, ...]
+Polynomial: TypeAlias = tuple[tuple[Monomial, Number], ...]
+# The lowest and highest value of each variable. None is ever negative.
+Box: TypeAlias = Mapping[int, tuple[int, int]]
+
+
+class RejectedError(Exception):
+    """The certificate does not prove its claim."""
+
+
+def require(holds: object, fault: str) -> None:
+    if not holds:
+        raise RejectedError(fault)
+
+
+class Row(NamedTuple):
+    """lower <= sum <= upper, in whole numbers. A limit that is None does not apply."""
+
+    sum: Polynomial
+    lower: Number | None
+    upper: Number | None
+
+    def miss(self, value: Number) -> Number:
+        below = 0 if self.lower is None else self.lower - value
+        above = 0 if self.upper is None else value - self.upper
+        return max(below, above, 0)
+
+    def sides(self) -> Iterator[tuple[int, Number]]:
+        """(sign, limit) for each statement sign * sum >= limit that the row makes."""
+        if self.lower is not None:
+            yield 1, self.lower
+        if self.upper is not None:
+            yield -1, -self.upper
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Minimise `objective` subject to `rows`, where variable v is a whole number in 0..span[v].
+
+    Exactly one variable of each of the `choices` is 1.
+    """
+
+    span: Sequence[int]
+    choices: Sequence[tuple[int, ...]]
+    objective: Polynomial
+    rows: Sequence[Row]
+
+    @cached_property
+    def box(self) -> dict[int, tuple[int, int]]:
+        return {variable: (0, span) for variable, span in enumerate(self.span)}
+
+    @cached_property
+    def choice_of(self) -> dict[int, tuple[int, ...]]:
+        return {option: choice for choice in self.choices for option in choice}
+
+    @cached_property
+    def row_terms(self) -> Mapping[int, list[tuple[int, Monomial, Number]]]:
+        """By variable: the row, the monomial and the coefficient of each term that holds it."""
+        terms = defaultdict(list)
+        for number, row in enumerate(self.rows):
+            for monomial, coefficient in row.sum:
+                for variable in set(monomial):
+                    terms[variable].append((number, monomial, coefficient))
+        return terms
+
+    @cached_property
+    def objective_terms(self) -> Mapping[int, list[tuple[Monomial, Number]]]:
+        terms = defaultdict(list)
+        for monomial, coefficient in self.objective:
+            for variable in set(monomial):
+                terms[variable].append((monomial, coefficient))
+        return terms
+
+    def step_cost(self, variable: int, direction: int) -> Number:
+        """The most that the objective can grow when the variable moves by `direction`, 1 or -1."""
+        cost: Number = 0
+        for monomial, coefficient in self.objective_terms[variable]:
+            if len(monomial) == 1:
+                cost += direction * coefficient
+            elif direction * coefficient > 0:
+                others = list(monomial)
+                others.remove(variable)
+                peak = prod(self.span[other] for other in others)
+                cost += direction * coefficient * monomial.count(variable) * peak
+        return cost
+
+    def harmed_terms(self, variable: int, direction: int) -> list[tuple[int, Monomial]]:
+        """The terms through which that step can take a row towards one of its limits."""
+        return [
+            (number, monomial)
+            for number, monomial, coefficient in self.row_terms[variable]
+            if any(sign * direction * coefficient < 0 for sign, _ in self.rows[number].sides())
+        ]
+
+    def cost_of_solution(self, point: Sequence[int]) -> Number:
+        """The objective at a point, which must be feasible."""
+        require(
+            len(point) == len(self.span)
+            and all(0 <= value <= span for value, span in zip(point, self.span))
+            and all(sum(point[option] for option in choice) == 1 for choice in self.choices)
+            and not any(row.miss(value_at(row.sum, point)) for row in self.rows),
+            "the known solution is not feasible",
+        )
+        return value_at(self.objective, point)
+
+
+def collected(terms: Iterable[tuple[Monomial, Number]]) -> Polynomial:
+    """Like terms added up, in order, with none zero."""
+    sums: dict[Monomial, Number] = defaultdict(int)
+    for monomial, coefficient in terms:
+        sums[monomial] += coefficient
+    return tuple(sorted(term for term in sums.items() if term[1]))
+
+
+def scaled(polynomial: Polynomial, factor: Number) -> Polynomial:
+    return tuple((monomial, factor * coefficient) for monomial, coefficient in polynomial)
+
+
+def variables_in(polynomial: Polynomial) -> set[int]:
+    return {variable for monomial, _ in polynomial for variable in monomial}
+
+
+def value_at(polynomial: Polynomial, point: Sequence[int] | Mapping[int, int]) -> Number:
+    return sum(
+        coefficient * prod(point[variable] for variable in monomial)
+        for monomial, coefficient in polynomial
+    )
+
+
+def substituted(
+    polynomial: Polynomial, forms: Mapping[int, Polynomial], span: Sequence[int] | None = None
+) -> Polynomial:
+    """Put forms[v], where there is one, in the place of v.
+
+    A bit is its own square. `span` tells which of the result's variables are bits; without it,
+    all are.
+    """
+    terms: list[tuple[Monomial, Number]] = []
+    for monomial, coefficient in polynomial:
+        products: list[tuple[Monomial, Number]] = [((), coefficient)]
+        for variable in monomial:
+            form = forms.get(variable, (((variable,), 1),))
+            products = [(left + right, a * b) for left, a in products for right, b in form]
+        terms += products
+
+    def tidy(monomial: Monomial) -> Monomial:
+        wide = [] if span is None else [each for each in monomial if span[each] > 1]
+        return tuple(sorted([*wide, *set(monomial).difference(wide)]))
+
+    return collected((tidy(monomial), coefficient) for monomial, coefficient in terms)
+
+
+def term_range(monomial: Monomial, coefficient: Number, box: Box) -> tuple[Number, Number]:
+    low = high = coefficient
+    for variable in monomial:
+        low, high = low * box[variable][0], high * box[variable][1]
+    return (low, high) if coefficient > 0 else (high, low)
+
+
+def least_in_box(polynomial: Polynomial, box: Box) -> Number:
+    """A lower bound, term by term."""
+    return sum(term_range(*term, box)[0] for term in polynomial)
+
+
+def least_with_choices(polynomial: Polynomial, problem: Problem, box: Box) -> Number:
+    """A lower bound where every choice is valid.
+
+    Of the terms that differ only in their options at most one is not zero, and if every
+    combination of options has a term, exactly one of those applies.
+    """
+    rivals: dict[Monomial, list[Number]] = defaultdict(list)
+    for monomial, coefficient in polynomial:
+        choices = [problem.choice_of.get(variable, (variable,))[0] for variable in monomial]
+        if len(set(choices)) == len(set(monomial)):
+            rivals[tuple(choices)].append(term_range(monomial, coefficient, box)[0])
+    least: Number = 0
+    for choices_read, lows in rivals.items():
+        combinations = prod(len(problem.choice_of.get(each, (each,))) for each in choices_read)
+        least += min(lows) if len(lows) == combinations else min(0, *lows)
+    return least

@@ -1,0 +1,183 @@
+"""What each argument hands to the checker: rows, moves, points and multipliers, never bounds.
+
+Rows and variables are named by their numbers in the `Problem`. docs/encodings.md has the proofs.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from qcomp.certificates.problem import Number, Polynomial, Problem, Row
+
+
+class Move(NamedTuple):
+    """A step of a variable by `direction`, 1 or -1."""
+
+    variable: int
+    direction: int
+
+
+# Each row's multiplier: positive for its lower limit, and negative for its upper one.
+Multipliers: TypeAlias = Mapping[int, float]
+
+
+@dataclass(frozen=True)
+class Range:
+    """Missing one of these rows costs more than the objective can vary."""
+
+    rows: Sequence[int]
+
+
+@dataclass(frozen=True)
+class FeasiblePoint:
+    """Missing one of these rows costs more than this solution does."""
+
+    rows: Sequence[int]
+    point: Sequence[int]
+
+
+@dataclass(frozen=True)
+class LocalRepair:
+    """Each row's moves can mend it, and harm no other row."""
+
+    moves: Mapping[int, Sequence[Move]]
+
+    @property
+    def rows(self) -> Sequence[int]:
+        return list(self.moves)
+
+
+class Grid(NamedTuple):
+    """Rows that each want exactly one bit, and the rows across them, which allow at most one.
+
+    With no crossings it is a single line.
+    """
+
+    lines: Sequence[int]
+    crossings: Sequence[int]
+
+
+@dataclass(frozen=True)
+class AssignmentRepair:
+    """All the grids are mended in one move. Each of `partitions` lists rows of theirs that share
+    no bit, which bounds how many couplings a newly set bit can meet."""
+
+    rows: Sequence[int]
+    grids: Sequence[Grid]
+    partitions: Sequence[Sequence[int]]
+
+
+@dataclass(frozen=True)
+class DualPrice:
+    """By weak duality, missing one of these rows costs more than this solution does."""
+
+    rows: Sequence[int]
+    point: Sequence[int]
+    multipliers: Multipliers
+
+
+WeightArgument: TypeAlias = Range | FeasiblePoint | LocalRepair | AssignmentRepair | DualPrice
+
+
+@dataclass(frozen=True)
+class Encodings:
+    """Variable v is forms[v] over bits. That is within its range if the `validity` rows hold.
+
+    The penalty of a `direct` row is its sum's signed distance from its limit.
+    """
+
+    forms: Sequence[Polynomial]
+    validity: Sequence[tuple[Row, float]]
+    direct: Sequence[int]
+
+
+@dataclass(frozen=True)
+class WeightCertificate:
+    """The `arguments` are in order: each may assume that the rows of those before it hold."""
+
+    problem: Problem
+    weights: Sequence[float]
+    encodings: Encodings
+    arguments: Sequence[WeightArgument]
+    # A solution, for the weights of validity. Without one they must outweigh the whole range.
+    point: Sequence[int] | None = None
+
+
+@dataclass(frozen=True)
+class Consequence:
+    """No solution is lost or gained. A row may rest on those that it is paired with, by origin."""
+
+    pairs: Sequence[tuple[int, int]] = ()
+
+
+@dataclass(frozen=True)
+class FreeMoves:
+    """Each move harms neither the objective nor a row, so it is made as far as it goes."""
+
+    moves: Sequence[Move]
+
+
+@dataclass(frozen=True)
+class Swaps:
+    """A solution that has made a pair's first move can undo it, and make the second instead."""
+
+    pairs: Sequence[tuple[Move, Move]]
+
+
+@dataclass(frozen=True)
+class InterchangeableOptions:
+    """These choices' options can be renumbered at will, and so in order of first use."""
+
+    choices: Sequence[Sequence[int]]
+
+
+@dataclass(frozen=True)
+class Rotation:
+    """These choices can be rotated, and one takes its first option: so the first choice may."""
+
+    choices: Sequence[Sequence[int]]
+
+
+class Probe(NamedTuple):
+    """With the variable at this value, the multipliers allow no better solution."""
+
+    variable: int
+    value: int
+    multipliers: Multipliers
+
+
+@dataclass(frozen=True)
+class CostBounds:
+    """Keep this solution, and the values that the multipliers allow to a better one."""
+
+    point: Sequence[int]
+    multipliers: Multipliers
+    probes: Sequence[Probe]
+
+
+Reason: TypeAlias = Consequence | FreeMoves | Swaps | InterchangeableOptions | Rotation | CostBounds
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """A problem during presolve. Its variable v is the original one less base[v], and its row r
+    comes from the original row origin[r]."""
+
+    problem: Problem
+    base: Sequence[int]
+    origin: Sequence[int]
+
+
+class Window(NamedTuple):
+    """The known solution, and every better one, has sign * (the row's sum) >= limit.
+
+    `price` is the multiplier of "the objective is better than the known solution's".
+    """
+
+    row: int
+    sign: int
+    limit: Number
+    multipliers: Multipliers
+    price: float

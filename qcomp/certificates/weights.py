@@ -1,0 +1,175 @@
+"""Checks that penalty weights leave only feasible optima as ground states.
+
+G is the objective plus each row's weight times its miss. Each argument must show that a point
+which minimises G, and satisfies the rows of the arguments before it, satisfies its rows too.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from fractions import Fraction
+from functools import cached_property
+
+from qcomp.certificates.assignment import assignment_bounds
+from qcomp.certificates.duality import dual_bound
+from qcomp.certificates.problem import (
+    Number,
+    Polynomial,
+    Problem,
+    Row,
+    least_in_box,
+    least_with_choices,
+    require,
+    scaled,
+    substituted,
+)
+from qcomp.certificates.records import (
+    AssignmentRepair,
+    DualPrice,
+    FeasiblePoint,
+    LocalRepair,
+    Move,
+    Range,
+    WeightArgument,
+    WeightCertificate,
+)
+
+_ANY_BITS: dict[int, tuple[int, int]] = defaultdict(lambda: (0, 1))
+
+
+def check_weights(certificate: WeightCertificate) -> None:
+    """Raises RejectedError unless the arguments, in their order, settle every row."""
+    checker = _Checker(certificate)
+    checker.check_validity()
+    unsettled = set(range(len(certificate.problem.rows))) - checker.rows_that_bits_satisfy()
+    for argument in certificate.arguments:
+        for row, bound in checker.bounds(argument, unsettled).items():
+            require(
+                checker.weights[row] > bound,
+                f"the weight of row {row} is not above {float(bound):g}, which its "
+                f"{type(argument).__name__} needs",
+            )
+        unsettled.difference_update(argument.rows)
+    require(not unsettled, f"no argument covers row {min(unsettled, default=0)}")
+
+
+class _Checker:
+    def __init__(self, certificate: WeightCertificate) -> None:
+        self._certificate = certificate
+        self._problem = certificate.problem
+        self._forms = dict(enumerate(certificate.encodings.forms))
+
+    @cached_property
+    def weights(self) -> list[Fraction]:
+        """Those of G. A choice's own row first pays for what its failure can take off others."""
+        weights = [Fraction(weight) for weight in self._certificate.weights]
+        for row in self._choice_rows - self.rows_that_bits_satisfy():
+            weights[row] -= self._deficit
+        require(min(weights, default=0) >= 0, "a weight is negative")
+        return weights
+
+    def rows_that_bits_satisfy(self) -> set[int]:
+        """Under some encodings a choice's options add up to 1 whatever the bits are."""
+        rows = self._problem.rows
+        return {row for row in self._choice_rows if self._in_bits(rows[row].sum) == (((), 1),)}
+
+    def check_validity(self) -> None:
+        """Bits that encode no value must cost more than an optimum."""
+        validity, point = self._certificate.encodings.validity, self._certificate.point
+        if validity:
+            ceiling = self._most if point is None else self._problem.cost_of_solution(point)
+            bound = ceiling - self._least_over_bits + self._deficit
+            require(
+                all(Fraction(weight) > bound for _, weight in validity),
+                f"the weight of an encoding's validity is not above {float(bound):g}",
+            )
+
+    def bounds(self, argument: WeightArgument, unsettled: Collection[int]) -> dict[int, Number]:
+        """What each of the argument's rows must weigh more than."""
+        problem = self._problem
+        match argument:
+            case Range(rows):
+                return dict.fromkeys(rows, self._most - self._least_over_bits)
+            case FeasiblePoint(rows, point):
+                return dict.fromkeys(rows, problem.cost_of_solution(point) - self._least_over_bits)
+            case LocalRepair(moves):
+                return {row: _repair_bound(problem, row, own) for row, own in moves.items()}
+            case AssignmentRepair():
+                bounds = assignment_bounds(problem, argument)
+                require(bounds.keys() >= set(argument.rows), "a row is in none of the grids")
+                # The move is paid for by every row that may still be missed, whoever claims it.
+                return {row: bound for row, bound in bounds.items() if row in unsettled}
+            case DualPrice(rows, point, multipliers):
+                prices = {row: abs(Fraction(value)) for row, value in multipliers.items()}
+                require(
+                    all(self.weights[row] >= prices[row] for row in prices if row in unsettled),
+                    "a row that is not yet settled weighs less than its price",
+                )
+                floor = dual_bound(problem.objective, multipliers, problem, problem.box).least
+                gap = problem.cost_of_solution(point) - floor
+                return {row: prices.get(row, 0) + gap for row in rows}
+
+    @cached_property
+    def _choice_rows(self) -> set[int]:
+        numbers = {row: number for number, row in enumerate(self._problem.rows)}
+        found = set()
+        for choice in self._problem.choices:
+            options = tuple(((option,), 1) for option in choice)
+            row = Row(options, 1, 1 if len(choice) > 1 else None)
+            require(row in numbers, f"no row holds the choice of variable {choice[0]}")
+            found.add(numbers[row])
+        return found
+
+    @cached_property
+    def _deficit(self) -> Number:
+        """How far below zero the direct penalties can go, where some encoding is invalid."""
+        deficit: Number = 0
+        for number in self._certificate.encodings.direct:
+            for sign, limit in self._problem.rows[number].sides():
+                penalty = self._in_bits(scaled(self._problem.rows[number].sum, -sign))
+                least = limit + least_in_box(penalty, _ANY_BITS)
+                deficit += Fraction(self._certificate.weights[number]) * max(-least, 0)
+        return deficit
+
+    @cached_property
+    def _objective_in_bits(self) -> Polynomial:
+        return self._in_bits(self._problem.objective)
+
+    @cached_property
+    def _least_over_bits(self) -> Number:
+        return least_in_box(self._objective_in_bits, _ANY_BITS)
+
+    @cached_property
+    def _most(self) -> Number:
+        """No solution costs more."""
+        problem = self._problem
+        return -max(
+            least_with_choices(scaled(problem.objective, -1), problem, problem.box),
+            least_in_box(scaled(self._objective_in_bits, -1), _ANY_BITS),
+        )
+
+    def _in_bits(self, polynomial: Polynomial) -> Polynomial:
+        return substituted(polynomial, self._forms)
+
+
+def _repair_bound(problem: Problem, number: int, moves: Sequence[Move]) -> Number:
+    """While the row is missed one of its moves is left, and takes at least 1 off the miss."""
+    row = problem.rows[number]
+    coefficients = dict(row.sum)
+    for sign, limit in row.sides():
+        reach = least_in_box(scaled(row.sum, sign), problem.box)
+        for variable, direction in set(moves):
+            gain = sign * direction * coefficients.get((variable,), 0)
+            if gain > 0:
+                reach += gain * problem.span[variable]
+        require(reach >= limit, f"the moves of row {number} cannot always mend it")
+    for variable, direction in moves:
+        require(
+            set(problem.harmed_terms(variable, direction)) <= {(number, (variable,))},
+            f"a move of row {number} can harm another row",
+        )
+        if row.lower is not None and row.upper is not None:
+            step = abs(int(coefficients.get((variable,), 0)))
+            require(step <= row.upper - row.lower + 1, f"a move can jump over row {number}")
+    return max([0, *(problem.step_cost(*move) for move in moves)])

@@ -1,0 +1,94 @@
+"""Finds the rows that only say "one per line" of a full grid of bits, or of a single line."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from qcomp.columns.arrays import Array, any_in_segments, distinct, joint_keys, mask_of
+from qcomp.program.flat import FlatProgram, Role
+from qcomp.program.moves import uses_in_rows
+
+
+@dataclass(frozen=True, eq=False)
+class Grids:
+    """Each array has an entry for each row of the program.
+
+    grid       the first row of its grid, or -1; a single line is a grid of its own
+    is_second  whether it crosses that first row
+    is_exact   whether it is on a side that has to be filled, and not just kept from clashing
+
+    The rows x00 + x01 = 1, x00 <= 1 and x01 <= 1 give the grid [0, 0, 0], with is_second
+    [no, yes, yes] and is_exact [yes, no, no].
+    """
+
+    grid: Array
+    is_second: Array
+    is_exact: Array
+
+    @property
+    def is_single(self) -> Array:
+        return np.asarray((self.grid >= 0) & ~self._any_of_grid(self.is_second))
+
+    @property
+    def is_square(self) -> Array:
+        return np.asarray(self._any_of_grid(self.is_second) & ~self._any_of_grid(~self.is_exact))
+
+    def _any_of_grid(self, flags: Array) -> Array:
+        return np.asarray(mask_of(self.grid[flags & (self.grid >= 0)], len(flags) + 1)[self.grid])
+
+
+def find_grids(flat: FlatProgram) -> Grids:
+    rows, sums = flat.rows, flat.rows.sums
+    variable = sums.factors[-1]
+    is_plain = (
+        sums.coefficients.equals(1) & (sums.term_degrees == 1) & flat.variables.is_bit[variable]
+    )
+    is_line = (rows.upper == 1) & rows.upper_binds & ~any_in_segments(~is_plain, sums.starts)
+    is_line &= ~flat.rows_with(Role.HELPER)
+    uses, is_exact = uses_in_rows(flat)[variable], rows.lower == 1
+    is_single = is_line & is_exact & ~any_in_segments(uses != 1, sums.starts)
+    grid, is_second = _full_grids(flat, is_line & ~any_in_segments(uses != 2, sums.starts))
+    return Grids(np.where(is_single, np.arange(len(rows)), grid), is_second, is_exact)
+
+
+def _full_grids(flat: FlatProgram, is_line: Array) -> tuple[Array, Array]:
+    """`grid` and `is_second`, from the lines whose every bit is in exactly one other row.
+
+    Such a bit joins two rows. Rows that hang together so are a full grid if they are all lines,
+    on two sides, and each line meets each one of the other side in one bit.
+    """
+    sums, count = flat.rows.sums, len(flat.rows)
+    terms = np.flatnonzero(is_line[sums.owners])
+    if not len(terms):
+        return np.full(count, -1), np.zeros(count, bool)
+    own, variable = sums.owners[terms], sums.factors[-1, terms]
+    both_rows = np.bincount(sums.factors.ravel() + 1, np.tile(sums.owners, sums.degree))
+    other = both_rows.astype(np.int64)[variable + 1] - own
+    joins = sparse.coo_array((np.ones(len(own), bool), (own, other)), shape=(count, count))
+    first, component = distinct(connected_components(joins, directed=False)[1])
+    grid = first[component]
+    is_second = mask_of(own[other == grid[own]], count)
+
+    def total(flags: Array) -> Array:
+        """By row: how many rows of its grid have the flag."""
+        return np.asarray(np.bincount(grid[flags], minlength=count)[grid])
+
+    firsts, seconds = total(~is_second), total(is_second)
+    is_faulty = ~is_line | (sums.counts != np.where(is_second, firsts, seconds))
+    is_repeat = ~mask_of(distinct(joint_keys([own, other]))[0], len(own))
+    is_faulty[own[(is_second[own] == is_second[other]) | is_repeat]] = True
+
+    # One side must be all "exactly one", and the other be the same or a longer one of "at most".
+    is_exact = flat.rows.lower == 1
+    exact_firsts, exact_seconds = total(is_exact & ~is_second), total(is_exact & is_second)
+    can_be_filled = (
+        ((exact_firsts == firsts) & (exact_seconds == seconds) & (firsts == seconds))
+        | ((exact_firsts == firsts) & (exact_seconds == 0) & (firsts <= seconds))
+        | ((exact_seconds == seconds) & (exact_firsts == 0) & (seconds <= firsts))
+    )
+    is_full = can_be_filled & (total(is_faulty) == 0)
+    return np.where(is_full, grid, -1), is_second & is_full
