@@ -9,6 +9,7 @@ import dimod
 
 import qcomp
 from qcomp.columns.polynomials import PAD, Polynomials
+from qcomp.model.model import compiled_of
 from qcomp.program.flat import flatten
 
 Terms = dict[tuple[int, ...], float]
@@ -18,7 +19,7 @@ class Stated:
     """A problem over bits 0..size-1 with linear rows, read off a model that has no helpers."""
 
     def __init__(self, model: qcomp.Model) -> None:
-        flat = flatten(model._decoder.program)
+        flat = flatten(compiled_of(model).program)
         assert flat.variables.all_bits
         assert not flat.is_helper.any()
         self.size, self._rows = len(flat.variables), flat.rows

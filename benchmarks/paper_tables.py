@@ -20,8 +20,8 @@ from matplotlib.figure import Figure
 
 import qcomp
 from benchmarks.paper_data import PROBLEMS, graph_path, printed_rows
-from qcomp.cores import available_cores
-from qcomp.sweeping.row import Task, run_task
+from qcomp.solving.sweeps.row import Task, run_task
+from qcomp.support.cores import available_cores
 
 DOCS = Path(__file__).parent.parent / "docs"
 SETTINGS = {"topology": "chimera:12", "reads": 2500, "sweeps": 300, "seed": 1}

@@ -20,6 +20,8 @@ from dwave.samplers import SimulatedAnnealingSampler
 import qcomp
 from benchmarks.conversions import PEERS, Stated
 from benchmarks.paper_data import FOLDER, PROBLEMS
+from qcomp.model.matrices import bqm_of
+from qcomp.model.model import compiled_of
 
 READS, SWEEPS, SEEDS = 100, 300, (1, 2, 3)
 
@@ -54,14 +56,14 @@ def sampled(
 ) -> Any:
     """Each read's objective, or infinity if it is infeasible."""
     samples = SimulatedAnnealingSampler().sample(bqm, num_reads=reads, num_sweeps=sweeps, seed=seed)
-    judged = judge._decoder.judge(
+    judged = compiled_of(judge).judge(
         samples.record.sample[:, [samples.variables.index(v) for v in variables]]
     )
     return np.where(judged.feasible, judged.objective, np.inf)
 
 
 def optimum_of(model: qcomp.Model) -> float:
-    return model._decoder.program.sign * qcomp.solve(model, "exact").best.objective
+    return compiled_of(model).program.sign * qcomp.solve(model, "exact").best.objective
 
 
 def against_peers() -> None:
@@ -74,7 +76,7 @@ def against_peers() -> None:
         models = [qcomp.compile_problem(problem, data, optimize=level) for level in range(3)]
         stated, optimum = Stated(models[0]), optimum_of(models[0])
         entries = [
-            (f"-O{k}", each._bqm(), range(each.num_variables), each)
+            (f"-O{k}", bqm_of(each.matrix, each.offset), range(each.num_variables), each)
             for k, each in enumerate(models)
         ]
         entries += [
@@ -107,7 +109,12 @@ def on_the_papers_graphs() -> None:
         for level in range(3):
             models = [qcomp.compile_problem(problem, path, optimize=level) for path in paths]
             shares = [
-                (sampled(m._bqm(), list(range(m.num_variables)), m, 200, 100, 1) == best).mean()
+                (
+                    sampled(
+                        bqm_of(m.matrix, m.offset), list(range(m.num_variables)), m, 200, 100, 1
+                    )
+                    == best
+                ).mean()
                 for m, best in zip(models, optima)
             ]
             bits, couplers = (

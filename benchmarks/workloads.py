@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from qcomp.catalogue import shipped_problem
+from qcomp.language.catalogue import shipped_problem
 
 COLOURING = """
 given G: graph

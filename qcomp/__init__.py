@@ -18,15 +18,15 @@ from qcomp.errors import (
 if TYPE_CHECKING:
     from qcomp.compiler import compile_problem
     from qcomp.data.reading import read_data
-    from qcomp.formats.table import read_qubo, write_qubo
-    from qcomp.hardware.embed import embed
-    from qcomp.hardware.embedding import Embedding
-    from qcomp.model import Model
+    from qcomp.model.model import Model
+    from qcomp.model.solution import Solution
+    from qcomp.qubo_files.table import read_qubo, write_qubo
     from qcomp.reports.explain import explain
     from qcomp.reports.plots import plot
-    from qcomp.solution import Solution
-    from qcomp.solvers import solve
+    from qcomp.solving.hardware.embed import embed
+    from qcomp.solving.hardware.embedding import Embedding
     from qcomp.solving.result import Result
+    from qcomp.solving.solve import solve
     from qcomp.verifying.verify import Verdict, verify
 
 __version__ = "0.1.0"
@@ -57,20 +57,20 @@ __all__ = [
 
 # A name's module is imported on first use, so that a command pays only for what it does.
 _HOMES = {
-    "Embedding": "hardware.embedding",
-    "Model": "model",
+    "Embedding": "solving.hardware.embedding",
+    "Model": "model.model",
     "Result": "solving.result",
-    "Solution": "solution",
+    "Solution": "model.solution",
     "Verdict": "verifying.verify",
     "compile_problem": "compiler",
-    "embed": "hardware.embed",
+    "embed": "solving.hardware.embed",
     "explain": "reports.explain",
     "plot": "reports.plots",
     "read_data": "data.reading",
-    "read_qubo": "formats.table",
-    "solve": "solvers",
+    "read_qubo": "qubo_files.table",
+    "solve": "solving.solve",
     "verify": "verifying.verify",
-    "write_qubo": "formats.table",
+    "write_qubo": "qubo_files.table",
 }
 
 
@@ -83,7 +83,7 @@ def __getattr__(name: str) -> Any:
 
 def load_ipython_extension(shell: Any) -> None:
     """`%load_ext qcomp` adds the `%%qp` cell."""
-    import_module("qcomp.notebook").register(shell)
+    import_module("qcomp.reports.notebook").register(shell)
 
 
 def __dir__() -> list[str]:

@@ -7,19 +7,19 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from qcomp.catalogue import is_source_text, source_of
 from qcomp.data.supply import Supply
-from qcomp.decoding import Decoder
 from qcomp.errors import QcompWarning
-from qcomp.files import suffix_of
 from qcomp.grounding.grounder import ground
+from qcomp.language.catalogue import is_source_text, source_of
 from qcomp.language.checker import read_spec
 from qcomp.limits import limited
 from qcomp.lowering.lower import lower
 from qcomp.lowering.options import Options
-from qcomp.model import Model
+from qcomp.model.compiled import Compiled
+from qcomp.model.model import Model
 from qcomp.program.flat import flatten
 from qcomp.program.program import Program
+from qcomp.support.files import suffix_of
 
 
 def compile_problem(
@@ -49,7 +49,7 @@ def compile_problem(
 def load_program(spec: Any, data: Any) -> Program:
     is_text = isinstance(spec, str | os.PathLike)
     if not is_text or (suffix_of(spec) in (".lp", ".mps") and not is_source_text(spec)):
-        from qcomp.importing.models import import_program
+        from qcomp.foreign.models import import_program
 
         return import_program(spec, data)
     checked = read_spec(source_of(spec))
@@ -72,6 +72,5 @@ def compile_program(program: Program, options: Options) -> Model:
         name=program.name,
         warnings=program.warnings + lowered.doubts,
         _penalties=lowered.penalties,
-        _compiled=Decoder(program, lowered.layout),
-        _options=options,
+        _compiled=Compiled(program, lowered.layout, options),
     )

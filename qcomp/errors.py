@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from enum import StrEnum
 from typing import Any
 
-from qcomp.source import Span
+from qcomp.support.source import Span
 
 
 class Code(StrEnum):

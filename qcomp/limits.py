@@ -9,7 +9,7 @@ from numbers import Real
 from types import MappingProxyType
 
 from qcomp.errors import Code, LimitError, SpecError, listing
-from qcomp.source import Span
+from qcomp.support.source import Span
 
 DEFAULTS: Mapping[str, int] = MappingProxyType(
     {

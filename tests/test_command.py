@@ -9,8 +9,8 @@ import sys
 import pytest
 
 import qcomp
-from qcomp.catalogue import problem_names
 from qcomp.cli import COMMANDS
+from qcomp.language.catalogue import problem_names
 from tests.support.places import paper_graph
 from tests.support.samples import fingerprint
 

@@ -6,7 +6,7 @@ import shlex
 import pytest
 
 import qcomp
-from qcomp.catalogue import shipped_problem
+from qcomp.language.catalogue import shipped_problem
 from tests.support.places import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

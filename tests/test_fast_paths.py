@@ -17,9 +17,10 @@ import qcomp
 from qcomp.columns import polynomials
 from qcomp.columns.arrays import cross, sort_order, starts_of
 from qcomp.columns.numbers import Numbers
-from qcomp.formats.decimals import triples
 from qcomp.lowering import assembly
 from qcomp.lowering.lower import draft_energy
+from qcomp.model.model import compiled_of
+from qcomp.qubo_files.decimals import triples
 
 RANDOM = np.random.default_rng(1)
 MODELS = {
@@ -54,8 +55,10 @@ MODELS = {
 
 def plain_matrix(model):
     """C^T W C and the other terms, in dense arrays."""
-    decoder = model._decoder
-    draft = draft_energy(decoder.layout.flat, decoder.program.declared, model._options)
+    compiled = compiled_of(model)
+    draft = draft_energy(
+        compiled.layout.flat, compiled.program.declared, compiled_of(model).options
+    )
     size = model.num_variables
     total = np.zeros((size + 1, size + 1))  # the last place is the constant 1
     for squares in draft.energy.squares:

@@ -7,8 +7,8 @@ import re
 import pytest
 
 import qcomp
-from qcomp.catalogue import example_data, problem_names, shipped_problem
-from qcomp.formats.table import FORMATS
+from qcomp.language.catalogue import example_data, problem_names, shipped_problem
+from qcomp.qubo_files.table import FORMATS
 from tests.support.samples import SAMPLES
 
 pytestmark = pytest.mark.filterwarnings("ignore::qcomp.QcompWarning")

@@ -4,6 +4,7 @@ import networkx as nx
 import pytest
 
 import qcomp
+from qcomp.model.model import compiled_of
 from tests.support.places import PAPER
 from tests.support.promises import check_promises
 
@@ -11,7 +12,7 @@ BITS = "var a, b, c, d: binary\n"
 
 
 def rules_used(model):
-    return {name for name, _, _ in model._decoder.layout.flat.reductions}
+    return {name for name, _, _ in compiled_of(model).layout.flat.reductions}
 
 
 @pytest.mark.parametrize(

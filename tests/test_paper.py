@@ -9,7 +9,7 @@ import pytest
 import sympy
 
 import qcomp
-from qcomp.catalogue import example_data
+from qcomp.language.catalogue import example_data
 from tests.support.energies import energies, lowest_energies
 from tests.support.places import PAPER, paper_graph, paper_rows
 

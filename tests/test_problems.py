@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import qcomp
-from qcomp.catalogue import example_data, problem_names
+from qcomp.language.catalogue import example_data, problem_names
 
 PETERSEN, KITE = nx.petersen_graph(), nx.krackhardt_kite_graph()
 

@@ -12,8 +12,8 @@ from dimod.serialization import coo
 from scipy import sparse
 
 import qcomp
-from qcomp.formats import table
-from qcomp.formats.table import FORMATS
+from qcomp.qubo_files import table
+from qcomp.qubo_files.table import FORMATS
 from tests.support.energies import all_states, energies
 from tests.support.places import ROOT
 

@@ -14,7 +14,7 @@ from pygments import token
 from pygments.lexers import get_lexer_for_filename
 
 import qcomp
-from qcomp.catalogue import example_data, problem_names, shipped_problem
+from qcomp.language.catalogue import example_data, problem_names, shipped_problem
 from qcomp.language.tokens import STATEMENT_WORDS
 from tests.support.places import PAPER, ROOT
 

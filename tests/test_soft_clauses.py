@@ -6,6 +6,7 @@ import random
 import pytest
 
 import qcomp
+from qcomp.model.model import compiled_of
 from qcomp.solving.clauses import with_clause_bits
 
 SIZE = 6
@@ -45,5 +46,5 @@ def test_each_clause_becomes_one_bit_and_one_row():
         "prefer a or not b or c otherwise pay 3\n"
         "prefer not a or b otherwise pay 1\n"
     )
-    restated = with_clause_bits(model._decoder.layout.flat)
+    restated = with_clause_bits(compiled_of(model).layout.flat)
     assert (restated.objective.degree, len(restated.floors), len(restated.variables)) == (1, 3, 6)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import qcomp
-from qcomp.catalogue import example_data
+from qcomp.language.catalogue import example_data
 from tests.support.oracle import Oracle
 from tests.support.places import paper_graph, paper_rows
 from tests.support.random_programs import random_program

@@ -10,41 +10,32 @@ from tests.support.places import ROOT
 # Each may import only those before it.
 LAYERS = [
     "certificates",
-    "source",
+    "support.source",
     "errors",
     "limits",
-    "cores",
-    "files",
+    "support",
     "columns",
-    "textfile",
-    "matrix_market",
     "language",
-    "highlighting",
-    "catalogue",
     "program",
     "data",
     "grounding",
-    "importing",
+    "foreign",
     "presolve",
     "lowering",
-    "certifying",
-    "solution",
-    "decoding",
-    "unconstrained",
-    "warm_start",
     "model",
     "compiler",
-    "formats",
+    "qubo_files",
     "solving",
     "verifying",
-    "hardware",
-    "solvers",
     "reports",
-    "notebook",
-    "sweeping",
     "cli",
     "__main__",
 ]
+
+
+def layer_of(module):
+    inner = module.removeprefix("qcomp.")
+    return LAYERS.index(inner if inner in LAYERS else inner.split(".")[0])
 
 
 def imports():
@@ -65,7 +56,7 @@ def imports():
 
 def test_imports_run_one_way():
     graph = imports()
-    layer = {name: LAYERS.index(name.split(".")[1]) for name in graph}
+    layer = {name: layer_of(name) for name in graph}
     assert [
         (name, used) for name in graph for used in graph[name] if layer[used] > layer[name]
     ] == []

@@ -6,9 +6,9 @@ import sys
 from typing import Any
 
 from qcomp.cli.terminal import print_facts, print_json
-from qcomp.model import Model
+from qcomp.model.model import Model, compiled_of
+from qcomp.model.solution import Solution
 from qcomp.reports.summaries import result_facts, value_lines
-from qcomp.solution import Solution
 from qcomp.solving.result import Result
 
 _MOST_REASONS = 10
@@ -52,7 +52,7 @@ def solution_json(model: Model, solution: Solution | None) -> dict[str, Any]:
     if solution is None:
         return {"objective": None, "feasible": False, "values": None}
     values: dict[str, Any] = {}
-    for family in model._decoder.program.declared:
+    for family in compiled_of(model).program.declared:
         if not family.name:
             values |= {str(key): solution[key] for key in family.index.keys()}
         elif family.index.axes:

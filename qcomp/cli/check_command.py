@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import argparse
 
-from qcomp.catalogue import source_of
 from qcomp.cli.problem_arguments import add_limit, limits_in
 from qcomp.cli.terminal import error_as_json, print_json
 from qcomp.errors import QcompError
+from qcomp.language.catalogue import source_of
 from qcomp.language.checker import read_spec
 from qcomp.limits import limited
 

@@ -7,7 +7,7 @@ import sys
 
 from qcomp.cli.problem_arguments import add_problem, model_from, summarise
 from qcomp.cli.qubo_output import add_format, write_output
-from qcomp.formats.table import format_for
+from qcomp.qubo_files.table import format_for
 
 EXAMPLE = "qcomp compile dominating_set --example -o q3.qubo"
 

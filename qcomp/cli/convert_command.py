@@ -6,8 +6,8 @@ import argparse
 
 from qcomp.cli.problem_arguments import add_limit, limits_in
 from qcomp.cli.qubo_output import add_format, write_output
-from qcomp.formats.table import format_for, read_qubo
 from qcomp.limits import limited
+from qcomp.qubo_files.table import format_for, read_qubo
 
 EXAMPLE = "qcomp convert q3.qubo q3.mtx.gz"
 

@@ -10,12 +10,12 @@ from qcomp.cli.problem_arguments import add_problem, compile_arguments, model_fr
 from qcomp.cli.solver_arguments import TOPOLOGY_HELP
 from qcomp.cli.terminal import print_facts, print_json
 from qcomp.errors import Code, LimitError, QcompError, SolverError, SpecError
-from qcomp.hardware.embed import embed
-from qcomp.hardware.embedding import Embedding, fitted, saved_topology
-from qcomp.hardware.service import connected
-from qcomp.hardware.topologies import Target, target_of
 from qcomp.lowering.options import EVERYTHING
-from qcomp.model import Model
+from qcomp.model.model import Model
+from qcomp.solving.hardware.embed import embed
+from qcomp.solving.hardware.embedding import Embedding, fitted, saved_topology
+from qcomp.solving.hardware.service import connected
+from qcomp.solving.hardware.topologies import Target, target_of
 
 EXAMPLE = "qcomp embed dominating_set --example --topology chimera:12 -o q3.embedding.json"
 

@@ -8,8 +8,8 @@ import sys
 from qcomp.cli.problem_arguments import add_problem, model_from
 from qcomp.cli.terminal import print_json
 from qcomp.errors import Code, DataError
-from qcomp.files import suffix_of, write_safely
 from qcomp.reports.explain import FORMATS, explain
+from qcomp.support.files import suffix_of, write_safely
 
 EXAMPLE = "qcomp explain dominating_set --example --row 'dominated[3]'"
 

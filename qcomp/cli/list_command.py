@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 import sys
 
-from qcomp.catalogue import problem_names, shipped_problem
 from qcomp.cli.terminal import print_json
+from qcomp.language.catalogue import problem_names, shipped_problem
 
 EXAMPLE = "qcomp list knapsack"
 

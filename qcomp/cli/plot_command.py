@@ -9,11 +9,11 @@ from typing import Any
 from qcomp.cli.problem_arguments import add_problem, model_from
 from qcomp.cli.solver_arguments import add_solver, solved
 from qcomp.errors import Code, DataError
-from qcomp.files import suffix_of, write_safely
-from qcomp.hardware.embed import embed
-from qcomp.hardware.embedding import fitted
-from qcomp.hardware.topologies import target_of
 from qcomp.reports.plots import KINDS, plot
+from qcomp.solving.hardware.embed import embed
+from qcomp.solving.hardware.embedding import fitted
+from qcomp.solving.hardware.topologies import target_of
+from qcomp.support.files import suffix_of, write_safely
 
 EXAMPLE = "qcomp plot dominating_set --example --kind solution -o q3.png"
 

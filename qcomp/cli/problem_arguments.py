@@ -10,18 +10,18 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from qcomp.catalogue import example_data, problem_names
 from qcomp.cli.terminal import print_facts
 from qcomp.compiler import compile_problem
 from qcomp.data.scalars import member_from_text
 from qcomp.data.supply import DataItem, DataItems
+from qcomp.data.textfile import parse_number
 from qcomp.errors import Code, SpecError
-from qcomp.files import STANDARD_STREAM, split_part, suffix_of
-from qcomp.formats.table import FORMATS, read_qubo
+from qcomp.language.catalogue import example_data, problem_names
 from qcomp.lowering.options import EVERYTHING
-from qcomp.model import Model
+from qcomp.model.model import Model, compiled_of
+from qcomp.qubo_files.table import FORMATS, read_qubo
 from qcomp.reports.summaries import model_facts
-from qcomp.textfile import parse_number
+from qcomp.support.files import STANDARD_STREAM, split_part, suffix_of
 
 _QUBO_SUFFIXES = {each.suffix for each in FORMATS.values()} - {"", ".lp"}
 
@@ -129,7 +129,7 @@ def _value(text: str) -> Any:
         return range(int(ends[1]), int(ends[2]) + 1)
     if re.match(r'\[|\{\s*"[^"]*"\s*:', text):
         from qcomp.data.readers.structured import read_json
-        from qcomp.textfile import TextFile
+        from qcomp.data.textfile import TextFile
 
         return read_json(TextFile("the command line", text.encode(errors="replace")))
     if "," in text or text.startswith("{"):
@@ -158,5 +158,5 @@ def model_from(options: argparse.Namespace, **overrides: Any) -> Model:
 
 
 def summarise(model: Model) -> None:
-    print(f"{model.name} at -O{model._options.level}", file=sys.stderr)
+    print(f"{model.name} at -O{compiled_of(model).options.level}", file=sys.stderr)
     print_facts(model_facts(model), sys.stderr, "  ")

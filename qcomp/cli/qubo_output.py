@@ -6,10 +6,10 @@ import argparse
 import sys
 
 from qcomp.cli.problem_arguments import limits_in
-from qcomp.files import STANDARD_STREAM
-from qcomp.formats.table import FORMATS, warn_of_losses, write_qubo
 from qcomp.limits import limited
-from qcomp.model import Model
+from qcomp.model.model import Model
+from qcomp.qubo_files.table import FORMATS, warn_of_losses, write_qubo
+from qcomp.support.files import STANDARD_STREAM
 
 
 def add_format(parser: argparse.ArgumentParser) -> None:

@@ -6,10 +6,10 @@ import argparse
 from typing import Any
 
 from qcomp.cli.terminal import progress_line
-from qcomp.hardware.chains import TREATMENTS
-from qcomp.model import Model
-from qcomp.solvers import SOLVERS, solve
+from qcomp.model.model import Model
+from qcomp.solving.hardware.chains import TREATMENTS
 from qcomp.solving.result import Result
+from qcomp.solving.solve import SOLVERS, solve
 
 TOPOLOGY_HELP = "chimera:12, pegasus:16, zephyr:12 (any size), or a file with a chip's graph"
 

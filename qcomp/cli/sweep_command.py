@@ -14,18 +14,18 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from qcomp.catalogue import source_of
 from qcomp.cli.problem_arguments import add_compile_options, add_spec, compile_arguments, data_item
 from qcomp.cli.solver_arguments import add_solver, solver_settings
 from qcomp.cli.terminal import print_json, progress_line, show_warning
 from qcomp.errors import Code, QcompError, SpecError, plural
-from qcomp.files import read_bytes, split_part
+from qcomp.language.catalogue import source_of
 from qcomp.language.checker import read_spec
 from qcomp.lowering.options import Options
 from qcomp.solving.control import positive
-from qcomp.sweeping.row import Task
-from qcomp.sweeping.table import SweepTable
-from qcomp.sweeping.workers import finished_rows
+from qcomp.solving.sweeps.row import Task
+from qcomp.solving.sweeps.table import SweepTable
+from qcomp.solving.sweeps.workers import finished_rows
+from qcomp.support.files import read_bytes, split_part
 
 EXAMPLE = "qcomp sweep dominating_set graphs/*.alist -O0 -O1 --topology chimera:12 -o table.csv"
 

@@ -10,7 +10,7 @@ import argparse
 from qcomp.cli.answers import print_solution, solution_json
 from qcomp.cli.problem_arguments import add_problem, model_from
 from qcomp.cli.terminal import print_json
-from qcomp.formats.table import read_qubo
+from qcomp.qubo_files.table import read_qubo
 from qcomp.verifying.verify import verify
 
 EXAMPLE = "qcomp verify dominating_set --example --penalty 0.5"

@@ -11,10 +11,10 @@ from importlib import import_module
 from typing import Any
 
 from qcomp.data.fields import Fields, Shape
+from qcomp.data.textfile import TextFile
 from qcomp.errors import Code, DataError, LimitError, QcompError, did_you_mean, listing
-from qcomp.files import PathLike, split_part
 from qcomp.limits import limited
-from qcomp.textfile import TextFile
+from qcomp.support.files import PathLike, split_part
 
 
 @dataclass(frozen=True)

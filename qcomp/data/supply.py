@@ -10,15 +10,15 @@ from typing import Any
 
 from qcomp.data.fields import Fields, Shape, shapes_of
 from qcomp.data.graph import GraphData, graph_from, is_networkx
-from qcomp.data.headings import given_named
 from qcomp.data.implied_sets import Supplied, implied_set
 from qcomp.data.reading import read_for
-from qcomp.data.sheet import Column, Sheet, Workbook
-from qcomp.data.sheet_graphs import graph_in
-from qcomp.data.sheet_tables import RowKeys, named_values, one_value
+from qcomp.data.sheets.graphs import graph_in
+from qcomp.data.sheets.headings import given_named
+from qcomp.data.sheets.sheet import Column, Sheet, Workbook
+from qcomp.data.sheets.tables import RowKeys, named_values, one_value
+from qcomp.data.textfile import parse_number
 from qcomp.errors import Code, DataError, did_you_mean, listing
 from qcomp.language.spec import Spec
-from qcomp.textfile import parse_number
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Any
 from qcomp.errors import Code, LimitError, SpecError
 from qcomp.language import syntax as ast
 from qcomp.language.tokens import Token
-from qcomp.source import Span
+from qcomp.support.source import Span
 
 NUMBER_WORDS = (
     "zero",

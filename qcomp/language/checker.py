@@ -12,7 +12,7 @@ from qcomp.language.kinds import MEMBERS, SCALARS, Kind, Sort, Symbol, Type
 from qcomp.language.parser import parse_recovering
 from qcomp.language.scope import Scope
 from qcomp.language.spec import Spec
-from qcomp.source import Source
+from qcomp.support.source import Source
 
 _GIVEN_KINDS = {
     "int": Kind.NUMBER,

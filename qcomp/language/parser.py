@@ -19,7 +19,7 @@ from qcomp.language.tokens import (
     tokenize,
 )
 from qcomp.limits import check_limit, limit
-from qcomp.source import Source
+from qcomp.support.source import Source
 
 # A level of nesting never keeps more states waiting than this.
 _STATES_PER_LEVEL = 16

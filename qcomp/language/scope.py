@@ -9,7 +9,7 @@ from dataclasses import replace
 from qcomp.errors import Code, QcompError, SpecError, did_you_mean, listing
 from qcomp.language import syntax as ast
 from qcomp.language.kinds import UNKNOWN, Kind, Symbol, Type
-from qcomp.source import Span
+from qcomp.support.source import Span
 
 GRAPH_SETS = {"graph": ("V", "E", "N"), "digraph": ("V", "E")}
 GRAPH_FUNCTIONS = {"graph": ("N", "I", "deg"), "digraph": ("succ", "pred")}

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from qcomp.language import syntax as ast
-from qcomp.source import Source
+from qcomp.support.source import Source
 
 
 @dataclass(frozen=True)

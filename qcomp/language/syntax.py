@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeVar, dataclass_transform
 
-from qcomp.source import Span
+from qcomp.support.source import Span
 
 _Class = TypeVar("_Class", bound=type)
 

@@ -6,7 +6,7 @@ import re
 from typing import NamedTuple
 
 from qcomp.limits import check_limit, limit
-from qcomp.source import Source, Span
+from qcomp.support.source import Source, Span
 
 STATEMENT_WORDS = ("problem", "given", "let", "var", "minimize", "maximize", "require", "prefer")
 RESERVED_WORDS = frozenset({"and", "or", "not", "if", "then", "else", "for", "in"})

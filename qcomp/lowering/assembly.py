@@ -15,10 +15,10 @@ from scipy import sparse
 
 from qcomp.columns.arrays import Array, join
 from qcomp.columns.polynomials import PAD, Polynomials
-from qcomp.cores import available_cores
 from qcomp.limits import check_limit
 from qcomp.lowering.blocks import Couplings, DenseSquares, Part, SlackCouplings, SparseSquares
 from qcomp.lowering.energy import Energy
+from qcomp.support.cores import available_cores
 
 # Entries per block: small ones stay in the cache, but only large ones are worth a thread.
 _SMALL_BLOCK, _LARGE_BLOCK = 2**15, 2**17

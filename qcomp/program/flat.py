@@ -15,7 +15,7 @@ from qcomp.program.definitions import Pressure
 from qcomp.program.program import ChoiceFamily, Program
 from qcomp.program.rows import Rows, exactly_one
 from qcomp.program.variables import Variables
-from qcomp.source import Span
+from qcomp.support.source import Span
 
 
 class Role(Enum):

@@ -14,7 +14,7 @@ from qcomp.columns.polynomials import Polynomials
 from qcomp.program.definitions import Definition
 from qcomp.program.rows import Scaled
 from qcomp.program.variables import Variables
-from qcomp.source import Source, Span
+from qcomp.support.source import Source, Span
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ import numpy as np
 from qcomp.columns.arrays import Array
 from qcomp.errors import Code, SpecError, did_you_mean, listing
 from qcomp.lowering.lower import Draft, draft_energy
-from qcomp.model import Model
+from qcomp.model.model import Model, compiled_of
 from qcomp.program.flat import Role
 from qcomp.reports.document import (
     Block,
@@ -27,8 +27,10 @@ _MOST_TERMS_EXPANDED = 300
 
 class Details:
     def __init__(self, model: Model) -> None:
-        self.model, self.flat = model, model._decoder.layout.flat
-        self.draft: Draft = draft_energy(self.flat, model._decoder.program.declared, model._options)
+        self.model, self.flat = model, compiled_of(model).layout.flat
+        self.draft: Draft = draft_energy(
+            self.flat, compiled_of(model).program.declared, compiled_of(model).options
+        )
         self.labels = model.labels
         self.pieces = Pieces(self.draft, self.labels)
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from qcomp.columns.arrays import Array
 from qcomp.errors import Code, SolverError, SpecError, plural
-from qcomp.hardware.embedding import Embedding, source_graph
+from qcomp.model.model import compiled_of
+from qcomp.solving.hardware.embedding import Embedding, source_graph
 from qcomp.solving.result import Result
 
 _MOST_LABELS = 60
@@ -33,7 +34,7 @@ def draw_solution(axes: Any, result: Result) -> None:
         raise SolverError(
             Code.SOLVER_FAILED, "no feasible solution was found, so there is none to draw"
         )
-    program = result.model._decoder.program
+    program = compiled_of(result.model).program
     edges = program.graphs[0]
     vertices, ends = (
         edges.parts[0].universe,

@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from qcomp.columns.arrays import Array
-from qcomp.formats.decimals import decimal
 from qcomp.language import syntax as ast
 from qcomp.language.checker import read_spec
 from qcomp.language.spec import Spec
 from qcomp.lowering.lower import Draft
 from qcomp.lowering.options import Form
-from qcomp.model import Model
+from qcomp.model.model import Model, compiled_of
+from qcomp.qubo_files.decimals import decimal
 from qcomp.reports.document import Block, Formula, Paragraph
 from qcomp.reports.notation import (
     MINUS,
@@ -32,7 +32,7 @@ _MOST_LINES = 12
 
 
 def equation(model: Model, draft: Draft) -> list[Block]:
-    program, flat = model._decoder.program, draft.layout.flat
+    program, flat = compiled_of(model).program, draft.layout.flat
     if program.source is None:
         return []
     spec = read_spec(program.source)
@@ -76,7 +76,7 @@ def _as_square(
     """The square in the user's own words, where the rows are just what was written."""
     constraint = next(
         each
-        for each in model._decoder.program.constraints
+        for each in compiled_of(model).program.constraints
         if each.name == spec.constraint_names[statement]
     )
     scaled, condition = constraint.scaled, statement.condition
@@ -86,7 +86,7 @@ def _as_square(
         and scaled.stated_upper.is_whole().all()
     )
     if (
-        model._options.level
+        compiled_of(model).options.level
         or not is_unscaled
         or (draft.forms[rows] != Form.LOG).any()
         or scaled.rows.sums.degree > 1
@@ -101,11 +101,11 @@ def _as_square(
             )
             left, right = counted(condition, spec), limit
         case ast.Compare(_, (first, second), (sign,)) if (
-            sign in ("<=", ">=", "==") and not model._decoder.program.definitions
+            sign in ("<=", ">=", "==") and not compiled_of(model).program.definitions
         ):
             left, right = expression(first, tight=True), expression(second, tight=True)
             if '"' in condition.span.text or any(
-                each.kind == "choice" for each in model._decoder.program.declared
+                each.kind == "choice" for each in compiled_of(model).program.declared
             ):
                 return None
         case _:

@@ -8,10 +8,10 @@ import numpy as np
 
 from qcomp.columns.arrays import Array, starts_by_owner
 from qcomp.errors import Code, SpecError, listing
-from qcomp.formats.decimals import decimal
 from qcomp.lowering.options import Form
-from qcomp.model import Model
+from qcomp.model.model import Model, compiled_of
 from qcomp.program.flat import Role
+from qcomp.qubo_files.decimals import decimal
 from qcomp.reports.details import Details
 from qcomp.reports.document import (
     Block,
@@ -81,7 +81,7 @@ class _Report(Details):
 
     def whole(self) -> list[Block]:
         model = self.model
-        blocks: list[Block] = [Heading(f"{model.name} at -O{model._options.level}", 1)]
+        blocks: list[Block] = [Heading(f"{model.name} at -O{compiled_of(model).options.level}", 1)]
         blocks += [
             Table((), [fact for fact in model_facts(model) if fact[0] != "weight"], "ll"),
             *map(Paragraph, model.warnings),

@@ -12,9 +12,9 @@ import numpy as np
 
 from qcomp.columns.arrays import Array, join, sum_segments
 from qcomp.columns.polynomials import PAD, Polynomials
-from qcomp.formats.decimals import decimal
 from qcomp.lowering.energy import Squares, Terms
 from qcomp.lowering.lower import Draft
+from qcomp.qubo_files.decimals import decimal
 
 Term = tuple[float, tuple[str, ...]]
 

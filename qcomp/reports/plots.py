@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from qcomp.errors import Code, SpecError, listing, plural
-from qcomp.hardware.embedding import Embedding
-from qcomp.model import Model
+from qcomp.model.model import Model, compiled_of
 from qcomp.reports.drawings import draw_embedding, draw_solution
+from qcomp.solving.hardware.embedding import Embedding
 from qcomp.solving.result import Result
 
 KINDS = ("matrix", "solution", "objectives", "embedding")
@@ -26,7 +26,7 @@ def plot(subject: Model | Result | Embedding, kind: str | None = None) -> Any:
     from matplotlib.figure import Figure
 
     if isinstance(subject, Result):
-        has_graph = bool(subject.model._decoder.program.graphs)
+        has_graph = bool(compiled_of(subject.model).program.graphs)
         drawers: dict[str, Any] = {"solution": draw_solution} if has_graph else {}
         drawers["objectives"] = _draw_objectives
     elif isinstance(subject, Model):
@@ -84,7 +84,7 @@ def _draw_matrix(axes: Any, model: Model) -> None:
     axes.figure.colorbar(
         image, shrink=0.6, ticks=ticks, format="{x:.3g}", label="entry of Q"
     ).minorticks_off()
-    layout = model._decoder.layout
+    layout = compiled_of(model).layout
     own = layout.codebook.declared_bits
     _mark_blocks(axes, [0, own, own + layout.slack_bits, model.num_variables], size)
     if size <= _MOST_LABELS:

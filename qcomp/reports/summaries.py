@@ -10,9 +10,9 @@ import numpy as np
 from qcomp.columns.arrays import sum_segments
 from qcomp.columns.texts import show_member
 from qcomp.errors import listing, plural
-from qcomp.model import Model
+from qcomp.model.model import Model, compiled_of
+from qcomp.model.solution import Solution
 from qcomp.program.program import ChoiceFamily
-from qcomp.solution import Solution
 
 if TYPE_CHECKING:
     from qcomp.solving.result import Result
@@ -21,7 +21,7 @@ _MOST_PENALTIES = 6
 
 
 def model_facts(model: Model) -> list[tuple[str, str]]:
-    layout = model._decoder.layout
+    layout = compiled_of(model).layout
     own, slack = layout.codebook.declared_bits, layout.slack_bits
     kinds = [
         (own, "for variables"),
@@ -44,7 +44,7 @@ def model_facts(model: Model) -> list[tuple[str, str]]:
         )
     if len(used) > _MOST_PENALTIES:
         facts.append(("weight", f"and {len(used) - _MOST_PENALTIES:,} more, which `explain` lists"))
-    if model._options.level:
+    if compiled_of(model).options.level:
         facts.append(("presolve", presolve_summary(model)))
     return [
         *facts,
@@ -53,7 +53,7 @@ def model_facts(model: Model) -> list[tuple[str, str]]:
 
 
 def presolve_summary(model: Model) -> str:
-    program, flat = model._decoder.program, model._decoder.layout.flat
+    program, flat = compiled_of(model).program, compiled_of(model).layout.flat
     total = fixed = 0
     for family in program.declared:
         before, after = (each.variables.span[family.variables] > 0 for each in (program, flat))
@@ -72,7 +72,7 @@ def presolve_summary(model: Model) -> str:
 def reductions_by_rule(model: Model) -> list[tuple[str, int, int]]:
     fixed: Counter[str] = Counter()
     removed: Counter[str] = Counter()
-    for rule, variables, rows in model._decoder.layout.flat.reductions:
+    for rule, variables, rows in compiled_of(model).layout.flat.reductions:
         fixed[rule] += variables
         removed[rule] += rows
     return [(rule, fixed[rule], removed[rule]) for rule in fixed]
@@ -81,7 +81,7 @@ def reductions_by_rule(model: Model) -> list[tuple[str, int, int]]:
 def value_lines(model: Model, solution: Solution) -> list[str]:
     """A binary family as the set that is chosen, and any other in full."""
     lines = []
-    for family in model._decoder.program.declared:
+    for family in compiled_of(model).program.declared:
         values = (
             solution[family.name]
             if family.name
@@ -153,7 +153,7 @@ def _percent(share: float) -> str:
 def model_html(model: Model) -> str:
     from qcomp.reports.document import Heading, Paragraph, Table, html_fragment
 
-    heading = Heading(f"{model.name}: a QUBO at -O{model._options.level}", 3)
+    heading = Heading(f"{model.name}: a QUBO at -O{compiled_of(model).options.level}", 3)
     return html_fragment(
         [heading, Table((), model_facts(model), "ll"), *map(Paragraph, model.warnings)]
     )

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from qcomp.columns.arrays import Array
-from qcomp.model import Model
+from qcomp.model.matrices import couplers_of, ising_fields_of
+from qcomp.model.model import Model, compiled_of
 from qcomp.solving.batches import in_batches
 from qcomp.solving.control import Control
 from qcomp.solving.samples import sampled
@@ -65,13 +66,13 @@ class Schedule:
 
 def temperatures(model: Model) -> tuple[float, float]:
     """Hot enough to cross a typical barrier, and cold enough to feel the smallest cost."""
-    rows, columns, values = model._couplers()
-    barriers = np.abs(model._ising_fields()[0]) + np.sqrt(
+    rows, columns, values = couplers_of(model.matrix)
+    barriers = np.abs(ising_fields_of(model.matrix, model.offset)[0]) + np.sqrt(
         sum(np.bincount(ends, (values / 4) ** 2, model.num_variables) for ends in (rows, columns))
     )
     if not barriers.any():
         return 1.0, 1.0
-    objective = model._decoder.layout.flat.objective
+    objective = compiled_of(model).layout.flat.objective
     weights = [each.weights for each in model.penalties.values()]
     costs = np.abs(np.concatenate([objective.coefficients.floats(), *weights]))
     costs = costs[costs > 0] if costs.any() else barriers[barriers > 0]

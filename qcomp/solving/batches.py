@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 import numpy as np
 
 from qcomp.columns.arrays import Array
-from qcomp.cores import available_cores
 from qcomp.solving.control import Control
+from qcomp.support.cores import available_cores
 
 
 def in_batches(

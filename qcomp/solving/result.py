@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from qcomp.columns.arrays import Array
-from qcomp.decoding import Judgement
 from qcomp.errors import plural
-from qcomp.model import Model
-from qcomp.solution import Solution
+from qcomp.model.compiled import Judgement
+from qcomp.model.model import Model, compiled_of
+from qcomp.model.solution import Solution
 
 if TYPE_CHECKING:
     import dimod
@@ -64,27 +64,27 @@ class Result:
         if not len(self._ranked):
             return None
         # Floats rank the reads; exact arithmetic settles those that floats cannot tell apart.
-        objective = self.model._decoder.program.objective
+        objective = compiled_of(self.model).program.objective
         rivals = self._distinct(np.flatnonzero(self._reached_best))[:64]
-        points = self.model._decoder.points(self._bits[rivals])[0].T
+        points = compiled_of(self.model).points(self._bits[rivals])[0].T
         return self._solution(min(points, key=lambda point: objective.at(point).item(0)))
 
     @cached_property
     def solutions(self) -> list[Solution]:
         """The distinct feasible solutions, best first."""
-        decoder, seen = self.model._decoder, set()
+        compiled, seen = compiled_of(self.model), set()
         solutions = []
         for read in self._distinct(self._ranked):
-            point = decoder.points(self._bits[read][None])[0][:, 0]
+            point = compiled.points(self._bits[read][None])[0][:, 0]
             if point.tobytes() not in seen:
                 seen.add(point.tobytes())
                 solutions.append(self._solution(point))
-        return sorted(solutions, key=lambda each: decoder.program.sign * (each.objective or 0))
+        return sorted(solutions, key=lambda each: compiled.program.sign * (each.objective or 0))
 
     @property
     def optimal(self) -> bool:
         """True only if `best` is proved optimal: by the solver, or since no other can be better."""
-        flat = self.model._decoder.layout.flat
+        flat = compiled_of(self.model).layout.flat
         return self.best is not None and (self._proved or not len(flat.objective.coefficients))
 
     @property
@@ -122,12 +122,12 @@ class Result:
 
     @cached_property
     def _judged(self) -> Judgement:
-        return self.model._decoder.judge(self._bits)
+        return compiled_of(self.model).judge(self._bits)
 
     @property
     def _objectives(self) -> Array:
         """In the user's sense."""
-        return self.model._decoder.program.sign * self._judged.objective
+        return compiled_of(self.model).program.sign * self._judged.objective
 
     @cached_property
     def _ranked(self) -> Array:
@@ -145,7 +145,7 @@ class Result:
 
     def _distinct(self, reads: Array) -> list[int]:
         """The first of those that agree on the variables' bits."""
-        own = self._bits[reads, : self.model._decoder.layout.codebook.declared_bits]
+        own = self._bits[reads, : compiled_of(self.model).layout.codebook.declared_bits]
         first: dict[bytes, int] = {}
         for read, bits in zip(reads.tolist(), own):
             first.setdefault(bits.tobytes(), read)
@@ -153,9 +153,9 @@ class Result:
 
     def _solution(self, point: Array) -> Solution:
         """Its energy is that with the best helper bits, whatever the read had."""
-        decoder = self.model._decoder
-        bits = decoder.layout.bits_for(point - decoder.layout.flat.base)
-        return decoder.solution_at(point, self.model.energy(bits))
+        compiled = compiled_of(self.model)
+        bits = compiled.layout.bits_for(point - compiled.layout.flat.base)
+        return compiled.solution_at(point, self.model.energy(bits))
 
 
 class Interrupted(KeyboardInterrupt):

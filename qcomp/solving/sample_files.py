@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from qcomp.columns.arrays import Array
+from qcomp.data.textfile import TextFile, parse_json
 from qcomp.errors import Code, DataError
-from qcomp.files import PathLike
-from qcomp.model import Model
+from qcomp.model.model import Model, checked_bits
 from qcomp.solving.result import Result
-from qcomp.textfile import TextFile, parse_json
+from qcomp.support.files import PathLike
 
 _SPINS = {"+": 1, "-": -1}
 
@@ -88,7 +88,9 @@ def _as_bits(model: Model, file: TextFile, place: str, sample: Any) -> Array:
             )
         values = [0 if value == -1 else value for value in values]
     try:
-        return model._bits(dict(zip(sample, values)) if isinstance(sample, dict) else values)
+        return checked_bits(
+            model, dict(zip(sample, values)) if isinstance(sample, dict) else values
+        )
     except DataError as error:
         error.message = f"{file.name}{place}: {error.message}"
         error.note = error.note or "give the same data and options as when the QUBO was compiled"

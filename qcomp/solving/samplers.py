@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from qcomp.errors import Code, QcompWarning, SpecError, did_you_mean
-from qcomp.model import Model
+from qcomp.model.model import Model, compiled_of
 from qcomp.solving.result import Result
 from qcomp.solving.samples import sampled
 
@@ -16,7 +16,7 @@ from qcomp.solving.samples import sampled
 def nothing_to_sample(model: Model) -> Result:
     return Result.of_reads(
         model,
-        "presolve alone" if model._options.level else "no solver",
+        "presolve alone" if compiled_of(model).options.level else "no solver",
         np.zeros((1, 0), np.int8),
         {},
     )

@@ -8,7 +8,8 @@ import numpy as np
 
 from qcomp.columns.arrays import Array
 from qcomp.errors import Code, SolverError
-from qcomp.model import Model
+from qcomp.model.matrices import bqm_of
+from qcomp.model.model import Model
 from qcomp.solving.batches import in_batches
 from qcomp.solving.control import Control
 from qcomp.solving.samples import sampled
@@ -32,7 +33,7 @@ def tabu_search(model: Model, reads: int | None, control: Control) -> Array:
         raise SolverError(
             Code.SOLVER_FAILED, message, note="use the annealer, which is the default"
         )
-    bqm, updates = model._bqm(), 3000 * size
+    bqm, updates = bqm_of(model.matrix, model.offset), 3000 * size
 
     def draw(count: int, seed: int) -> Array:
         def sample() -> Any:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import heapq
 from functools import partial
 
-from qcomp.model import Model
+from qcomp.model.matrices import bqm_of, couplers_of
+from qcomp.model.model import Model
 from qcomp.solving.samples import sampled
 from qcomp.verifying.ground import Case, Finding
 
@@ -21,7 +22,7 @@ def by_tree_decomposition(case: Case) -> Finding | None:
     order = _elimination_order(model)
     if order is None:
         return None
-    bqm, wanted = model._bqm(), 16
+    bqm, wanted = bqm_of(model.matrix, model.offset), 16
     while (
         wanted <= _MOST_STATES
         and wanted * model.num_variables**2 < 2**32
@@ -46,7 +47,7 @@ def _elimination_order(model: Model) -> list[int] | None:
     if model.num_couplers > _WIDEST * model.num_variables or model.num_variables > 10_000:
         return None
     neighbours: list[set[int]] = [set() for _ in range(model.num_variables)]
-    for row, column, _ in zip(*(part.tolist() for part in model._couplers())):
+    for row, column, _ in zip(*(part.tolist() for part in couplers_of(model.matrix))):
         neighbours[row].add(column)
         neighbours[column].add(row)
     queue = sorted((len(each), bit) for bit, each in enumerate(neighbours))

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from qcomp.columns.arrays import Array
+from qcomp.model.model import compiled_of
 from qcomp.verifying.ground import Case, Finding
 
 _MOST_WORK = 2**31
@@ -29,7 +30,7 @@ class _Group:
 def by_enumeration(case: Case) -> Finding | None:
     """The variables' low bits are run through by arrays, and their high bits by a loop."""
     model = case.model
-    own = model._decoder.layout.codebook.declared_bits
+    own = compiled_of(model).layout.codebook.declared_bits
     if own > 30 or model.num_variables > 4096:
         return None
     count, group = connected_components(model.matrix[own:, own:], directed=False)

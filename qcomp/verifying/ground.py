@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from qcomp.columns.arrays import Array
-from qcomp.model import Model
+from qcomp.model.model import Model, compiled_of
 from qcomp.solving.control import Control
 
 
@@ -31,7 +31,7 @@ class Case:
 
     @cached_property
     def best(self) -> Fraction:
-        return self.model._decoder.program.objective.at(self.optimum).item(0)
+        return compiled_of(self.model).program.objective.at(self.optimum).item(0)
 
     @cached_property
     def noise(self) -> float:
@@ -43,8 +43,8 @@ class Case:
 
     def are_wrong(self, states: Array) -> Array:
         """Which states decode to something infeasible, or worse than the optimum."""
-        decoder = self.model._decoder
-        judged, objective = decoder.judge(states), decoder.program.objective
+        compiled = compiled_of(self.model)
+        judged, objective = compiled.judge(states), compiled.program.objective
         wrong = ~judged.feasible
         terms = np.abs(objective.coefficients.floats())
         slack = 1e-12 * (abs(float(self.best)) + terms.sum())
@@ -52,7 +52,7 @@ class Case:
         if len(terms) and objective.coefficients.gcd_by(objective.starts).item(0) <= 2 * slack:
             for state in np.flatnonzero(~wrong).tolist():  # floats cannot tell these apart
                 wrong[state] = (
-                    objective.at(decoder.points(states[state][None])[0][:, 0]).item(0) > self.best
+                    objective.at(compiled.points(states[state][None])[0][:, 0]).item(0) > self.best
                 )
         return wrong
 

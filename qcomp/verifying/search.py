@@ -9,6 +9,9 @@ import numpy as np
 from qcomp.columns.arrays import Array, join
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
+from qcomp.model.matrices import bqm_of
+from qcomp.model.model import compiled_of
+from qcomp.model.unconstrained import as_polynomial
 from qcomp.program.bounds import box_bounds
 from qcomp.program.definitions import Pressure, Threshold
 from qcomp.program.flat import Role, flatten
@@ -17,14 +20,13 @@ from qcomp.program.rows import Rows, scale
 from qcomp.program.variables import Variables
 from qcomp.solving.annealing import Schedule, anneal, temperatures
 from qcomp.solving.integer_program import IntegerProgram, Status
-from qcomp.unconstrained import as_polynomial
 from qcomp.verifying.ground import Case, Finding
 
 
 def by_annealing(case: Case, ceiling: float) -> Finding | None:
     """Can refute, where every optimum is known to have the energy `ceiling`; can never prove."""
     model = case.model
-    bqm = model._bqm()
+    bqm = bqm_of(model.matrix, model.offset)
     states = anneal(
         bqm, Schedule.fitted(bqm, temperatures(model), 32, None, seconds=1), case.control
     )
@@ -45,7 +47,7 @@ def ground_state(case: Case) -> Array | None:
 def by_integer_program(case: Case, ceiling: float) -> Finding | None:
     """First for bits that encode no values, then for values that break a row or cost too much."""
     model = case.model
-    program, layout = model._decoder.program, model._decoder.layout
+    program, layout = compiled_of(model).program, compiled_of(model).layout
     size, source = model.num_variables, flatten(program)
     helpers = size + np.arange(len(program.variables))
     own = layout.codebook.forms.shifted(Numbers(layout.flat.base)).scaled(

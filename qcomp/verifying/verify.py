@@ -10,11 +10,11 @@ import numpy as np
 from scipy import sparse
 
 from qcomp.errors import Code, DataError, LimitError, SpecError, plural
-from qcomp.formats.table import read_qubo
 from qcomp.limits import limited
-from qcomp.model import Model
+from qcomp.model.model import Model, compiled_of
+from qcomp.model.solution import Solution
 from qcomp.program.flat import flatten
-from qcomp.solution import Solution
+from qcomp.qubo_files.table import read_qubo
 from qcomp.solving.control import Control
 from qcomp.solving.exact import conflict_in, optimum_of
 from qcomp.solving.integer_program import Status
@@ -56,7 +56,7 @@ def verify(model: Model, *, qubo: Any = None, time_limit: float | None = 60) -> 
 
 
 def _verdict(model: Model, control: Control, is_compiled: bool) -> Verdict:
-    program = model._decoder.program
+    program = compiled_of(model).program
     answer = optimum_of(flatten(program), control)
     if answer.status is Status.INFEASIBLE:
         anything = model.decode(np.zeros(model.num_variables, int))
@@ -68,7 +68,7 @@ def _verdict(model: Model, control: Control, is_compiled: bool) -> Verdict:
             "unknown", "the problem's own optimum could not be proved in the time allowed"
         )
     case = Case(model, program.complete(answer.point[:, None])[:, 0], control)
-    optimum = model._decoder.solution_at(case.optimum, 0).objective
+    optimum = compiled_of(model).solution_at(case.optimum, 0).objective
     method, finding = _examine(case, is_compiled)
     if finding is None:
         return Verdict(
@@ -113,9 +113,11 @@ def _examine(case: Case, is_compiled: bool) -> tuple[str, Finding | None]:
 
 def _energy_of_an_optimum(case: Case) -> float | None:
     """That of an actual state, which is checked here and not taken on trust."""
-    layout = case.model._decoder.layout
+    layout = compiled_of(case.model).layout
     point = (
-        optimum_of(layout.flat, case.control).point if case.model._options.level else case.optimum
+        optimum_of(layout.flat, case.control).point
+        if compiled_of(case.model).options.level
+        else case.optimum
     )
     if point is None:
         return None

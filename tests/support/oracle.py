@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from qcomp.language import syntax as ast
 from qcomp.language.parser import parse
-from qcomp.source import Source
+from qcomp.support.source import Source
 
 COMPARE = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}
 COMPARE |= {">": operator.gt, ">=": operator.ge}

@@ -5,7 +5,8 @@ import warnings
 import pytest
 
 import qcomp
-from qcomp.certifying import presolve_fault, weights_fault
+from qcomp.model.certifying import presolve_fault, weights_fault
+from qcomp.model.model import compiled_of
 from tests.support.energies import TooLargeToCheck, leading_bits, lowest_energies, padded
 from tests.support.oracle import Oracle
 
@@ -23,7 +24,11 @@ def frozen(values):
 
 
 def certificate_faults(model):
-    compiled = model._decoder.program, model._decoder.layout.flat, model._options
+    compiled = (
+        compiled_of(model).program,
+        compiled_of(model).layout.flat,
+        compiled_of(model).options,
+    )
     return [fault for fault in (presolve_fault(*compiled), weights_fault(*compiled)) if fault]
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from qcomp.columns.members import Interval
 from qcomp.data.graph import GraphData
+from qcomp.data.textfile import Line, TextFile
 from qcomp.errors import plural
-from qcomp.textfile import Line, TextFile
 
 
 def read_adjacency_list(file: TextFile) -> GraphData:

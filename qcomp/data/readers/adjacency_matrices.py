@@ -6,8 +6,8 @@ import numpy as np
 
 from qcomp.columns.members import Interval
 from qcomp.data.graph import GraphData
+from qcomp.data.textfile import TextFile
 from qcomp.errors import plural
-from qcomp.textfile import TextFile
 
 
 def read_adjacency_matrix(file: TextFile) -> GraphData:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from itertools import takewhile
 
 from qcomp.data.fields import Fields
+from qcomp.data.textfile import TextFile
 from qcomp.limits import check_limit
-from qcomp.textfile import TextFile
 
 
 def read_clauses(file: TextFile) -> Fields:

@@ -10,8 +10,8 @@ import numpy as np
 from qcomp.columns.members import Interval
 from qcomp.data.graph import GraphData, from_edges, from_integer_edges
 from qcomp.data.scalars import member_from_text
+from qcomp.data.textfile import Columns, Line, TextFile
 from qcomp.errors import DataError
-from qcomp.textfile import Columns, Line, TextFile
 
 _COLUMN_NAMES = {"source", "target", "from", "to", "src", "dst", "tail", "head", "node1", "node2"}
 _PUNCTUATED = re.compile(r"[:,;]$|^[^(]*\)$|^\([^)]*$|^-+>?$")

@@ -6,9 +6,9 @@ import re
 from dataclasses import replace
 
 from qcomp.data.graph import GraphData, from_adjacency, from_networkx
+from qcomp.data.matrix_market import read_matrix_market
 from qcomp.data.scalars import member_from_text
-from qcomp.matrix_market import read_matrix_market
-from qcomp.textfile import TextFile
+from qcomp.data.textfile import TextFile
 
 
 def read_gml(file: TextFile) -> GraphData:

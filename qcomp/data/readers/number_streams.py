@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from qcomp.data.fields import Fields
-from qcomp.textfile import NumberStream, TextFile
+from qcomp.data.textfile import NumberStream, TextFile
 
 
 def read_set_cover(file: TextFile) -> Fields:

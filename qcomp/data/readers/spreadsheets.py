@@ -8,9 +8,9 @@ import re
 from collections import Counter
 from typing import Any
 
-from qcomp.data.sheet import Row, Sheet, Workbook
-from qcomp.files import check_unpacked_size
-from qcomp.textfile import TextFile
+from qcomp.data.sheets.sheet import Row, Sheet, Workbook
+from qcomp.data.textfile import TextFile
+from qcomp.support.files import check_unpacked_size
 
 _DELIMITERS = "\t;,|"
 

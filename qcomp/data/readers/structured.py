@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 from qcomp.data.scalars import member_from_text
-from qcomp.textfile import TextFile, parse_json
+from qcomp.data.textfile import TextFile, parse_json
 
 
 def read_json(file: TextFile) -> Any:

@@ -9,9 +9,9 @@ import numpy as np
 
 from qcomp.columns.arrays import Array
 from qcomp.data.fields import Fields
+from qcomp.data.textfile import Line, NumberStream, TextFile
 from qcomp.errors import listing
 from qcomp.limits import check_limit
-from qcomp.textfile import Line, NumberStream, TextFile
 
 
 def _gaps(points: Array) -> Array:

@@ -1,0 +1,1 @@
+"""Sets, tables and graphs out of spreadsheets."""

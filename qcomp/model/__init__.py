@@ -1,0 +1,1 @@
+"""The compiled model, and the way from its bits to values and back."""

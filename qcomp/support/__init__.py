@@ -1,0 +1,1 @@
+"""Source text, files and cores: what every stage may use."""
