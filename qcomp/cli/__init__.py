@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from qcomp import __version__
+from qcomp.cli.narrow_encodings import use_stand_ins
 from qcomp.cli.terminal import report_error, show_warning
 from qcomp.errors import Code, InfeasibleError, QcompError, QcompWarning, SolverError, did_you_mean
 
@@ -31,10 +32,9 @@ COMMANDS = {
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """0 if done; 1 if infeasible, refuted or nothing was found; 2 for bad input or usage."""
+    use_stand_ins(sys.stdout)
+    use_stand_ins(sys.stderr)
     options = _parse(list(sys.argv[1:] if arguments is None else arguments))
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", QcompWarning)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 
+from qcomp.cli.narrow_encodings import html_for
 from qcomp.cli.problem_arguments import add_problem, model_from
 from qcomp.cli.terminal import print_json
 from qcomp.errors import Code, DataError
@@ -61,5 +62,5 @@ def run(options: argparse.Namespace) -> int:
             }
         )
     elif not options.output:
-        sys.stdout.write(text)
+        sys.stdout.write(html_for(sys.stdout, text) if format_name == "html" else text)
     return 0

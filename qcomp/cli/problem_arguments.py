@@ -12,6 +12,7 @@ from typing import Any
 
 from qcomp.catalogue import example_data, problem_names
 from qcomp.cli.terminal import print_facts
+from qcomp.cli.wildcards import with_wildcards_expanded
 from qcomp.compiler import compile_problem
 from qcomp.data.scalars import member_from_text
 from qcomp.data.supply import DataItem, DataItems
@@ -147,7 +148,7 @@ def _value(text: str) -> Any:
 def model_from(options: argparse.Namespace, **overrides: Any) -> Model:
     if suffix_of(options.spec) in _QUBO_SUFFIXES and not options.data:
         return read_qubo(options.spec)
-    items = [data_item(argument, options.data_format) for argument in options.data]
+    items = [data_item(each, options.data_format) for each in with_wildcards_expanded(options.data)]
     if options.example:
         items.append(DataItem(example_data(options.spec)))
     names = [item.name for item in items if item.name]

@@ -18,6 +18,7 @@ from qcomp.catalogue import source_of
 from qcomp.cli.problem_arguments import add_compile_options, add_spec, compile_arguments, data_item
 from qcomp.cli.solver_arguments import add_solver, solver_settings
 from qcomp.cli.terminal import print_json, progress_line, show_warning
+from qcomp.cli.wildcards import with_wildcards_expanded
 from qcomp.errors import Code, QcompError, SpecError, plural
 from qcomp.files import read_bytes, split_part
 from qcomp.language.checker import read_spec
@@ -97,7 +98,9 @@ def _tasks(options: argparse.Namespace) -> list[Task]:
     source, arguments = source_of(options.spec), compile_arguments(options)
     name = read_spec(source).name
     Options.of(0, arguments["penalty"], arguments["encoding"])
-    items = {argument: data_item(argument, options.data_format) for argument in options.data}
+    items = {
+        each: data_item(each, options.data_format) for each in with_wildcards_expanded(options.data)
+    }
     shared = {argument: item for argument, item in items.items() if item.name}
     if len(shared) == len(items) or "-" in items:
         raise SpecError(Code.BAD_OPTION, "a sweep needs a file for each instance, without a NAME=")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
@@ -16,12 +17,16 @@ from qcomp.errors import Code, SolverError, SpecError
 from qcomp.sweeping.row import Task, run_task
 
 _RESUME = "the finished rows are saved: run the same command again to go on"
+# ProcessPoolExecutor refuses more, since Windows can wait for only so many handles at once.
+_MOST_ON_WINDOWS = 61
 
 
 def finished_rows(
     tasks: Sequence[Task], jobs: int | None, scheduler: str | None
 ) -> Iterator[dict[str, Any]]:
     jobs = min(jobs or available_cores(), len(tasks))
+    if sys.platform == "win32":
+        jobs = min(jobs, _MOST_ON_WINDOWS)
     if scheduler and tasks:
         return _on_dask(tasks, scheduler)
     return map(run_task, tasks) if jobs <= 1 else _on_processes(tasks, jobs)
