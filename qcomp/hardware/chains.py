@@ -92,26 +92,7 @@ class EmbeddedModel:
         )
         self.bqm.scale(self.scale)
         self.bqm.offset = 0
-        self.qubits = list(self.bqm.variables)
-
-    def overshoot(self, properties: Any) -> float:
-        """The worst ratio of a field, a coupling or a qubit's sum of couplings to its range."""
-        linear, (rows, columns, couplings), _ = self.bqm.to_numpy_vectors()
-        sums = np.bincount(np.append(rows, columns), np.tile(couplings, 2))
-        ranges = [
-            (linear, properties.get("h_range", (-4, 4))),
-            (couplings, properties.get("extended_j_range") or properties.get("j_range", (-2, 1))),
-            (sums, properties.get("per_qubit_coupling_range") or (-np.inf, np.inf)),
-        ]
-        return (
-            float(
-                max(
-                    max(values.min(initial=0) / low, values.max(initial=0) / high)
-                    for values, (low, high) in ranges
-                )
-            )
-            or 1.0
-        )
+        self.qubits, self.chip = list(self.bqm.variables), target.graph
 
     def precision_warning(self, overshoot: float) -> str | None:
         costs = np.abs(self._model._decoder.layout.flat.objective.coefficients.floats())

@@ -9,6 +9,7 @@ from qcomp.errors import Code, QcompWarning, SpecError
 from qcomp.hardware.chains import EmbeddedModel, Settings
 from qcomp.hardware.embed import embed
 from qcomp.hardware.embedding import fitted, saved_topology
+from qcomp.hardware.ranges import worst_overshoot
 from qcomp.hardware.service import connected, sample_in_jobs
 from qcomp.hardware.topologies import target_of
 from qcomp.model import Model
@@ -56,19 +57,9 @@ def run_on_hardware(
             settings,
             control,
         )
-    with connected(solver) as sampler:
+    with connected(solver, control) as sampler:
         if solver == "qpu":
             return _run_embedded(model, sampler, None, reads or _READS, _SWEEPS, settings, control)
-        shortest = (
-            sampler.min_time_limit(model._bqm())
-            if control.time_limit and hasattr(sampler, "min_time_limit")
-            else 0
-        )
-        if control.time_limit and control.time_limit < shortest:
-            raise SpecError(
-                Code.BAD_OPTION,
-                f"the hybrid solver needs a time limit of at least {shortest:g} s for this model",
-            )
         return with_sampler(model, sampler, {"time_limit": control.time_limit}, given)
 
 
@@ -90,11 +81,10 @@ def _run_embedded(
     else:
         embedding = fitted(settings.embedding, model, target)
     embedded = EmbeddedModel(model, embedding, target, settings)
-    overshoot = (
-        1.0
-        if settings.is_scaled_by_hand
-        else embedded.overshoot(getattr(sampler, "properties", None) or {})
-    )
+    overshoot = 1.0
+    if not settings.is_scaled_by_hand:
+        properties = getattr(sampler, "properties", None) or {}
+        overshoot, _ = worst_overshoot(embedded.bqm, target.graph, properties)
     if warning := embedded.precision_warning(overshoot):
         warnings.warn(warning, QcompWarning, stacklevel=5)
     if sampler is None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -15,16 +16,19 @@ import numpy as np
 from qcomp.columns.arrays import Array
 from qcomp.errors import Code, QcompWarning, SolverError, SpecError
 from qcomp.hardware.chains import EmbeddedModel, Settings
+from qcomp.hardware.ranges import worst_overshoot
 from qcomp.solving.control import Control
+from qcomp.solving.remote import awaited
 from qcomp.solving.samples import sampled
 
 # Used where a solver gives no estimate: more than any published chip takes, in microseconds.
 _PROGRAMMING = 50_000
 _DELAY_AND_READOUT = 400
+_SECONDS_TO_CLOSE = 0.2
 
 
 @contextmanager
-def connected(solver: str) -> Iterator[Any]:
+def connected(solver: str, control: Control | None = None) -> Iterator[Any]:
     """The default `qpu` or `hybrid` sampler, closed afterwards."""
     import dwave.system
 
@@ -42,15 +46,37 @@ def connected(solver: str) -> Iterator[Any]:
         raise SolverError(
             Code.NO_ACCESS, f"cannot use a D-Wave {solver} solver: {cause}", note=note
         ) from None
+    is_interrupted = False
     try:
         yield sampler
+    except KeyboardInterrupt:
+        is_interrupted = True
+        raise
     except SolverError as error:
         raise SolverError(
             error.code, without_tokens(error.message, sampler), note=error.note
         ) from None
     finally:
+        if is_interrupted or (control and control.interrupted):
+            _abandon(sampler)
+        else:
+            with suppress(Exception):
+                sampler.close()
+
+
+def _abandon(sampler: Any) -> None:
+    """A sampler's `close` waits for its jobs. Its client can be told not to, but even then it
+    finishes the request that it is making, so that is left to a thread."""
+
+    def close() -> None:
+        with suppress(Exception):
+            sampler.client.close(wait=False)
         with suppress(Exception):
             sampler.close()
+
+    closing = threading.Thread(target=close, daemon=True)
+    closing.start()
+    closing.join(_SECONDS_TO_CLOSE)
 
 
 def without_tokens(text: str, sampler: Any = None) -> str:
@@ -74,13 +100,15 @@ def sample_in_jobs(
         "answer_mode": "raw",
         **_checked_times(settings, properties),
     }
-    bqm, overshoot = embedded.bqm.copy(), embedded.overshoot(properties)
+    bqm = embedded.bqm.copy()
+    overshoot, tightest = worst_overshoot(bqm, embedded.chip, properties)
     if not settings.is_scaled_by_hand:
         bqm.scale((1 - 1e-12) / overshoot)
     elif overshoot > 1:
         raise SpecError(
             Code.BAD_OPTION,
             f"these scale factors exceed the ranges of {name} {overshoot:.3g} times",
+            note=f"the tightest is its `{tightest}`; lower `ising_scale` or `problem_scale`",
         )
     per_job = _reads_per_job(sampler, properties, len(embedded.qubits), settings.times)
     sizes = [min(per_job, reads - done) for done in range(0, reads, per_job)]
@@ -91,8 +119,9 @@ def sample_in_jobs(
             for key, value in (wishes | {"num_reads": size, "seed": seed}).items()
             if key in known
         }
+        job = partial(sampler.sample, bqm, **arguments)
         try:
-            bits, counts = sampled(name, partial(sampler.sample, bqm, **arguments), embedded.qubits)
+            bits, counts = awaited(sampler, partial(sampled, name, job, embedded.qubits))
         except SolverError as error:
             message = without_tokens(error.message, sampler)
             if not batches:

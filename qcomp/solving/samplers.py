@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from qcomp.errors import Code, QcompWarning, SpecError, did_you_mean
 from qcomp.model import Model
+from qcomp.solving.remote import awaited, check_hybrid_limits
 from qcomp.solving.result import Result
 from qcomp.solving.samples import sampled
 
@@ -28,6 +30,7 @@ def with_sampler(
     """Pass on the wishes that the sampler knows; many ignore other keywords without a word."""
     name, known = type(sampler).__name__, getattr(sampler, "parameters", None) or {}
     wishes = {key: value for key, value in wishes.items() if value is not None}
+    check_hybrid_limits(sampler, model, wishes.get("time_limit"))
     if "time_limit" in wishes.keys() - known:
         warnings.warn(f"{name} takes no time limit, so none is kept", QcompWarning, stacklevel=5)
     for key in settings.keys() - known if known else ():
@@ -35,8 +38,5 @@ def with_sampler(
             Code.BAD_OPTION, f"{name} has no setting `{key}`", note=did_you_mean(key, known)
         )
     arguments = {key: value for key, value in wishes.items() if key in known} | settings
-    return Result(
-        model,
-        name,
-        *sampled(name, lambda: sampler.sample(model.to_bqm(), **arguments), model.labels),
-    )
+    job = partial(sampler.sample, model.to_bqm(), **arguments)
+    return Result(model, name, *awaited(sampler, partial(sampled, name, job, model.labels)))
