@@ -1,7 +1,8 @@
 PYTHON ?= python3
+JOBS ?= auto
 BIN = .venv/bin
 
-.PHONY: demo test lint fuzz bench bench-quality paper
+.PHONY: demo test test-floors lint fuzz bench bench-quality paper
 
 demo: .venv/installed
 	$(BIN)/qcomp list dominating_set
@@ -9,7 +10,10 @@ demo: .venv/installed
 	$(BIN)/qcomp solve dominating_set --example
 
 test: .venv/installed-test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n $(JOBS)
+
+test-floors: .venv-floors/installed
+	.venv-floors/bin/pytest -q -n $(JOBS)
 
 lint: .venv/installed-test
 	$(BIN)/ruff check .
@@ -38,6 +42,12 @@ $(BIN)/pip:
 .venv/installed-test: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable ".[test,lint]"
 	touch $@ .venv/installed
+
+.venv-floors/installed: pyproject.toml tests/support/floors.py
+	$(PYTHON) -m venv --clear .venv-floors
+	.venv-floors/bin/python -m tests.support.floors > .venv-floors/pins.txt
+	.venv-floors/bin/pip install --quiet --constraint .venv-floors/pins.txt --editable ".[test,dask]"
+	touch $@
 
 .venv-peers/installed: pyproject.toml benchmarks/requirements.txt
 	$(PYTHON) -m venv .venv-peers
