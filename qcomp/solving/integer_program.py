@@ -21,7 +21,7 @@ from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials, join_factors
 from qcomp.errors import Code, SolverError
 from qcomp.lowering.ladder import Ladders
-from qcomp.program.highs import as_matrix, linear_model
+from qcomp.program.highs import as_matrix, linear_model, run_in_passing_thread
 from qcomp.program.variables import NO_CHOICE, Variables
 from qcomp.solving.control import Control
 
@@ -100,7 +100,7 @@ class IntegerProgram:
             )
         solver.setOptionValue("time_limit", max(control.seconds_left, 1e-3))
         with ThreadPoolExecutor(1) as pool:  # so that this thread can hear Ctrl-C
-            job = pool.submit(solver.run)
+            job = pool.submit(run_in_passing_thread, solver)
             try:
                 while wait([job], timeout=0.1).not_done:
                     control.report(0, 0)
