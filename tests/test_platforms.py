@@ -10,9 +10,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from qcomp.catalogue import problem_names
 from qcomp.cli import main
-from qcomp.sweeping import workers
+from qcomp.language.catalogue import problem_names
+from qcomp.solving.sweeps import workers
 from tests.support.places import paper_graph
 
 

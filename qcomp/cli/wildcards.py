@@ -8,7 +8,7 @@ import re
 from collections.abc import Sequence
 
 from qcomp.errors import Code, DataError
-from qcomp.files import split_part
+from qcomp.support.files import split_part
 
 
 def with_wildcards_expanded(arguments: Sequence[str]) -> list[str]:

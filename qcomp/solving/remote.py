@@ -9,7 +9,7 @@ from concurrent.futures import Future, wait
 from typing import Any, TypeVar
 
 from qcomp.errors import Code, SpecError
-from qcomp.model import Model
+from qcomp.model.model import Model
 
 _Answer = TypeVar("_Answer")
 
@@ -36,7 +36,7 @@ def check_hybrid_limits(sampler: Any, model: Model, time_limit: float | None) ->
             f"the hybrid solver takes a time limit of at most {longest:g} s, not {time_limit:g} s",
             note="the limit is its `maximum_time_limit_hrs`",
         )
-    shortest = sampler.min_time_limit(model._bqm()) if hasattr(sampler, "min_time_limit") else 0
+    shortest = sampler.min_time_limit(model.to_bqm()) if hasattr(sampler, "min_time_limit") else 0
     if time_limit < shortest:
         raise SpecError(
             Code.BAD_OPTION,

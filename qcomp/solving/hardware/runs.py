@@ -6,18 +6,13 @@ import warnings
 from typing import Any
 
 from qcomp.errors import Code, QcompWarning, SpecError
-from qcomp.hardware.chains import EmbeddedModel, Settings
-from qcomp.hardware.embed import embed
-from qcomp.hardware.embedding import fitted, saved_topology
-from qcomp.hardware.ranges import worst_overshoot
-from qcomp.hardware.service import connected, sample_in_jobs
-from qcomp.hardware.topologies import target_of
-from qcomp.model import Model
+from qcomp.model.model import Model
 from qcomp.solving.annealing import Schedule, anneal, temperatures
 from qcomp.solving.control import Control
 from qcomp.solving.hardware.chains import EmbeddedModel, Settings
 from qcomp.solving.hardware.embed import embed
 from qcomp.solving.hardware.embedding import fitted, saved_topology
+from qcomp.solving.hardware.ranges import worst_overshoot
 from qcomp.solving.hardware.service import connected, sample_in_jobs
 from qcomp.solving.hardware.topologies import target_of
 from qcomp.solving.result import Result

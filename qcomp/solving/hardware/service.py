@@ -15,9 +15,9 @@ import numpy as np
 
 from qcomp.columns.arrays import Array
 from qcomp.errors import Code, QcompWarning, SolverError, SpecError
-from qcomp.hardware.chains import EmbeddedModel, Settings
-from qcomp.hardware.ranges import worst_overshoot
 from qcomp.solving.control import Control
+from qcomp.solving.hardware.chains import EmbeddedModel, Settings
+from qcomp.solving.hardware.ranges import worst_overshoot
 from qcomp.solving.remote import awaited
 from qcomp.solving.samples import sampled
 
