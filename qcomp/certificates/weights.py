@@ -46,7 +46,7 @@ def check_weights(certificate: WeightCertificate) -> None:
     for argument in certificate.arguments:
         for row, bound in checker.bounds(argument, unsettled).items():
             require(
-                checker.weights[row] > bound,
+                row not in unsettled or checker.weights[row] > bound,
                 f"the weight of row {row} is not above {float(bound):g}, which its "
                 f"{type(argument).__name__} needs",
             )
@@ -99,7 +99,7 @@ class _Checker:
                 bounds = assignment_bounds(problem, argument)
                 require(bounds.keys() >= set(argument.rows), "a row is in none of the grids")
                 # The move is paid for by every row that may still be missed, whoever claims it.
-                return {row: bound for row, bound in bounds.items() if row in unsettled}
+                return bounds
             case DualPrice(rows, point, multipliers):
                 prices = {row: abs(Fraction(value)) for row, value in multipliers.items()}
                 require(
