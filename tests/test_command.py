@@ -162,6 +162,4 @@ def test_compiling_imports_no_heavy_library():
     modules = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     ).stdout.split()
-    assert not {"dimod", "dwave", "networkx", "sympy", "highspy", "matplotlib", "lark"} & set(
-        modules
-    )
+    assert not {"dimod", "dwave", "networkx", "sympy", "highspy", "matplotlib"} & set(modules)

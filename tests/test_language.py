@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 import qcomp
-from qcomp.language import tables
 from tests.support.energies import all_states, energies
 from tests.support.promises import check_promises
 
@@ -300,7 +299,3 @@ def test_a_constraint_that_can_never_hold(condition):
             "var a, b: binary\nvar n: int in -3..5\nvar p[1..3]: one of 1..2\nrequire rule: "
             f"{condition}"
         )
-
-
-def test_the_stored_parser_tables_are_those_of_the_grammar():
-    assert tables.load() == tables.derive()

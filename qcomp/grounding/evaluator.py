@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import groupby, islice
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from qcomp.grounding import data_arithmetic
 from qcomp.grounding.algebra import Algebra
 from qcomp.grounding.bindings import expand
 from qcomp.grounding.comparing import all_different, compare, compare_chain, is_member
-from qcomp.grounding.conditions import Branch, Condition, Truth, agreement, junction, settled_rows
+from qcomp.grounding.conditions import Branch, Condition, Truth, junction, parity, settled_rows
 from qcomp.grounding.frame import Frame
 from qcomp.grounding.graphs import GraphNames
 from qcomp.grounding.spelling import check_spelling
@@ -206,6 +207,11 @@ class Evaluator:
             return algebra.add(
                 [algebra.negative(term) if sign == "-" else term for sign, term in terms]
             )
+        if operators[0] == "^":
+            *bases, result = self._each(node.operands, frame)
+            for base in reversed(bases):
+                result = self._power(base, as_numbers(result), frame)
+            return result
         result = self.evaluate(node.operands[0], frame)
         for operator, operand in zip(operators, node.operands[1:]):
             right = self.evaluate(operand, frame)
@@ -220,8 +226,6 @@ class Evaluator:
                 result = algebra.multiply(
                     result, data_arithmetic.reciprocal(as_numbers(right), frame)
                 )
-            elif operator == "^":
-                result = self._power(result, as_numbers(right), frame)
             else:
                 result = data_arithmetic.divide_whole(
                     operator, as_numbers(result), as_numbers(right), frame
@@ -236,16 +240,28 @@ class Evaluator:
         return self.algebra.power(base, whole)
 
     def _logic(self, node: ast.Operation, frame: Frame) -> Condition:
+        """Each run of one operator is joined at once. Only `or` and `xor` share a node."""
+        operands = iter(node.operands)
+        result = self.condition(next(operands), frame)
+        for operator, run in groupby(node.operators):
+            rest = list(islice(operands, len(list(run))))
+            if operator in ("iff", "xor"):
+                parts = [result, *(self.condition(operand, frame) for operand in rest)]
+                result = parity(operator, parts)
+            else:
+                result = self._junction(operator, result, rest, frame)
+        return result
+
+    def _junction(
+        self, operator: str, first: Condition, rest: Sequence[ast.Node], frame: Frame
+    ) -> Condition:
         """As in Python, an operand is not looked at where the data has settled the answer."""
-        operator = node.operators[0]
-        if operator in ("iff", "xor"):
-            same = agreement(*(self.condition(operand, frame) for operand in node.operands))
-            return same if operator == "iff" else same.negated()
         is_any, rows, size = operator != "and", np.arange(frame.size), frame.size
         parts: list[tuple[Array, Condition]] = []
-        for operand in node.operands:
-            part = self.condition(operand, frame)
-            part = part.negated() if operator == "implies" and not parts else part
+        for place in range(len(rest) + 1):
+            part = self.condition(rest[place - 1], frame) if place else first
+            # `a implies b implies c` is `not a or not b or c`.
+            part = part.negated() if operator == "implies" and place < len(rest) else part
             parts.append((rows, part))
             settled = settled_rows(part, as_true=is_any)
             if settled.any():

@@ -1,11 +1,14 @@
-"""Builds syntax nodes as the parser completes each rule of grammar.lark."""
+"""Takes Lark's tree of a statement, and yields its syntax nodes."""
 
 from __future__ import annotations
 
 import re
+from collections import deque
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
+
+import lark
 
 from qcomp.errors import Code, LimitError, SpecError
 from qcomp.language import syntax as ast
@@ -26,7 +29,16 @@ NUMBER_WORDS = (
     "ten",
 )
 
-_CHAINS = ({"+", "-"}, {"*", "/", "//", "%"}, {"and"}, {"or"}, {"union", "intersect", "without"})
+# Operators of one precedence, whose run becomes one flat node however long it is.
+_CHAINS = (
+    {"+", "-"},
+    {"*", "/", "//", "%"},
+    {"and"},
+    {"or", "xor"},
+    {"iff"},
+    {"union", "intersect", "without"},
+)
+_GROUPED_FROM_RIGHT = ("implies", "^")
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
 
 
@@ -34,15 +46,20 @@ _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
 class _Chain:
     """An operation that is still growing, so that a long sum is one node, made in linear time."""
 
-    operands: list[ast.Node]
-    operators: list[str]
+    operands: deque[ast.Node]
+    operators: deque[str]
 
 
 class Builder:
     """One method per rule, each taking the rule's parts in order."""
 
-    def __init__(self) -> None:
+    def __init__(self, tokens: list[Token]) -> None:
+        self._tokens = tokens
         self._declared: set[str] = set()
+
+    def statement(self, tree: lark.Tree[lark.Token]) -> ast.Node:
+        statement: ast.Node = _Walk(self, self._tokens).transform(tree)
+        return statement
 
     def build(self, rule: str, parts: list[Any]) -> Any:
         if rule == "operation":
@@ -153,10 +170,15 @@ class Builder:
         return ast.Conditional(keyword.span.to(otherwise.span), condition, then, otherwise)
 
     def _operation(self, left: Any, operator: Token, right: Any) -> _Chain:
+        if operator.text in _GROUPED_FROM_RIGHT and isinstance(right, _Chain):
+            if right.operators[0] == operator.text:
+                right.operands.appendleft(_finished(left))
+                right.operators.appendleft(operator.text)
+                return right
         grows = isinstance(left, _Chain) and any(
             {left.operators[0], operator.text} <= chain for chain in _CHAINS
         )
-        chain: _Chain = left if grows else _Chain([_finished(left)], [])
+        chain: _Chain = left if grows else _Chain(deque([_finished(left)]), deque())
         chain.operands.append(_finished(right))
         chain.operators.append(operator.text)
         return chain
@@ -218,6 +240,20 @@ class Builder:
 
     def boolean(self, token: Token) -> ast.Node:
         return ast.Boolean(token.span, token.text == "true")
+
+
+class _Walk(lark.visitors.Transformer_NonRecursive):  # type: ignore[type-arg]
+    """Hands each rule to the builder, leaves first. The tree of a long sum is very deep."""
+
+    def __init__(self, builder: Builder, tokens: list[Token]) -> None:
+        super().__init__()
+        self._builder, self._tokens = builder, tokens
+
+    def __default__(self, rule: str, parts: list[Any], _: Any) -> Any:
+        return self._builder.build(rule, parts)
+
+    def __default_token__(self, token: Any) -> Any:
+        return self._tokens[token.start_pos]
 
 
 def _finished(part: Any) -> Any:

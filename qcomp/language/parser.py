@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from typing import Any
+
+import lark
 
 from qcomp.errors import QcompError, raise_together
 from qcomp.language import syntax as ast
 from qcomp.language.builder import Builder
+from qcomp.language.grammar import statement_parser
 from qcomp.language.hints import syntax_error
-from qcomp.language.tables import Rule, load
 from qcomp.language.tokens import (
     NESTED,
     NESTING_ADVICE,
@@ -21,8 +22,6 @@ from qcomp.language.tokens import (
 from qcomp.limits import check_limit, limit
 from qcomp.source import Source
 
-# A level of nesting never keeps more states waiting than this.
-_STATES_PER_LEVEL = 16
 _NOT_WORDS = frozenset(
     [
         "name",
@@ -57,7 +56,7 @@ def parse(source: Source) -> list[ast.Node]:
 
 def parse_recovering(source: Source) -> tuple[list[ast.Node], list[QcompError]]:
     tokens = tokenize(source)
-    builder = Builder()
+    builder = Builder(tokens)
     statements: list[ast.Node] = []
     errors: list[QcompError] = []
     start = 0
@@ -73,64 +72,30 @@ def parse_recovering(source: Source) -> tuple[list[ast.Node], list[QcompError]]:
 
 
 def _parse_statement(tokens: list[Token], start: int, builder: Builder) -> tuple[ast.Node, int]:
-    tables, position, deepest = load(), start, limit("depth")
-    states, values = [0], list[Any]()
+    """The statement that begins at tokens[start], and the position after it."""
+    parser, fed = statement_parser().parse_interactive(), list[lark.Token]()
     while True:
-        terminal = _terminal(tokens, position, tables.states[states[-1]], begun=position > start)
-        step = _step(states, terminal)
-        if step is None:
-            expected = [
-                each for each in tables.states[states[-1]] if each.isupper() and _step(states, each)
-            ]
-            raise syntax_error(tokens, start, position, expected)
-        states, reductions = step
-        if len(states) > _STATES_PER_LEVEL * deepest:
-            check_limit(
-                "depth",
-                len(states),
-                "this is nested at least {} deep",
-                tokens[position].span,
-                NESTING_ADVICE,
-            )
-        for rule in reductions:
-            values[-rule.size :] = [_reduced(rule, values[-rule.size :], builder)]
+        position = start + len(fed)
+        terminal = _terminal(tokens, position, parser.choices(), begun=bool(fed))
+        token = lark.Token(terminal, tokens[position].text, start_pos=position)
+        try:
+            tree = parser.feed_token(token)
+        except lark.UnexpectedToken:
+            raise syntax_error(tokens, start, position, _expected_after(fed)) from None
         if terminal == "$END":
-            _check_depth(values[0])
-            return values[0], position
-        values.append(tokens[position])
-        position += 1
+            statement = builder.statement(tree)
+            _check_depth(statement)
+            return statement, position
+        fed.append(token)
 
 
-def _step(states: list[int], terminal: str) -> tuple[list[int], list[Rule]] | None:
-    """The states after a terminal, and the rules that it completes; None if it is wrong."""
-    tables, reductions = load(), list[Rule]()
-    top = states.copy()
-    while (action := tables.states[top[-1]].get(terminal)) is not None:
-        if action >= 0:
-            return [*top, action], reductions
-        rule = tables.rules[-1 - action]
-        reductions.append(rule)
-        if rule.symbol == "start":
-            return top, reductions
-        del top[-rule.size :]
-        top.append(tables.states[top[-1]][rule.symbol])
-    return None
-
-
-def _reduced(rule: Rule, values: list[Any], builder: Builder) -> Any:
-    parts: list[Any] = []
-    for part in rule.parts:
-        if isinstance(part, list) and not parts:
-            parts = values[part[0]]  # a growing list is not copied
-        else:
-            parts += (
-                values[part[0]]
-                if isinstance(part, list)
-                else [None if part is None else values[part]]
-            )
-    if rule.method is None:
-        return parts
-    return parts[0] if rule.passes and len(parts) == 1 else builder.build(rule.method, parts)
+def _expected_after(fed: list[lark.Token]) -> set[str]:
+    """Parses again: by the time that LALR refuses a token, it has closed rules that could go on."""
+    parser = statement_parser().parse_interactive()
+    for token in fed:
+        parser.feed_token(token)
+    expected: set[str] = parser.accepts()
+    return expected
 
 
 def _terminal(tokens: list[Token], position: int, expected: Collection[str], begun: bool) -> str:

@@ -82,7 +82,7 @@ class Prefix(Node):
 
 @node
 class Operation(Node):
-    """Operands joined, from the left, by operators of one precedence."""
+    """Operands joined by operators of one precedence: from the left, but for `implies` and `^`."""
 
     operands: tuple[Node, ...]
     operators: tuple[str, ...]

@@ -238,10 +238,22 @@ class Oracle:
                 )
             case ast.Operation(_, operands, ("and", *_)):
                 return all(of(operand) for operand in operands)
-            case ast.Operation(_, operands, ("or", *_)):
-                return any(of(operand) for operand in operands)
-            case ast.Operation(_, (left, right), ("implies",)):
-                return not of(left) or bool(of(right))
+            case ast.Operation(_, operands, ("or" | "xor", *_) as signs):
+                result = bool(of(operands[0]))
+                for sign, operand in zip(signs, operands[1:]):
+                    result = (
+                        (result or bool(of(operand)))
+                        if sign == "or"
+                        else result != bool(of(operand))
+                    )
+                return result
+            case ast.Operation(_, (*premises, conclusion), ("implies", *_)):
+                return not all(map(of, premises)) or bool(of(conclusion))
+            case ast.Operation(_, (*bases, exponent), ("^", *_)):
+                result = of(exponent)
+                for base in reversed(bases):
+                    result = OPERATE["^"](of(base), result)
+                return result
             case ast.Operation(_, operands, signs):
                 result = of(operands[0])
                 for sign, operand in zip(signs, operands[1:]):
