@@ -13,7 +13,7 @@ import lark
 from qcomp.errors import Code, LimitError, SpecError
 from qcomp.language import syntax as ast
 from qcomp.language.tokens import Token
-from qcomp.source import Span
+from qcomp.support.source import Span
 
 NUMBER_WORDS = (
     "zero",

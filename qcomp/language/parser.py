@@ -20,7 +20,7 @@ from qcomp.language.tokens import (
     tokenize,
 )
 from qcomp.limits import check_limit, limit
-from qcomp.source import Source
+from qcomp.support.source import Source
 
 _NOT_WORDS = frozenset(
     [
