@@ -20,7 +20,7 @@ from typing import Any
 import lark
 
 from qcomp.errors import DataError
-from qcomp.files import write_safely
+from qcomp.support.files import write_safely
 
 _WRITABLE_BY_OTHERS = 0o022
 
