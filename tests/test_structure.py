@@ -39,19 +39,24 @@ def layer_of(module):
 
 
 def imports():
-    """By module. Imports inside functions count, but for the summaries that Jupyter asks for."""
+    """By module. Imports inside functions count, and so do those for type checkers alone."""
     found = {}
     for path in (ROOT / "qcomp").rglob("*.py"):
         name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
-        tree = ast.parse(
-            re.sub(
-                r"def _repr_html_.*\n +from .*", "def _repr_html_(self):", path.read_text("utf-8")
-            )
-        )
-        modules = [node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
+        nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
+        modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+        named = [
+            (node, each.name)
+            for node in nodes
+            if isinstance(node, ast.Import | ast.ImportFrom)
+            for each in node.names
+        ]
+        modules += [
+            f"{node.module}.{each}" if hasattr(node, "module") else each for node, each in named
+        ]
         found[name] = {module for module in modules if module.startswith("qcomp.")}
-    del found["qcomp"]
-    return found
+    del found["qcomp"]  # the public names, which it gathers from every layer
+    return {name: used & found.keys() for name, used in found.items()}
 
 
 def test_imports_run_one_way():

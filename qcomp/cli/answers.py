@@ -8,8 +8,8 @@ from typing import Any
 from qcomp.cli.terminal import print_facts, print_json
 from qcomp.model.model import Model, compiled_of
 from qcomp.model.solution import Solution
-from qcomp.reports.summaries import result_facts, value_lines
-from qcomp.solving.result import Result
+from qcomp.model.summaries import value_lines
+from qcomp.solving.result import Result, result_facts
 
 _MOST_REASONS = 10
 
@@ -38,7 +38,7 @@ def print_result(result: Result, as_json: bool, fallback: Solution | None = None
 
 
 def print_solution(model: Model, solution: Solution) -> None:
-    print(*value_lines(model, solution), sep="\n")
+    print(*value_lines(compiled_of(model).program, solution), sep="\n")
     more = [f"and {len(solution.reasons) - _MOST_REASONS:,} more"] * (
         len(solution.reasons) > _MOST_REASONS
     )

@@ -19,9 +19,8 @@ from qcomp.data.textfile import parse_number
 from qcomp.errors import Code, SpecError
 from qcomp.language.catalogue import example_data, problem_names
 from qcomp.lowering.options import EVERYTHING
-from qcomp.model.model import Model, compiled_of
+from qcomp.model.model import Model, compiled_of, model_facts
 from qcomp.qubo_files.table import FORMATS, read_qubo
-from qcomp.reports.summaries import model_facts
 from qcomp.support.files import STANDARD_STREAM, split_part, suffix_of
 
 _QUBO_SUFFIXES = {each.suffix for each in FORMATS.values()} - {"", ".lp"}

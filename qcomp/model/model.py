@@ -17,8 +17,10 @@ from qcomp.lowering.weights.choice import Penalty
 from qcomp.model.compiled import Compiled
 from qcomp.model.matrices import bqm_of, couplers_of, ising_fields_of
 from qcomp.model.solution import Solution
+from qcomp.model.summaries import bits_summary, presolve_summary, weight_summaries
 from qcomp.model.unconstrained import compiled_from_matrix
 from qcomp.model.warm_start import point_of
+from qcomp.support.document import Heading, Paragraph, Table, html_fragment
 
 if TYPE_CHECKING:
     import dimod
@@ -52,9 +54,9 @@ class Model:
         return f"<Model {self.name}: {size}, {'exact' if self.exact else 'not proved exact'}>"
 
     def _repr_html_(self) -> str:
-        from qcomp.reports.summaries import model_html
-
-        return model_html(self)
+        heading = Heading(f"{self.name}: a QUBO at -O{self._record.options.level}", 3)
+        facts = Table((), model_facts(self), "ll")
+        return html_fragment([heading, facts, *map(Paragraph, self.warnings)])
 
     @property
     def num_variables(self) -> int:
@@ -140,6 +142,19 @@ class Model:
 def compiled_of(model: Model) -> Compiled:
     """The record that the stages after compiling work from."""
     return model._record
+
+
+def model_facts(model: Model) -> list[tuple[str, str]]:
+    """The lines of a model's summary, each a heading and a text."""
+    compiled = model._record
+    return [
+        ("bits", bits_summary(compiled.layout)),
+        ("couplers", f"{model.num_couplers:,}"),
+        ("offset", f"{model.offset:.15g}"),
+        *(("weight", line) for line in weight_summaries(model.penalties)),
+        *([("presolve", presolve_summary(compiled))] if compiled.options.level else []),
+        ("exact", "yes: every ground state is a feasible optimum" if model.exact else "not proved"),
+    ]
 
 
 def has_names(model: Model) -> bool:

@@ -12,13 +12,13 @@ from qcomp.errors import Code, SpecError, did_you_mean, listing
 from qcomp.lowering.lower import Draft, draft_energy
 from qcomp.model.model import Model, compiled_of
 from qcomp.program.flat import Role
-from qcomp.reports.document import (
+from qcomp.reports.pieces import Pieces, expanded
+from qcomp.support.document import (
     Block,
     Heading,
     Listing,
     Paragraph,
 )
-from qcomp.reports.pieces import Pieces, expanded
 
 _MOST_PIECES = 200
 _MOST_USES = 12

@@ -12,7 +12,6 @@ from qcomp.lowering.lower import Draft
 from qcomp.lowering.options import Form
 from qcomp.model.model import Model, compiled_of
 from qcomp.qubo_files.decimals import decimal
-from qcomp.reports.document import Block, Formula, Paragraph
 from qcomp.reports.notation import (
     MINUS,
     PLUS,
@@ -27,6 +26,7 @@ from qcomp.reports.notation import (
     symbol,
     word,
 )
+from qcomp.support.document import Block, Formula, Paragraph
 
 _MOST_LINES = 12
 

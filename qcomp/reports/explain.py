@@ -9,11 +9,13 @@ import numpy as np
 from qcomp.columns.arrays import Array, starts_by_owner
 from qcomp.errors import Code, SpecError, listing
 from qcomp.lowering.options import Form
-from qcomp.model.model import Model, compiled_of
+from qcomp.model.model import Model, compiled_of, model_facts
+from qcomp.model.summaries import reductions_by_rule
 from qcomp.program.flat import Role
 from qcomp.qubo_files.decimals import decimal
 from qcomp.reports.details import Details
-from qcomp.reports.document import (
+from qcomp.reports.equation import equation
+from qcomp.support.document import (
     Block,
     Heading,
     Listing,
@@ -23,8 +25,6 @@ from qcomp.reports.document import (
     as_latex,
     as_text,
 )
-from qcomp.reports.equation import equation
-from qcomp.reports.summaries import model_facts, reductions_by_rule
 
 FORMATS = ("text", "latex", "html")
 
@@ -91,7 +91,7 @@ class _Report(Details):
             Listing([f"objective: {self.pieces.objective.text(None if self.in_full else 8)}"])
         )
         blocks += [Heading("Bits"), self._bit_table()]
-        if reductions := reductions_by_rule(model):
+        if reductions := reductions_by_rule(compiled_of(model)):
             rows = [(rule, f"{fixed:,}", f"{removed:,}") for rule, fixed, removed in reductions]
             blocks += [
                 Heading("Presolve"),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from qcomp.language import syntax as ast
 from qcomp.language.spec import Spec
-from qcomp.reports.document import latex_text
+from qcomp.support.document import latex_text
 
 
 class Math(NamedTuple):

@@ -10,10 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from qcomp.columns.arrays import Array
-from qcomp.errors import plural
+from qcomp.columns.texts import show_member
+from qcomp.errors import listing, plural
 from qcomp.model.compiled import Judgement
 from qcomp.model.model import Model, compiled_of
 from qcomp.model.solution import Solution
+from qcomp.model.summaries import value_lines
+from qcomp.support.document import Heading, Listing, Table, html_fragment
 
 if TYPE_CHECKING:
     import dimod
@@ -50,9 +53,13 @@ class Result:
         return f"<Result of {self.solver}: {found}, {plural(self.reads, 'read')}>"
 
     def _repr_html_(self) -> str:
-        from qcomp.reports.summaries import result_html
-
-        return result_html(self)
+        lines = ["no feasible solution was found"]
+        if self.best is not None:
+            lines = value_lines(compiled_of(self.model).program, self.best)
+        shown = [line if len(line) < 400 else line[:400] + " ..." for line in lines[:20]]
+        shown += ["..."] * (len(lines) > 20)
+        facts = Table((), result_facts(self), "ll")
+        return html_fragment([Heading(self.model.name, 3), facts, Listing(shown)])
 
     @property
     def reads(self) -> int:
@@ -164,3 +171,47 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Result) -> None:
         super().__init__()
         self.result = result
+
+
+def result_facts(result: Result) -> list[tuple[str, str]]:
+    best, info = result.best, result.info
+    facts = []
+    if best is not None:
+        facts.append(
+            ("objective", f"{best.objective} ({'optimal' if result.optimal else 'the best found'})")
+        )
+        if best.soft_violations:
+            missed = (
+                f"{name}{'' if index == () else f'[{show_member(index)}]'}".replace(
+                    "[(", "["
+                ).replace(")]", "]")
+                for name, index, _ in best.soft_violations
+            )
+            facts.append(("paid for", listing(missed)))
+    facts.append(("solver", result.solver))
+    if result.reads > 1 or (best is None and result.reads):
+        reached = f", {_percent(result.best_fraction)} with this objective" * (best is not None)
+        facts.append(
+            ("reads", f"{result.reads:,}: {_percent(result.feasible_fraction)} feasible{reached}")
+        )
+    if "physical_qubits" in info:
+        breaks = (
+            f"{_percent(info['chain_break_fraction'])} broken, in "
+            f"{_percent(info['reads_with_breaks'])} of the reads"
+        )
+        facts.append(
+            ("qubits", f"{info['physical_qubits']:,}, in chains of up to {info['max_chain']}")
+        )
+        facts.append(("chains", f"strength {info['chain_strength']:.3g}; {breaks}"))
+    if best is None and result.most_broken:
+        shares = (
+            f"{name} ({_percent(share)} of the reads)" for name, share in result.most_broken.items()
+        )
+        facts.append(("broken", listing(shares, most=6)))
+    return facts
+
+
+def _percent(share: float) -> str:
+    return (
+        f"{100 * share:.0f}%" if 0.1 <= share <= 0.99 or share in (0, 1) else f"{100 * share:.3g}%"
+    )
