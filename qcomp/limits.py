@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from numbers import Real
 from types import MappingProxyType
@@ -43,6 +43,11 @@ def check_limit(
         span,
         f"{advice}\nor {way_out}" if advice else way_out,
     )
+
+
+def lifted() -> AbstractContextManager[None]:
+    """For work that is done again: it met the caller's limits the first time."""
+    return limited(dict.fromkeys(DEFAULTS, 2**61))
 
 
 @contextmanager

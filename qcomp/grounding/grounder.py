@@ -13,7 +13,6 @@ from qcomp.data.simple_graph import SimpleGraph
 from qcomp.data.supply import Supply
 from qcomp.errors import Code, InfeasibleError, QcompError, located, raise_together
 from qcomp.grounding.bindings import declared_index, expand
-from qcomp.grounding.conditions import Bit, Condition, Shared, Truth
 from qcomp.grounding.domains import declare_variables
 from qcomp.grounding.empty_sets import empty_set_in
 from qcomp.grounding.enforcement import Enforcement
@@ -21,6 +20,7 @@ from qcomp.grounding.evaluator import Evaluator
 from qcomp.grounding.frame import Frame
 from qcomp.grounding.givens import Givens
 from qcomp.grounding.graphs import GraphNames
+from qcomp.grounding.lets import kept_data, let_table
 from qcomp.grounding.tables import Table
 from qcomp.language import syntax as ast
 from qcomp.language.scope import GRAPH_FUNCTIONS, GRAPH_SETS
@@ -69,6 +69,7 @@ class _Grounder:
             tuple(dict.fromkeys(self._warnings)),
             self._spec.source,
             tuple(names.graph.edges for names in self._evaluator.graphs.values()),
+            data=kept_data(self._evaluator),
         )
 
     def run(self, statement: ast.Node) -> None:
@@ -121,17 +122,13 @@ class _Grounder:
         if isinstance(statement, ast.Given):
             evaluator.tables[name] = self._givens.table(declarator, statement)
             return
+        if isinstance(statement, ast.Let):
+            evaluator.tables[name] = let_table(statement, evaluator)
+            return
         index, frame = declared_index(declarator, evaluator)
-        if isinstance(statement, ast.Var):
-            with located(statement.domain.span):
-                family, value = declare_variables(name, index, statement.domain, frame, evaluator)
-            self._declared.append(family)
-        else:
-            value = evaluator.evaluate(statement.value, frame)
-            if isinstance(value, Polynomials):
-                value = self._algebra.simplified(value)
-            elif isinstance(value, Condition) and not isinstance(value, Truth | Bit):
-                value = Shared(value, np.arange(len(value)))
+        with located(statement.domain.span):
+            family, value = declare_variables(name, index, statement.domain, frame, evaluator)
+        self._declared.append(family)
         evaluator.tables[name] = Table(name, index, value, declarator.axis_names)
 
     def _objective(self, statement: ast.Objective) -> None:

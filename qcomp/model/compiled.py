@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, join, reduce_segments, run_starts
-from qcomp.columns.numbers import Numbers, plain, shown
+from qcomp.columns.arrays import Array, join, run_starts
+from qcomp.columns.members import Members
+from qcomp.columns.numbers import plain, shown
 from qcomp.lowering.codebook import Family
 from qcomp.lowering.layout import Layout
 from qcomp.lowering.options import Options
+from qcomp.model.lets import Lets, column_at
 from qcomp.model.solution import Solution, Violation
 from qcomp.program.batch import float_values, whole_values
 from qcomp.program.program import ChoiceFamily, Constraint, Program
@@ -92,9 +94,10 @@ class Compiled:
                 hard += found
             else:
                 soft += [violation for violation, _ in found]
-        return Solution(
-            values, objective, energy, [v for v, _ in hard], soft, [text for _, text in hard]
-        )
+        unset = [family.name for family, wrong in invalid.items() if wrong.any()]
+        violations, reasons = [v for v, _ in hard], [text for _, text in hard]
+        lets = Lets(program, point.copy(), unset)
+        return Solution(values, objective, energy, violations, soft, reasons, lets)
 
     def points(self, reads: Array) -> tuple[Array, dict[Family, Array]]:
         """The program's variables by read, and which entries' bits encode no value."""
@@ -124,11 +127,9 @@ def _breaks(rows: Rows, points: Array) -> Array:
 
 
 def _values(family: Family, point: Array) -> list[Any]:
-    own = point[family.variables]
-    if isinstance(family, ChoiceFamily):
-        chosen = reduce_segments(np.maximum, own * np.arange(len(own)), family.starts)
-        return family.options.take(chosen).values()
-    values = family.low + family.step * Numbers(own)
+    values = column_at(family, point)
+    if isinstance(values, Members):
+        return values.values()
     return list((values.floats() if family.kind == "real" else values.floor().integers).tolist())
 
 

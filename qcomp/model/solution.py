@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass
 from typing import Any, NamedTuple
 
+from qcomp.columns.index import Index
 from qcomp.errors import Code, SpecError, did_you_mean, listing
+from qcomp.model.lets import Lets
 
 
 class Violation(NamedTuple):
@@ -23,6 +25,11 @@ class Solution:
 
     If the bits encode no value for a variable, that value and the objective are None, and a
     violation under the variable's name says where.
+
+    >>> data = {"value": [4, 5], "weight": [3, 4], "capacity": 5}
+    >>> best = qcomp.solve(qcomp.compile_problem("knapsack", data), "exact").best
+    >>> best.objective, best["take"], best.feasible
+    (5, {0: 0, 1: 1}, True)
     """
 
     values: Mapping[str, Any]
@@ -32,22 +39,26 @@ class Solution:
     soft_violations: list[Violation]
     # One sentence for each of `violations`.
     reasons: list[str]
+    # Not a field, so that `==` and `dataclasses.asdict` see the answer alone.
+    _lets: InitVar[Lets | None] = None
+
+    def __post_init__(self, _lets: Lets | None) -> None:
+        object.__setattr__(self, "_lets", _lets)
 
     @property
     def feasible(self) -> bool:
+        """Whether every `require` holds, and every variable has a value."""
         return not self.violations
 
     def __getitem__(self, name: str) -> Any:
-        if name not in self.values:
-            known = [str(each) for each in self.values]
-            note = did_you_mean(name, known) or f"the variables are {listing(known) or 'none'}"
-            raise UnknownVariableError(
-                Code.UNKNOWN_NAME, f"there is no variable `{name}`", note=note
-            )
-        return self.values[name]
+        """The value of a variable or a `let`: a dict by index, if it has one."""
+        if name in self.values:
+            return self.values[name]
+        index, values = _entries(self, name)
+        return dict(zip(index.keys(), values)) if index.axes else values[0]
 
     def __contains__(self, name: object) -> bool:
-        return name in self.values
+        return name in self.values or name in _let_names(self)
 
     def chosen(self, name: str) -> list[Any]:
         """The indices at which a family is above zero, in order."""
@@ -58,6 +69,58 @@ class Solution:
             note = f'its value is solution["{name}"]'
             raise SpecError(Code.WRONG_KIND, f"`{name}` is not a family of numbers", note=note)
         return [index for index, value in family.items() if value is not None and value > 0]
+
+    def to_frame(self, name: str) -> Any:
+        """A pandas DataFrame: a column for each index, named after its set, then one named `name`.
+
+        >>> text = 'let Day = {"Mon", "Tue"} var staff[Day]: int in 2..5 minimize sum(staff)\\n'
+        >>> qcomp.solve(qcomp.compile_problem(text), "exact").best.to_frame("staff")
+           Day  staff
+        0  Mon      2
+        1  Tue      2
+        """
+        columns = columns_of(self, name)
+        try:
+            import pandas
+        except ImportError:
+            note = "pip install pandas; `qcomp solve -o FILE.csv` works without it"
+            raise SpecError(Code.BAD_OPTION, "to_frame needs pandas", note=note) from None
+        return pandas.DataFrame(columns)
+
+
+def columns_of(solution: Solution, name: str) -> dict[str, list[Any]]:
+    """A variable or a `let` as a long table. A set that is used twice is `City`, then `City_2`."""
+    index, values = _entries(solution, name)
+    lets, columns = lets_of(solution), {}
+    for heading, members in zip(lets.axis_names(name) if lets else (), index.columns()):
+        unique, repeat = heading, 1
+        while unique in columns or unique == name:
+            unique = f"{heading}_{(repeat := repeat + 1)}"
+        columns[unique] = members.values()
+    return columns | {name: values}
+
+
+def lets_of(solution: Solution) -> Lets | None:
+    lets: Lets | None = vars(solution)["_lets"]
+    return lets
+
+
+def _let_names(solution: Solution) -> list[str]:
+    return lets.names if (lets := lets_of(solution)) else []
+
+
+def _entries(solution: Solution, name: str) -> tuple[Index, list[Any]]:
+    lets = lets_of(solution)
+    if name in solution.values:
+        for family in lets.program.declared if lets else ():
+            if family.name and family.name == name and family.index.axes:
+                return family.index, list(solution.values[name].values())
+        return Index(), [solution.values[name]]
+    if lets and name in lets.names:
+        return lets.entries(name)
+    known = [*map(str, solution.values), *_let_names(solution)]
+    note = did_you_mean(name, known) or f"the names are {listing(known) or 'none'}"
+    raise UnknownVariableError(Code.UNKNOWN_NAME, f"there is no variable `{name}`", note=note)
 
 
 class UnknownVariableError(SpecError, KeyError):

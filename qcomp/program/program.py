@@ -11,6 +11,7 @@ from qcomp.columns.index import Index
 from qcomp.columns.members import Members, Tuples
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
+from qcomp.columns.sets import Sets
 from qcomp.program.definitions import Definition
 from qcomp.program.rows import Scaled
 from qcomp.program.variables import Variables
@@ -68,6 +69,16 @@ class Constraint:
 
 
 @dataclass(frozen=True, eq=False)
+class DataTable:
+    """A `given`, or a `let` of data alone. Truth values are an array of bools."""
+
+    name: str
+    index: Index
+    values: Numbers | Members | Sets | Array
+    missing: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Program:
     """Minimise `objective`, which is the user's, negated if `sense` is "maximize"."""
 
@@ -82,6 +93,8 @@ class Program:
     # For reports: the text, and the edges of each graph, whose parts know the vertices.
     source: Source | None = None
     graphs: tuple[Tuples, ...] = ()
+    # For answers: the data that the `let`s are worked out from.
+    data: tuple[DataTable, ...] = ()
 
     @property
     def hard(self) -> list[Constraint]:
