@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -51,6 +52,22 @@ class Control:
 
     def should_stop(self) -> bool:
         return self.interrupted or self.seconds_left <= 0
+
+    @property
+    def why_stopped(self) -> str | None:
+        if self.interrupted:
+            return "it was interrupted"
+        return "the time limit was reached" if self.should_stop() else None
+
+    @contextmanager
+    def share(self, fraction: float, most_seconds: float = math.inf) -> Iterator[Control]:
+        """A control for one step, with a part of the time that is left."""
+        seconds = max(min(fraction * self.seconds_left, most_seconds), 1e-9)
+        part = replace(self, time_limit=seconds, _started=time.monotonic())
+        try:
+            yield part
+        finally:
+            self.interrupted |= part.interrupted
 
     def seeds(self, count: int) -> list[int]:
         """Below 2^31, which is what dwave-samplers accepts."""

@@ -1,0 +1,1 @@
+"""The constrained problem itself, solved in whole numbers by CP-SAT."""

@@ -1,0 +1,90 @@
+"""Polynomial rows and objectives with exact coefficients, as an integer program for CP-SAT."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+
+from qcomp.columns.arrays import Array
+from qcomp.columns.polynomials import Polynomials
+from qcomp.program.rows import Rows
+from qcomp.program.variables import Variables
+from qcomp.solving.control import Control
+from qcomp.solving.exact.cp_sat import NO_LOWER, NO_UPPER, Status, TooWideError
+from qcomp.solving.exact.products import linearised
+from qcomp.solving.exact.wide_sums import WholeSum, add_at_least, minimise_in_stages
+
+_TOO_WIDE = "the variables' ranges are too wide for a proof in 64-bit integers"
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """No solution has an objective below `floor`. The `doubt` says why it is UNPROVED."""
+
+    status: Status
+    point: Array | None = None
+    floor: Fraction | None = None
+    doubt: str | None = None
+
+
+class IntegerProgram:
+    """Minimise `objective` where the `rows` hold and none of the `floors` is negative.
+
+    The objective and the floors may have coefficients of any length. Choices in `variables` are
+    taken to be valid, so their own rows must be among the rows.
+    """
+
+    def __init__(
+        self,
+        variables: Variables,
+        objective: Polynomials,
+        rows: Rows,
+        floors: Sequence[Polynomials] = (),
+    ) -> None:
+        self._size = len(variables)
+        self._model, linear = linearised(
+            Polynomials.concat([objective, rows.sums, *floors]), variables
+        )
+        is_row = np.arange(len(linear)) <= len(rows)
+        ((self._aim, self._unit, self._constant),) = _whole_sums(linear.take(np.arange(1)))
+        self._floors = _whole_sums(linear.take(np.flatnonzero(~is_row)))
+        lower = np.where(rows.lower_binds, rows.lower, NO_LOWER).tolist()
+        upper = np.where(rows.upper_binds, rows.upper, NO_UPPER).tolist()
+        sums = linear.take(np.flatnonzero(is_row)[1:])
+        columns, coefficients = sums.factors[-1].tolist(), sums.coefficients.integers.tolist()
+        self._rows = [
+            (columns[start:end], coefficients[start:end], low, high)
+            for (start, end), low, high in zip(pairwise(sums.starts.tolist()), lower, upper)
+        ]
+
+    def solve(
+        self, control: Control, kept: Array | None = None, hint: Array | None = None
+    ) -> Answer:
+        """`kept` flags the rows that count, if not all do. `hint` is a point to start from."""
+        model = self._model.copy()
+        for row in range(len(self._rows)) if kept is None else np.flatnonzero(kept).tolist():
+            model.add_row(*self._rows[row])
+        try:
+            for total, unit, constant in self._floors:
+                add_at_least(model, total, math.ceil(-constant / unit))
+            run = minimise_in_stages(model, self._aim, control, hint)
+        except TooWideError:
+            return Answer(Status.UNPROVED, doubt=_TOO_WIDE)
+        point = None if run.values is None else run.values[: self._size]
+        floor = None if run.floor is None else self._constant + self._unit * run.floor
+        doubt = control.why_stopped or _TOO_WIDE
+        return Answer(run.status, point, floor, doubt if run.status is Status.UNPROVED else None)
+
+
+def _whole_sums(linear: Polynomials) -> list[tuple[WholeSum, Fraction, Fraction]]:
+    """Each row as a sum in whole numbers, its unit and its constant."""
+    units = linear.coefficients.gcd_by(linear.starts)
+    whole = linear.coefficients.in_units(units.repeat(linear.counts)).integers.tolist()
+    columns = linear.factors[-1].tolist()
+    sums = (WholeSum(columns[a:b], whole[a:b]) for a, b in pairwise(linear.starts.tolist()))
+    return list(zip(sums, units.fractions(), linear.constant.fractions()))
