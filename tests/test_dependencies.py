@@ -2,14 +2,10 @@
 
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
 import pytest
-from scipy.sparse import csr_array
 
 import qcomp
-from qcomp.program.highs import linear_model, run_in_passing_thread
 from tests.support.floors import pinned, pins
 
 # Each maximises x over the whole numbers with 2x <= 7, and prints the optimum.
@@ -63,15 +59,3 @@ def test_every_dependency_has_a_floor_to_pin():
     with pytest.raises(ValueError, match="LOWEST_VERSION"):
         pinned("numpy")
     assert {"numpy", "distributed", "pytest"} <= {pin.partition("==")[0] for pin in pins()}
-
-
-def test_a_passing_thread_leaves_no_scheduler_of_highs():
-    def workers_left(run):
-        solver = linear_model(np.ones(1), np.ones(1), csr_array([[1.0]]), np.ones(1), np.ones(1))
-        run(solver)
-        assert solver.getSolution().col_value == [1]
-        return solver.getThreadSchedulerNumThreads()
-
-    with ThreadPoolExecutor(1) as pool:
-        assert pool.submit(workers_left, lambda solver: solver.run()).result() > 0
-        assert pool.submit(workers_left, run_in_passing_thread).result() <= 0

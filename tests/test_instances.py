@@ -14,7 +14,7 @@ pytestmark = [needs_instances, pytest.mark.filterwarnings("ignore::qcomp.QcompWa
 ROWS = [row for row in csv_rows(INSTANCES / "index.csv") if row["problem"]]
 PROBLEMS = {"colouring": "graph_colouring", "atsp": "tsp", "min_unsatisfied_clauses": "max_sat"}
 PROBLEMS["min_unsatisfied_weight"] = "max_sat"
-# HiGHS needs more than a few seconds for these.
+# The exact solver needs more than a few seconds for these.
 SLOW = (
     r"tsplib|qaplib|g05|G1|C125-9.gph (ind|dom)|(jean|anna|homer).col col|_300.gr "
     r"dom|017.gr dom|scpa1|ms_03"

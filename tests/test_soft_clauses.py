@@ -7,7 +7,7 @@ import pytest
 
 import qcomp
 from qcomp.model.model import compiled_of
-from qcomp.solving.clauses import with_clause_bits
+from qcomp.solving.exact.clauses import with_clause_bits
 
 SIZE = 6
 

@@ -20,6 +20,7 @@ def print_result(result: Result, as_json: bool, fallback: Solution | None = None
     if as_json:
         document = solution_json(result.model, solution) | {
             "optimal": result.optimal,
+            "bound": result.bound,
             "solver": result.solver,
             "reads": result.reads,
         }

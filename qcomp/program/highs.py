@@ -44,11 +44,3 @@ def linear_model(
     starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
     solver.addRows(len(lower), lower, upper, matrix.nnz, starts, columns, matrix.data)
     return solver
-
-
-def run_in_passing_thread(solver: Any) -> None:
-    """On Windows, a thread that ends while it owns HiGHS's scheduler can deadlock."""
-    try:
-        solver.run()
-    finally:
-        solver.resetThreadScheduler(False)

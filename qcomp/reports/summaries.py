@@ -121,7 +121,11 @@ def result_facts(result: Result) -> list[tuple[str, str]]:
                 for name, index, _ in best.soft_violations
             )
             facts.append(("paid for", listing(missed)))
+    if result.bound is not None and not result.optimal:
+        facts.append(("bound", _bound_text(result.bound, best.objective if best else None)))
     facts.append(("solver", result.solver))
+    if "stopped" in info and not result.optimal:
+        facts.append(("stopped", info["stopped"]))
     if result.reads > 1 or (best is None and result.reads):
         reached = f", {_percent(result.best_fraction)} with this objective" * (best is not None)
         facts.append(
@@ -142,6 +146,14 @@ def result_facts(result: Result) -> list[tuple[str, str]]:
         )
         facts.append(("broken", listing(shares, most=6)))
     return facts
+
+
+def _bound_text(bound: float, objective: float | None) -> str:
+    if objective is None:
+        return f"{bound}"
+    gap = abs(objective - bound)
+    share = f", or {100 * gap / abs(objective):.3g}%" if objective else ""
+    return f"{bound} (a gap of {gap:.6g}{share})"
 
 
 def _percent(share: float) -> str:

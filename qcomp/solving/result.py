@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from qcomp.columns.arrays import Array
-from qcomp.errors import plural
+from qcomp.columns.numbers import plain
+from qcomp.errors import QcompWarning, plural
+from qcomp.model.certifying import presolve_fault
 from qcomp.model.compiled import Judgement
 from qcomp.model.model import Model, compiled_of
 from qcomp.model.solution import Solution
@@ -31,7 +36,8 @@ class Result:
     _bits: Array
     _occurrences: Array
     info: Mapping[str, Any] = field(default_factory=dict)
-    _proved: bool = False
+    # No solution of the presolved program has a lower minimised objective.
+    _floor: Fraction | None = None
     _discarded: int = 0
 
     @staticmethod
@@ -40,10 +46,10 @@ class Result:
         solver: str,
         bits: Array,
         info: Mapping[str, Any],
-        proved: bool = False,
+        floor: Fraction | None = None,
         discarded: int = 0,
     ) -> Result:
-        return Result(model, solver, bits, np.ones(len(bits), np.int64), info, proved, discarded)
+        return Result(model, solver, bits, np.ones(len(bits), np.int64), info, floor, discarded)
 
     def __repr__(self) -> str:
         found = "nothing feasible" if self.best is None else f"best {self.best.objective}"
@@ -61,13 +67,17 @@ class Result:
     @cached_property
     def best(self) -> Solution | None:
         """The best feasible solution."""
+        return None if self._best_point is None else self._solution(self._best_point)
+
+    @cached_property
+    def _best_point(self) -> Array | None:
         if not len(self._ranked):
             return None
         # Floats rank the reads; exact arithmetic settles those that floats cannot tell apart.
         objective = compiled_of(self.model).program.objective
         rivals = self._distinct(np.flatnonzero(self._reached_best))[:64]
         points = compiled_of(self.model).points(self._bits[rivals])[0].T
-        return self._solution(min(points, key=lambda point: objective.at(point).item(0)))
+        return np.asarray(min(points, key=lambda point: objective.at(point).item(0)))
 
     @cached_property
     def solutions(self) -> list[Solution]:
@@ -83,9 +93,35 @@ class Result:
 
     @property
     def optimal(self) -> bool:
-        """True only if `best` is proved optimal: by the solver, or since no other can be better."""
-        flat = compiled_of(self.model).layout.flat
-        return self.best is not None and (self._proved or not len(flat.objective.coefficients))
+        """True only if `best` attains the `bound`, in exact arithmetic."""
+        objective, point = compiled_of(self.model).program.objective, self._best_point
+        return point is not None and objective.at(point).item(0) == self._proved_floor
+
+    @property
+    def bound(self) -> float | None:
+        """The best proved limit on the optimum. Unless it is attained, it is rounded outward."""
+        floor = self._proved_floor
+        if floor is None:
+            return None
+        limit = plain(floor)
+        if limit > floor and not self.optimal:
+            limit = math.nextafter(limit, -math.inf)
+        return compiled_of(self.model).program.sign * limit + 0
+
+    @cached_property
+    def _proved_floor(self) -> Fraction | None:
+        """A floor of the presolved program counts only if presolve's certificates pass."""
+        compiled = compiled_of(self.model)
+        program, flat = compiled.program, compiled.layout.flat
+        if not len(program.objective.coefficients):
+            return program.objective.constant.item(0)
+        is_settled = not len(flat.objective.coefficients)
+        floor = flat.objective.constant.item(0) if is_settled else self._floor
+        if floor is not None and (fault := presolve_fault(program, flat, compiled.options)):
+            message = f"no bound is claimed, since a certificate of presolve is rejected: {fault}"
+            warnings.warn(message, QcompWarning, stacklevel=4)
+            return None
+        return floor
 
     @property
     def feasible_fraction(self) -> float:

@@ -10,7 +10,11 @@ from functools import cached_property
 import numpy as np
 
 from qcomp.columns.arrays import Array
+from qcomp.columns.numbers import Numbers
+from qcomp.columns.polynomials import Polynomials
+from qcomp.errors import Code, SolverError
 from qcomp.model.model import Model, compiled_of
+from qcomp.program.bounds import term_peaks
 from qcomp.solving.control import Control
 
 
@@ -45,16 +49,31 @@ class Case:
         """Which states decode to something infeasible, or worse than the optimum."""
         compiled = compiled_of(self.model)
         judged, objective = compiled.judge(states), compiled.program.objective
-        wrong = ~judged.feasible
-        terms = np.abs(objective.coefficients.floats())
-        slack = 1e-12 * (abs(float(self.best)) + terms.sum())
-        wrong |= judged.objective > float(self.best) + slack
-        if len(terms) and objective.coefficients.gcd_by(objective.starts).item(0) <= 2 * slack:
-            for state in np.flatnonzero(~wrong).tolist():  # floats cannot tell these apart
-                wrong[state] = (
-                    objective.at(compiled.points(states[state][None])[0][:, 0]).item(0) > self.best
-                )
-        return wrong
+        excess = judged.objective - float(self.best)
+        peaks = abs(term_peaks(objective, compiled.program.variables)).floats()
+        slack = 1e-12 * (abs(float(self.best)) + peaks.sum())
+        signs = np.sign(excess) * (np.abs(excess) > slack)
+        if len(peaks) and objective.coefficients.gcd_by(objective.starts).item(0) <= 2 * slack:
+            for state in np.flatnonzero(judged.feasible & (signs == 0)).tolist():
+                value = objective.at(compiled.points(states[state][None])[0][:, 0]).item(0)
+                signs[state] = (value > self.best) - (value < self.best)
+        if (judged.feasible & (signs < 0)).any():
+            raise SolverError(
+                Code.SOLVER_FAILED, "a feasible state beats the optimum that CP-SAT gave"
+            )
+        return np.asarray(~judged.feasible | (signs > 0))
+
+    @cached_property
+    def energy(self) -> Polynomials:
+        """Without the offset, and with the very numbers that the matrix's floats are."""
+        entries = self.model.matrix.tocoo()
+        values, places = np.unique(entries.data, return_inverse=True)
+        exact = Numbers.of_fractions([*map(Fraction, values.tolist())]).take(places)
+        factors = np.array([entries.row, entries.col], np.int64)
+        return Polynomials.of_terms(np.array([0, entries.nnz]), factors, exact).merged()
+
+    def energy_of(self, state: Array) -> Fraction:
+        return self.energy.at(state.astype(np.int64)).item(0)
 
     def judge_lowest(self, states: Array) -> Finding | None:
         """`states` are all those within the noise of the lowest energy. Exact sums settle ties."""
@@ -65,10 +84,6 @@ class Case:
             return Finding(states[wrong.argmax()])
         if len(states) > 4096:
             return None
-        entries = self.model.matrix.tocoo()
-        exact = [
-            sum(map(Fraction, entries.data[(state[entries.row] & state[entries.col]) > 0].tolist()))
-            for state in states
-        ]
-        lowest = np.array([energy == min(exact) for energy in exact])
+        exact = np.array([self.energy_of(state) for state in states], object)
+        lowest = exact == exact.min()
         return Finding(states[(wrong & lowest).argmax()] if (wrong & lowest).any() else None)

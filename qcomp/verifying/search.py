@@ -2,50 +2,50 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, join
+from qcomp.columns.arrays import Array
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.model.matrices import bqm_of
 from qcomp.model.model import compiled_of
-from qcomp.model.unconstrained import as_polynomial
 from qcomp.program.bounds import box_bounds
 from qcomp.program.definitions import Pressure, Threshold
 from qcomp.program.flat import Role, flatten
-from qcomp.program.highs import limits_of
-from qcomp.program.rows import Rows, scale
+from qcomp.program.rows import Rows
 from qcomp.program.variables import Variables
 from qcomp.solving.annealing import Schedule, anneal, temperatures
-from qcomp.solving.integer_program import IntegerProgram, Status
+from qcomp.solving.exact.cp_sat import Status
+from qcomp.solving.exact.integer_program import IntegerProgram
 from qcomp.verifying.ground import Case, Finding
 
 
-def by_annealing(case: Case, ceiling: float) -> Finding | None:
+def by_annealing(case: Case, ceiling: Fraction) -> Finding | None:
     """Can refute, where every optimum is known to have the energy `ceiling`; can never prove."""
     model = case.model
     bqm = bqm_of(model.matrix, model.offset)
     states = anneal(
         bqm, Schedule.fitted(bqm, temperatures(model), 32, None, seconds=1), case.control
     )
-    energies = ((states @ model.matrix) * states).sum(axis=1) + model.offset
-    wrong = case.are_wrong(states) & (energies <= ceiling - case.noise)
-    return Finding(states[wrong][energies[wrong].argmin()]) if wrong.any() else None
+    wrong = states[case.are_wrong(states)]
+    if not len(wrong):
+        return None
+    lowest = wrong[((wrong @ model.matrix) * wrong).sum(axis=1).argmin()]
+    return Finding(lowest) if case.energy_of(lowest) <= ceiling else None
 
 
 def ground_state(case: Case) -> Array | None:
-    model, none = case.model, np.zeros(0)
-    bits = Variables().extended(np.ones(model.num_variables, np.int64))
-    answer = IntegerProgram(
-        bits, as_polynomial(model.matrix, 0.0), Polynomials.full(0, 0), none, none
-    ).solve(case.control)
+    bits = Variables().extended(np.ones(case.model.num_variables, np.int64))
+    answer = IntegerProgram(bits, bits.simplify(case.energy), Rows.concat([])).solve(case.control)
     return answer.point if answer.status is Status.OPTIMAL else None
 
 
-def by_integer_program(case: Case, ceiling: float) -> Finding | None:
-    """First for bits that encode no values, then for values that break a row or cost too much."""
+def by_integer_program(case: Case, ceiling: Fraction) -> Finding | None:
+    """For bits that encode no values; for values that break a row; for those that cost too much."""
     model = case.model
     program, layout = compiled_of(model).program, compiled_of(model).layout
     size, source = model.num_variables, flatten(program)
@@ -65,7 +65,7 @@ def by_integer_program(case: Case, ceiling: float) -> Finding | None:
 
     encodings = [block.validity for block in layout.codebook.blocks if block.validity is not None]
     validity = Rows.concat([in_bits(source.rows.keep(source.rows_with(Role.CHOICE))), *encodings])
-    finding = _search(case, ceiling, variables, Rows.concat([]), validity)
+    finding = _breaking(case, ceiling, variables, Rows.concat([]), validity)
     if finding is None or finding.wrong is not None:
         return finding
     # Here every helper must have its true value, whichever way it is pressed.
@@ -76,49 +76,49 @@ def by_integer_program(case: Case, ceiling: float) -> Finding | None:
     defined = Rows.concat(
         [rows for each in definitions for rows in each.rows(pressure, program.variables)]
     )
-    optimal = scale(program.objective, program.variables, upper=Numbers.full(1, case.best)).rows
-    wanted = Rows.concat([source.rows.keep(source.rows_with(Role.CONSTRAINT)), optimal])
-    return _search(
-        case, ceiling, variables, Rows.concat([validity, in_bits(defined)]), in_bits(wanted)
-    )
+    given = Rows.concat([validity, in_bits(defined)])
+    wanted = in_bits(source.rows.keep(source.rows_with(Role.CONSTRAINT)))
+    finding = _breaking(case, ceiling, variables, given, wanted)
+    objective = program.objective
+    if finding is None or finding.wrong is not None or not len(objective.coefficients):
+        return finding
+    next_best = case.best + objective.coefficients.gcd_by(objective.starts).item(0)
+    excess = objective.substituted(forms, variables.is_bit).shifted(Numbers.full(1, -next_best))
+    return _search(case, ceiling, variables, Rows.concat([given, wanted]), [excess])
 
 
-def _search(
-    case: Case, ceiling: float, variables: Variables, given: Rows, wanted: Rows
+def _breaking(
+    case: Case, ceiling: Fraction, variables: Variables, given: Rows, wanted: Rows
 ) -> Finding | None:
     """A state within the ceiling that satisfies `given`, and breaks a limit of `wanted`."""
-    model = case.model
     low, high = np.flatnonzero(wanted.lower_binds), np.flatnonzero(wanted.upper_binds)
-    # Each of these is at least 1 if its limit is broken; a switch says that it must be.
+    # None of these is negative if its limit is broken; a switch says that it must be.
     misses = Polynomials.concat(
         [
-            (-wanted.sums.take(low)).shifted(Numbers(wanted.lower[low])),
-            wanted.sums.take(high).shifted(Numbers(-wanted.upper[high])),
+            (-wanted.sums.take(low)).shifted(Numbers(wanted.lower[low] - 1)),
+            wanted.sums.take(high).shifted(Numbers(-wanted.upper[high] - 1)),
         ]
     )
     if not len(misses):
         return Finding()
-    room = Numbers.full(len(misses), 1) - box_bounds(misses, variables)[0]
     switches = Polynomials.monomials(len(variables) + np.arange(len(misses)))
-    energy = as_polynomial(model.matrix, model.offset)
-    sums = [
-        given.sums,
-        misses + switches.complement().scaled(room),
-        switches.sum_by(np.array([0, len(misses)])),
-        energy,
+    floors = [
+        misses - switches.complement().scaled(box_bounds(misses, variables)[0]),
+        -switches.sum_by(np.array([0, len(misses)])).complement(),
     ]
-    lower, upper = limits_of(given)
-    lower = join([lower, np.ones(len(misses) + 1), np.array([-np.inf])])
-    upper = join([upper, np.full(len(misses) + 1, np.inf), np.array([ceiling + case.noise])])
     variables = variables.extended(np.ones(len(misses), np.int64))
-    answer = IntegerProgram(
-        variables, Polynomials.full(1, 0), Polynomials.concat(sums), lower, upper
-    ).solve(case.control)
+    return _search(case, ceiling, variables, given, floors)
+
+
+def _search(
+    case: Case, ceiling: Fraction, variables: Variables, given: Rows, floors: Sequence[Polynomials]
+) -> Finding | None:
+    """A state within the ceiling that satisfies `given`, and leaves none of `floors` negative."""
+    room = (-case.energy).shifted(Numbers.full(1, ceiling))
+    program = IntegerProgram(variables, Polynomials.full(1, 0), given, [*floors, room])
+    answer = program.solve(case.control)
     if answer.point is None:
         return Finding() if answer.status is Status.INFEASIBLE else None
-    state = answer.point[: model.num_variables]
-    return (
-        Finding(state)
-        if model.energy(state) <= ceiling and case.are_wrong(state[None])[0]
-        else None
-    )
+    state = answer.point[: case.model.num_variables]
+    is_wrong = case.energy_of(state) <= ceiling and case.are_wrong(state[None])[0]
+    return Finding(state) if is_wrong else None

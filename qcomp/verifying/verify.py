@@ -2,26 +2,32 @@
 
 from __future__ import annotations
 
+import math
 import os
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from qcomp.errors import Code, DataError, LimitError, SpecError, plural
+from qcomp.errors import Code, DataError, SpecError, plural
 from qcomp.limits import limited
 from qcomp.model.model import Model, compiled_of
 from qcomp.model.solution import Solution
 from qcomp.program.flat import flatten
 from qcomp.qubo_files.table import read_qubo
 from qcomp.solving.control import Control
-from qcomp.solving.exact import conflict_in, optimum_of
-from qcomp.solving.integer_program import Status
+from qcomp.solving.exact.conflict import conflict_in
+from qcomp.solving.exact.cp_sat import Status
+from qcomp.solving.exact.optimum import optimum_of
+from qcomp.verifying.certified import certificate_fault, fits_in_time
 from qcomp.verifying.decomposition import by_tree_decomposition
 from qcomp.verifying.enumeration import by_enumeration
 from qcomp.verifying.ground import Case, Finding
 from qcomp.verifying.search import by_annealing, by_integer_program, ground_state
+
+_SECONDS_BESIDE_CERTIFICATES = 20
 
 
 class Difference(NamedTuple):
@@ -49,10 +55,31 @@ def verify(model: Model, *, qubo: Any = None, time_limit: float | None = 60) -> 
     with limited():
         checked = model if qubo is None else _with_matrix(model, qubo)
         differences = _differences(checked, model)
-        verdict = _verdict(checked, control, is_compiled=not differences)
+        if model.exact and not differences:
+            verdict = _with_certificates(model, control)
+        else:
+            verdict = _verdict(checked, control, is_compiled=not differences)
     if control.interrupted:
         raise KeyboardInterrupt
     return replace(verdict, differences=differences)
+
+
+def _with_certificates(model: Model, control: Control) -> Verdict:
+    """The routes through the matrix trust less, so they have the first word, and can overrule."""
+    is_checked = fits_in_time(model, control)
+    fault = certificate_fault(model) if is_checked else None
+    is_certified = is_checked and fault is None and not control.should_stop()
+    with control.share(1, _SECONDS_BESIDE_CERTIFICATES if is_certified else math.inf) as part:
+        verdict = _verdict(model, part, is_compiled=True)
+    if fault:
+        return replace(verdict, reason=f"{verdict.reason}; a certificate is rejected: {fault}")
+    if verdict.status != "unknown" or not is_certified:
+        return verdict
+    return Verdict(
+        "proved",
+        "every ground state is a feasible optimum, by the certificates of presolve and of the "
+        "weights; the matrix is too large to search, so its entries are taken as compiled",
+    )
 
 
 def _verdict(model: Model, control: Control, is_compiled: bool) -> Verdict:
@@ -64,9 +91,7 @@ def _verdict(model: Model, control: Control, is_compiled: bool) -> Verdict:
             "refuted", f"no state is feasible: {conflict_in(program, control).message}", anything
         )
     if answer.point is None or answer.status is not Status.OPTIMAL:
-        return Verdict(
-            "unknown", "the problem's own optimum could not be proved in the time allowed"
-        )
+        return Verdict("unknown", f"the problem's own optimum is not proved: {answer.doubt}")
     case = Case(model, program.complete(answer.point[:, None])[:, 0], control)
     optimum = compiled_of(model).solution_at(case.optimum, 0).objective
     method, finding = _examine(case, is_compiled)
@@ -104,14 +129,11 @@ def _examine(case: Case, is_compiled: bool) -> tuple[str, Finding | None]:
         lowest = ground_state(case)
         if lowest is None or case.are_wrong(lowest[None])[0]:
             return "an integer program", None if lowest is None else Finding(lowest)
-        ceiling = case.model.energy(lowest)
-    try:
-        return "an integer program", by_integer_program(case, ceiling)
-    except LimitError:  # an objective of long decimals cannot be a row
-        return "", None
+        ceiling = case.energy_of(lowest)
+    return "an integer program", by_integer_program(case, ceiling)
 
 
-def _energy_of_an_optimum(case: Case) -> float | None:
+def _energy_of_an_optimum(case: Case) -> Fraction | None:
     """That of an actual state, which is checked here and not taken on trust."""
     layout = compiled_of(case.model).layout
     point = (
@@ -122,7 +144,7 @@ def _energy_of_an_optimum(case: Case) -> float | None:
     if point is None:
         return None
     state = layout.bits_for(point)
-    return None if case.are_wrong(state[None])[0] else case.model.energy(state)
+    return None if case.are_wrong(state[None])[0] else case.energy_of(state)
 
 
 def _with_matrix(model: Model, qubo: Any) -> Model:

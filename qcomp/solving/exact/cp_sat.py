@@ -8,7 +8,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from copy import copy
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any
@@ -16,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from qcomp.columns.arrays import Array
-from qcomp.cores import available_cores
 from qcomp.solving.control import Control
+from qcomp.support.cores import available_cores
 
 NO_LOWER, NO_UPPER = -(2**63), 2**63 - 1
 # In CP-SAT's own measure of work, which does not depend on the machine: about a second.
@@ -58,7 +57,7 @@ class SatModel:
 
     def copy(self) -> SatModel:
         twin = SatModel()
-        twin.low, twin.high, twin._constraints = map(copy, (self.low, self.high, self._constraints))
+        twin.low, twin.high, twin._constraints = self.low[:], self.high[:], self._constraints[:]
         return twin
 
     def add_column(self, low: int, high: int) -> int:

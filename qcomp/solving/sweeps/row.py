@@ -16,8 +16,8 @@ from qcomp.data.supply import DataItem, DataItems
 from qcomp.model.model import compiled_of
 from qcomp.program.flat import flatten
 from qcomp.solving.control import Control
-from qcomp.solving.exact import optimum_of
-from qcomp.solving.integer_program import Status
+from qcomp.solving.exact.cp_sat import Status
+from qcomp.solving.exact.optimum import optimum_of
 
 _SECONDS_FOR_OPTIMUM = 60
 _FEWEST_SECONDS = 5
