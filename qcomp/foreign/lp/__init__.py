@@ -1,0 +1,1 @@
+"""CPLEX's LP format, in the dialects of the tools that write it."""

@@ -1,0 +1,101 @@
+"""A text as arrays of words, so that readers work once per distinct word and not per word."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from qcomp.columns.arrays import Array, first_true, join, mask_of
+from qcomp.data.textfile import TextFile
+
+# No decoded text holds it, and `split` does not take it for a space.
+_LINE_END = "\0"
+_CHARACTERS_AT_ONCE = 2**18
+_NUMBER = re.compile(r"[-+]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[ed][-+]?[0-9]++)?|inf|infinity)")
+
+
+@dataclass(frozen=True, eq=False)
+class Words:
+    """Word w is spellings[ids[w]], and stands on the line lines[w].
+
+    "a b\\na" has the spellings a and b, the ids [0, 1, 0] and the lines [1, 1, 2].
+    """
+
+    file: TextFile
+    spellings: list[str]
+    ids: Array
+    lines: Array
+
+    @staticmethod
+    def of(file: TextFile, text: str) -> Words:
+        """`text` is the file's, with its comments blanked."""
+        table: dict[str, int] = defaultdict(count().__next__, {_LINE_END: -1})
+        blocks = []
+        for block in _blocks(text):
+            words = block.replace("\n", f" {_LINE_END} ").split()
+            blocks.append(np.fromiter(map(table.__getitem__, words), np.int32, len(words)))
+        ids = join(blocks)
+        places = np.flatnonzero(ids >= 0)
+        return Words(file, list(table)[1:], ids[places], places - np.arange(-1, len(places) - 1))
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __getitem__(self, place: int) -> str:
+        return self.spellings[self.ids[place]]  # type: ignore[no-any-return]
+
+    def texts(self, places: Array | slice) -> list[str]:
+        return list(map(self.spellings.__getitem__, self.ids[places].tolist()))
+
+    def numbers(self, places: Array, may_be_endless: bool = False) -> Array:
+        ids = self.ids[places]
+        used = np.flatnonzero(mask_of(ids, len(self.spellings)))
+        by_id = np.zeros(len(self.spellings))
+        by_id[used] = _floats(list(map(self.spellings.__getitem__, used.tolist())))
+        values: Array = by_id[ids]
+        wrong = first_true(np.isnan(values) if may_be_endless else ~np.isfinite(values))
+        if wrong is not None:
+            place = places[wrong]
+            wanted = "a number" if np.isnan(values[wrong]) else "a finite number"
+            message = f"expected {wanted}, but found `{self[place][:40]}`"
+            raise self.file.error(self.lines[place], message)
+        return values
+
+
+def float_of(word: str) -> float:
+    """NaN unless the whole word is a number. Fortran's `1D3` and `inf` are numbers."""
+    word = word.lower()
+    return float(word.replace("d", "e")) if _NUMBER.fullmatch(word) else math.nan
+
+
+def first_seen(ids: Array, size: int) -> tuple[Array, Array]:
+    """The distinct ids in order of appearance and, by id below `size`, its rank there or -1."""
+    first = np.full(size, len(ids))
+    np.minimum.at(first, ids, np.arange(len(ids)))
+    order = ids[np.sort(first[first < len(ids)])]
+    rank = np.full(size, -1)
+    rank[order] = np.arange(len(order))
+    return order, rank
+
+
+def _floats(words: list[str]) -> list[float]:
+    together = "".join(words)
+    if together.isascii() and "_" not in together:  # which `float` alone would take
+        with suppress(ValueError):
+            return list(map(float, words))
+    return list(map(float_of, words))
+
+
+def _blocks(text: str) -> Iterator[str]:
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _CHARACTERS_AT_ONCE) + 1 or len(text)
+        yield text[start:end]
+        start = end
