@@ -18,14 +18,13 @@ from qcomp.errors import (
 if TYPE_CHECKING:
     from qcomp.compiler import compile_problem
     from qcomp.data.reading import read_data
-    from qcomp.model.model import Model
+    from qcomp.model.model import Model, Result
     from qcomp.model.solution import Solution
     from qcomp.qubo_files.table import read_qubo, write_qubo
     from qcomp.reports.explain import explain
     from qcomp.reports.plots import plot
     from qcomp.solving.hardware.embed import embed
     from qcomp.solving.hardware.embedding import Embedding
-    from qcomp.solving.result import Result
     from qcomp.solving.solve import solve
     from qcomp.verifying.verify import Verdict, verify
 
@@ -59,7 +58,7 @@ __all__ = [
 _HOMES = {
     "Embedding": "solving.hardware.embedding",
     "Model": "model.model",
-    "Result": "solving.result",
+    "Result": "model.model",
     "Solution": "model.solution",
     "Verdict": "verifying.verify",
     "compile_problem": "compiler",

@@ -13,10 +13,8 @@ from qcomp.grounding.grounder import ground
 from qcomp.language.catalogue import is_source_text, source_of
 from qcomp.language.checker import read_spec
 from qcomp.limits import limited
-from qcomp.lowering.lower import lower
 from qcomp.lowering.options import Options
-from qcomp.model.compiled import Compiled
-from qcomp.model.model import Model
+from qcomp.model.model import Model, model_of
 from qcomp.program.flat import flatten
 from qcomp.program.program import Program
 from qcomp.support.files import suffix_of
@@ -63,14 +61,4 @@ def compile_program(program: Program, options: Options) -> Model:
         from qcomp.presolve.rules import presolve
 
         flat = presolve(flat, program.declared, options.level)
-    lowered = lower(flat, program.declared, options)
-    return Model(
-        lowered.matrix,
-        lowered.offset,
-        program.sense,
-        exact=not lowered.doubts,
-        name=program.name,
-        warnings=program.warnings + lowered.doubts,
-        _penalties=lowered.penalties,
-        _compiled=Compiled(program, lowered.layout, options),
-    )
+    return model_of(program, flat, options)

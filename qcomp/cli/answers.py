@@ -6,10 +6,10 @@ import sys
 from typing import Any
 
 from qcomp.cli.terminal import print_facts, print_json
-from qcomp.model.model import Model, compiled_of
+from qcomp.model.model import Model, Result, compiled_of
+from qcomp.model.reads import result_facts
 from qcomp.model.solution import Solution
 from qcomp.model.summaries import value_lines
-from qcomp.solving.result import Result, result_facts
 
 _MOST_REASONS = 10
 

@@ -10,8 +10,8 @@ from qcomp.cli.answers import print_result
 from qcomp.cli.problem_arguments import add_problem, compile_arguments, model_from, summarise
 from qcomp.cli.solver_arguments import add_solver, solved
 from qcomp.lowering.options import EVERYTHING
-from qcomp.model.model import Model
-from qcomp.solving.result import Interrupted, Result
+from qcomp.model.model import Model, Result
+from qcomp.solving.control import Interrupted
 
 EXAMPLE = "qcomp solve dominating_set --example"
 

@@ -6,9 +6,8 @@ import argparse
 from typing import Any
 
 from qcomp.cli.terminal import progress_line
-from qcomp.model.model import Model
+from qcomp.model.model import Model, Result
 from qcomp.solving.hardware.chains import TREATMENTS
-from qcomp.solving.result import Result
 from qcomp.solving.solve import SOLVERS, solve
 
 TOPOLOGY_HELP = "chimera:12, pegasus:16, zephyr:12 (any size), or a file with a chip's graph"

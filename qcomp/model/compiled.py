@@ -17,6 +17,7 @@ from qcomp.lowering.options import Options
 from qcomp.model.lets import Lets, column_at
 from qcomp.model.solution import Solution, Violation
 from qcomp.program.batch import float_values, whole_values
+from qcomp.program.flat import FlatProgram
 from qcomp.program.program import ChoiceFamily, Constraint, Program
 from qcomp.program.rows import Rows
 
@@ -37,6 +38,8 @@ class Compiled:
     program: Program
     layout: Layout
     options: Options
+    # What lowering started from, so that it can be run again with other weights.
+    presolved: FlatProgram
 
     def judge(self, reads: Array) -> Judgement:
         """`reads` has one row of bits per read."""

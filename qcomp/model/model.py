@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
@@ -12,14 +13,21 @@ import numpy as np
 from scipy import sparse
 
 from qcomp.columns.arrays import Array, first_true
-from qcomp.errors import Code, DataError, listing, plural
+from qcomp.errors import Code, DataError, QcompWarning, SpecError, plural
+from qcomp.limits import lifted, limited
+from qcomp.lowering.lower import lower
+from qcomp.lowering.options import Options
 from qcomp.lowering.weights.choice import Penalty
 from qcomp.model.compiled import Compiled
 from qcomp.model.matrices import bqm_of, couplers_of, ising_fields_of
+from qcomp.model.reads import Reads
+from qcomp.model.samples import checked_bits, reads_of
 from qcomp.model.solution import Solution
 from qcomp.model.summaries import bits_summary, presolve_summary, weight_summaries
 from qcomp.model.unconstrained import compiled_from_matrix
 from qcomp.model.warm_start import point_of
+from qcomp.program.flat import FlatProgram
+from qcomp.program.program import Program
 from qcomp.support.document import Heading, Paragraph, Table, html_fragment
 
 if TYPE_CHECKING:
@@ -95,6 +103,44 @@ class Model:
         state = checked_bits(self, bits)
         return self._record.solution(state, self.energy(state))
 
+    def decode_all(self, samples: Any, *, order: str | None = None) -> Result:
+        """Judge an outside solver's samples, of bits or of spins.
+
+        They are a dimod or OpenJij sample set, a 2-D array, or a list of samples. With
+        `order="qiskit"` they are Qiskit's counts or strings, in which bit 0 comes last.
+
+        >>> model = qcomp.compile_problem("var a, b: binary maximize 2*a + b require a != b\\n")
+        >>> result = model.decode_all({"01": 30, "11": 10}, order="qiskit")
+        >>> result.best.values, result.feasible_fraction
+        ({'a': 1, 'b': 0}, 0.75)
+        """
+        with limited():
+            return Result(self, "the given samples", *reads_of(self, samples, order))
+
+    def with_penalty(self, penalty: float | Mapping[str, float] | None) -> Model:
+        """The model that `penalty=` would have given, without grounding or presolving again.
+
+        It replaces any earlier `penalty`: the weights that it leaves out are proved ones.
+
+        >>> model = qcomp.compile_problem("var a, b: binary maximize a + b require one: a != b\\n")
+        >>> heavier = model.with_penalty({"one": 10})
+        >>> heavier.penalties["one"].weight, heavier.exact
+        (10.0, True)
+        """
+        compiled = self._compiled
+        if compiled is None:
+            message = "this model is a bare matrix, so it has no penalties to weigh"
+            note = "a .qpm file keeps the constraints; other formats do not"
+            raise SpecError(Code.BAD_OPTION, message, note=note)
+        options = replace(compiled.options, penalty=Options.of(0, penalty, None).penalty)
+        options.check_names(compiled.program)
+        with lifted():
+            model = model_of(compiled.program, compiled.presolved, options)
+        for message in model.warnings:
+            if message not in compiled.program.warnings:
+                warnings.warn(message, QcompWarning, stacklevel=2)
+        return model
+
     def encode(self, values: Mapping[str, Any] | Solution) -> Array:
         """The bits for these values of the variables, with the best slack and helper bits."""
         compiled = self._record
@@ -139,6 +185,37 @@ class Model:
         return dict(zip(pairs, entries.data.tolist())) | idle
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Reads):
+    """What a solver found. `solver` says what ran, and `info` holds its settings and figures.
+
+    A read is one run of a sampler, and gives one string of bits. The fractions are of all reads,
+    those discarded for a broken chain included.
+
+    >>> model = qcomp.compile_problem("var a, b: binary maximize 2*a + b require a != b\\n")
+    >>> result = qcomp.solve(model, reads=10, seed=1)
+    >>> result.best.objective, result.reads, result.optimal
+    (2, 10, False)
+    """
+
+    model: Model
+
+
+def model_of(program: Program, presolved: FlatProgram, options: Options) -> Model:
+    """The last stage of compiling, and the only one that weights enter."""
+    lowered = lower(presolved, program.declared, options)
+    return Model(
+        lowered.matrix,
+        lowered.offset,
+        program.sense,
+        exact=not lowered.doubts,
+        name=program.name,
+        warnings=program.warnings + lowered.doubts,
+        _penalties=lowered.penalties,
+        _compiled=Compiled(program, lowered.layout, options, presolved),
+    )
+
+
 def compiled_of(model: Model) -> Compiled:
     """The record that the stages after compiling work from."""
     return model._record
@@ -160,37 +237,3 @@ def model_facts(model: Model) -> list[tuple[str, str]]:
 def has_names(model: Model) -> bool:
     """Whether the bits have labels other than their positions."""
     return bool(model._compiled) or model.labels != [*map(str, range(model.num_variables))]
-
-
-def checked_bits(model: Model, bits: Any) -> Array:
-    """A sample in any form that `decode` takes, as an array of bits."""
-    if hasattr(bits, "keys"):
-        labels = model._label_tuple
-        missing, unknown = [x for x in labels if x not in bits], set(bits.keys()) - set(labels)
-        if missing or unknown:
-            fault = (
-                f"lacks {listing(missing, most=4)}"
-                if missing
-                else f"has the unknown {listing(sorted(map(str, unknown)), most=4)}"
-            )
-            raise DataError(Code.BAD_SAMPLE, f"the sample {fault}")
-        bits = [bits[label] for label in labels]
-    elif isinstance(bits, str):
-        bits = ["01".find(char) for char in bits]
-    try:
-        state = np.asarray(bits if hasattr(bits, "__len__") else list(bits))
-    except (TypeError, ValueError):
-        raise DataError(
-            Code.BAD_SAMPLE, "a sample is a sequence of bits, or a mapping from labels"
-        ) from None
-    if state.shape != (model.num_variables,):
-        found = plural(len(state), "bit") if state.ndim == 1 else f"the shape {state.shape}"
-        raise DataError(
-            Code.BAD_SAMPLE,
-            f"the sample has {found}, but the model has {plural(model.num_variables, 'bit')}",
-        )
-    wrong = first_true((state != 0) & (state != 1))
-    if wrong is not None:
-        note = "turn spins into bits first: (s + 1) // 2" if state[wrong] == -1 else None
-        raise DataError(Code.BAD_SAMPLE, f"bit {wrong} of the sample is neither 0 nor 1", note=note)
-    return state.astype(np.int64)

@@ -32,7 +32,7 @@ def compiled_from_matrix(
     flat, none = flatten(program), np.zeros(0, np.int64)
     options = Options.of(0, None, None)
     codebook = Codebook.of(flat, program.declared, options)
-    return Compiled(program, Layout(flat, codebook, size, size, none, none, ()), options)
+    return Compiled(program, Layout(flat, codebook, size, size, none, none, ()), options, flat)
 
 
 def as_polynomial(matrix: sparse.csr_array, offset: float) -> Polynomials:

@@ -8,9 +8,8 @@ import numpy as np
 
 from qcomp.columns.arrays import Array
 from qcomp.errors import Code, SolverError, SpecError, plural
-from qcomp.model.model import compiled_of
+from qcomp.model.model import Result, compiled_of
 from qcomp.solving.hardware.embedding import Embedding, source_graph
-from qcomp.solving.result import Result
 
 _MOST_LABELS = 60
 _PLAIN, _FAINT = "#e2e8f0", "#b8c2cc"

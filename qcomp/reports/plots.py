@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from qcomp.errors import Code, SpecError, listing, plural
-from qcomp.model.model import Model, compiled_of
+from qcomp.model.model import Model, Result, compiled_of
 from qcomp.reports.drawings import draw_embedding, draw_solution
 from qcomp.solving.hardware.embedding import Embedding
-from qcomp.solving.result import Result
 
 KINDS = ("matrix", "solution", "objectives", "embedding")
 

@@ -1,4 +1,7 @@
-"""An outside solver's output: bits, spins, qbsolv's report, JSON by label, a dimod sample set."""
+"""Takes a file of an outside solver's output, and yields a `Result`.
+
+It holds bits, spins, qbsolv's report, JSON by label, counts, or a sample set of dimod or OpenJij.
+"""
 
 from __future__ import annotations
 
@@ -6,30 +9,42 @@ import re
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
-from qcomp.columns.arrays import Array
 from qcomp.data.textfile import TextFile, parse_json
-from qcomp.errors import Code, DataError
-from qcomp.model.model import Model, checked_bits
-from qcomp.solving.result import Result
+from qcomp.errors import DataError
+from qcomp.model.model import Model, Result
+from qcomp.model.samples import reads_of
 from qcomp.support.files import PathLike
 
 _SPINS = {"+": 1, "-": -1}
 
 
-def read_samples(model: Model, path: PathLike) -> Result:
+def read_samples(model: Model, path: PathLike, order: str | None = None) -> Result:
     file = TextFile.open(path)
     text = file.text.strip()
     if text.startswith(("{", '"')) or re.match(r"\[\s*[\[{\"]|\[[^\]]*,[^\]]*\]\Z", text):
-        samples, occurrences = _from_json(file)
+        lines, samples = [], _from_json(file)
     else:
-        samples, occurrences = _from_lines(file, model.num_variables), None
-    if not samples:
+        lines = _from_lines(file, model.num_variables)
+        samples = [row for _, row in lines]
+    if isinstance(samples, list) and not samples:
         raise file.error(1, "it holds no sample")
-    bits = np.array([_as_bits(model, file, *each) for each in samples], np.int8)
-    counts = np.ones(len(bits), np.int64) if occurrences is None else occurrences
-    return Result(model, f"the sample in {file.name}", bits, counts)
+    try:
+        return Result(model, f"the sample in {file.name}", *reads_of(model, samples, order))
+    except DataError as error:
+        place = next((place for place, row in lines if _is_refused(model, row, order)), "")
+        error.message = f"{file.name}{place}: {error.message}"
+        error.note = error.note or (
+            "decode from the .qpm, or give the same data and options as when the QUBO was compiled"
+        )
+        raise
+
+
+def _is_refused(model: Model, row: Any, order: str | None) -> bool:
+    try:
+        reads_of(model, [row], order)
+    except DataError:
+        return True
+    return False
 
 
 def _from_lines(file: TextFile, size: int) -> list[tuple[str, Any]]:
@@ -58,40 +73,12 @@ def _from_lines(file: TextFile, size: int) -> list[tuple[str, Any]]:
     return rows or [("", [])] * (size == 0)
 
 
-def _from_json(file: TextFile) -> tuple[list[tuple[str, Any]], Array | None]:
+def _from_json(file: TextFile) -> Any:
+    """A sample set's `type` is the name of its class, which a library may have derived."""
     document = parse_json(file)
-    if isinstance(document, dict) and document.get("type") == "SampleSet":
+    if isinstance(document, dict) and isinstance(document.get("type"), str):
         import dimod
 
         with file.parsing("a dimod sample set"):
-            samples = dimod.SampleSet.from_serializable(document)
-        rows = [dict(zip(samples.variables, row)) for row in samples.record.sample.tolist()]
-        return [("", row) for row in rows], np.asarray(samples.record.num_occurrences, np.int64)
-    is_many = isinstance(document, list) and document and isinstance(document[0], list | dict | str)
-    return [("", each) for each in (document if is_many else [document])], None
-
-
-def _as_bits(model: Model, file: TextFile, place: str, sample: Any) -> Array:
-    """A sample with a -1 in it is of spins. Keys may be labels, numbers, or our LP names."""
-    if isinstance(sample, dict):
-        sample = {str(key): value for key, value in sample.items()}
-        prefix = "x" if "x0" in sample else ""
-        numbers = [f"{prefix}{bit}" for bit in range(model.num_variables)]
-        if sample.keys() == set(numbers) and sample.keys() != set(model.labels):
-            sample = [sample[key] for key in numbers]
-    values = list(sample.values()) if isinstance(sample, dict) else sample
-    if isinstance(values, list) and -1 in values:
-        if 0 in values:
-            raise DataError(
-                Code.BAD_SAMPLE,
-                f"{file.name}{place}: the sample has both 0 and -1: is it bits, or spins?",
-            )
-        values = [0 if value == -1 else value for value in values]
-    try:
-        return checked_bits(
-            model, dict(zip(sample, values)) if isinstance(sample, dict) else values
-        )
-    except DataError as error:
-        error.message = f"{file.name}{place}: {error.message}"
-        error.note = error.note or "give the same data and options as when the QUBO was compiled"
-        raise
+            return dimod.SampleSet.from_serializable(document)
+    return document

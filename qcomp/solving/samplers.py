@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 
 from qcomp.errors import Code, QcompWarning, SpecError, did_you_mean
-from qcomp.model.model import Model, compiled_of
+from qcomp.model.model import Model, Result, compiled_of
 from qcomp.solving.remote import awaited, check_hybrid_limits
-from qcomp.solving.result import Result
 from qcomp.solving.samples import sampled
 
 

@@ -11,13 +11,12 @@ from qcomp.errors import Code, SolverError, SpecError, did_you_mean, listing
 from qcomp.limits import check_limit, limited
 from qcomp.model.certifying import presolve_fault
 from qcomp.model.matrices import bqm_of
-from qcomp.model.model import Model, compiled_of
+from qcomp.model.model import Model, Result, compiled_of
 from qcomp.solving.annealing import Schedule, anneal, temperatures
-from qcomp.solving.control import Control, positive
+from qcomp.solving.control import Control, Interrupted, positive
 from qcomp.solving.exact.conflict import conflict_in
 from qcomp.solving.exact.cp_sat import Status
 from qcomp.solving.exact.optimum import optimum_of
-from qcomp.solving.result import Interrupted, Result
 from qcomp.solving.samplers import nothing_to_sample, with_sampler
 from qcomp.solving.tabu import tabu_search
 

@@ -6,7 +6,7 @@ import warnings
 from typing import Any
 
 from qcomp.errors import Code, QcompWarning, SpecError
-from qcomp.model.model import Model
+from qcomp.model.model import Model, Result
 from qcomp.solving.annealing import Schedule, anneal, temperatures
 from qcomp.solving.control import Control
 from qcomp.solving.hardware.chains import EmbeddedModel, Settings
@@ -15,7 +15,6 @@ from qcomp.solving.hardware.embedding import fitted, saved_topology
 from qcomp.solving.hardware.ranges import worst_overshoot
 from qcomp.solving.hardware.service import connected, sample_in_jobs
 from qcomp.solving.hardware.topologies import target_of
-from qcomp.solving.result import Result
 from qcomp.solving.samplers import nothing_to_sample, with_sampler
 
 _READS = 1000

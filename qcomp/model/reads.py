@@ -1,4 +1,4 @@
-"""What a solver found, judged by the user's constraints."""
+"""Takes a solver's reads, which are rows of bits, and judges them by the user's constraints."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from qcomp.columns.texts import show_member
 from qcomp.errors import QcompWarning, listing, plural
 from qcomp.model.certifying import presolve_fault
 from qcomp.model.compiled import Judgement
-from qcomp.model.model import Model, compiled_of
+from qcomp.model.samples import Qubo
 from qcomp.model.solution import Solution
 from qcomp.model.summaries import value_lines
 from qcomp.support.document import Heading, Listing, Table, html_fragment
@@ -28,13 +28,10 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
-    """`solver` says what ran, and `info` holds its settings and figures.
+class Reads:
+    """All of a `Result` but the type of its model, whose `decode_all` makes one."""
 
-    The fractions are of all reads, those discarded for a broken chain included.
-    """
-
-    model: Model
+    model: Qubo
     solver: str
     _bits: Array
     _occurrences: Array
@@ -43,16 +40,18 @@ class Result:
     _floor: Fraction | None = None
     _discarded: int = 0
 
-    @staticmethod
+    @classmethod
     def of_reads(
-        model: Model,
+        cls,
+        model: Qubo,
         solver: str,
         bits: Array,
         info: Mapping[str, Any],
         floor: Fraction | None = None,
         discarded: int = 0,
-    ) -> Result:
-        return Result(model, solver, bits, np.ones(len(bits), np.int64), info, floor, discarded)
+    ) -> Self:
+        """Each row of `bits` occurred once."""
+        return cls(model, solver, bits, np.ones(len(bits), np.int64), info, floor, discarded)
 
     def __repr__(self) -> str:
         found = "nothing feasible" if self.best is None else f"best {self.best.objective}"
@@ -61,7 +60,7 @@ class Result:
     def _repr_html_(self) -> str:
         lines = ["no feasible solution was found"]
         if self.best is not None:
-            lines = value_lines(compiled_of(self.model).program, self.best)
+            lines = value_lines(self.model._record.program, self.best)
         shown = [line if len(line) < 400 else line[:400] + " ..." for line in lines[:20]]
         shown += ["..."] * (len(lines) > 20)
         facts = Table((), result_facts(self), "ll")
@@ -81,15 +80,15 @@ class Result:
         if not len(self._ranked):
             return None
         # Floats rank the reads; exact arithmetic settles those that floats cannot tell apart.
-        objective = compiled_of(self.model).program.objective
+        objective = self.model._record.program.objective
         rivals = self._distinct(np.flatnonzero(self._reached_best))[:64]
-        points = compiled_of(self.model).points(self._bits[rivals])[0].T
+        points = self.model._record.points(self._bits[rivals])[0].T
         return np.asarray(min(points, key=lambda point: objective.at(point).item(0)))
 
     @cached_property
     def solutions(self) -> list[Solution]:
         """The distinct feasible solutions, best first."""
-        compiled, seen = compiled_of(self.model), set()
+        compiled, seen = self.model._record, set()
         solutions = []
         for read in self._distinct(self._ranked):
             point = compiled.points(self._bits[read][None])[0][:, 0]
@@ -101,7 +100,7 @@ class Result:
     @property
     def optimal(self) -> bool:
         """True only if `best` attains the `bound`, in exact arithmetic."""
-        objective, point = compiled_of(self.model).program.objective, self._best_point
+        objective, point = self.model._record.program.objective, self._best_point
         return point is not None and objective.at(point).item(0) == self._proved_floor
 
     @property
@@ -113,12 +112,12 @@ class Result:
         limit = plain(floor)
         if limit > floor and not self.optimal:
             limit = math.nextafter(limit, -math.inf)
-        return compiled_of(self.model).program.sign * limit + 0
+        return self.model._record.program.sign * limit + 0
 
     @cached_property
     def _proved_floor(self) -> Fraction | None:
         """A floor of the presolved program counts only if presolve's certificates pass."""
-        compiled = compiled_of(self.model)
+        compiled = self.model._record
         program, flat = compiled.program, compiled.layout.flat
         if not len(program.objective.coefficients):
             return program.objective.constant.item(0)
@@ -165,12 +164,12 @@ class Result:
 
     @cached_property
     def _judged(self) -> Judgement:
-        return compiled_of(self.model).judge(self._bits)
+        return self.model._record.judge(self._bits)
 
     @property
     def _objectives(self) -> Array:
         """In the user's sense."""
-        return compiled_of(self.model).program.sign * self._judged.objective
+        return self.model._record.program.sign * self._judged.objective
 
     @cached_property
     def _ranked(self) -> Array:
@@ -188,7 +187,7 @@ class Result:
 
     def _distinct(self, reads: Array) -> list[int]:
         """The first of those that agree on the variables' bits."""
-        own = self._bits[reads, : compiled_of(self.model).layout.codebook.declared_bits]
+        own = self._bits[reads, : self.model._record.layout.codebook.declared_bits]
         first: dict[bytes, int] = {}
         for read, bits in zip(reads.tolist(), own):
             first.setdefault(bits.tobytes(), read)
@@ -196,20 +195,12 @@ class Result:
 
     def _solution(self, point: Array) -> Solution:
         """Its energy is that with the best helper bits, whatever the read had."""
-        compiled = compiled_of(self.model)
+        compiled = self.model._record
         bits = compiled.layout.bits_for(point - compiled.layout.flat.base)
         return compiled.solution_at(point, self.model.energy(bits))
 
 
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C, carrying the `result` so far."""
-
-    def __init__(self, result: Result) -> None:
-        super().__init__()
-        self.result = result
-
-
-def result_facts(result: Result) -> list[tuple[str, str]]:
+def result_facts(result: Reads) -> list[tuple[str, str]]:
     best, info = result.best, result.info
     facts = []
     if best is not None:
