@@ -1,0 +1,1 @@
+"""The MPS format, free and fixed, with the extensions of CPLEX, Gurobi and SCIP."""
