@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 from qcomp.data.textfile import TextFile
@@ -25,13 +25,29 @@ class QuboFormat:
     # Where the offset and the labels go: "file", "comment" (which only qcomp reads) or "lost".
     offset: str = "file"
     labels: str = "file"
+    # Whether qcomp can tell, on reading it back, that the problem was one to maximise.
+    keeps_sense: bool = True
+
+
+def _write_qpm(model: Model) -> Iterator[bytes]:
+    """Imported late, since it names every record of every stage."""
+    from qcomp.qubo_files.qpm.file import write_qpm
+
+    return write_qpm(model)
+
+
+def _read_qpm(file: TextFile) -> Model:
+    from qcomp.qubo_files.qpm.file import read_qpm
+
+    return read_qpm(file)
 
 
 FORMATS = {
+    "qpm": QuboFormat(_write_qpm, _read_qpm, ".qpm"),
     "qbsolv": QuboFormat(coordinate.write_qbsolv, coordinate.read_qbsolv, ".qubo"),
     "json": QuboFormat(json_formats.write_dimod, json_formats.read_json, ".json"),
     "ising": QuboFormat(json_formats.write_ising, json_formats.read_json, ".ising"),
-    "bqm": QuboFormat(binary.write_bqm, binary.read_bqm, ".bqm"),
+    "bqm": QuboFormat(binary.write_bqm, binary.read_bqm, ".bqm", keeps_sense=False),
     "npz": QuboFormat(binary.write_npz, binary.read_npz, ".npz"),
     "bqpjson": QuboFormat(json_formats.write_bqpjson, json_formats.read_json, ".bqpjson"),
     "pauli": QuboFormat(json_formats.write_pauli, json_formats.read_json, ".pauli"),
@@ -45,8 +61,10 @@ FORMATS = {
     "mqlib": QuboFormat(
         coordinate.write_mqlib, coordinate.read_mqlib, ".mqlib", "comment", "comment"
     ),
-    "orlib_bqp": QuboFormat(coordinate.write_orlib, coordinate.read_orlib, ".bqp", "lost", "lost"),
-    "dense": QuboFormat(dense.write_dense, dense.read_dense, ".dense", "lost", "lost"),
+    "orlib_bqp": QuboFormat(
+        coordinate.write_orlib, coordinate.read_orlib, ".bqp", "lost", "lost", False
+    ),
+    "dense": QuboFormat(dense.write_dense, dense.read_dense, ".dense", "lost", "lost", False),
 }
 _OTHER_NAMES = {"qubo": "qbsolv", "dimod": "json", "dimod_json": "json", "dimod_bqm": "bqm"}
 _OTHER_NAMES |= {"matrix_market": "mtx", "orlib": "orlib_bqp", "bqp": "orlib_bqp"}
@@ -64,7 +82,15 @@ _SIGNATURES |= {
 
 
 def write_qubo(model: Model, path: PathLike, format: str | None = None) -> None:
-    """Write a model in the format that the extension names. An old file survives any failure."""
+    """Write a model in the format that the extension names. An old file survives any failure.
+
+    `.qpm` keeps the whole model, for qcomp; the others keep the matrix, for other programs.
+
+    >>> model = qcomp.compile_problem("var a, b: binary maximize 2*a + b require a != b\\n")
+    >>> qcomp.write_qubo(model, "pair.qubo")
+    >>> qcomp.read_qubo("pair.qubo").labels
+    ['a', 'b']
+    """
     if not isinstance(model, Model) or not isinstance(path, str | os.PathLike):
         raise DataError(Code.UNWRITABLE_FILE, "write_qubo takes a Model, then a path")
     name = format_for(path, format)
@@ -73,9 +99,18 @@ def write_qubo(model: Model, path: PathLike, format: str | None = None) -> None:
     warn_of_losses(model, name)
 
 
-def read_qubo(path: PathLike, format: str | None = None) -> Model:
-    """A model with no constraints, whose variables are the file's bits."""
-    with limited():
+def read_qubo(
+    path: PathLike, format: str | None = None, *, limits: Mapping[str, int] | None = None
+) -> Model:
+    """From `.qpm`, the model that was saved. From any other format, a model with no constraints,
+    whose variables are the file's bits.
+
+    >>> model = qcomp.compile_problem("var n: int in 0..7 maximize n require n <= 5\\n")
+    >>> qcomp.write_qubo(model, "number.qpm")
+    >>> qcomp.solve(qcomp.read_qubo("number.qpm"), "exact").best.values
+    {'n': 5}
+    """
+    with limited(limits):
         name = None if format is None else format_called(format)
         file = TextFile.open(*split_part(path))
         return FORMATS[name or _by_suffix(file.suffix) or _by_content(file)].read(file)
@@ -118,6 +153,12 @@ def warn_of_losses(model: Model, name: str) -> None:
         )
         message = f"the {name} format has no place for {listing(parts, 'or')}: {fate}"
         warnings.warn(message, QcompWarning, stacklevel=3)
+    if model.sense == "maximize" and not chosen.keeps_sense:
+        message = (
+            f"the {name} format cannot record that the problem maximises: the file's energy is "
+            "the objective negated, and it reads back as a problem to minimise"
+        )
+        warnings.warn(message, QcompWarning, stacklevel=3)
 
 
 def _by_suffix(suffix: str) -> str | None:
@@ -125,7 +166,7 @@ def _by_suffix(suffix: str) -> str | None:
 
 
 def _by_content(file: TextFile) -> str:
-    for magic, name in ((b"DIMODBQM", "bqm"), (b"PK\x03\x04", "npz")):
+    for magic, name in ((b"qcomp model ", "qpm"), (b"DIMODBQM", "bqm"), (b"PK\x03\x04", "npz")):
         if file.content.startswith(magic):
             return name
     for name, pattern in _SIGNATURES.items():

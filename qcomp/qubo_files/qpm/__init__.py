@@ -1,0 +1,1 @@
+"""The `.qpm` format: a compiled model, whole, as data only."""

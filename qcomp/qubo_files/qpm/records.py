@@ -1,0 +1,94 @@
+"""The only classes that a `.qpm` file may name. Each is stored as its fields, by name.
+
+A change to this list, or to a listed class's fields, changes the format: docs/contributing.md
+says what to do then.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from functools import cache
+from typing import Any, get_type_hints
+
+from qcomp.certificates.records import Window
+from qcomp.columns.index import Index
+from qcomp.columns.members import Integers, Interval, Members, Symbols, Tuples
+from qcomp.columns.numbers import Numbers
+from qcomp.columns.polynomials import Polynomials
+from qcomp.columns.sets import Sets
+from qcomp.lowering.codebook import Block, Codebook
+from qcomp.lowering.encodings.domain_wall import DomainWall, DomainWallChoice
+from qcomp.lowering.encodings.one_hot import OneHot, OneHotChoice
+from qcomp.lowering.encodings.prefix import PrefixChoice
+from qcomp.lowering.encodings.weighted import WeightedSum
+from qcomp.lowering.ladder import Ladders
+from qcomp.lowering.layout import Layout
+from qcomp.lowering.options import Options
+from qcomp.lowering.products import AllSet, Gates
+from qcomp.lowering.slack import Slack
+from qcomp.lowering.weights.choice import Penalty
+from qcomp.model.compiled import Compiled
+from qcomp.model.model import Model
+from qcomp.program.definitions import Maximum, Threshold
+from qcomp.program.flat import Evidence, FlatProgram, Role, RowFamily
+from qcomp.program.program import ChoiceFamily, Constraint, DataTable, NumberFamily, Program
+from qcomp.program.rows import Rows, Scaled
+from qcomp.program.variables import Variables
+from qcomp.support.source import Source, Span
+
+_LISTED: tuple[type, ...] = (
+    AllSet,
+    Block,
+    ChoiceFamily,
+    Codebook,
+    Compiled,
+    Constraint,
+    DataTable,
+    DomainWall,
+    DomainWallChoice,
+    Evidence,
+    FlatProgram,
+    Gates,
+    Index,
+    Integers,
+    Interval,
+    Ladders,
+    Layout,
+    Maximum,
+    Members,
+    Model,
+    NumberFamily,
+    Numbers,
+    OneHot,
+    OneHotChoice,
+    Options,
+    Penalty,
+    Polynomials,
+    PrefixChoice,
+    Program,
+    Role,
+    RowFamily,
+    Rows,
+    Scaled,
+    Sets,
+    Slack,
+    Source,
+    Span,
+    Symbols,
+    Threshold,
+    Tuples,
+    Variables,
+    WeightedSum,
+    Window,
+)
+RECORDS = {record.__name__: record for record in _LISTED}
+
+
+@cache
+def fields_of(record: type) -> dict[str, Any]:
+    """The type of each field of a dataclass or a named tuple. An enum has none."""
+    names: Any = getattr(record, "_fields", ())
+    if dataclasses.is_dataclass(record):
+        names = [field.name for field in dataclasses.fields(record) if field.init]
+    hints = get_type_hints(record) if names else {}
+    return {name: hints[name] for name in names}
