@@ -45,6 +45,8 @@ def compile_problem(
 
 
 def load_program(spec: Any, data: Any) -> Program:
+    if isinstance(spec, Program):  # that of a saved model, for other options
+        return spec
     is_text = isinstance(spec, str | os.PathLike)
     if not is_text or (suffix_of(spec) in (".lp", ".mps") and not is_source_text(spec)):
         from qcomp.foreign.models import import_program

@@ -1,5 +1,6 @@
 """Answers to use: the values of `let`s, frames, and files for a spreadsheet."""
 
+import csv
 import dataclasses
 import itertools
 import json
@@ -7,6 +8,7 @@ import pickle
 
 import networkx as nx
 import numpy as np
+import openpyxl
 import pytest
 
 import qcomp
@@ -96,3 +98,61 @@ def test_frames_name_their_columns_after_the_sets():
     }
     assert best.to_frame("out").to_dict("list") == {"City": ["A", "B"], "out": [0, 1]}
     assert best.to_frame("n").to_dict("list") == {"n": [3]}
+
+
+NAMES = ["=A1", "+1+1", "@x", "#N/A", 'Zoë, "Z"', "007", "bell\a", "_x0041_"]
+SHIFTS = """given Who: set given G: graph
+var works[Who, 1..2]: binary var link[E]: binary var n: int in -2..0
+let load[w in Who] = sum(works[w, 1..2]) let constant = 5
+minimize n - sum(link) + sum(works[Who, 1]) require for w in Who: load[w] == 1"""
+
+
+def solved_to(name, command, file):
+    file("m.qp", SHIFTS)
+    file("d.json", json.dumps({"Who": NAMES, "G": [["p", "q"]]}))
+    return command("solve", "m.qp", "d.json", "--solver", "exact", "--json", "-o", name)
+
+
+def test_an_answer_as_csv(command, file, tmp_path):
+    assert solved_to("a.csv", command, file).status == 0
+    with open(tmp_path / "a.csv", encoding="utf-8-sig", newline="") as text:
+        header, *rows = csv.reader(text)
+    assert header == ["name", "Who", "1..2", "E.1", "E.2", "value"]
+    assert rows[:3] == [
+        ["objective", "", "", "", "", "-3"],
+        ["works", "'=A1", "1", "", "", "0"],
+        ["works", "'=A1", "2", "", "", "1"],
+    ]
+    assert ["link", "", "", "p", "q", "1"] in rows and ["n", "", "", "", "", "-2"] in rows
+    assert [row[1] for row in rows if row[0] == "load"] == ["'=A1", "'+1+1", "'@x", *NAMES[3:]]
+
+
+def test_an_answer_as_a_workbook(command, file, tmp_path):
+    from openpyxl.utils.escape import unescape
+
+    assert solved_to("a.xlsx", command, file).status == 0
+    book = openpyxl.load_workbook(tmp_path / "a.xlsx")
+    assert book.sheetnames == ["Summary", "works", "link", "load"]
+    assert {("objective", -3), ("proved optimal", True), ("n", -2)} <= set(book["Summary"].values)
+    assert [(unescape(who), load) for who, load in book["load"].values] == [
+        ("Who", "load"),
+        *((name, 1) for name in NAMES),
+    ]
+    assert {cell.data_type for cell in book["load"]["A"]} == {"s"}
+
+
+def test_an_answer_as_json(command, file, tmp_path):
+    run = solved_to("a.json", command, file)
+    answer = json.loads((tmp_path / "a.json").read_text())
+    assert answer == json.loads(run.out)
+    assert answer["lets"] == {"load": dict.fromkeys(NAMES, 1)}
+
+
+def test_an_answer_never_replaces_an_input_and_needs_a_solution(command, file, tmp_path):
+    assert "is an input" in solved_to("d.json", command, file).err
+    assert json.loads((tmp_path / "d.json").read_text())["Who"] == NAMES
+    assert ".csv, .xlsx or .json" in solved_to("a.txt", command, file).err
+    assert "no such folder" in solved_to("absent/a.csv", command, file).err
+    file("two.qp", "var a, b: binary require a != b"), file("bits", "11")
+    run = command("decode", "two.qp", "--sample", "bits", "-o", "a.csv")
+    assert run.status == 1 and "not written" in run.err and not (tmp_path / "a.csv").exists()

@@ -126,7 +126,7 @@ OTHER_READERS = {
 
 
 @pytest.mark.parametrize("large", [1e15, 7])
-@pytest.mark.parametrize("name", FORMATS)
+@pytest.mark.parametrize("name", [name for name in FORMATS if name != "qpm"])
 def test_another_reader_gets_the_same_energies(name, large, tmp_path):
     model = model_with([1e-7, -2, large, 1 / 3], [3, -1e-7])
     found = OTHER_READERS[name](written(model, name, tmp_path), model)
@@ -152,7 +152,7 @@ def test_a_format_says_what_it_cannot_hold(name, model, tmp_path):
         name in ("coo", "mqlib", "orlib_bqp", "dense", "mtx", "mtx_symmetric")
     )
     assert ("labels" in text) == (
-        name not in ("qbsolv", "json", "ising", "bqm", "npz", "bqpjson", "pauli")
+        name not in ("qpm", "qbsolv", "json", "ising", "bqm", "npz", "bqpjson", "pauli")
     )
 
 
@@ -231,3 +231,14 @@ def test_an_unknown_kind_of_variable_is_named(q3, file, tmp_path):
     text = written(q3, "json", tmp_path).read_text().replace('"BINARY"', '"INTEGER"')
     with pytest.raises(qcomp.DataError, match=r"`variable_type` must be .* not 'INTEGER'"):
         qcomp.read_qubo(file("m.json", text))
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_a_sense_is_kept_or_its_loss_is_announced(name, tmp_path):
+    model = qcomp.compile_problem("var a, b: binary maximize a + 2*a*b\n")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        path = written(model, name, tmp_path)
+    is_announced = any("maximises" in str(each.message) for each in caught)
+    assert qcomp.read_qubo(path, name).sense == "maximize" or is_announced
+    assert is_announced == (name in ("bqm", "dense"))

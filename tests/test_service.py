@@ -1,6 +1,7 @@
 """The limits that D-Wave's solvers declare, and Ctrl-C during a job. All on mocks."""
 
 import _thread
+import signal
 import threading
 from itertools import count
 
@@ -145,7 +146,10 @@ def stuck_at_job(sampler, number):
 @pytest.mark.parametrize(
     ("solver", "job", "reads_kept"), [("hybrid", 1, 0), ("qpu", 1, 0), ("qpu", 2, 5)]
 )
-def test_ctrl_c_does_not_wait_for_a_job(solver, job, reads_kept, monkeypatch):
+def test_ctrl_c_does_not_wait_for_a_job(solver, job, reads_kept, monkeypatch, request):
+    # A run that a shell put in the background starts with Ctrl-C ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     model = qcomp.compile_problem("var a, b: binary\nminimize a - b")
     sampler = stuck_at_job(Hybrid() if solver == "hybrid" else Advantage2(), job)
     sampler.properties["num_reads_range"] = [1, 5]

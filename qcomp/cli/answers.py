@@ -1,34 +1,91 @@
-"""Prints a result or a solution, as text or as JSON."""
+"""Takes a result or a solution, and prints it as text or JSON, or writes it to a file."""
 
 from __future__ import annotations
 
+import argparse
+import json
+import os
 import sys
 from typing import Any
 
 from qcomp.cli.terminal import print_facts, print_json
+from qcomp.cli.wildcards import with_wildcards_expanded
+from qcomp.columns.index import Index
+from qcomp.errors import Code, DataError
 from qcomp.model.model import Model, Result, compiled_of
 from qcomp.model.reads import result_facts
-from qcomp.model.solution import Solution
+from qcomp.model.solution import Solution, lets_of
 from qcomp.model.summaries import value_lines
+from qcomp.reports.answer_tables import as_csv, as_workbook
+from qcomp.support.files import suffix_of, write_safely
 
 _MOST_REASONS = 10
+
+
+def add_answer_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="also write the answer, as .csv, .xlsx or .json"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def check_output(options: argparse.Namespace, *inputs: str) -> None:
+    """Before any work is done, so that none is lost."""
+    path = options.output
+    if path is None:
+        return
+    if suffix_of(path) not in (".csv", ".xlsx", ".json"):
+        message = f"an answer is written to .csv, .xlsx or .json, not to {path}"
+        raise DataError(Code.UNKNOWN_FORMAT, message)
+    if not os.path.isdir(os.path.dirname(path) or "."):
+        raise DataError(Code.UNWRITABLE_FILE, f"cannot write {path}: there is no such folder")
+    for argument in [options.spec, *with_wildcards_expanded(options.data), *inputs]:
+        for name in (argument, argument.partition("=")[2]):
+            if os.path.exists(name) and os.path.exists(path) and os.path.samefile(name, path):
+                message = f"the answer would overwrite {path}, which is an input"
+                raise DataError(Code.UNWRITABLE_FILE, message)
+
+
+def deliver(result: Result, options: argparse.Namespace, fallback: Solution | None = None) -> int:
+    """Print the answer, write it if that was asked for, and give the exit status."""
+    status = print_result(result, options.json, fallback)
+    if options.output and result.best is None:
+        print(f"{options.output} is not written, since there is no answer", file=sys.stderr)
+    elif options.output:
+        write_safely(options.output, [_as_file(result, suffix_of(options.output))])
+    return status
+
+
+def _as_file(result: Result, suffix: str) -> bytes:
+    best = result.best
+    assert best is not None
+    if suffix == ".json":
+        return json.dumps(result_json(result, best), default=str, indent=1).encode() + b"\n"
+    if suffix == ".csv":
+        return as_csv(best)
+    facts = [("problem", result.model.name), ("objective", best.objective)]
+    facts += [("proved optimal", result.optimal), *result_facts(result)[1:]]
+    return as_workbook(best, facts)
+
+
+def result_json(result: Result, solution: Solution | None) -> dict[str, Any]:
+    return solution_json(result.model, solution) | {
+        "optimal": result.optimal,
+        "bound": result.bound,
+        "solver": result.solver,
+        "reads": result.reads,
+        "feasible_fraction": result.feasible_fraction,
+        "best_fraction": result.best_fraction,
+        "most_broken": result.most_broken,
+        **result.info,
+    }
 
 
 def print_result(result: Result, as_json: bool, fallback: Solution | None = None) -> int:
     """`fallback` is an infeasible solution to show if there is no feasible one."""
     solution = result.best or fallback
     if as_json:
-        document = solution_json(result.model, solution) | {
-            "optimal": result.optimal,
-            "bound": result.bound,
-            "solver": result.solver,
-            "reads": result.reads,
-        }
-        shares = {
-            "feasible_fraction": result.feasible_fraction,
-            "best_fraction": result.best_fraction,
-        }
-        print_json(document | shares | {"most_broken": result.most_broken, **result.info})
+        print_json(result_json(result, solution))
     else:
         if result.best is None:
             print("no feasible solution was found")
@@ -56,15 +113,12 @@ def solution_json(model: Model, solution: Solution | None) -> dict[str, Any]:
     for family in compiled_of(model).program.declared:
         if not family.name:
             values |= {str(key): solution[key] for key in family.index.keys()}
-        elif family.index.axes:
-            keys = family.index.keys()
-            texts = [label[len(family.name) + 1 : -1] for label in family.index.labels(family.name)]
-            is_plain = all(type(key) is str for key in keys)
-            values[family.name] = dict(
-                zip(keys if is_plain else texts, solution[family.name].values())
-            )
         else:
-            values[family.name] = solution[family.name]
+            value = solution[family.name]
+            entries = list(value.values()) if family.index.axes else [value]
+            values[family.name] = _family_json(family.index, entries)
+    lets = lets_of(solution)
+    outcomes = {name: _family_json(*lets.entries(name)) for name in lets.outcomes} if lets else {}
     broken = {
         name: [each._asdict() for each in getattr(solution, name)]
         for name in ("violations", "soft_violations")
@@ -73,6 +127,16 @@ def solution_json(model: Model, solution: Solution | None) -> dict[str, Any]:
         "objective": solution.objective,
         "feasible": solution.feasible,
         "values": values,
+        "lets": outcomes,
         "energy": solution.energy,
         **broken,
     }
+
+
+def _family_json(index: Index, entries: list[Any]) -> Any:
+    if not index.axes:
+        return entries[0]
+    keys = index.keys()
+    if not all(type(key) is str for key in keys):
+        keys = [label[2:-1] for label in index.labels("x")]
+    return dict(zip(keys, entries))

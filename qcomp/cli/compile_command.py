@@ -7,6 +7,7 @@ import sys
 
 from qcomp.cli.problem_arguments import add_problem, model_from, summarise
 from qcomp.cli.qubo_output import add_format, write_output
+from qcomp.model.model import compiled_of
 from qcomp.qubo_files.table import format_for
 
 EXAMPLE = "qcomp compile dominating_set --example -o q3.qubo"
@@ -25,6 +26,8 @@ def run(options: argparse.Namespace) -> int:
     model = model_from(options)
     write_output(model, options, format_name)
     summarise(model)
-    if not options.level and any(len(each.weights) for each in model.penalties.values()):
+    if not compiled_of(model).options.level and any(
+        len(each.weights) for each in model.penalties.values()
+    ):
         print("-O1 and -O2 give smaller QUBOs that are easier to sample.", file=sys.stderr)
     return 0

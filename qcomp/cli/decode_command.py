@@ -1,19 +1,19 @@
 """Read an outside solver's output back in the problem's terms.
 
-Give the same data and options as when the QUBO was compiled.
+Give the .qpm file that was saved with the QUBO, or the same data and options as it had.
 """
 
 from __future__ import annotations
 
 import argparse
 
-from qcomp.cli.answers import print_result
+from qcomp.cli.answers import add_answer_options, check_output, deliver
 from qcomp.cli.problem_arguments import add_problem, model_from
 from qcomp.limits import limited
 from qcomp.model.samples import ORDERS
 from qcomp.solving.sample_files import read_samples
 
-EXAMPLE = "qcomp decode dominating_set --example --sample bits.txt"
+EXAMPLE = "qcomp decode q3.qpm --sample bits.txt -o answer.csv"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -25,12 +25,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         choices=ORDERS,
         help="where bit 0 stands in a string: first, or last as in Qiskit",
     )
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_answer_options(parser)
 
 
 def run(options: argparse.Namespace) -> int:
+    check_output(options, options.sample)
     model = model_from(options)
     with limited():
         result = read_samples(model, options.sample, options.order)
     lowest = None if result.best else model.decode(min(result._bits, key=model.energy))
-    return print_result(result, options.json, lowest)
+    return deliver(result, options, lowest)

@@ -11,7 +11,7 @@ from qcomp.cli.solver_arguments import TOPOLOGY_HELP
 from qcomp.cli.terminal import print_facts, print_json
 from qcomp.errors import Code, LimitError, QcompError, SolverError, SpecError
 from qcomp.lowering.options import EVERYTHING
-from qcomp.model.model import Model
+from qcomp.model.model import Model, compiled_of
 from qcomp.solving.hardware.embed import embed
 from qcomp.solving.hardware.embedding import Embedding, fitted, saved_topology
 from qcomp.solving.hardware.service import connected
@@ -55,7 +55,8 @@ def run(options: argparse.Namespace) -> int:
     if options.best:
         flags, model, embedding = _best(options, target)
     else:
-        flags, model = f"-O{options.level}", model_from(options)
+        model = model_from(options)
+        flags = f"-O{compiled_of(model).options.level}"
         embedding = (
             fitted(options.embedding, model, target)
             if options.embedding

@@ -17,7 +17,7 @@ from qcomp.data.scalars import member_from_text
 from qcomp.data.supply import DataItem, DataItems
 from qcomp.data.textfile import parse_number
 from qcomp.errors import Code, SpecError
-from qcomp.language.catalogue import example_data, problem_names
+from qcomp.language.catalogue import example_data, is_saved_model, problem_names
 from qcomp.lowering.options import EVERYTHING
 from qcomp.model.model import Model, compiled_of, model_facts
 from qcomp.qubo_files.table import FORMATS, read_qubo
@@ -26,7 +26,7 @@ from qcomp.support.files import STANDARD_STREAM, split_part, suffix_of
 _QUBO_SUFFIXES = {each.suffix for each in FORMATS.values()} - {"", ".lp"}
 
 
-def add_problem(parser: argparse.ArgumentParser, level: int | None = 0) -> None:
+def add_problem(parser: argparse.ArgumentParser, usual_level: str = "0") -> None:
     add_spec(parser)
     parser.add_argument(
         "data",
@@ -37,21 +37,19 @@ def add_problem(parser: argparse.ArgumentParser, level: int | None = 0) -> None:
     parser.add_argument(
         "--example", action="store_true", help="use a shipped problem's sample data"
     )
-    usual = "2, or 0 for the exact solver" if level is None else level
     parser.add_argument(
         "-O",
         dest="level",
         type=int,
         choices=(0, 1, 2),
-        default=level,
-        help=f"the level of optimisation (default {usual})",
+        help=f"the level of optimisation (default {usual_level}; a .qpm keeps its own)",
     )
     add_compile_options(parser)
 
 
 def add_spec(parser: argparse.ArgumentParser) -> None:
     spec = parser.add_argument(
-        "spec", metavar="SPEC", help="a shipped problem; a .qp, .lp or .mps file; or a QUBO"
+        "spec", metavar="SPEC", help="a shipped problem; a .qp, .lp or .mps file; a .qpm; or a QUBO"
     )
     spec.completer = _specs  # type: ignore[attr-defined]
 
@@ -59,7 +57,7 @@ def add_spec(parser: argparse.ArgumentParser) -> None:
 def _specs(prefix: str, **_: Any) -> list[str]:
     from argcomplete.completers import FilesCompleter
 
-    return [*problem_names(), *FilesCompleter(("qp", "lp", "mps"))(prefix=prefix)]
+    return [*problem_names(), *FilesCompleter(("qp", "qpm", "lp", "mps"))(prefix=prefix)]
 
 
 def add_compile_options(parser: argparse.ArgumentParser) -> None:
@@ -145,16 +143,34 @@ def _value(text: str) -> Any:
 
 
 def model_from(options: argparse.Namespace, **overrides: Any) -> Model:
+    if is_saved_model(options.spec):
+        return _saved_model(options, overrides)
     if suffix_of(options.spec) in _QUBO_SUFFIXES and not options.data:
-        return read_qubo(options.spec)
+        return read_qubo(options.spec, limits=limits_in(options))
     items = [data_item(each, options.data_format) for each in with_wildcards_expanded(options.data)]
     if options.example:
         items.append(DataItem(example_data(options.spec)))
     names = [item.name for item in items if item.name]
     for name in (name for name in names if names.count(name) > 1):
         raise SpecError(Code.BAD_OPTION, f"`{name}` is given twice")
-    arguments = {"optimize": options.level, **compile_arguments(options), **overrides}
+    arguments = {"optimize": options.level or 0, **compile_arguments(options), **overrides}
     return compile_problem(options.spec, DataItems(items), **arguments)
+
+
+def _saved_model(options: argparse.Namespace, overrides: dict[str, Any]) -> Model:
+    """As it was saved. An option that is given replaces the saved one, and the rest stay."""
+    if options.data or options.example:
+        note = "for other data, compile the .qp file again"
+        raise SpecError(Code.BAD_OPTION, f"{options.spec} has its data in it already", note=note)
+    model = read_qubo(options.spec, limits=limits_in(options))
+    given = {"optimize": options.level, **compile_arguments(options), **overrides}
+    changes = {key: value for key, value in given.items() if value not in (None, {})}
+    compiled, limits = compiled_of(model), changes.pop("limits", None)
+    if changes.get("optimize") == compiled.options.level:
+        del changes["optimize"]
+    if changes.keys() <= {"penalty"}:
+        return model.with_penalty(changes["penalty"]) if changes else model
+    return compile_problem(compiled.program, limits=limits, **compiled.options.arguments | changes)
 
 
 def summarise(model: Model) -> None:

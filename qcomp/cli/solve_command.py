@@ -6,9 +6,10 @@ import argparse
 import sys
 import warnings
 
-from qcomp.cli.answers import print_result
+from qcomp.cli.answers import add_answer_options, check_output, deliver
 from qcomp.cli.problem_arguments import add_problem, compile_arguments, model_from, summarise
 from qcomp.cli.solver_arguments import add_solver, solved
+from qcomp.language.catalogue import is_saved_model
 from qcomp.lowering.options import EVERYTHING
 from qcomp.model.model import Model, Result
 from qcomp.solving.control import Interrupted
@@ -17,13 +18,14 @@ EXAMPLE = "qcomp solve dominating_set --example"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_problem(parser, level=None)
+    add_problem(parser, "2, or 0 for the exact solver")
     add_solver(parser)
     parser.add_argument("--jobs", type=int, metavar="N", help="how many cores to use (default all)")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_answer_options(parser)
 
 
 def run(options: argparse.Namespace) -> int:
+    check_output(options)
     model = _model(options)
     if options.solver != "exact" or options.level is not None:
         summarise(model)
@@ -34,11 +36,13 @@ def run(options: argparse.Namespace) -> int:
         result = stop.result
     if result.best is None:
         print(f"try {_remedies(result, options)}", file=sys.stderr)
-    return print_result(result, options.json)
+    return deliver(result, options)
 
 
 def _model(options: argparse.Namespace) -> Model:
     """The exact solver reads no matrix, so it gets the cheapest, and the constraints as written."""
+    if is_saved_model(options.spec):
+        return model_from(options)
     if options.level is not None or options.solver != "exact":
         return model_from(options, optimize=2 if options.level is None else options.level)
     with warnings.catch_warnings():

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from qcomp.errors import Code, SpecError, did_you_mean
 from qcomp.language.tokens import STATEMENT_WORDS
-from qcomp.support.files import PathLike, decode, display_name, plain_lines, read_bytes
+from qcomp.support.files import PathLike, decode, display_name, plain_lines, read_bytes, suffix_of
 from qcomp.support.source import Source
 
 # Inside the package when it is installed from a wheel, and beside it in a checkout.
@@ -56,9 +56,16 @@ def is_source_text(spec: PathLike) -> bool:
     return isinstance(spec, str) and ("\n" in spec or "\r" in spec)
 
 
+def is_saved_model(spec: PathLike) -> bool:
+    return not is_source_text(spec) and suffix_of(spec) == ".qpm"
+
+
 def source_of(spec: PathLike) -> Source:
     if is_source_text(spec):
         return Source("<text>", plain_lines(str(spec)))
+    if is_saved_model(spec):
+        message = f"{display_name(spec)} is compiled already, and this needs a problem's text"
+        raise SpecError(Code.BAD_OPTION, message, note="in Python, open it with read_qubo")
     if (
         isinstance(spec, str)
         and spec != "-"

@@ -62,6 +62,12 @@ class Options:
                 raise _bad(f"there is no encoding {kind!r}", note)
         return Options(int(optimize), weights, kinds)
 
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The keywords of `compile_problem` that give these options."""
+        settings = dict(vars(self))
+        return {"optimize": settings.pop("level"), **settings}
+
     def check_names(self, program: Program) -> None:
         variables = [name for family in program.declared for name in _names_in(family)]
         known = {"penalty": [*(each.name for each in program.hard), *variables]}

@@ -62,7 +62,7 @@ FORMATS = {
         coordinate.write_mqlib, coordinate.read_mqlib, ".mqlib", "comment", "comment"
     ),
     "orlib_bqp": QuboFormat(
-        coordinate.write_orlib, coordinate.read_orlib, ".bqp", "lost", "lost", False
+        coordinate.write_orlib, coordinate.read_orlib, ".bqp", "lost", "lost"
     ),
     "dense": QuboFormat(dense.write_dense, dense.read_dense, ".dense", "lost", "lost", False),
 }

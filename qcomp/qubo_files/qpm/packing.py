@@ -47,7 +47,8 @@ class Packer:
         return self._plain(value)
 
     def _entry(self, value: Any) -> dict[str, Any]:
-        name = type(value).__name__
+        kind: type = type(value)
+        name = kind.__name__
         if isinstance(value, np.ndarray):
             return self._array(value)
         if isinstance(value, sparse.csr_array):
@@ -55,7 +56,7 @@ class Packer:
             return {"matrix": [*map(self.pack, parts)], "shape": [*map(int, value.shape)]}
         if isinstance(value, Enum):
             return {"enum": name, "member": value.name}
-        fields = {field: self.pack(getattr(value, field)) for field in fields_of(type(value))}
+        fields = {field: self.pack(getattr(value, field)) for field in fields_of(kind)}
         return {"record": name, "fields": fields}
 
     def _array(self, array: Array) -> dict[str, Any]:

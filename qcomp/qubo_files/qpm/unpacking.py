@@ -22,11 +22,8 @@ from qcomp.columns.arrays import Array
 from qcomp.limits import check_limit
 from qcomp.qubo_files.qpm.records import RECORDS, fields_of
 
-_DTYPES = {
-    name: np.dtype(name)
-    for name in ("bool", "float32", "float64")
-    + tuple(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64))
-}
+# Bools, whole numbers and floats.
+_DTYPES = {each.name: np.dtype(each.name) for each in map(np.dtype, "?bhiqBHIQfd")}
 _FROM_TEXT: dict[str, Callable[[str], Any]] = {
     "int": lambda text: int(text, 16),
     "float": float,
@@ -120,8 +117,9 @@ def _is_of_type(value: Any, hint: Any) -> bool:
     if not isinstance(value, (int, float) if origin is float else origin):
         return False
     if isinstance(value, Mapping) and arguments:
-        return all(all(map(_is_of_type, pair, arguments)) for pair in value.items())
-    if origin is tuple and arguments and arguments[-1] is not Ellipsis:
+        keys, items = arguments
+        return all(_is_of_type(k, keys) and _is_of_type(v, items) for k, v in value.items())
+    if isinstance(value, tuple) and origin is tuple and arguments and arguments[-1] is not Ellipsis:
         return len(value) == len(arguments) and all(map(_is_of_type, value, arguments))
     if isinstance(value, list | tuple) and arguments and arguments[0] is not Any:
         return all(_is_of_type(item, arguments[0]) for item in value)
