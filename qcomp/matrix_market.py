@@ -8,7 +8,7 @@ from typing import Any
 
 from scipy import sparse
 
-from qcomp.textfile import TextFile
+from qcomp.textfile import Line, TextFile
 
 
 def read_matrix_market(file: TextFile) -> tuple[Any, bool]:
@@ -16,7 +16,8 @@ def read_matrix_market(file: TextFile) -> tuple[Any, bool]:
     from scipy.io import mmread
 
     banner = file.header("", "a `%%MatrixMarket` line")
-    if banner.words[0].lower() != "%%matrixmarket" or "complex" in banner.words:
+    banner = banner._replace(words=[word.lower() for word in banner.words])
+    if banner.words[0] != "%%matrixmarket" or "complex" in banner.words:
         raise file.error(banner.number, "expected `%%MatrixMarket matrix coordinate real ...`")
     lines = list(file.lines("%"))
     if not lines or len(lines[0].words) not in (2, 3):
@@ -35,6 +36,9 @@ def read_matrix_market(file: TextFile) -> tuple[Any, bool]:
         for at, word in enumerate(words):
             whole = (width > 1 and at < 2) or "integer" in banner.words
             words[at] = str((file.integer if whole else file.number)(word, number))
+    if width == 3 and "general" not in banner.words:
+        _refuse_mirrored(file, lines[1:])
+    banner.words[0] = "%%MatrixMarket"
     tidy = "".join(" ".join(line.words) + "\n" for line in (banner, *lines))
     try:
         return sparse.coo_array(mmread(io.BytesIO(tidy.encode()))), is_pattern
@@ -42,3 +46,12 @@ def read_matrix_market(file: TextFile) -> tuple[Any, bool]:
         place = re.match(r"Line (\d+): (.*)", str(error))
         line = (banner, *lines)[min(int(place[1]) - 1, len(lines))].number if place else None
         raise file.error(line, place[2] if place else str(error)) from None
+
+
+def _refuse_mirrored(file: TextFile, entries: list[Line]) -> None:
+    """SciPy mirrors every entry, so one that stands in both triangles would count twice."""
+    cells = {(row, column) for _, (row, column, _), _ in entries}
+    for number, (row, column, _), _ in entries:
+        if int(row) < int(column) and (column, row) in cells:
+            message = f"the entry {row} {column} also stands as {column} {row}"
+            raise file.error(number, message, "keep one triangle, or call the matrix `general`")

@@ -5,17 +5,24 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
-from decimal import Decimal
+from dataclasses import dataclass, replace
+from decimal import Context, Decimal
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, KeyTable, distinct, is_increasing, join, joint_keys
+from qcomp.columns.arrays import Array, KeyTable, distinct, is_increasing, join, joint_keys, mask_of
 from qcomp.columns.numbers import Numbers, plain
 from qcomp.columns.texts import unique_texts
+
+# Fewer digits than a root is held to, so that two ways to compute it round alike.
+_ROOT_DIGITS = Context(prec=60)
+
+
+class Irrational(Fraction):
+    """A root as a member. It is rounded, so arithmetic on it is approximate again."""
 
 
 class Universe(ABC):
@@ -39,15 +46,26 @@ class Universe(ABC):
         return self._find_foreign(column)
 
     def find_values(self, values: Iterable[Hashable]) -> Array:
-        position_of = self._position_of.get
-        return np.array([position_of(value, -1) for value in values], np.int64)
+        values, position_of = list(values), self._position_of.get
+        found = np.array([position_of(value, -1) for value in values], np.int64)
+        lost = np.flatnonzero(found < 0)
+        found[lost] = [position_of(_plainest(values[at]), -1) for at in lost.tolist()]
+        return found
 
     def numbers_at(self, positions: Array) -> Numbers | None:
         """The members as numbers, if they all are."""
         used, rank = distinct(positions)
         exact = [exact_number(self.members[at]) for at in positions[used].tolist()]
         numbers = [value for value in exact if value is not None]
-        return Numbers.of_fractions(numbers).take(rank) if len(numbers) == len(exact) else None
+        if len(numbers) < len(exact):
+            return None
+        column = Numbers.of_fractions(numbers).take(rank)
+        return replace(column, approximate=True) if Irrational in map(type, numbers) else column
+
+    @property
+    def turnable(self) -> Array | None:
+        """Which members are edges of a `graph`, that (v, u) finds too; None if none is."""
+        return None
 
     @property
     def parts(self) -> tuple[Members, ...] | None:
@@ -64,7 +82,13 @@ class Universe(ABC):
 
     @cached_property
     def _position_of(self) -> dict[Any, int]:
-        return {member: position for position, member in enumerate(self.members)}
+        position_of = {member: position for position, member in enumerate(self.members)}
+        if not {Fraction, Decimal}.isdisjoint(map(type, position_of)):
+            position_of = {_plainest(each): at for each, at in position_of.items()} | position_of
+        if self.turnable is not None:
+            edges = np.flatnonzero(self.turnable).tolist()
+            position_of |= {self.members[at][::-1]: at for at in edges}
+        return position_of
 
     def _find_foreign(self, column: Members) -> Array:
         used, rank = distinct(column.positions)
@@ -84,8 +108,9 @@ class Members:
             if high - low < 2**53:
                 return Members(Interval(low, high - low + 1), numbers.top - low)
         unique, inverse = np.unique(numbers.top, return_inverse=True)
-        values = [_as_member(Fraction(top, numbers.bottom)) for top in unique.tolist()]
-        return Members(Symbols(values), inverse)
+        as_member = _as_rounded_member if numbers.approximate else _as_member
+        values = intern([as_member(Fraction(top, numbers.bottom)) for top in unique.tolist()])
+        return values.take(inverse)
 
     @staticmethod
     def of_parts(parts: Sequence[Members]) -> Members:
@@ -95,11 +120,18 @@ class Members:
 
     @staticmethod
     def concat(columns: Sequence[Members]) -> Members:
+        """One column, in which equal members have equal positions."""
         columns = [column for column in columns if len(column)] or columns[:1]
         for candidate in _likeliest_supersets([column.universe for column in columns]):
             positions = join([candidate.find(column) for column in columns])
             if (positions >= 0).all():
                 return Members(candidate, positions)
+        merged = Members._in_new_universe(columns)
+        is_edge = join([column.are_edges() for column in columns], bool)
+        return merged._with_edges(is_edge) if is_edge.any() else merged
+
+    @staticmethod
+    def _in_new_universe(columns: Sequence[Members]) -> Members:
         if all(isinstance(column.universe, Integers | Interval) for column in columns):
             numbers = [column.numbers() for column in columns]
             return Members.of_numbers(Numbers.concat([each for each in numbers if each]))
@@ -109,6 +141,27 @@ class Members:
         values = [value for column in columns for value in column.values()]
         universe = Symbols(list(dict.fromkeys(values)))
         return Members(universe, universe.find_values(values))
+
+    def _with_edges(self, is_edge: Array) -> Members:
+        """The marked rows are edges, so a pair that is one of them turned round becomes it."""
+        universe, size = self.universe, len(self.universe)
+        is_marked = mask_of(self.positions[is_edge], size)
+        edges = np.flatnonzero(is_marked)
+        turned = universe.find(Members(universe, edges).turned())
+        # Two graphs may hold one edge in opposite directions: the earlier stands for both.
+        gives_way = (turned >= 0) & (~is_marked[turned] | (turned > edges))
+        spelling = np.arange(size)
+        spelling[turned[gives_way]] = edges[gives_way]
+        kept, positions = np.unique(spelling[self.positions], return_inverse=True)
+        return Members(_marked(universe.select(kept), is_marked[kept]), positions)
+
+    def are_edges(self) -> Array:
+        turnable = self.universe.turnable
+        return np.zeros(len(self), bool) if turnable is None else turnable[self.positions]
+
+    def turned(self) -> Members:
+        """(v, u) for each pair (u, v)."""
+        return Members.of_parts((self.parts() or ())[::-1])
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -205,6 +258,7 @@ class Symbols(Universe):
 
     values: list[Any]
     whole: Symbols | None = None
+    edges: Array | None = None
 
     def __len__(self) -> int:
         return len(self.values)
@@ -213,17 +267,26 @@ class Symbols(Universe):
     def members(self) -> list[Any]:
         return self.values
 
+    @property
+    def turnable(self) -> Array | None:
+        return self.edges
+
     def select(self, positions: Array) -> Universe:
         part = universe_of(Members(self, positions).values())
-        return Symbols(part.values, self.whole or self) if isinstance(part, Symbols) else part
+        part = Symbols(part.values, self.whole or self) if isinstance(part, Symbols) else part
+        return part if self.edges is None else _marked(part, self.edges[positions])
 
 
 @dataclass(frozen=True, eq=False)
 class Tuples(Universe):
-    """Tuples, held by component. Among `unordered` pairs, (v, u) finds (u, v)."""
+    """Tuples, held by component. Among `unordered` pairs, (v, u) finds (u, v).
+
+    Where edges are mixed with other pairs, that holds only for those that `edges` marks.
+    """
 
     components: tuple[Members, ...]
     unordered: bool = False
+    edges: Array | None = None
 
     def __len__(self) -> int:
         return len(self.components[0])
@@ -236,10 +299,22 @@ class Tuples(Universe):
     def parts(self) -> tuple[Members, ...]:
         return self.components
 
+    @property
+    def turnable(self) -> Array | None:
+        return np.broadcast_to(True, len(self)) if self.unordered else self.edges
+
     def select(self, positions: Array) -> Universe:
-        return Tuples(tuple(part.take(positions) for part in self.components), self.unordered)
+        part = Tuples(tuple(each.take(positions) for each in self.components), self.unordered)
+        return part if self.edges is None else _marked(part, self.edges[positions])
 
     def find_parts(self, parts: Sequence[Members]) -> Array:
+        found = self._find_as_written(parts)
+        if self.edges is None:
+            return found
+        turned = self._find_as_written(parts[::-1])
+        return np.where((turned >= 0) & self.edges[turned], turned, found)
+
+    def _find_as_written(self, parts: Sequence[Members]) -> Array:
         if len(parts) != len(self.components):
             return np.full(len(parts[0]), -1)
         wanted = [mine.universe.find(part) for mine, part in zip(self.components, parts)]
@@ -250,14 +325,6 @@ class Tuples(Universe):
             return self._table.find(mixed_radix(wanted, sizes))
         keys = joint_keys([join([p.positions, w]) for p, w in zip(self.components, wanted)])
         return KeyTable(keys[: len(self)]).find(keys[len(self) :])
-
-    def find_values(self, values: Iterable[Hashable]) -> Array:
-        values = list(values)
-        found = super().find_values(values)
-        if self.unordered:
-            turned = super().find_values(v[::-1] if isinstance(v, tuple) else v for v in values)
-            return np.where(found < 0, turned, found)
-        return found
 
     @cached_property
     def _table(self) -> KeyTable:
@@ -271,6 +338,18 @@ class Tuples(Universe):
 
 def is_unordered(universe: Universe) -> bool:
     return isinstance(universe, Tuples) and universe.unordered
+
+
+def holds_edges(universe: Universe) -> bool:
+    """Whether a member can be written in two ways, because it is an edge or has one in it."""
+    parts = universe.parts or ()
+    return universe.turnable is not None or any(holds_edges(part.universe) for part in parts)
+
+
+def _marked(universe: Universe, edges: Array) -> Universe:
+    if edges.any() and isinstance(universe, Tuples | Symbols):
+        return replace(universe, edges=edges)
+    return universe
 
 
 def integers(values: Array) -> Universe:
@@ -328,10 +407,32 @@ def _as_member(value: Fraction) -> Hashable:
     return plain(value) if abs(value) < 1e300 and exact_number(float(value)) == value else value
 
 
+def _as_rounded_member(value: Fraction) -> Hashable:
+    """sqrt(18) and 3 * sqrt(2) are one member, and sqrt(2)^2 / 6 is a third."""
+
+    def rounded(number: Fraction) -> Decimal:
+        return _ROOT_DIGITS.divide(number.numerator, number.denominator)
+
+    digits, simple = rounded(value), value.limit_denominator(10**18)
+    if rounded(simple) == digits:
+        return _as_member(simple)
+    is_short = len(digits.normalize(_ROOT_DIGITS).as_tuple().digits) < 40
+    return _as_member(Fraction(digits)) if is_short else Irrational(digits)
+
+
+def _plainest(member: Any) -> Any:
+    """Python holds Decimal("0.1") and Fraction(1, 10) to differ from 0.1; here they do not."""
+    number = exact_number(member) if type(member) in (Fraction, Decimal) else None
+    return member if number is None else _as_member(Fraction(number))
+
+
 def _likeliest_supersets(universes: Sequence[Universe]) -> list[Universe]:
-    """Edges first, because only they know that (v, u) is (u, v); then the largest."""
-    edges = [each for each in universes if is_unordered(each)]
-    return [max(group, key=len) for group in (edges, universes, wholes(universes)) if group]
+    """The largest; but among edges only one that knows that (v, u) is (u, v)."""
+    if len(set(universes)) > 1 and any(map(holds_edges, universes)):
+        groups = [[each for each in universes if is_unordered(each)]]
+    else:
+        groups = [list(universes), wholes(universes)]
+    return [max(group, key=len) for group in groups if group]
 
 
 def wholes(universes: Sequence[Universe]) -> list[Universe]:

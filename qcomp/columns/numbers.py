@@ -18,9 +18,9 @@ _MACHINE_LIMIT = 2**62
 _SHORT = 64
 _MOST_BITS = 20_000
 _MOST_DENOMINATOR_BITS = 4096
-# An irrational is held to 80 decimals, and counts as equal to whatever lies within 10^-40 of it.
+# An irrational is held to 80 digits, and counts as equal to whatever shares the first 50.
 _APPROXIMATION = 10**80
-_TOLERANCE = 10**40
+_TOLERANCE = 10**50
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,7 +147,9 @@ class Numbers:
         if other._is_zero and len(other) == len(self):
             return self
         left, right, bottom = self._aligned(other)
-        return Numbers(left + right, bottom, self.approximate or other.approximate)
+        if self.approximate or other.approximate:
+            return Numbers(_without_residue(left + right, abs(left)), bottom, approximate=True)
+        return Numbers(left + right, bottom)
 
     def __sub__(self, other: Numbers) -> Numbers:
         return self + -other
@@ -171,8 +173,8 @@ class Numbers:
     def floor_divide(self, divisor: Numbers) -> Numbers:
         left, right, _ = self._aligned(divisor)
         if self.approximate or divisor.approximate:
-            right = right.astype(object)
-            left, right = left.astype(object) * _TOLERANCE + right, right * _TOLERANCE
+            left, right = left.astype(object), right.astype(object)
+            left, right = left * _TOLERANCE + abs(left) * np.sign(right), right * _TOLERANCE
         return Numbers(left // right).compact()
 
     def floor(self) -> Numbers:
@@ -207,11 +209,8 @@ class Numbers:
         return result.compact().take(inverse)
 
     def sign(self) -> Array:
-        if not self.approximate and self.top.dtype != object:
-            signs: Array = np.sign(self.top)
-            return signs
-        noise = self.bottom // _TOLERANCE if self.approximate else 0
-        return np.subtract(np.greater(self.top, noise), np.less(self.top, -noise), dtype=np.int64)
+        signs: Array = np.sign(self.top).astype(np.int64, copy=False)
+        return signs
 
     def is_whole(self) -> Array:
         if self.bottom == 1:
@@ -227,7 +226,10 @@ class Numbers:
         if self._is_constant:
             return Numbers(counts_of(starts)) * self.with_top(_repeated(self.top, len(starts) - 1))
         longest = int(counts_of(starts).max(initial=0))
-        return self.with_top(reduce_segments(np.add, self._widened(self.peak * longest), starts))
+        sums = reduce_segments(np.add, self._widened(self.peak * longest), starts)
+        if self.approximate:
+            sums = _without_residue(sums, reduce_segments(np.maximum, abs(self.top), starts))
+        return self.with_top(sums)
 
     def max_by(self, starts: Array) -> Numbers:
         return self.with_top(reduce_segments(np.maximum, self.top, starts))
@@ -282,6 +284,11 @@ def shown(value: Fraction | int) -> str:
     if value.denominator == 1 and abs(value.numerator) < 10**18:
         return str(value.numerator)
     return f"{(Decimal(value.numerator) / Decimal(value.denominator)).normalize():.12g}"
+
+
+def _without_residue(sums: Array, summands: Array) -> Array:
+    """Where approximations cancel, only their rounding is left, and the true sum is zero."""
+    return np.where(abs(sums) <= summands.astype(object) // _TOLERANCE, 0, sums)
 
 
 def _repeated(first: Array, size: int) -> Array:

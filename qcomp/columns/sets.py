@@ -22,7 +22,7 @@ from qcomp.columns.arrays import (
     starts_by_owner,
     starts_of,
 )
-from qcomp.columns.members import Integers, Interval, Members, Universe, is_unordered
+from qcomp.columns.members import Integers, Interval, Members, Universe, holds_edges, is_unordered
 from qcomp.limits import check_limit
 
 
@@ -124,7 +124,11 @@ class Sets:
         return np.append(stored - self.starts[segments], -1)[match]
 
     def contains(self, members: Members) -> Array:
-        return self.rank_of(members) >= 0
+        found = self.rank_of(members) >= 0
+        mine, theirs = self.items.universe, members.universe
+        if holds_edges(theirs) and theirs is not mine and not is_unordered(mine):
+            found |= self._within(theirs).rank_of(members) >= 0
+        return found
 
     def union(self, other: Sets) -> Sets:
         (left_owners, left), (right_owners, right) = self.expand(), other.expand()
@@ -133,7 +137,8 @@ class Sets:
 
     def intersect(self, other: Sets) -> Sets:
         """Walks the smaller side, so that `V intersect N(v)` costs as much as `N(v)`."""
-        is_mixed = is_unordered(self.items.universe) != is_unordered(other.items.universe)
+        sides = self.items.universe, other.items.universe
+        is_mixed = any(map(holds_edges, sides)) and not all(map(is_unordered, sides))
         if is_mixed or self.counts.sum() <= other.counts.sum():
             return self._filtered(other, keep=True)
         owners, items = other.expand()
@@ -146,6 +151,10 @@ class Sets:
     def without(self, other: Sets) -> Sets:
         return self._filtered(other, keep=False)
 
+    def equals(self, other: Sets) -> Array:
+        """Sizes do not tell: {(0, 1), (1, 0)} names just one edge."""
+        return np.equal(self.without(other).counts + other.without(self).counts, 0)
+
     def _within(self, universe: Universe) -> Sets:
         """The members that the universe has, as it spells them."""
         found = universe.find(self.items)
@@ -155,7 +164,5 @@ class Sets:
 
     def _filtered(self, other: Sets, keep: bool) -> Sets:
         owners, items = self.expand()
-        if is_unordered(items.universe) and not is_unordered(other.items.universe):
-            other = other._within(items.universe)
         kept = other.take(owners).contains(items) == keep
         return Sets.of_segments(starts_by_owner(owners[kept], len(self)), items.take(kept))

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import reprlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from qcomp.columns.arrays import Array, distinct, first_true, mask_of
+from qcomp.columns.arrays import Array, distinct, first_true, mask_of, run_starts
 from qcomp.columns.index import Index, describe_set
-from qcomp.columns.members import Tuples, Universe
+from qcomp.columns.members import Tuples, Universe, is_unordered
+from qcomp.columns.sets import Sets
 from qcomp.columns.texts import show_member
+from qcomp.data.frames import is_pandas, items_of
+from qcomp.data.pair_matrices import values_at
 from qcomp.data.scalars import as_member, find_leniently, is_mapping, member_from_text
 from qcomp.errors import Code, DataError, plural
 from qcomp.limits import check_limit
@@ -33,22 +36,34 @@ class Record(NamedTuple):
 
 
 def entries_of(
-    name: str, raw: Any, index: Index, axis_names: Sequence[str], holds_sets: bool
+    name: str,
+    raw: Any,
+    index: Index,
+    axis_names: Sequence[str],
+    holds_sets: bool,
+    sets: Sequence[Sets],
 ) -> tuple[Array, Any]:
-    """Which entries of the index the data has, and their values as they were given."""
+    """Which entries of the index the data has, and their values as they were given.
+
+    `sets` are those declared so far, which order the sides of a matrix over pairs.
+    """
     if not index.axes:
         return np.zeros(1, np.int64), [np.asarray(raw)[()] if getattr(raw, "ndim", 1) == 0 else raw]
     declared = f"{name}[{', '.join(axis_names)}]"
     array = None if holds_sets else _numeric_array(raw, declared)
     if array is not None:
-        return np.arange(len(index)), _laid_over(array, index, declared)
+        return np.arange(len(index)), _laid_over(array, index, sets, declared)
     found = records(raw, [len(axis.parts or "1") for axis in index.axes], holds_sets, declared)
     if not found:
         return np.zeros(0, np.int64), []
     if _fills_ragged_rows(found, index):
         return np.arange(len(index)), [record.value for record in found]
     columns = list(zip(*(record.keys for record in found)))
-    positions = [_positions(*each, declared) for each in zip(columns, index.axes, axis_names)]
+    positions: list[Array] = []
+    for keys_on_axis, axis, axis_name in zip(columns, index.axes, axis_names):
+        if index.listed:
+            keys_on_axis = _along_rows(keys_on_axis, positions, index)
+        positions.append(_positions(keys_on_axis, axis, axis_name, declared))
     entries = index.find(positions)
     row = first_true(entries < 0)
     if row is not None:
@@ -71,6 +86,23 @@ def _fills_ragged_rows(found: Sequence[Record], index: Index) -> bool:
     places = np.array([key.position for key in keys]).reshape(len(found), -1)
     moves = [np.diff(cells, axis=0) != 0 for cells in (places, np.column_stack(index.listed))]
     return np.array_equal(*(each.argmax(axis=1) for each in moves))
+
+
+def _along_rows(keys: tuple[Any, ...], outer: Sequence[Array], index: Index) -> tuple[Any, ...]:
+    """Lists as long as their rows of a ragged index follow each row's own order, not the axis'."""
+    depth, cells = len(outer), index.listed or ()
+    heads = run_starts(*cells[: depth + 1])[:-1]
+    rows: dict[tuple[int, ...], list[int]] = {}
+    for *prefix, position in np.column_stack(cells[: depth + 1])[heads].tolist():
+        rows.setdefault(tuple(prefix), []).append(position)
+    placed, size = list(keys), len(index.axes[depth])
+    for at, key in enumerate(keys):
+        if isinstance(key, Place):
+            row = rows.get(tuple(int(each[at]) for each in outer), [])
+            if key.length != len(row):
+                return keys
+            placed[at] = Place(row[key.position], size)
+    return tuple(placed)
 
 
 def without_repeats(name: str, index: Index, entries: Array, values: Any) -> tuple[Array, Any]:
@@ -120,7 +152,7 @@ def _walk(
     if sparse.issparse(raw):
         raw = _numeric_array(raw, "this table")
     if is_mapping(raw):
-        for key, value in _items(raw):
+        for key, value in items_of(raw) if is_pandas(raw) else raw.items():
             yield from _walk(value, (*keys, as_member(key)), rank)
     elif rank is not None and len(_spliced(keys, rank)) >= rank:
         yield keys, raw
@@ -129,15 +161,6 @@ def _walk(
             yield from _walk(value, (*keys, Place(position, len(raw))), rank)
     else:
         yield keys, raw
-
-
-def _items(mapping: Any) -> Iterable[tuple[Any, Any]]:
-    if hasattr(mapping, "iterrows"):
-        return mapping.iterrows()  # type: ignore[no-any-return]
-    if getattr(mapping, "dtype", None) in (np.float32, np.float16):
-        # pandas would widen them, which changes their shortest decimals.
-        return zip(mapping.index, mapping.to_numpy())
-    return mapping.items()  # type: ignore[no-any-return]
 
 
 def _spliced(keys: tuple[Any, ...], rank: int) -> tuple[Any, ...]:
@@ -205,21 +228,27 @@ def _numeric_array(raw: Any, declared: str) -> Array | None:
     return np.asarray(raw) if isinstance(raw, np.ndarray) and raw.dtype.kind in "biuf" else None
 
 
-def _laid_over(array: Array, index: Index, declared: str) -> Array:
+def absent_cells(matrix: Any, index: Index, sets: Sequence[Sets]) -> int:
+    """How many entries a sparse matrix does not store. Nobody stores a diagonal of zeros."""
+    stored = np.zeros(matrix.shape, bool)
+    stored[sparse.coo_array(matrix).coords] = True
+    if stored.ndim == 2 and stored.shape[0] == stored.shape[1]:
+        if len(index.axes) == 1 or index.axes[0] is index.axes[1]:
+            np.fill_diagonal(stored, True)
+        if is_unordered(index.axes[0]):
+            stored |= stored.T
+    return int(np.count_nonzero(~_laid_over(stored, index, sets, "this table")))
+
+
+def _laid_over(array: Array, index: Index, sets: Sequence[Sets], declared: str) -> Array:
     """The array has the index's shape; or the index is of pairs, and it is their matrix."""
     shape = (len(index),) if index.listed else index.shape
     if array.shape == shape or (not len(index) and not array.size):
         return array.ravel()
     pairs = index.axes[0]
     if len(shape) == 1 and isinstance(pairs, Tuples) and not index.listed:
-        if array.shape == tuple(len(part.universe) for part in pairs.parts):
-            cells = tuple(part.positions for part in pairs.parts)
-            values = array[cells]
-            if pairs.unordered and not np.array_equal(values, array[cells[::-1]], equal_nan=True):
-                raise DataError(
-                    Code.CONFLICTING_DATA, f"{declared} is a matrix, but not a symmetric one"
-                )
-            return np.asarray(values)
+        if (values := values_at(pairs, array, sets, declared)) is not None:
+            return values
     raise DataError(
         Code.BAD_VALUE, f"{declared} needs an array of shape {shape}, not {array.shape}"
     )

@@ -12,6 +12,8 @@ from scipy import sparse
 
 from qcomp.columns.arrays import Array
 from qcomp.columns.members import Interval, Members, Universe, integers, intern
+from qcomp.data.frames import is_frame, rows_of
+from qcomp.data.headings import edge_columns
 from qcomp.data.scalars import as_member
 from qcomp.errors import Code, DataError
 from qcomp.limits import check_limit
@@ -44,8 +46,10 @@ def graph_from(raw: Any, name: str) -> GraphData:
         return from_adjacency(raw, name)
     if isinstance(raw, Mapping):
         return _from_mapping(raw, name)
+    if is_frame(raw):
+        return _from_frame(raw, name)
     if hasattr(raw, "to_numpy"):
-        raw = list(raw.itertuples(index=False)) if hasattr(raw, "itertuples") else raw.tolist()
+        raw = raw.tolist()
     if isinstance(raw, np.ndarray) and raw.size and raw.ndim:
         square = raw.ndim == 2 and raw.shape[0] == raw.shape[1] > 2
         if square and (len(raw) > 3 or not raw.diagonal().any()):
@@ -131,6 +135,27 @@ def from_edges(edges: Iterable[Any], name: str, vertices: Sequence[Any] = ()) ->
         attributes.append(extra if isinstance(extra, Mapping) else {"weight": extra})
     universe, ends = _interned(vertices, labels)
     return GraphData(universe, ends[0::2], ends[1::2], edge_attributes=by_attribute(attributes))
+
+
+def _from_frame(frame: Any, name: str) -> GraphData:
+    """An edge on each row: its ends are in the columns so named, or else in the first two."""
+    headings, rows = list(frame.columns), rows_of(frame)
+    if headings == list(frame.index) and headings != list(range(len(headings))):
+        note = "if it is an adjacency matrix, pass networkx.from_pandas_adjacency(frame)"
+        raise DataError(Code.BAD_VALUE, f"`{name}` is a square table, not one of edges", note=note)
+    ends = edge_columns(headings, ())
+    if ends is None and "weight" in headings[:2] and len(headings) == 3:
+        ends = int(headings[0] == "weight"), 2
+    if ends is None:
+        return from_edges(rows, name)
+    others = {str(heading): at for at, heading in enumerate(headings) if at not in ends}
+    if len(others) == 1:
+        others["weight"] = next(iter(others.values()))
+    edges = (
+        (row[ends[0]], row[ends[1]], {heading: row[at] for heading, at in others.items()})
+        for row in rows
+    )
+    return from_edges(edges, name)
 
 
 def _from_mapping(raw: Mapping[Any, Any], name: str) -> GraphData:

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from qcomp.data.entries import Place, records, row_keys
 from qcomp.data.fields import Shape
-from qcomp.data.scalars import members_of
+from qcomp.data.scalars import FileObject, members_of
+from qcomp.errors import Code, DataError
 
 
 class Supplied(NamedTuple):
@@ -24,15 +25,22 @@ def implied_set(
     A table with a default may be partial, so it counts only if there is no other.
     """
     over = [table for table, each in supplied.items() if name in each.shape.axes]
-    keys = [
-        _keys(table, *supplied[table], at)
-        for table in [table for table in over if not supplied[table].shape.optional] or over
+    sides = [
+        (table, _keys(table, *supplied[table], at))
+        for table in over
         for at, axis in enumerate(supplied[table].shape.axes)
         if axis == name
     ]
-    labelled = [each for each in keys if not isinstance(each, range)]
+    is_whole = {table: not supplied[table].shape.optional for table in over}
+    counted = [side for side in sides if is_whole[side[0]]] or sides
+    keys = [each for _, each in counted]
+    labelled = [(table, each) for table, each in counted if not isinstance(each, range)]
     if index_column is not None or labelled:
-        return list(dict.fromkeys(chain(index_column or (), *labelled)))
+        members = list(dict.fromkeys(chain(index_column or (), *(each for _, each in labelled))))
+        lists = [table for table, each in sides if isinstance(each, range)]
+        if lists and index_column is None:
+            return _in_order_for_list(name, members, labelled, lists[0], supplied)
+        return members
     if keys:
         return keys[0]
     subsets = [
@@ -41,6 +49,37 @@ def implied_set(
         if name in each.shape.within
     ]
     return list(chain(*subsets)) if subsets else None
+
+
+def _in_order_for_list(
+    name: str,
+    members: list[Any],
+    labelled: Sequence[tuple[str, Sequence[Hashable]]],
+    listed: str,
+    supplied: Mapping[str, Supplied],
+) -> list[Hashable]:
+    """A list is matched to other tables' keys by position, so their order must be beyond doubt."""
+    if set(members) == set(range(len(members))):
+        return sorted(members)
+    place = {member: at for at, member in enumerate(members)}
+    for table, keys in labelled if len(members) > 1 else ():
+        places = [place[key] for key in dict.fromkeys(keys)]
+        if _is_from_file(supplied[table].raw):
+            if all(type(each) is int for each in members):
+                return sorted(members)
+            cause = f"the keys of `{table}` come from a file, where their order means nothing"
+        elif len(places) == len(members) and places != sorted(places):
+            cause = f"`{labelled[0][0]}` and `{table}` have their keys in different orders"
+        else:
+            continue
+        message = f"`{listed}` is a list in the order of `{name}`, but {cause}"
+        note = f"give `{name}` as a list, or give `{listed}` keys too"
+        raise DataError(Code.BAD_VALUE, message, note=note)
+    return members
+
+
+def _is_from_file(raw: Any) -> bool:
+    return isinstance(raw, FileObject) or (isinstance(raw, list) and any(map(_is_from_file, raw)))
 
 
 def _keys(table: str, shape: Shape, raw: Any, axis: int) -> Sequence[Hashable]:

@@ -32,7 +32,7 @@ class DataFormat:
 
 FORMATS = {
     "matrix_market": DataFormat(
-        "library_graphs.read_matrix_market_graph", ".mtx .mm", r"\A\s*%%Matrix"
+        "library_graphs.read_matrix_market_graph", ".mtx .mm", r"(?i)\A\s*%%Matrix"
     ),
     "graphml": DataFormat("library_graphs.read_graphml", ".graphml", r"<graphml\b"),
     "gml": DataFormat("library_graphs.read_gml", ".gml", r"^\s*graph\s*\["),
@@ -42,7 +42,7 @@ FORMATS = {
     "dimacs": DataFormat("edge_lists.read_pace_or_dimacs", ".col .clq .gph .dimacs"),
     "pace": DataFormat("edge_lists.read_pace_or_dimacs", ".gr", r"^\s*p\s+[a-z]+\s+\d+\s+\d+\s*$"),
     "tsplib": DataFormat(
-        "tsplib.read_tsplib", ".tsp .atsp", r"^\s*(EDGE_WEIGHT_TYPE|DIMENSION)\s*:"
+        "tsplib.read_tsplib", ".tsp .atsp", r"^\s*((?i:EDGE_WEIGHT_TYPE)|DIMENSION)\s*:"
     ),
     "json": DataFormat("structured.read_json", ".json", r"\A\s*[{\[]"),
     "toml": DataFormat("structured.read_toml", ".toml", r"^\w+\s*=\s*[-\d\[{\"]"),

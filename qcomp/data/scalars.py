@@ -23,10 +23,16 @@ from qcomp.limits import check_limit, limit
 _WHOLE_TEXT = re.compile(r"(0|-?[1-9][0-9]{0,17})(?:\.0*)?")
 
 
+class FileObject(dict[Any, Any]):
+    """A JSON object or a TOML table. Tools reorder its keys freely, so their order says nothing."""
+
+
 def as_member(value: Any) -> Hashable:
     """NumPy scalars become Python's, a list a tuple, and 1.0 the integer 1."""
     if type(value) in (int, str):
         return value  # type: ignore[no-any-return]
+    if isinstance(value, np.generic | np.ndarray) and value.dtype in (np.float32, np.float16):
+        return as_member(np.asarray(value).astype(str).astype(float))  # keeps shortest decimals
     if isinstance(value, np.generic | np.ndarray):
         return as_member(value.tolist())
     if isinstance(value, list | tuple):
@@ -59,7 +65,10 @@ def members_of(raw: Any, name: Callable[[], str]) -> list[Hashable]:
         size = len(raw)
     if size > limit("size"):
         check_limit("size", size, f"{name()} has {{}} members")
-    members = [as_member(each) for each in raw]
+    # A pandas Series would widen short floats, but its array does not.
+    members = [
+        as_member(each) for each in (getattr(raw, "array", raw) if hasattr(raw, "dtype") else raw)
+    ]
     if isinstance(raw, set | frozenset):
         members.sort(key=_any_order)
     return members

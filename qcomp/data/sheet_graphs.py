@@ -9,6 +9,7 @@ from qcomp.data.graph import GraphData, from_edges
 from qcomp.data.headings import edge_columns, given_named, plain_name
 from qcomp.data.sheet import Row, Sheet
 from qcomp.data.sheet_matrices import matrix, tidied_square
+from qcomp.data.sheet_totals import without_margins, without_totals
 from qcomp.errors import Code, DataError
 
 _ROWS_OF_TITLE = 20
@@ -30,7 +31,10 @@ def graph_in(sheet: Sheet, shapes: Mapping[str, Shape]) -> GraphData:
                 )
                 and len(plain_name(row.cells[ends[0]])) > 1
             ):
-                return _from_rows(sheet, row, rows[at + 1 :], ends, shapes)
+                edges = _without_totals(sheet, rows[at + 1 :], ends)
+                return _from_rows(sheet, row, edges, ends, shapes)
+    is_wide = len(rows[0].cells) > 3 or rows[0].cells[0] is None
+    rows = without_margins(sheet, rows) if is_wide else _without_totals(sheet, rows, (0, 1))
     if _is_matrix(sheet, tidied_square(rows)):
         return _from_matrix(sheet, rows)
     top, width = rows[0], len(rows[0].cells)
@@ -44,6 +48,18 @@ def graph_in(sheet: Sheet, shapes: Mapping[str, Shape]) -> GraphData:
         )
     header = top if has_header else Row(top.line, [None, None, "weight"][:width])
     return _from_rows(sheet, header, rows[has_header:], (0, 1), shapes)
+
+
+def _without_totals(sheet: Sheet, rows: list[Row], ends: tuple[int, int]) -> list[Row]:
+    """A row with both its ends is an edge, even from a vertex called `Total`."""
+
+    def lacks_an_end(row: Row) -> bool:
+        cells = [cell for at, cell in enumerate(row.cells) if at in ends]
+        return any(cell in (None, "-") for cell in cells)
+
+    if not any(lacks_an_end(row) for row in rows):
+        return rows
+    return without_totals(sheet, rows, lacks_an_end(rows[-1]))
 
 
 def _from_rows(

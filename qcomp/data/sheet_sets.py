@@ -10,6 +10,7 @@ from qcomp.data.fields import Shape
 from qcomp.data.headings import heads_members, stands_for
 from qcomp.data.scalars import member_from_text
 from qcomp.data.sheet import Row, Sheet
+from qcomp.data.sheet_totals import without_margins
 
 _TICKS = {"1": True, "x": True, "✓": True, "y": True, "yes": True, "true": True}
 _TICKS |= {"0": False, "-": False, "n": False, "no": False, "false": False, "none": False}
@@ -48,7 +49,7 @@ def _with_names_joined(sheet: Sheet) -> list[Row]:
 
 def table_of_sets(sheet: Sheet, shape: Shape) -> dict[Hashable, list[Hashable]]:
     """A key and then members on each row, in any order if a header says so; or a grid of ticks."""
-    rows, width = sheet.body, shape.key_width
+    rows, width = without_margins(sheet, sheet.body), shape.key_width
     top = rows[0].cells
     if width == 1 and _is_grid_of_ticks(rows, shape):
         return _from_ticks(sheet, rows, shape)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
@@ -11,6 +10,7 @@ from qcomp.data.headings import given_named, plain_name, stands_for
 from qcomp.data.sheet import Row, Sheet
 from qcomp.data.sheet_matrices import matrix_over
 from qcomp.data.sheet_sets import members_in, one_set, table_of_sets
+from qcomp.data.sheet_totals import without_margins, without_totals
 from qcomp.errors import Code, DataError, did_you_mean, listing, plural
 
 _ROWS_OF_TITLE = 20
@@ -53,7 +53,8 @@ def named_values(sheet: Sheet, shapes: Mapping[str, Shape]) -> dict[str, Any]:
         return values
     if any(name and shapes[name].axes and shapes[name].kind != "set" for name in names):
         sheet.check_last_row(rows[at:])
-    return values | _columns(sheet, rows[at], _without_total(sheet, rows[at + 1 :]), names, shapes)
+    body = without_totals(sheet, rows[at + 1 :], trust_last=True)
+    return values | _columns(sheet, rows[at], body, names, shapes)
 
 
 def _is_of_pairs(names: Sequence[str | None], shapes: Mapping[str, Shape]) -> bool:
@@ -63,16 +64,6 @@ def _is_of_pairs(names: Sequence[str | None], shapes: Mapping[str, Shape]) -> bo
         for each in shapes.values()
         if each.kind == "set"
     )
-
-
-def _without_total(sheet: Sheet, rows: list[Row]) -> list[Row]:
-    if rows and re.fullmatch(r"(?i)(grand |sub)?totals?:?|sum", str(rows[-1].cells[0])):
-        sheet.warn(
-            rows[-1].line,
-            f"`{rows[-1].cells[0]}` is taken for a sum of the rows above, and left out",
-        )
-        return rows[:-1]
-    return rows
 
 
 def _header_score(names: Sequence[str | None], shapes: Mapping[str, Shape]) -> int:
@@ -200,9 +191,10 @@ def one_value(sheet: Sheet, name: str, shape: Shape) -> Any:
     rows = sheet.body
     if not rows:
         raise sheet.error(1, "the file is empty")
-    width = len(rows[0].cells)
     if shape.kind == "set":
         return table_of_sets(sheet, shape) if shape.axes else one_set(sheet, name, shape)
+    rows = without_margins(sheet, rows) if len(shape.axes) == 2 else without_totals(sheet, rows)
+    width = len(rows[0].cells)
     if len(shape.axes) == 2 and not _is_long_form(sheet, rows, shape):
         return matrix_over(sheet, rows, shape.axes)
     if len(rows) == 1 and all(map(sheet.is_number, rows[0].cells)):

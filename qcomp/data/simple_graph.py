@@ -84,6 +84,17 @@ class SimpleGraph:
             )
         return without_repeats(name, index, entries[source], values[source % max(len(values), 1)])
 
+    def edges_of(self, index: Index) -> Array | None:
+        """The edge of each entry, if the index is of pairs of vertices that are all edges."""
+        is_ragged = index.listed and len(index.axes) == 2
+        ends = index.columns() if is_ragged else index.axes[0].parts or ()
+        if len(ends) != 2 or len(index.axes) != 1 + bool(is_ragged):
+            return None
+        if any(end.universe is not self.vertices for end in ends):
+            return None
+        found = self.edges.find_parts(ends)
+        return found if (found >= 0).all() else None
+
     def would_reorder(self, raw: Any) -> bool:
         """Whether a list of values by edge means one thing in E's order and another as given."""
         is_list = isinstance(raw, list | tuple) or (isinstance(raw, np.ndarray) and raw.ndim == 1)

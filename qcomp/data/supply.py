@@ -9,10 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from qcomp.data.fields import Fields, Shape, shapes_of
+from qcomp.data.frames import in_order_of, is_pandas
 from qcomp.data.graph import GraphData, graph_from, is_networkx
 from qcomp.data.headings import given_named
 from qcomp.data.implied_sets import Supplied, implied_set
 from qcomp.data.reading import read_for
+from qcomp.data.scalars import FileObject
 from qcomp.data.sheet import Column, Sheet, Workbook
 from qcomp.data.sheet_graphs import graph_in
 from qcomp.data.sheet_tables import RowKeys, named_values, one_value
@@ -82,8 +84,18 @@ class Supply:
     def _unfilled(self) -> dict[str, Shape]:
         return {name: shape for name, shape in self._shapes.items() if name not in self._values}
 
+    def _key_sets(self, name: str) -> list[str]:
+        """The set of each part of a table's key: two for an axis that is a `set of (S, T)`."""
+        names: list[str] = []
+        for axis in self._shapes[name].axes:
+            within = self._shapes[axis].within if axis in self._shapes else ()
+            names += within if len(within) > 1 else [axis]
+        return names
+
     def _put(self, name: str, value: Any) -> None:
         """A value given by name overrides a file's. Otherwise nothing is given twice."""
+        if is_pandas(value) and self._shapes[name].axes:
+            value = in_order_of(self._key_sets(name), value)
         if isinstance(value, RowKeys):
             self._row_keys.setdefault(name, []).extend(value)
         elif name not in self._values:
@@ -105,7 +117,7 @@ class Supply:
             and (not is_scalar or (shape.kind != "member" and os.path.isfile(value)))
         ):
             value = read_for(value, format_name, {name: shape})
-            if type(value) is dict and name in value:
+            if isinstance(value, FileObject) and name in value:
                 value = value[name]
             value = _with_numbers(value) if shape.holds_numbers else value
         if isinstance(value, Fields):
@@ -234,8 +246,8 @@ def _is_vertex_table(sheet: Sheet, shapes: Mapping[str, Shape]) -> bool:
 
 def _with_numbers(value: Any) -> Any:
     """A file may hold its numbers in quotes."""
-    if type(value) is dict:
-        return {key: _with_numbers(item) for key, item in value.items()}
+    if type(value) in (dict, FileObject):
+        return type(value)({key: _with_numbers(item) for key, item in value.items()})
     if type(value) is list:
         return [_with_numbers(item) for item in value]
     number = parse_number(value.strip()) if isinstance(value, str) else None

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qcomp.columns.arrays import Array
+from qcomp.columns.arrays import Array, is_increasing
 from qcomp.columns.index import Index
 from qcomp.columns.members import Members
 from qcomp.columns.sets import Sets
@@ -53,7 +53,12 @@ def declared_index(declarator: ast.Declarator, evaluator: Evaluates) -> tuple[In
     named = [{name.name for name in ast.pattern_names(axis.pattern)} for axis in axes]
     if any(axis.names & earlier for at, axis in enumerate(axes) for earlier in named[:at]):
         expansion = expand(axes, Frame(), evaluator)
-        return Index.of_columns(expansion.members), expansion.frame
+        indices_named = set().union(*named)
+        members_by_axis = [
+            column if axis.source.names & indices_named else _over_source(column, axis, evaluator)
+            for axis, column in zip(axes, expansion.members)
+        ]
+        return Index.of_columns(members_by_axis), expansion.frame
     universes = []
     for axis in axes:
         (members,) = expand([axis], Frame(), evaluator).members
@@ -64,6 +69,17 @@ def declared_index(declarator: ast.Declarator, evaluator: Evaluates) -> tuple[In
     columns = zip(axes, index.columns()) if any(named) else ()
     indices = {k: v for axis, column in columns for k, v in _unpack(axis.pattern, column)}
     return index, Frame(len(index), indices)
+
+
+def _over_source(column: Members, axis: ast.Binding, evaluator: Evaluates) -> Members:
+    """A list of data follows the order of its axis, which for {3, 1, 2} is not ascending."""
+    if not len(column):
+        return column
+    sets = as_sets(evaluator.evaluate(axis.source, Frame()))
+    if is_increasing(sets.flat()[1].positions):
+        return column
+    universe = sets.as_universe()
+    return Members(universe, universe.find(column))
 
 
 def _unpack(pattern: ast.Node | None, members: Members) -> Iterator[tuple[str, Members]]:

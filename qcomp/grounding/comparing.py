@@ -18,11 +18,9 @@ from qcomp.columns.arrays import (
     sort_order,
     starts_by_owner,
 )
-from qcomp.columns.members import Members, Symbols, Tuples, exact_number, wholes
+from qcomp.columns.members import Members
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.sets import Sets
-from qcomp.columns.texts import show_member
-from qcomp.errors import Code, SpecError
 from qcomp.grounding.algebra import Algebra
 from qcomp.grounding.conditions import (
     Bit,
@@ -33,6 +31,7 @@ from qcomp.grounding.conditions import (
     all_of,
     junction,
 )
+from qcomp.grounding.ordering import order_of
 from qcomp.grounding.values import (
     Cases,
     Collection,
@@ -68,7 +67,7 @@ def compare(algebra: Algebra, left: Value, sign: str, right: Value) -> Condition
     if sign == "!=":
         return compare(algebra, left, "==", right).negated()
     if isinstance(left, Sets) and isinstance(right, Sets):
-        return Truth((left.counts == right.counts) & (left.without(right).counts == 0))
+        return Truth(left.equals(right))
     if is_data(left) and is_data(right):
         return Truth(_compare_data(left, sign, right))
     if all(is_data(side) or depends_on_choices(side) for side in (left, right)):
@@ -90,25 +89,10 @@ def compare(algebra: Algebra, left: Value, sign: str, right: Value) -> Condition
 
 
 def _compare_data(left: Value, sign: str, right: Value) -> Array:
-    numbers = numbers_if_any(left), numbers_if_any(right)
-    if numbers[0] is not None and numbers[1] is not None:
-        return np.asarray(_TESTS[sign]((numbers[0] - numbers[1]).sign(), 0))
-    first, second = as_members(left), as_members(right)
-    both = Members.concat([first, second])
-    sides = [first.universe, second.universe]
-    if sign != "==" and both.universe not in (*sides, *wholes(sides)):
-        if len(both) and not isinstance(both.universe, Tuples):
-            shown = " and ".join(show_member(side.item(0)) for side in (first, second))
-            raise SpecError(Code.WRONG_KIND, f"{shown} are not in one set, so they have no order")
-    order = np.sign(both.positions[: len(first)] - both.positions[len(first) :])
-    if sign != "==" and isinstance(both.universe, Symbols):
-        is_number = np.array(
-            [exact_number(each) is not None for each in both.universe.values], bool
-        )
-        rows = np.flatnonzero(is_number[both.positions].reshape(2, -1).all(axis=0))
-        if len(rows):
-            order[rows] = (as_numbers(first.take(rows)) - as_numbers(second.take(rows))).sign()
-    return np.asarray(_TESTS[sign](order, 0))
+    if sign == "==" and (numbers_if_any(left) is None or numbers_if_any(right) is None):
+        both = Members.concat([as_members(left), as_members(right)]).positions
+        return np.equal(both[: len(left)], both[len(left) :])
+    return np.asarray(_TESTS[sign](order_of(left, right), 0))
 
 
 def _same_choice(left: Cases, right: Cases) -> Bit:
@@ -137,12 +121,19 @@ def is_member(algebra: Algebra, value: Value, sets: Sets) -> Condition:
         cases, (resolved,) = case_by_case([value])
         return cases.where(sets.take(cases.owners).contains(as_members(resolved)))
     owners, items = sets.expand()
+    if items.parts() and len(edges := np.flatnonzero(items.are_edges())):
+        both = zip(items.parts() or (), items.take(edges).turned().parts() or ())
+        owners = join([owners, owners[edges]])
+        order = sort_order(owners)
+        owners = owners[order]
+        items = Members.of_parts([Members.concat(ends) for ends in both]).take(order)
     parts = items.parts() if isinstance(value, Listed) else None
     wanted = Listed(tuple(map(as_numbers, parts))) if parts else as_numbers(items)
     return junction(True, len(sets), [(owners, compare(algebra, value.take(owners), "==", wanted))])
 
 
-def all_different(algebra: Algebra, collection: Collection) -> Condition:
+def all_different(algebra: Algebra, collection: Collection, measured: bool = False) -> Condition:
+    """If the miss is to be `measured`, the rows are kept even where they cannot all hold."""
     parts = [part for _, part in collection.parts]
     if all(map(is_data, parts)):
         members = Members.concat([as_members(part) for part in parts])
@@ -150,7 +141,7 @@ def all_different(algebra: Algebra, collection: Collection) -> Condition:
             Sets.collect(len(collection), collection.owners, members).counts == collection.counts
         )
     if all(is_data(part) or depends_on_choices(part) for part in parts):
-        return _no_value_twice(collection)
+        return _no_value_twice(collection, measured)
     items, starts = algebra.in_order(collection)
     items, size = algebra.simplified(items), len(collection)
     owners = np.repeat(np.arange(size), counts_of(starts))
@@ -163,7 +154,7 @@ def all_different(algebra: Algebra, collection: Collection) -> Condition:
     return junction(False, size, conditions)
 
 
-def _no_value_twice(collection: Collection) -> Condition:
+def _no_value_twice(collection: Collection, measured: bool) -> Condition:
     """Each value is taken at most once; exactly once if there are no more values than items."""
     cases, size = Cases.concat([as_cases(part) for _, part in collection.parts]), len(collection)
     owners = collection.owners[cases.owners]
@@ -172,5 +163,8 @@ def _no_value_twice(collection: Collection) -> Condition:
     takers = Cases(starts_by_owner(rank, len(first)), cases.factors[:, sort_order(rank)], ones)
     spare = np.bincount(owners[first], minlength=size) - collection.counts
     lower = Numbers.of_array(spare[owners[first]] == 0)
-    once = Comparison(takers.weighted(ones), lower, Numbers.full(len(first), 1))
-    return junction(False, size, [(owners[first], once), (np.arange(size), Truth(spare >= 0))])
+    once = Comparison(
+        takers.weighted(ones), lower, Numbers.full(len(first), 1), lower_is_implied=True
+    )
+    enough = Truth((spare >= 0) | measured)
+    return junction(False, size, [(owners[first], once), (np.arange(size), enough)])

@@ -61,6 +61,8 @@ class Comparison:
     upper: Numbers | None = None
     strict: tuple[bool, bool] = (False, False)
     outside: bool = False
+    # The lower limit follows from other rows, so to miss it is no further miss.
+    lower_is_implied: bool = False
 
     def __len__(self) -> int:
         return len(self.value)

@@ -18,6 +18,8 @@ from qcomp.grounding.comparing import all_different, compare, compare_chain, is_
 from qcomp.grounding.conditions import Branch, Condition, Truth, agreement, junction, settled_rows
 from qcomp.grounding.frame import Frame
 from qcomp.grounding.graphs import GraphNames
+from qcomp.grounding.measuring import as_measured
+from qcomp.grounding.ordering import check_one_order
 from qcomp.grounding.spelling import check_spelling
 from qcomp.grounding.tables import Table
 from qcomp.grounding.values import (
@@ -76,7 +78,18 @@ class Evaluator:
         return condition.holds
 
     def measurable(self, node: ast.Node, frame: Frame) -> Condition:
+        """The condition with the limits from which `per unit` measures."""
+        place = f"{node.span.source.name}:{node.span.line}"
+        doubts: list[str] = []
+        condition = as_measured(self._with_limits(node, frame), self.algebra.helpers, doubts)
+        self.warnings += [f"{place}: {doubt}" for doubt in doubts]
+        return condition
+
+    def _with_limits(self, node: ast.Node, frame: Frame) -> Condition:
         """A comparison that keeps its two sides as numbers, even if they are data or bits."""
+        if isinstance(node, ast.AllDifferent):
+            items = as_collection(self.evaluate(node.collection, frame))
+            return all_different(self.algebra, items, measured=True)
         if isinstance(node, ast.Count):
             sides, signs = (
                 [self._count(node, frame), self.evaluate(node.amount, frame)],
@@ -169,7 +182,10 @@ class Evaluator:
         first = arguments[0]
         if function in AGGREGATES:
             whole = first if len(arguments) == 1 else Listed(tuple(arguments))
-            return self.algebra.aggregate(function, as_collection(whole), frame)
+            items = as_collection(whole)
+            if function in ("min", "max"):
+                check_one_order([part for _, part in items.parts])
+            return self.algebra.aggregate(function, items, frame)
         if function == "size":
             return Numbers((first if isinstance(first, Sets) else as_collection(first)).counts)
         if function == "abs":

@@ -7,17 +7,19 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
-from qcomp.columns.arrays import Array, first_true, mask_of, owners_of
+from qcomp.columns.arrays import Array, KeyTable, first_true, mask_of, owners_of
 from qcomp.columns.index import Index, describe_set
 from qcomp.columns.members import Members, Symbols, Universe, intern
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.sets import Sets
 from qcomp.columns.texts import show_member
-from qcomp.data.entries import entries_of
+from qcomp.data.entries import absent_cells, entries_of
 from qcomp.data.scalars import as_member, find_leniently, members_of, numbers_of
+from qcomp.data.simple_graph import SimpleGraph
 from qcomp.data.supply import Supply
-from qcomp.errors import Code, DataError, listing
+from qcomp.errors import Code, DataError, listing, plural
 from qcomp.grounding.bindings import declared_index
 from qcomp.grounding.conditions import Truth
 from qcomp.grounding.evaluator import Evaluator
@@ -78,7 +80,7 @@ class Givens:
             raw = self._supply.implied_set(name)
         graphs = [names.graph for names in self._evaluator.graphs.values()]
         if raw is None:
-            return self._from_attribute(name, index, given)
+            return self._from_attribute(declarator, index, given)
         for graph in graphs:
             if index.axes == (graph.edges,) and graph.would_reorder(raw):
                 self._warnings.append(
@@ -86,25 +88,52 @@ class Givens:
                     "second), which is not the order in which the edges were given; "
                     "a mapping from edges to values leaves no doubt"
                 )
-        return entries_of(
-            name, raw, index, declarator.axis_names, holds_sets or given.type.kind == "member"
-        )
+        sets = self._declared_sets()
+        holds_members = holds_sets or given.type.kind == "member"
+        found = entries_of(name, raw, index, declarator.axis_names, holds_members, sets)
+        expects_zeros = isinstance(given.default, ast.Number) and given.default.value == 0
+        if sparse.issparse(raw) and index.axes and not (holds_members or expects_zeros):
+            if absent := absent_cells(raw, index, sets):
+                self._warnings.append(
+                    f"`{name}` is a sparse matrix, and its {plural(absent, 'absent cell')} "
+                    "count as 0; if that is meant, declare the default `= 0`"
+                )
+        return found
+
+    def _declared_sets(self) -> list[Sets]:
+        tables = [table.values for table in self._evaluator.tables.values() if not table.index.axes]
+        vertices = [names.set_named("V") for names in self._evaluator.graphs.values()]
+        return [*vertices, *(each for each in tables if isinstance(each, Sets))]
+
+    def _part_of(
+        self, graph: SimpleGraph, declarator: ast.Declarator, index: Index
+    ) -> tuple[Index, Array] | None:
+        """V or E as an index, and where each entry of this one, over some of them, is in it."""
+        if not index.axes:
+            return None
+        if (edges := graph.edges_of(index)) is not None:
+            return Index((graph.edges,)), edges
+        source = as_sets(self._evaluator.evaluate(declarator.axes[0].source, Frame()))
+        if len(index.axes) == 1 and source.items.universe is graph.vertices:
+            return Index((graph.vertices,)), graph.vertices.find(index.columns()[0])
+        return None
 
     def _from_attribute(
-        self, name: str, index: Index, given: ast.Given
+        self, declarator: ast.Declarator, index: Index, given: ast.Given
     ) -> tuple[Array, Any] | None:
-        graphs = [names.graph for names in self._evaluator.graphs.values()]
-        for graph in graphs:
-            if (found := graph.attribute(name, index)) is not None:
-                return found
-        declared = self._evaluator.spec.givens
-        unused = [
-            each
-            for graph in graphs
-            for each in graph.numeric_attributes(index)
-            if each not in declared
-        ]
-        if unused and given.default and index.axes[0].parts:
+        name, declared = declarator.name.name, self._evaluator.spec.givens
+        unused: list[str] = []
+        for graph in (names.graph for names in self._evaluator.graphs.values()):
+            if not (graph.given.vertex_attributes or graph.given.edge_attributes):
+                continue
+            if (part := self._part_of(graph, declarator, index)) is None:
+                continue
+            whole, places = part
+            if (found := graph.attribute(name, whole)) is not None:
+                return found if whole.axes == index.axes else _restricted(*found, places)
+            if whole.axes == (graph.edges,):
+                unused += [each for each in graph.numeric_attributes(whole) if each not in declared]
+        if unused and given.default:
             others = listing(f"`{each}`" for each in unused)
             self._warnings.append(
                 f"`{name}` takes its default: the graph's edges have {others}, but no `{name}`"
@@ -203,3 +232,11 @@ class Givens:
             )
 
         return Sets.collect(frame.size, owners, resolve(within, values))
+
+
+def _restricted(entries: Array, values: Any, places: Array) -> tuple[Array, Any]:
+    """Which of the places are among the entries, and their values."""
+    found = KeyTable(entries).find(places)
+    rows = np.flatnonzero(found >= 0)
+    is_array = isinstance(values, np.ndarray)
+    return rows, values[found[rows]] if is_array else [values[at] for at in found[rows].tolist()]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from qcomp.columns.arrays import Array, distinct, joint_keys
-from qcomp.columns.members import Members, Tuples
+from qcomp.columns.members import Members
 from qcomp.columns.sets import Sets
 from qcomp.errors import QcompError
 from qcomp.grounding.frame import Frame
@@ -106,7 +106,7 @@ def _partners(pairs: Members, place: int, known: Members) -> Sets | None:
     if parts is None or len(parts) != 2:
         return None
     wanted, keys = parts[place], parts[1 - place]
-    if isinstance(pairs.universe, Tuples) and pairs.universe.unordered:
+    if pairs.universe.turnable is not None:
         wanted, keys = Members.concat([wanted, keys]), Members.concat([keys, wanted])
     return _matching(keys, wanted, known)
 

@@ -14,6 +14,8 @@ from qcomp.errors import DataError
 from qcomp.textfile import Columns, Line, TextFile
 
 _COLUMN_NAMES = {"source", "target", "from", "to", "src", "dst", "tail", "head", "node1", "node2"}
+# DIMACS lines that tell how a graph was made: a geometry, coordinates, a generator's parameters.
+_DESCRIPTIVE = ("d", "v", "x")
 _PUNCTUATED = re.compile(r"[:,;]$|^[^(]*\)$|^\([^)]*$|^-+>?$")
 
 
@@ -25,7 +27,7 @@ def read_pace_or_dimacs(file: TextFile) -> GraphData:
     order = file.count(header.words[2], header.number, "vertices")
     size = file.count(header.words[3], header.number, "edges", "terms")
     first = next(file.lines("c", header), None)
-    if first and first.words[0] in ("e", "a", "n"):
+    if first and first.words[0] in ("e", "a", "n", *_DESCRIPTIVE):
         return _read_dimacs(file, header, order, size)
     return _numbered_graph(file.columns("c", header, (2, 3), "u v"), order, size)
 
@@ -54,7 +56,7 @@ def _read_dimacs(file: TextFile, header: Line, order: int, size: int) -> GraphDa
     ends: list[int] = []
     edge_weights: list[float | None] = []
     vertex_weights: dict[int, float] = {}
-    has_arcs = False
+    has_arcs = is_explained = False
 
     def vertex(word: str, line: int) -> int:
         value = file.integer(word, line)
@@ -64,7 +66,13 @@ def _read_dimacs(file: TextFile, header: Line, order: int, size: int) -> GraphDa
 
     for line, (kind, *words), _ in file.lines("c", header):
         if kind == "n" and len(words) == 2:
-            vertex_weights[vertex(words[0], line)] = file.number(words[1], line)
+            weight = file.number(words[1], line)
+            if vertex_weights.setdefault(vertex(words[0], line), weight) != weight:
+                raise file.error(line, f"vertex {words[0]} is given a second, different weight")
+        elif kind in _DESCRIPTIVE:
+            if kind == "v" and len(words) == 2 and not is_explained:
+                file.warn(line, "`v` lines are taken for coordinates; a weight is `n v weight`")
+            is_explained |= kind != "x"
         elif kind in ("e", "a") and len(words) in (2, 3):
             ends += [vertex(word, line) for word in words[:2]]
             edge_weights.append(file.number(words[2], line) if words[2:] else None)

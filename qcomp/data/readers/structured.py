@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from qcomp.data.scalars import member_from_text
+from qcomp.data.scalars import FileObject, member_from_text
 from qcomp.textfile import TextFile, parse_json
 
 
@@ -29,7 +29,7 @@ def _with_members(value: Any) -> Any:
     """Keys can only be strings here, so "1" is the member 1, wherever it stands."""
     if isinstance(value, dict):
         converted = {member_from_text(key): _with_members(item) for key, item in value.items()}
-        return (
+        return FileObject(
             converted
             if len(converted) == len(value)
             else {k: _with_members(v) for k, v in value.items()}

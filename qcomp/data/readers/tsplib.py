@@ -13,6 +13,10 @@ from qcomp.errors import listing
 from qcomp.limits import check_limit
 from qcomp.textfile import Line, NumberStream, TextFile
 
+# Any other section, such as a list of the edges that exist, changes which tours are allowed.
+_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "TOUR_SECTION")
+_USED_SETTINGS = ("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
+
 
 def _gaps(points: Array) -> Array:
     gaps: Array = np.abs(points[:, None] - points)
@@ -56,11 +60,14 @@ def read_tsplib(file: TextFile) -> Fields:
         return NumberStream(file, iter(sections[key]))
 
     kind, line = settings.get("TYPE", ("TSP", 1))
-    if kind not in ("TSP", "ATSP") or "FIXED_EDGES_SECTION" in sections:
-        raise file.error(line, "only TSP and ATSP instances without fixed edges are read")
+    if kind not in ("TSP", "ATSP"):
+        raise file.error(line, "only TSP and ATSP instances are read")
     size = file.count(*setting("DIMENSION"), "cities")
     check_limit("size", size * size, f"{file.name}: the distance table has {{}} entries")
     rule, line = setting("EDGE_WEIGHT_TYPE")
+    if rule != "EXPLICIT" and sections.get("EDGE_WEIGHT_SECTION"):
+        message = f"the distances are to be computed by `{rule}`, but the file also lists them"
+        raise file.error(line, message, "write `EXPLICIT` to use those in EDGE_WEIGHT_SECTION")
     if rule == "EXPLICIT":
         distance = _explicit(
             file, section("EDGE_WEIGHT_SECTION"), size, *setting("EDGE_WEIGHT_FORMAT")
@@ -83,9 +90,14 @@ def _split(file: TextFile) -> tuple[dict[str, tuple[str, int]], dict[str, list[L
         key, value = [*re.split(r"\s*:\s*|\s+", " ".join(line.words).upper()), ""][:2]
         if key == "EOF":
             break
-        if key.endswith("_SECTION"):
+        if key in _SECTIONS:
             current = sections.setdefault(key, [])
+        elif key.endswith("_SECTION") or key in ("FIXED_EDGES", "EDGE_DATA"):
+            note = "only TSP and ATSP instances with all their edges, and none fixed, are read"
+            raise file.error(line.number, f"{key} cannot be honoured", note)
         elif current is None or ":" in "".join(line.words):
+            if key in _USED_SETTINGS and settings.get(key, (value,))[0] != value:
+                raise file.error(line.number, f"`{key}` is given twice, with different values")
             settings[key] = value, line.number
         else:
             current.append(line)

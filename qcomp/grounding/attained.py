@@ -1,0 +1,142 @@
+"""Finds the highest value that a sum in whole numbers really takes, up to a ceiling."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from qcomp.columns.arrays import Array, any_in_segments, distinct
+from qcomp.columns.polynomials import PAD, Polynomials
+from qcomp.columns.repeats import first_equal_rows
+from qcomp.grounding.helpers import Helpers
+from qcomp.program.definitions import Threshold
+from qcomp.program.variables import NO_CHOICE, Variables
+
+_WIDEST_BIT_SET = 2**24
+_MOST_POINTS = 2**16
+_MOST_CELLS = 2**24
+
+
+def highest_values(sums: Polynomials, ceilings: Array, helpers: Helpers) -> tuple[Array, bool]:
+    """The values, and whether all are certain. One that is not is left at its ceiling."""
+    variables, operands = helpers.variables, _Operands(helpers)
+    is_dependent = (operands.definition[sums.factors] >= 0).any(axis=0) | (sums.term_degrees > 1)
+    is_option = variables.padded_choice[sums.factors[-1]] != NO_CHOICE
+    is_tangled = any_in_segments(is_dependent, sums.starts)
+    # Free integers with unit coefficients reach every value within their bounds.
+    may_skip = any_in_segments(is_option | (abs(sums.coefficients.top) != 1), sums.starts)
+    rows = np.flatnonzero(is_tangled | may_skip)
+    highest, is_sure = ceilings.copy(), True
+    if not len(rows):
+        return highest, is_sure
+    first, alike = distinct(first_equal_rows(sums.take(rows), ceilings[rows]))
+    for row in rows[first].tolist():
+        one, ceiling = sums.take(np.array([row])), int(ceilings[row])
+        found = None if is_tangled[row] else _by_bit_set(one, ceiling, variables)
+        found = _by_trial(one, ceiling, operands) if found is None else found
+        highest[row] = ceiling if found is None else found
+        is_sure &= found is not None
+    highest[rows] = highest[rows[first]][alike]
+    return highest, is_sure
+
+
+def _by_bit_set(row: Polynomials, ceiling: int, variables: Variables) -> int | None:
+    """For a linear sum. Bit k of `reached` says that it can be k above its least."""
+    by_leader: dict[int, list[int]] = {}
+    for leader, step in zip(variables.leader[row.factors[-1]].tolist(), row.coefficients.top):
+        by_leader.setdefault(leader, []).append(int(step))
+    stages: list[list[int]] = []
+    for leader, steps in by_leader.items():
+        if variables.choice[leader] != NO_CHOICE:
+            stages.append(steps + [0] * int(len(steps) < variables.options[leader]))
+            continue
+        left, count = int(variables.span[leader]), 1
+        while left:  # 1, 2, 4, ... and the rest add up to every count
+            stages.append([0, steps[0] * count])
+            left -= count
+            count = min(2 * count, left)
+    least = sum(map(min, stages))
+    room, reached = ceiling - least, 1
+    if room > _WIDEST_BIT_SET:
+        return None
+    within = (1 << max(room + 1, 0)) - 1
+    for stage in stages:
+        before, reached, lowest = reached, 0, min(stage)
+        for step in stage:
+            reached |= before << (step - lowest) & within if step - lowest <= room else 0
+    return least + reached.bit_length() - 1 if reached else ceiling
+
+
+def _by_trial(row: Polynomials, ceiling: int, operands: _Operands) -> int | None:
+    """Try every point. Where there are too many, a sample may still hit the ceiling itself."""
+    variables = operands.variables
+    needed = operands.closure(row)
+    free = [each for each in needed if operands.definition[each] < 0]
+    leaders, digit = np.unique(variables.leader[free], return_inverse=True)
+    is_choice = variables.choice[leaders] != NO_CHOICE
+    radices = np.where(is_choice, variables.options[leaders], variables.span[leaders] + 1)
+    budget = min(_MOST_POINTS, _MOST_CELLS // (len(needed) + len(row.coefficients)) + 1)
+    count = math.prod(radices.tolist())
+    if count <= budget:
+        digits = np.array(np.unravel_index(np.arange(count), radices))
+    else:
+        random = np.random.default_rng(0)
+        digits = random.binomial(radices[:, None] - 1, np.linspace(0, 1, budget // 16 + 1))
+    points = {PAD: np.ones(digits.shape[1], np.int64)}
+    for each, at in zip(free, digit):
+        points[each] = (
+            (digits[at] == variables.open_rank[each]) * 1 if is_choice[at] else digits[at]
+        )
+    for each in needed:
+        if each not in points:
+            points[each] = operands.value(each, points)
+    (values,) = _values(row, points)
+    below = values[values <= ceiling]
+    highest = int(below.max()) if len(below) else None
+    if count <= budget:
+        return ceiling if highest is None else highest
+    return ceiling if highest == ceiling else None
+
+
+def _values(sums: Polynomials, points: dict[int, Array]) -> Array:
+    """Each row of whole numbers at each point."""
+    values = np.outer(sums.constant.floor().top, points[PAD])
+    for row, factors, step in zip(sums.owners, sums.factors.T, sums.coefficients.floor().top):
+        values[row] += step * math.prod(points[each] for each in factors)
+    return values
+
+
+class _Operands:
+    """What each helper stands for: it is no free variable, but follows from earlier ones."""
+
+    def __init__(self, helpers: Helpers) -> None:
+        self.variables, self._definitions = helpers.variables, helpers.definitions
+        self.definition = np.full(len(self.variables) + 1, -1)
+        self._row = self.definition.copy()
+        for at, each in enumerate(self._definitions):
+            self.definition[each.helpers] = at
+            self._row[each.helpers] = np.arange(len(each.helpers))
+
+    def closure(self, sums: Polynomials) -> list[int]:
+        """Every variable that the sums depend on, each after those that define it."""
+        seen, waiting = {PAD}, sums.factors.ravel().tolist()
+        while waiting:
+            each = waiting.pop()
+            if each not in seen and self.definition[each] >= 0:
+                waiting += self._of(each).factors.ravel().tolist()
+            seen.add(each)
+        return sorted(seen - {PAD})
+
+    def value(self, helper: int, points: dict[int, Array]) -> Array:
+        definition = self._definitions[self.definition[helper]]
+        values: Array = _values(self._of(helper), points).max(axis=0)
+        if isinstance(definition, Threshold):
+            values = (values >= definition.tests.lower[self._row[helper]]) * 1
+        return values
+
+    def _of(self, helper: int) -> Polynomials:
+        definition, row = self._definitions[self.definition[helper]], self._row[helper]
+        if isinstance(definition, Threshold):
+            return definition.tests.sums.take(np.array([row]))
+        return definition.operands.take(np.arange(*definition.starts[row : row + 2]))
