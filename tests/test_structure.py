@@ -9,6 +9,7 @@ from tests.support.places import ROOT
 
 # Each may import only those before it.
 LAYERS = [
+    "certificates",
     "source",
     "errors",
     "limits",
@@ -26,6 +27,7 @@ LAYERS = [
     "importing",
     "presolve",
     "lowering",
+    "certifying",
     "solution",
     "decoding",
     "unconstrained",
@@ -76,3 +78,13 @@ def test_the_public_names_are_the_documented_ones():
     )
     assert sorted(re.findall(r"`(\w+)`", section)) == sorted(qcomp.__all__)
     assert all(getattr(qcomp, name).__name__ == name for name in qcomp.__all__)
+
+
+def test_numerators_are_read_only_beside_their_denominator():
+    """Else columns with different denominators could be mixed through their bare numerators."""
+    readers = [
+        path.name
+        for path in (ROOT / "qcomp").rglob("*.py")
+        if re.search(r"\._(with_)?top\b", path.read_text("utf-8"))
+    ]
+    assert readers == ["numbers.py"]

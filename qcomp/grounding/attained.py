@@ -25,7 +25,7 @@ def highest_values(sums: Polynomials, ceilings: Array, helpers: Helpers) -> tupl
     is_option = variables.padded_choice[sums.factors[-1]] != NO_CHOICE
     is_tangled = any_in_segments(is_dependent, sums.starts)
     # Free integers with unit coefficients reach every value within their bounds.
-    may_skip = any_in_segments(is_option | (abs(sums.coefficients.top) != 1), sums.starts)
+    may_skip = any_in_segments(is_option | (abs(sums.coefficients.integers) != 1), sums.starts)
     rows = np.flatnonzero(is_tangled | may_skip)
     highest, is_sure = ceilings.copy(), True
     if not len(rows):
@@ -44,7 +44,7 @@ def highest_values(sums: Polynomials, ceilings: Array, helpers: Helpers) -> tupl
 def _by_bit_set(row: Polynomials, ceiling: int, variables: Variables) -> int | None:
     """For a linear sum. Bit k of `reached` says that it can be k above its least."""
     by_leader: dict[int, list[int]] = {}
-    for leader, step in zip(variables.leader[row.factors[-1]].tolist(), row.coefficients.top):
+    for leader, step in zip(variables.leader[row.factors[-1]].tolist(), row.coefficients.integers):
         by_leader.setdefault(leader, []).append(int(step))
     stages: list[list[int]] = []
     for leader, steps in by_leader.items():
@@ -101,8 +101,8 @@ def _by_trial(row: Polynomials, ceiling: int, operands: _Operands) -> int | None
 
 def _values(sums: Polynomials, points: dict[int, Array]) -> Array:
     """Each row of whole numbers at each point."""
-    values = np.outer(sums.constant.floor().top, points[PAD])
-    for row, factors, step in zip(sums.owners, sums.factors.T, sums.coefficients.floor().top):
+    values = np.outer(sums.constant.floor().integers, points[PAD])
+    for row, factors, step in zip(sums.owners, sums.factors.T, sums.coefficients.floor().integers):
         values[row] += step * math.prod(points[each] for each in factors)
     return values
 
