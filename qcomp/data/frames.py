@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from qcomp.data.headings import edge_columns, stands_for
+from qcomp.data.sheets.headings import edge_columns, stands_for
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from scipy import sparse
 from qcomp.columns.arrays import Array
 from qcomp.columns.members import Interval, Members, Universe, integers, intern
 from qcomp.data.frames import is_frame, rows_of
-from qcomp.data.headings import edge_columns
 from qcomp.data.scalars import as_member
+from qcomp.data.sheets.headings import edge_columns
 from qcomp.errors import Code, DataError
 from qcomp.limits import check_limit
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeVar, dataclass_transform
 
-from qcomp.source import Span
+from qcomp.support.source import Span
 
 _Class = TypeVar("_Class", bound=type)
 
@@ -82,7 +82,7 @@ class Prefix(Node):
 
 @node
 class Operation(Node):
-    """Operands joined, from the left, by operators of one precedence."""
+    """Operands joined by operators of one precedence: from the left, but for `implies` and `^`."""
 
     operands: tuple[Node, ...]
     operators: tuple[str, ...]

@@ -9,9 +9,9 @@ import numpy as np
 
 from qcomp.columns.arrays import Array
 from qcomp.data.fields import Fields
+from qcomp.data.textfile import Line, NumberStream, TextFile
 from qcomp.errors import listing
 from qcomp.limits import check_limit
-from qcomp.textfile import Line, NumberStream, TextFile
 
 # Any other section, such as a list of the edges that exist, changes which tours are allowed.
 _SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "TOUR_SECTION")
