@@ -18,7 +18,7 @@ from qcomp.columns.numbers import Numbers, plain
 from qcomp.columns.texts import unique_texts
 
 # Fewer digits than a root is held to, so that two ways to compute it round alike.
-_ROOT_DIGITS = Context(prec=60)
+_ROOT_DIGITS = Context(prec=95)
 
 
 class Irrational(Fraction):

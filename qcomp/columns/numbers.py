@@ -18,9 +18,9 @@ _MACHINE_LIMIT = 2**62
 _SHORT = 64
 _MOST_BITS = 20_000
 _MOST_DENOMINATOR_BITS = 4096
-# An irrational is held to 80 digits, and counts as equal to whatever shares the first 50.
-_APPROXIMATION = 10**80
-_TOLERANCE = 10**50
+# An irrational is held to 110 digits, and counts as equal to whatever shares the first 80.
+_APPROXIMATION = 10**110
+_TOLERANCE = 10**80
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +52,9 @@ class Numbers:
         for denominator in {value.denominator for value in values}:
             bottom = math.lcm(bottom, denominator)
             if bottom.bit_length() > _MOST_DENOMINATOR_BITS:
-                tops = [round(value * _APPROXIMATION) for value in values]
-                return Numbers(np.array(tops, object), _APPROXIMATION, approximate=True)
+                bottom = _APPROXIMATION * math.ceil(1 / Fraction(min(abs(v) for v in values if v)))
+                tops = [round(value * bottom) for value in values]
+                return Numbers(np.array(tops, object), bottom, approximate=True)
         tops = [value.numerator * (bottom // value.denominator) for value in values]
         return Numbers(np.array(tops, object), bottom).compact()
 

@@ -153,7 +153,7 @@ class Sets:
 
     def equals(self, other: Sets) -> Array:
         """Sizes do not tell: {(0, 1), (1, 0)} names just one edge."""
-        return np.equal(self.without(other).counts + other.without(self).counts, 0)
+        return np.asarray(self.without(other).counts + other.without(self).counts == 0)
 
     def _within(self, universe: Universe) -> Sets:
         """The members that the universe has, as it spells them."""

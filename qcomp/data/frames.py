@@ -68,6 +68,11 @@ def in_order_of(axes: Sequence[str], table: Any) -> Any:
     return Keyed([tuple(key[at] for at in order) for key, _ in cells], [each for _, each in cells])
 
 
+def tuples_of(frame: Any, sets: Sequence[str]) -> list[tuple[Any, ...]]:
+    """The rows as members of a `set of (S, T)`, each column going to the set that it names."""
+    return rows_of(frame.iloc[:, _order(list(frame.columns), sets)])
+
+
 def _order(names: Sequence[Any], axes: Sequence[str]) -> list[int]:
     """The level for each axis: the one that is named after it, or else the next one left."""
     if len(axes) == 1 and len(names) == 2:  # edges

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from qcomp.data.fields import Fields, Shape, shapes_of
-from qcomp.data.frames import in_order_of, is_pandas
+from qcomp.data.frames import in_order_of, is_frame, is_pandas, tuples_of
 from qcomp.data.graph import GraphData, graph_from, is_networkx
 from qcomp.data.implied_sets import Supplied, implied_set
 from qcomp.data.reading import read_for
@@ -94,8 +94,11 @@ class Supply:
 
     def _put(self, name: str, value: Any) -> None:
         """A value given by name overrides a file's. Otherwise nothing is given twice."""
-        if is_pandas(value) and self._shapes[name].axes:
+        shape = self._shapes[name]
+        if is_pandas(value) and shape.axes:
             value = in_order_of(self._key_sets(name), value)
+        elif is_frame(value) and value.shape[1] == len(shape.within) > 1:
+            value = tuples_of(value, shape.within)
         if isinstance(value, RowKeys):
             self._row_keys.setdefault(name, []).extend(value)
         elif name not in self._values:

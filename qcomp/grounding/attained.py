@@ -10,7 +10,7 @@ from qcomp.columns.arrays import Array, any_in_segments, distinct
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.columns.repeats import first_equal_rows
 from qcomp.grounding.helpers import Helpers
-from qcomp.program.definitions import Threshold
+from qcomp.program.definitions import Maximum, Threshold
 from qcomp.program.variables import NO_CHOICE, Variables
 
 _WIDEST_BIT_SET = 2**24
@@ -132,11 +132,12 @@ class _Operands:
         definition = self._definitions[self.definition[helper]]
         values: Array = _values(self._of(helper), points).max(axis=0)
         if isinstance(definition, Threshold):
-            values = (values >= definition.tests.lower[self._row[helper]]) * 1
+            values = (values >= definition.test.lower[self._row[helper]]) * 1
         return values
 
     def _of(self, helper: int) -> Polynomials:
         definition, row = self._definitions[self.definition[helper]], self._row[helper]
         if isinstance(definition, Threshold):
-            return definition.tests.sums.take(np.array([row]))
+            return definition.test.sums.take(np.array([row]))
+        assert isinstance(definition, Maximum)
         return definition.operands.take(np.arange(*definition.starts[row : row + 2]))

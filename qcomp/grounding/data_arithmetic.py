@@ -50,7 +50,7 @@ def power(base: Numbers, exponent: Numbers, frame: Frame) -> Numbers:
 def _roots(base: Numbers, exponent: Numbers) -> Numbers:
     """No array form is precise enough for these, so each distinct one is done once."""
     pairs = list(zip(base.fractions(), exponent.fractions()))
-    with decimal.localcontext(prec=80):
+    with decimal.localcontext(prec=110):
         roots = {pair: Fraction(_decimal(pair[0]) ** _decimal(pair[1])) for pair in set(pairs)}
     return Numbers.of_fractions([roots[pair] for pair in pairs]).as_approximate()
 

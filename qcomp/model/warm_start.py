@@ -55,7 +55,7 @@ def _in_order(family: Family, values: Mapping[Any, Any]) -> list[Any]:
             f"its index {at + 1}" if len(index.axes) > 1 else "its index"
             for at in range(len(index.axes))
         ]
-        for entry, value in zip(*entries_of(family.name, raw, index, axis_names, False)):
+        for entry, value in zip(*entries_of(family.name, raw, index, axis_names, False, [])):
             given[entry] = value
     missing = first_true(np.array([value is None for value in given], bool))
     if missing is not None:

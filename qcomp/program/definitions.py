@@ -50,6 +50,10 @@ class Definition(Protocol):
     def owner(self) -> str:
         """The statement that needed it."""
 
+    @property
+    def helpers(self) -> Array:
+        """The variables that it defines."""
+
     def fill(self, points: Array) -> None:
         """Write the helpers' true values into each point."""
 
