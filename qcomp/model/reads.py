@@ -1,0 +1,256 @@
+"""Takes a solver's reads, which are rows of bits, and judges them by the user's constraints."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from qcomp.columns.arrays import Array
+from qcomp.columns.numbers import plain
+from qcomp.columns.texts import show_member
+from qcomp.errors import QcompWarning, listing, plural
+from qcomp.model.certifying import presolve_fault
+from qcomp.model.compiled import Judgement
+from qcomp.model.samples import Qubo
+from qcomp.model.solution import Solution
+from qcomp.model.summaries import value_lines
+from qcomp.support.document import Heading, Listing, Table, html_fragment
+
+if TYPE_CHECKING:
+    import dimod
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Reads:
+    """All of a `Result` but the type of its model, whose `decode_all` makes one."""
+
+    model: Qubo
+    solver: str
+    _bits: Array
+    _occurrences: Array
+    info: Mapping[str, Any] = field(default_factory=dict)
+    # No solution of the presolved program has a lower minimised objective.
+    _floor: Fraction | None = None
+    _discarded: int = 0
+
+    @classmethod
+    def of_reads(
+        cls,
+        model: Qubo,
+        solver: str,
+        bits: Array,
+        info: Mapping[str, Any],
+        floor: Fraction | None = None,
+        discarded: int = 0,
+    ) -> Self:
+        """Each row of `bits` occurred once."""
+        return cls(model, solver, bits, np.ones(len(bits), np.int64), info, floor, discarded)
+
+    def __repr__(self) -> str:
+        found = "nothing feasible" if self.best is None else f"best {self.best.objective}"
+        return f"<Result of {self.solver}: {found}, {plural(self.reads, 'read')}>"
+
+    def _repr_html_(self) -> str:
+        lines = ["no feasible solution was found"]
+        if self.best is not None:
+            lines = value_lines(self.model._record.program, self.best)
+        shown = [line if len(line) < 400 else line[:400] + " ..." for line in lines[:20]]
+        shown += ["..."] * (len(lines) > 20)
+        facts = Table((), result_facts(self), "ll")
+        return html_fragment([Heading(self.model.name, 3), facts, Listing(shown)])
+
+    @property
+    def reads(self) -> int:
+        return int(self._occurrences.sum()) + self._discarded
+
+    @cached_property
+    def best(self) -> Solution | None:
+        """The best feasible solution."""
+        return None if self._best_point is None else self._solution(self._best_point)
+
+    @cached_property
+    def _best_point(self) -> Array | None:
+        if not len(self._ranked):
+            return None
+        # Floats rank the reads; exact arithmetic settles those that floats cannot tell apart.
+        objective = self.model._record.program.objective
+        rivals = self._distinct(np.flatnonzero(self._reached_best))[:64]
+        points = self.model._record.points(self._bits[rivals])[0].T
+        return np.asarray(min(points, key=lambda point: objective.at(point).item(0)))
+
+    @cached_property
+    def solutions(self) -> list[Solution]:
+        """The distinct feasible solutions, best first."""
+        compiled, seen = self.model._record, set()
+        solutions = []
+        for read in self._distinct(self._ranked):
+            point = compiled.points(self._bits[read][None])[0][:, 0]
+            if point.tobytes() not in seen:
+                seen.add(point.tobytes())
+                solutions.append(self._solution(point))
+        return sorted(solutions, key=lambda each: compiled.program.sign * (each.objective or 0))
+
+    @property
+    def optimal(self) -> bool:
+        """True only if `best` attains the `bound`, in exact arithmetic."""
+        objective, point = self.model._record.program.objective, self._best_point
+        return point is not None and objective.at(point).item(0) == self._proved_floor
+
+    @property
+    def bound(self) -> float | None:
+        """The best proved limit on the optimum. Unless it is attained, it is rounded outward."""
+        floor = self._proved_floor
+        if floor is None:
+            return None
+        limit = plain(floor)
+        if limit > floor and not self.optimal:
+            limit = math.nextafter(limit, -math.inf)
+        return self.model._record.program.sign * limit + 0
+
+    @cached_property
+    def _proved_floor(self) -> Fraction | None:
+        """A floor of the presolved program counts only if presolve's certificates pass."""
+        compiled = self.model._record
+        program, flat = compiled.program, compiled.layout.flat
+        if not len(program.objective.coefficients):
+            return program.objective.constant.item(0)
+        is_settled = not len(flat.objective.coefficients)
+        floor = flat.objective.constant.item(0) if is_settled else self._floor
+        if floor is not None and (fault := presolve_fault(program, flat, compiled.options)):
+            message = f"no bound is claimed, since a certificate of presolve is rejected: {fault}"
+            warnings.warn(message, QcompWarning, stacklevel=4)
+            return None
+        return floor
+
+    @property
+    def feasible_fraction(self) -> float:
+        return self._share(self._judged.feasible)
+
+    @property
+    def best_fraction(self) -> float:
+        return self._share(self._reached_best)
+
+    @property
+    def most_broken(self) -> dict[str, float]:
+        """By constraint, or by variable with no valid value: the share of reads that break it."""
+        shares = (
+            (name, self._share(flags)) for name, flags in self._judged.broken.items() if flags.any()
+        )
+        return dict(sorted(shares, key=lambda each: -each[1]))
+
+    @cached_property
+    def sampleset(self) -> dimod.SampleSet:
+        """The reads as dimod has them, by label, with `feasible` and `objective` beside each."""
+        import dimod
+
+        states = self._bits.astype(np.float64)
+        return dimod.SampleSet.from_samples(
+            (self._bits.astype(np.int8), self.model.labels),
+            dimod.BINARY,
+            ((states @ self.model.matrix) * states).sum(axis=1) + self.model.offset,
+            dict(self.info),
+            self._occurrences,
+            sort_labels=False,
+            feasible=self._judged.feasible,
+            objective=self._objectives,
+        )
+
+    @cached_property
+    def _judged(self) -> Judgement:
+        return self.model._record.judge(self._bits)
+
+    @property
+    def _objectives(self) -> Array:
+        """In the user's sense."""
+        return self.model._record.program.sign * self._judged.objective
+
+    @cached_property
+    def _ranked(self) -> Array:
+        feasible = np.flatnonzero(self._judged.feasible)
+        return feasible[np.argsort(self._judged.objective[feasible], kind="stable")]
+
+    @cached_property
+    def _reached_best(self) -> Array:
+        values = self._judged.objective
+        lowest = values[self._ranked[0]] if len(self._ranked) else 0.0
+        return np.asarray(self._judged.feasible & (values <= lowest + 1e-13 * abs(lowest)))
+
+    def _share(self, flags: Array) -> float:
+        return float(self._occurrences[flags].sum() / max(self.reads, 1))
+
+    def _distinct(self, reads: Array) -> list[int]:
+        """The first of those that agree on the variables' bits."""
+        own = self._bits[reads, : self.model._record.layout.codebook.declared_bits]
+        first: dict[bytes, int] = {}
+        for read, bits in zip(reads.tolist(), own):
+            first.setdefault(bits.tobytes(), read)
+        return list(first.values())
+
+    def _solution(self, point: Array) -> Solution:
+        """Its energy is that with the best helper bits, whatever the read had."""
+        compiled = self.model._record
+        bits = compiled.layout.bits_for(point - compiled.layout.flat.base)
+        return compiled.solution_at(point, self.model.energy(bits))
+
+
+def result_facts(result: Reads) -> list[tuple[str, str]]:
+    best, info = result.best, result.info
+    facts = []
+    if best is not None:
+        facts.append(
+            ("objective", f"{best.objective} ({'optimal' if result.optimal else 'the best found'})")
+        )
+        if best.soft_violations:
+            missed = (
+                f"{name}{'' if index == () else f'[{show_member(index)}]'}".replace(
+                    "[(", "["
+                ).replace(")]", "]")
+                for name, index, _ in best.soft_violations
+            )
+            facts.append(("paid for", listing(missed)))
+    if result.bound is not None and not result.optimal:
+        facts.append(("bound", _bound_text(result.bound, best.objective if best else None)))
+    facts.append(("solver", result.solver))
+    if "stopped" in info and not result.optimal:
+        facts.append(("stopped", info["stopped"]))
+    if result.reads > 1 or (best is None and result.reads):
+        reached = f", {_percent(result.best_fraction)} with this objective" * (best is not None)
+        facts.append(
+            ("reads", f"{result.reads:,}: {_percent(result.feasible_fraction)} feasible{reached}")
+        )
+    if "physical_qubits" in info:
+        breaks = (
+            f"{_percent(info['chain_break_fraction'])} broken, in "
+            f"{_percent(info['reads_with_breaks'])} of the reads"
+        )
+        facts.append(
+            ("qubits", f"{info['physical_qubits']:,}, in chains of up to {info['max_chain']}")
+        )
+        facts.append(("chains", f"strength {info['chain_strength']:.3g}; {breaks}"))
+    if best is None and result.most_broken:
+        shares = (
+            f"{name} ({_percent(share)} of the reads)" for name, share in result.most_broken.items()
+        )
+        facts.append(("broken", listing(shares, most=6)))
+    return facts
+
+
+def _bound_text(bound: float, objective: float | None) -> str:
+    if objective is None:
+        return f"{bound}"
+    gap = abs(objective - bound)
+    share = f", or {100 * gap / abs(objective):.3g}%" if objective else ""
+    return f"{bound} (a gap of {gap:.6g}{share})"
+
+
+def _percent(share: float) -> str:
+    return (
+        f"{100 * share:.0f}%" if 0.1 <= share <= 0.99 or share in (0, 1) else f"{100 * share:.3g}%"
+    )
