@@ -1,4 +1,4 @@
-"""Public benchmark files, against their stated sizes and known optima."""
+"""Benchmark files, our own and public ones, against their stated sizes and known optima."""
 
 import re
 
@@ -7,11 +7,16 @@ import numpy as np
 import pytest
 
 import qcomp
-from tests.support.places import INSTANCES, csv_rows, needs_instances
+from tests.support.places import INSTANCES, ROOT, csv_rows, needs_instances
 
-pytestmark = [needs_instances, pytest.mark.filterwarnings("ignore::qcomp.QcompWarning")]
+pytestmark = pytest.mark.filterwarnings("ignore::qcomp.QcompWarning")
 
-ROWS = [row for row in csv_rows(INSTANCES / "index.csv") if row["problem"]]
+ROWS = [
+    row | {"folder": folder}
+    for folder in (ROOT / "tests" / "data" / "instances", INSTANCES)
+    for row in csv_rows(folder / "index.csv")
+    if row["problem"]
+]
 PROBLEMS = {"colouring": "graph_colouring", "atsp": "tsp", "min_unsatisfied_clauses": "max_sat"}
 PROBLEMS["min_unsatisfied_weight"] = "max_sat"
 # The exact solver needs more than a few seconds for these.
@@ -31,7 +36,7 @@ def sizes(row):
 
 def path_of(row):
     part = sizes(row).get("part")
-    return f"{INSTANCES / row['file']}" + (f"#{part}" if part else "")
+    return f"{row['folder'] / row['file']}" + (f"#{part}" if part else "")
 
 
 def model_of(row):
@@ -65,9 +70,9 @@ def test_stated_size(row):
         assert len(model.decode([0] * model.num_variables).values) == stated["vars"]
         assert len(model.penalties) == stated["constraints"]
     else:
-        sets = [
-            len(value) for name, value in qcomp.read_data(path_of(row)).items() if name[0].isupper()
-        ]
+        # With no problem to go by, a knapsack's pairs of numbers could be edges.
+        data = qcomp.read_data(path_of(row), "knapsack" if row["format"] == "knapsack" else None)
+        sets = [len(value) for name, value in data.items() if name[0].isupper()]
         assert set(sets) == {value for key, value in stated.items() if key != "part"}
 
 
@@ -87,6 +92,7 @@ def test_known_optimum(row):
     assert result.best.objective == pytest.approx(float(row["optimum"]))
 
 
+@needs_instances
 def test_published_tour_has_the_published_length():
     text = (INSTANCES / "tsplib" / "ulysses16.opt.tour").read_text()
     tour = [int(word) for word in text.split("TOUR_SECTION")[1].split()[:16]]
@@ -97,6 +103,7 @@ def test_published_tour_has_the_published_length():
 @pytest.mark.parametrize(
     ("name", "optimum"), [("burma14.tsp", 3323), ("gr17.tsp", 2085), ("br17.atsp", 39)]
 )
+@needs_instances
 def test_distances_give_the_published_optimum_by_dynamic_programming(name, optimum):
     dist = qcomp.read_data(INSTANCES / "tsplib" / name)["dist"]
     others = len(dist) - 1
@@ -112,11 +119,13 @@ def test_distances_give_the_published_optimum_by_dynamic_programming(name, optim
 
 
 @pytest.mark.parametrize(("name", "optimum"), [("mps/p0033.mps", 3089), ("lp/ms_03_050_002.lp", 0)])
+@needs_instances
 def test_an_encoded_optimum_has_its_objective_as_energy(name, optimum):
     model = qcomp.compile_problem(INSTANCES / name)
     assert model.energy(model.encode(qcomp.solve(model, "exact").best.values)) == optimum
 
 
+@needs_instances
 def test_the_halved_entries_of_a_qs_file():
     model = qcomp.read_qubo(INSTANCES / "qubo" / "ms_03_050_002.qs")
     states = (
@@ -125,6 +134,7 @@ def test_the_halved_entries_of_a_qs_file():
     assert np.einsum("ij,ij->i", states @ model.matrix.toarray(), states).min() + model.offset == 0
 
 
+@needs_instances
 def test_a_large_qubo_file_has_the_energies_of_the_equation(command, tmp_path):
     source = INSTANCES / "pace" / "random_internet_as_graph_9992.gr"
     assert command("compile", "dominating_set", source, "-o", "out.qubo").status == 0

@@ -52,7 +52,8 @@ class Numbers:
         for denominator in {value.denominator for value in values}:
             bottom = math.lcm(bottom, denominator)
             if bottom.bit_length() > _MOST_DENOMINATOR_BITS:
-                bottom = _APPROXIMATION * math.ceil(1 / Fraction(min(abs(v) for v in values if v)))
+                shrink = max(v.denominator // abs(v.numerator) for v in values if v)
+                bottom = _APPROXIMATION * (shrink + 1)
                 tops = [round(value * bottom) for value in values]
                 return Numbers(np.array(tops, object), bottom, approximate=True)
         tops = [value.numerator * (bottom // value.denominator) for value in values]

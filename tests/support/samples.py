@@ -79,7 +79,8 @@ _FILES = {
     ),
     "items.json": (
         "knapsack",
-        '{\n"value": {"café": 4, "b": 2.5, "c": 3},\n"weight": [3, 1, 2],\n"capacity": 4\n}\n',
+        '{\n"value": {"café": 4, "b": 2.5, "c": 3},\n"weight": [3, 1, 2],\n'
+        '"Items": ["café", "b", "c"],\n"capacity": 4\n}\n',
         _ITEMS,
     ),
     "items.toml": (
