@@ -20,6 +20,8 @@ from qcomp.verifying import verify
 pytestmark = pytest.mark.filterwarnings("ignore::qcomp.QcompWarning")
 
 MODELS = int(os.environ.get("QCOMP_NEAR_TIES", 24))
+# Seeds whose optimum CP-SAT's own presolve would cut off.
+MISLEAD_CP_SAT = (287, 427, 516, 533, 758, 823)
 
 SIZES = [40006, 100004, 100006, 20009, 99995, 20006, 59997, 59997, 60002]
 NEAR_ROUND = {"value": SIZES, "weight": SIZES, "capacity": 260014}
@@ -102,7 +104,7 @@ def near_tie_model(draw):
     return "\n".join(lines), [value(aim, x) for x in points]
 
 
-@pytest.mark.parametrize("seed", range(MODELS))
+@pytest.mark.parametrize("seed", sorted({*range(MODELS), *MISLEAD_CP_SAT}))
 def test_near_ties(seed):
     text, objectives = near_tie_model(random.Random(seed))
     try:

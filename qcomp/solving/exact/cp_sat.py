@@ -23,6 +23,9 @@ NO_LOWER, NO_UPPER = -(2**63), 2**63 - 1
 _WORK_ALONE = 1.0
 # With fewer threads than this, CP-SAT leaves out the strategies that prove bounds.
 _FEWEST_THREADS = 4
+# With rows of ten digits or so, the presolve of CP-SAT 9.15 can cut off the optimum. It is used
+# only where no product of two of the model's numbers comes near 64 bits.
+_LARGEST_PRESOLVED = 2**24
 
 
 class Status(Enum):
@@ -54,10 +57,12 @@ class SatModel:
         self.low: list[int] = []
         self.high: list[int] = []
         self._constraints: list[str] = []
+        self._peak = 0
 
     def copy(self) -> SatModel:
         twin = SatModel()
         twin.low, twin.high, twin._constraints = self.low[:], self.high[:], self._constraints[:]
+        twin._peak = self._peak
         return twin
 
     def add_column(self, low: int, high: int) -> int:
@@ -68,6 +73,7 @@ class SatModel:
     def add_row(
         self, columns: Sequence[int], coefficients: Sequence[int], lower: int, upper: int
     ) -> None:
+        self._peak = max(self._peak, max(map(abs, coefficients), default=0))
         terms = f"vars:{list(columns)} coeffs:{list(coefficients)} domain:[{lower},{upper}]"
         self._constraints.append(f"linear{{{terms}}}" if lower <= upper else "bool_or{}")
 
@@ -94,14 +100,15 @@ class SatModel:
         if control.should_stop():
             return Run(Status.UNPROVED)
         proto = self._proto(columns, coefficients)
-        alone = _run(
-            proto, hint, control, f"num_workers:1 max_deterministic_time:{_WORK_ALONE}", True
-        )
+        peak = max(self._peak, *map(abs, coefficients), 1) * max([1, *self.high])
+        presolve = f"cp_model_presolve:{peak <= _LARGEST_PRESOLVED}"
+        settings = f"{presolve} num_workers:1 max_deterministic_time:{_WORK_ALONE}"
+        alone = _run(proto, hint, control, settings, True)
         if alone.status is not Status.UNPROVED or control.should_stop():
             return alone
         threads = control.workers or max(available_cores(), _FEWEST_THREADS)
         # Taking turns is slower, but gives the same one of several optima each time.
-        settings = f"num_workers:{threads} interleave_search:{control.seed is not None}"
+        settings = f"{presolve} num_workers:{threads} interleave_search:{control.seed is not None}"
         team = _run(proto, hint if alone.values is None else alone.values, control, settings, False)
         found = [each.values for each in (team, alone) if each.values is not None]
         if team.status is Status.INFEASIBLE and found:
@@ -131,7 +138,8 @@ def _run(proto: Any, hint: Array | None, control: Control, settings: str, alone:
         proto.solution_hint.vars.extend(range(len(hint)))
         proto.solution_hint.values.extend(hint.tolist())
     parameters = sat.SatParameters()
-    parameters.parse_text_format(settings)
+    is_read = parameters.parse_text_format(settings)
+    assert is_read, settings
     parameters.absolute_gap_limit = 0  # it is measured in floats
     parameters.catch_sigint_signal = False
     parameters.max_time_in_seconds = max(control.seconds_left, 1e-3)
