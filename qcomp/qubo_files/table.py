@@ -61,9 +61,7 @@ FORMATS = {
     "mqlib": QuboFormat(
         coordinate.write_mqlib, coordinate.read_mqlib, ".mqlib", "comment", "comment"
     ),
-    "orlib_bqp": QuboFormat(
-        coordinate.write_orlib, coordinate.read_orlib, ".bqp", "lost", "lost"
-    ),
+    "orlib_bqp": QuboFormat(coordinate.write_orlib, coordinate.read_orlib, ".bqp", "lost", "lost"),
     "dense": QuboFormat(dense.write_dense, dense.read_dense, ".dense", "lost", "lost", False),
 }
 _OTHER_NAMES = {"qubo": "qbsolv", "dimod": "json", "dimod_json": "json", "dimod_bqm": "bqm"}

@@ -46,7 +46,8 @@ def equation(model: Model, draft: Draft) -> list[Block]:
     has_other_forms = False
     for at, family in enumerate(flat.families):
         rows = np.flatnonzero(flat.family == at)
-        if len(rows):
+        # Under some encodings a choice needs no penalty, and so has no weight.
+        if len(rows) and len(model.penalties[family.name].weights):
             penalty, statement = model.penalties[family.name], statements.get(family.name)
             square = _as_square(model, draft, rows, statement, spec) if statement else None
             has_other_forms |= square is None

@@ -156,6 +156,9 @@ class _Report(Details):
                     Paragraph("It needs no penalty: it always holds, or presolve removed it.")
                 )
                 continue
+            if not len(penalty.weights):
+                blocks.append(Paragraph("It needs no penalty: all its bit strings are valid."))
+                continue
             forms = listing(dict.fromkeys(self._form_names(rows)))
             bits, pairs = int(slack[rows].sum()), int(couplers[rows].sum())
             facts = [
