@@ -17,6 +17,7 @@ from qcomp.model.reads import result_facts
 from qcomp.model.solution import Solution, lets_of
 from qcomp.model.summaries import value_lines
 from qcomp.reports.answer_tables import as_csv, as_workbook
+from qcomp.reports.sol_file import as_sol
 from qcomp.support.files import suffix_of, write_safely
 
 _MOST_REASONS = 10
@@ -24,7 +25,7 @@ _MOST_REASONS = 10
 
 def add_answer_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "-o", "--output", metavar="FILE", help="also write the answer, as .csv, .xlsx or .json"
+        "-o", "--output", metavar="FILE", help="also write the answer, as .csv, .xlsx, .json or .sol"
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
@@ -34,8 +35,8 @@ def check_output(options: argparse.Namespace, *inputs: str) -> None:
     path = options.output
     if path is None:
         return
-    if suffix_of(path) not in (".csv", ".xlsx", ".json"):
-        message = f"an answer is written to .csv, .xlsx or .json, not to {path}"
+    if suffix_of(path) not in (".csv", ".xlsx", ".json", ".sol"):
+        message = f"an answer is written to .csv, .xlsx, .json or .sol, not to {path}"
         raise DataError(Code.UNKNOWN_FORMAT, message)
     if not os.path.isdir(os.path.dirname(path) or "."):
         raise DataError(Code.UNWRITABLE_FILE, f"cannot write {path}: there is no such folder")
@@ -61,6 +62,8 @@ def _as_file(result: Result, suffix: str) -> bytes:
     assert best is not None
     if suffix == ".json":
         return json.dumps(result_json(result, best), default=str, indent=1).encode() + b"\n"
+    if suffix == ".sol":
+        return as_sol(best)
     if suffix == ".csv":
         return as_csv(best)
     facts = [("problem", result.model.name), ("objective", best.objective)]
@@ -117,6 +120,7 @@ def solution_json(model: Model, solution: Solution | None) -> dict[str, Any]:
             value = solution[family.name]
             entries = list(value.values()) if family.index.axes else [value]
             values[family.name] = _family_json(family.index, entries)
+    values |= {str(name): solution[name] for name in compiled_of(model).program.derived_names}
     lets = lets_of(solution)
     outcomes = {name: _family_json(*lets.entries(name)) for name in lets.outcomes} if lets else {}
     broken = {

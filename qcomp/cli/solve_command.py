@@ -9,9 +9,10 @@ import warnings
 from qcomp.cli.answers import add_answer_options, check_output, deliver
 from qcomp.cli.problem_arguments import add_problem, compile_arguments, model_from, summarise
 from qcomp.cli.solver_arguments import add_solver, solved
+from qcomp.cli.terminal import print_facts
 from qcomp.language.catalogue import is_saved_model
 from qcomp.lowering.options import EVERYTHING
-from qcomp.model.model import Model, Result
+from qcomp.model.model import Model, Result, compiled_of
 from qcomp.solving.control import Interrupted
 
 EXAMPLE = "qcomp solve dominating_set --example"
@@ -29,6 +30,8 @@ def run(options: argparse.Namespace) -> int:
     model = _model(options)
     if options.solver != "exact" or options.level is not None:
         summarise(model)
+    else:
+        print_facts((("inferred", line) for line in compiled_of(model).program.inferred), sys.stderr)
     try:
         result = solved(model, options)
     except Interrupted as stop:

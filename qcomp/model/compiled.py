@@ -89,6 +89,9 @@ class Compiled:
                 if family.name
                 else by_key
             )
+        if program.derived:
+            results = program.derived.values.at(point).floats().tolist()
+            values |= zip(program.derived_names, [None] * len(results) if hard else results)
         objective = None if hard else plain(program.sign * program.objective.at(point).item(0))
         soft: list[Violation] = []
         for constraint in program.constraints:

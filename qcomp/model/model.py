@@ -228,6 +228,7 @@ def model_facts(model: Model) -> list[tuple[str, str]]:
         ("bits", bits_summary(compiled.layout)),
         ("couplers", f"{model.num_couplers:,}"),
         ("offset", f"{model.offset:.15g}"),
+        *(("inferred", line) for line in compiled.program.inferred),
         *(("weight", line) for line in weight_summaries(model.penalties)),
         *([("presolve", presolve_summary(compiled))] if compiled.options.level else []),
         ("exact", "yes: every ground state is a feasible optimum" if model.exact else "not proved"),

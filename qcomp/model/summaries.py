@@ -87,7 +87,7 @@ def value_lines(program: Program, solution: Solution) -> list[str]:
                 f"{label} = {_shown(value)}"
                 for label, value in zip(family.index.labels(family.name), values.values())
             ]
-    return lines
+    return lines + [f"{name} = {_shown(solution[name])}" for name in program.derived_names]
 
 
 def _shown(value: Any) -> str:

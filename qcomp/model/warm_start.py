@@ -23,7 +23,7 @@ def point_of(program: Program, values: Mapping[Any, Any]) -> Array:
     if not isinstance(values, Mapping):
         raise DataError(Code.BAD_SAMPLE, "the values must be a mapping from the variables' names")
     names = [name for f in program.declared for name in ([f.name] if f.name else f.index.keys())]
-    for name in values.keys() - set(names):
+    for name in values.keys() - {*names, *program.derived_names}:
         raise DataError(
             Code.BAD_SAMPLE,
             f"there is no variable `{name}`",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -79,6 +80,14 @@ class DataTable:
 
 
 @dataclass(frozen=True, eq=False)
+class Derived:
+    """Another tool's variables that have no bits: each member of the index has a polynomial."""
+
+    index: Index
+    values: Polynomials
+
+
+@dataclass(frozen=True, eq=False)
 class Program:
     """Minimise `objective`, which is the user's, negated if `sense` is "maximize"."""
 
@@ -95,6 +104,9 @@ class Program:
     graphs: tuple[Tuples, ...] = ()
     # For answers: the data that the `let`s are worked out from.
     data: tuple[DataTable, ...] = ()
+    # For another tool's model. `inferred` says in words what the model itself left unsaid.
+    derived: Derived | None = None
+    inferred: tuple[str, ...] = ()
 
     @property
     def hard(self) -> list[Constraint]:
@@ -103,6 +115,10 @@ class Program:
     @property
     def sign(self) -> int:
         return -1 if self.sense == "maximize" else 1
+
+    @property
+    def derived_names(self) -> list[Any]:
+        return self.derived.index.keys() if self.derived else []
 
     def label(self, variable: int) -> str:
         """The entry that a declared variable, or an option, belongs to."""

@@ -6,12 +6,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
+import numpy as np
+
+from qcomp.columns.polynomials import PAD
 from qcomp.data.textfile import TextFile
 from qcomp.model.matrices import couplers_of
 from qcomp.model.model import Model
-from qcomp.qubo_files.binary import from_bqm
 from qcomp.qubo_files.decimals import decimal
-from qcomp.qubo_files.notes import as_comments, from_comments
+from qcomp.qubo_files.notes import as_comments, from_comments, model_from
 
 
 def write_lp(model: Model) -> Iterator[bytes]:
@@ -42,28 +44,21 @@ def _lines(terms: Iterable[str]) -> Iterator[bytes]:
 
 
 def read_qubo_lp(file: TextFile) -> Model:
-    import dimod
+    from qcomp.foreign.lp.reader import read_lp
 
-    from qcomp.foreign.lp_files import read_lp
-
-    cqm, sense = read_lp(file)
-    is_bit = [
-        cqm.vartype(v).name != "REAL" and (cqm.lower_bound(v), cqm.upper_bound(v)) == (0, 1)
-        for v in cqm.variables
-    ]
-    if cqm.constraints or not all(is_bit):
+    model = read_lp(file)
+    is_bit = (model.kinds != "real") & (model.low == 0) & (model.high == 1)
+    if model.rows or model.ordered_sets or not is_bit.all():
         raise file.error(
             None,
             "it has constraints or wider variables, so it is no QUBO",
             f"compile it: `qcomp compile {file.name}`",
         )
-    bqm = dimod.BinaryQuadraticModel(dict.fromkeys(cqm.variables, 0.0), {}, 0.0, dimod.BINARY)
-    bqm.add_linear_from(cqm.objective.linear)
-    for left, right, value in cqm.objective.iter_quadratic():
-        if left == right:
-            bqm.add_linear(left, value)
-        else:
-            bqm.add_quadratic(left, right, value)
-    notes = from_comments(file, "\\", sense)
-    labels = list(bqm.variables) if notes.labels is None else notes.labels
-    return from_bqm(file, bqm, replace(notes, offset=cqm.objective.offset, labels=labels))
+    first, last = model.objective.factors[[0, -1]]
+    values = model.objective.values * (-1 if model.sense == "maximize" else 1)
+    terms = last != PAD
+    notes = from_comments(file, "\\", model.sense)
+    labels = model.variables if notes.labels is None else notes.labels
+    notes = replace(notes, offset=float(values[~terms].sum()), labels=labels)
+    rows = np.where(first == PAD, last, first)
+    return model_from(file, len(is_bit), rows[terms], last[terms], values[terms], notes)

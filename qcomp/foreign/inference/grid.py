@@ -17,8 +17,7 @@ from qcomp.errors import Code, SpecError, did_you_mean, listing
 from qcomp.foreign.inference.equalities import eliminated
 from qcomp.foreign.inference.vertices import implied_steps
 from qcomp.foreign.system import System
-
-EVERY_VARIABLE = "*"
+from qcomp.foreign.leeway import EVERY_VARIABLE
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,7 +31,7 @@ from qcomp.model.compiled import Compiled
 from qcomp.model.model import Model
 from qcomp.program.definitions import Maximum, Threshold
 from qcomp.program.flat import Evidence, FlatProgram, Role, RowFamily
-from qcomp.program.program import ChoiceFamily, Constraint, DataTable, NumberFamily, Program
+from qcomp.program.program import ChoiceFamily, Constraint, DataTable, Derived, NumberFamily, Program
 from qcomp.program.rows import Rows, Scaled
 from qcomp.program.variables import Variables
 from qcomp.support.source import Source, Span
@@ -44,6 +44,7 @@ _LISTED: tuple[type, ...] = (
     Compiled,
     Constraint,
     DataTable,
+    Derived,
     DomainWall,
     DomainWallChoice,
     Evidence,
