@@ -25,7 +25,10 @@ _MOST_REASONS = 10
 
 def add_answer_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "-o", "--output", metavar="FILE", help="also write the answer, as .csv, .xlsx, .json or .sol"
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="also write the answer, as .csv, .xlsx, .json or .sol",
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 

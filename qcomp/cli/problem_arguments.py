@@ -7,6 +7,7 @@ import os
 import re
 import sys
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from qcomp.data.scalars import member_from_text
 from qcomp.data.supply import DataItem, DataItems
 from qcomp.data.textfile import parse_number
 from qcomp.errors import Code, SpecError
+from qcomp.foreign.formats import SUFFIXES
 from qcomp.language.catalogue import example_data, is_saved_model, problem_names
 from qcomp.lowering.options import EVERYTHING
 from qcomp.model.model import Model, compiled_of, model_facts
@@ -45,11 +47,25 @@ def add_problem(parser: argparse.ArgumentParser, usual_level: str = "0") -> None
         help=f"the level of optimisation (default {usual_level}; a .qpm keeps its own)",
     )
     add_compile_options(parser)
+    parser.add_argument(
+        "--step",
+        action="append",
+        metavar="[NAME=]H",
+        help="the step of a continuous variable in another tool's model",
+    )
+    parser.add_argument(
+        "--tolerance",
+        type=float,
+        metavar="T",
+        help="how far a row of long floats there may be moved (default 1e-6; 0 refuses)",
+    )
 
 
 def add_spec(parser: argparse.ArgumentParser) -> None:
     spec = parser.add_argument(
-        "spec", metavar="SPEC", help="a shipped problem; a .qp, .lp or .mps file; a .qpm; or a QUBO"
+        "spec",
+        metavar="SPEC",
+        help="a shipped problem; a .qp or .qpm file; LP, MPS, QPLIB, OPB or WBO; or a QUBO",
     )
     spec.completer = _specs  # type: ignore[attr-defined]
 
@@ -57,7 +73,7 @@ def add_spec(parser: argparse.ArgumentParser) -> None:
 def _specs(prefix: str, **_: Any) -> list[str]:
     from argcomplete.completers import FilesCompleter
 
-    return [*problem_names(), *FilesCompleter(("qp", "qpm", "lp", "mps"))(prefix=prefix)]
+    return [*problem_names(), *FilesCompleter(("qp", "qpm", *SUFFIXES))(prefix=prefix)]
 
 
 def add_compile_options(parser: argparse.ArgumentParser) -> None:
@@ -83,7 +99,25 @@ def compile_arguments(options: argparse.Namespace) -> dict[str, Any]:
         "penalty": _by_name(options.penalty, "--penalty", parse_number),
         "encoding": _by_name(options.encoding, "--encoding", str),
         "limits": limits_in(options),
+        **_leeway_in(options),
     }
+
+
+def _leeway_in(options: argparse.Namespace) -> dict[str, Any]:
+    """Only what was given."""
+    given = {
+        "step": _by_name(getattr(options, "step", None), "--step", _fraction) or None,
+        "tolerance": getattr(options, "tolerance", None),
+    }
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def _fraction(text: str) -> Fraction | None:
+    top, _, bottom = text.partition("/")
+    numbers = [parse_number(part) for part in (top, bottom or "1")]
+    if None in numbers or not numbers[1]:
+        return None
+    return Fraction(str(numbers[0])) / Fraction(str(numbers[1]))
 
 
 def limits_in(options: argparse.Namespace) -> dict[str, Any]:

@@ -31,7 +31,9 @@ def run(options: argparse.Namespace) -> int:
     if options.solver != "exact" or options.level is not None:
         summarise(model)
     else:
-        print_facts((("inferred", line) for line in compiled_of(model).program.inferred), sys.stderr)
+        print_facts(
+            (("inferred", line) for line in compiled_of(model).program.inferred), sys.stderr
+        )
     try:
         result = solved(model, options)
     except Interrupted as stop:

@@ -105,7 +105,7 @@ class ForeignModel:
 
 def endless_beyond(values: Any, size: float) -> Array:
     values = np.asarray(values, float)
-    return np.where(np.abs(values) >= size, np.copysign(np.inf, values), values)
+    return np.asarray(np.where(np.abs(values) >= size, np.copysign(np.inf, values), values))
 
 
 def digits_kept(text: str) -> int | None:

@@ -39,7 +39,7 @@ _FORMATS = (
     ModelFormat(
         "lp.reader.read_lp",
         (".lp", ".rlp"),
-        r"(?i:\s*+\\|\s*+m(?:in|ax)(?:imi[sz]e|imum)?\s(?=(?s:.*)\n[ \t]*+end\s*+(?:\\.*+\s*+)*+\Z))",
+        r"(?i)\s*+\\|\s*+m(?:in|ax)(?:imi[sz]e|imum)?\s(?s:.*)\n[ \t]*+end\s*+(?:\\.*+\s*+)*+\Z",
     ),
 )
 SUFFIXES = tuple(suffix for each in _FORMATS for suffix in each.suffixes)

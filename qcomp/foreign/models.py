@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from qcomp.columns.arrays import Array
-from qcomp.columns.members import exact_number
-from qcomp.errors import Code, InfeasibleError, LimitError, SpecError, listing
+from qcomp.errors import Code, DataError, InfeasibleError, LimitError, listing
 from qcomp.foreign.foreign import ForeignModel
 from qcomp.foreign.inference.bounds import with_bounds
 from qcomp.foreign.inference.grid import Grid, on_grid
@@ -27,7 +25,10 @@ from qcomp.program.rows import coprime
 from qcomp.program.variables import Variables
 
 
-def import_program(model: ForeignModel, leeway: Leeway) -> Program:
+def import_program(model: ForeignModel, data: Any, leeway: Leeway) -> Program:
+    if data is not None and not (isinstance(data, dict | tuple) and not data):
+        message = f"{model.name} holds its own numbers, and takes no data"
+        raise DataError(Code.UNDECLARED_DATA, message)
     check_limit("size", len(model.variables), f"{model.name} has {{}} variables")
     check_limit("size", len(model.rows), f"{model.name} has {{}} constraints")
     check_limit("terms", len(model.sums.values), f"{model.name} has {{}} terms")

@@ -26,7 +26,15 @@ from qcomp.foreign.inference.grid import Grid
 from qcomp.foreign.system import System
 from qcomp.foreign.tolerance import with_usable_rows
 from qcomp.grounding.algebra import Algebra
-from qcomp.grounding.conditions import Bit, Comparison, Condition, Truth, agreement, any_of, junction
+from qcomp.grounding.conditions import (
+    Bit,
+    Comparison,
+    Condition,
+    Truth,
+    agreement,
+    any_of,
+    junction,
+)
 from qcomp.grounding.enforcement import Enforcement
 from qcomp.program.bounds import box_bounds
 from qcomp.program.contradictions import first_impossible
@@ -76,7 +84,9 @@ class _Builder:
     def program(self) -> Program:
         model, algebra = self._model, self._algebra
         constraints = list(self._row_constraints(self._new_names(model.rows)))
-        for each, name in zip(model.ordered_sets, self._new_names(s.name for s in model.ordered_sets)):
+        for each, name in zip(
+            model.ordered_sets, self._new_names(s.name for s in model.ordered_sets)
+        ):
             algebra.helpers.owner = name
             constraints.append(self._required(self._ordered(each)))
         for variable in model.semi:
@@ -98,7 +108,9 @@ class _Builder:
             algebra.simplified(Polynomials.total([self._objective, *costs])),
             tuple(constraints),
             tuple(self._warnings),
-            derived=Derived(self._index(derived), self._values.take(derived)) if len(derived) else None,
+            derived=Derived(self._index(derived), self._values.take(derived))
+            if len(derived)
+            else None,
             inferred=(*model.notes, *self._grid.notes),
         )
 
@@ -131,7 +143,9 @@ class _Builder:
 
     def _row_constraints(self, names: list[str]) -> Iterator[Constraint]:
         model, scaled, hard = self._model, self._scaled(names), np.flatnonzero(self._is_hard)
-        together = Constraint("", Index(), scaled if self._is_hard.all() else scaled.take(hard), hard)
+        together = Constraint(
+            "", Index(), scaled if self._is_hard.all() else scaled.take(hard), hard
+        )
         if found := first_impossible(together, self._algebra.variables):
             raise _never_holds(names[found[0]], found[1])
         scalar = Index()
@@ -180,7 +194,11 @@ class _Builder:
     def _indicated(self, row: int) -> Condition:
         variable, value, both_ways = self._model.indicators[row]
         grid = self._grid
-        if self._model.kinds[variable] == "real" or grid.low[variable] < 0 or grid.high[variable] > 1:
+        if (
+            self._model.kinds[variable] == "real"
+            or grid.low[variable] < 0
+            or grid.high[variable] > 1
+        ):
             name = self._model.variables[variable]
             message = f"{self._algebra.helpers.owner}: the indicator `{name}` is not binary"
             raise SpecError(Code.BAD_DOMAIN, message)

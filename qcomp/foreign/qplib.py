@@ -23,14 +23,14 @@ from qcomp.foreign.foreign import (
 )
 from qcomp.foreign.words import Words, float_of
 
-PROBLEM_TYPE = "[LDCQ][CBMIG][NBLDCQ]"
+_TYPE = "[LDCQ][CBMIG][NBLDCQ]"
 _COMMENT = re.compile(r"(?m)(?:^|(?<=[ \t]))[#!%].*|(?<=[0-9])#.*(?<![0-9])$")
 
 
 def read_qplib(file: TextFile) -> ForeignModel:
     lines = _Lines(Words.of(file, _COMMENT.sub("", file.text)))
     lines.word("the problem's name", ".*")
-    goal, domain, limits = lines.word("a problem type such as `QBL`", PROBLEM_TYPE).upper()
+    goal, domain, limits = list(lines.word("a problem type such as `QBL`", _TYPE).upper())
     sense = lines.word("`minimize` or `maximize`", "m(in|ax)imize").lower()
     size = lines.count("variables")
     count = 0 if limits in "NB" else lines.count("constraints")

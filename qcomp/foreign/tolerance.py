@@ -155,7 +155,10 @@ def _roundings(values: Array, reach: Array) -> Iterator[tuple[Fraction, Array]]:
 def _terms_at_every_point(terms: Polynomials, spans: Array, most_points: int) -> Array | None:
     """By point, then by term: the product of its variables."""
     variables = np.unique(terms.factors[terms.factors != PAD])
-    if first_true(np.cumsum(np.log2(spans[variables] + 1.0)) > math.log2(max(most_points, 1))) is not None:
+    if (
+        first_true(np.cumsum(np.log2(spans[variables] + 1.0)) > math.log2(max(most_points, 1)))
+        is not None
+    ):
         return None
     points = np.indices((spans[variables] + 1).tolist(), float).reshape(len(variables), -1)
     padded = np.vstack([points, np.ones(points.shape[1])])

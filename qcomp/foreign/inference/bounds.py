@@ -76,7 +76,10 @@ class _Bounds:
     def _fill(self, low: Array, high: Array, reason: str) -> bool:
         new_low = np.isinf(self._low) & np.isfinite(low)
         new_high = np.isinf(self._high) & np.isfinite(high)
-        self._low, self._high = np.where(new_low, low, self._low), np.where(new_high, high, self._high)
+        self._low, self._high = (
+            np.where(new_low, low, self._low),
+            np.where(new_high, high, self._high),
+        )
         for variable in np.flatnonzero(new_low | new_high).tolist():
             if reason != _FROM_ROWS or variable not in self._reasons:
                 self._reasons[variable] = reason
@@ -84,7 +87,9 @@ class _Bounds:
         return bool(new_low.any() or new_high.any())
 
     def propagate(self, rows: Inequalities, reason: str) -> None:
-        while self.are_missing and self._fill(*implied_by_rows(rows, self._low, self._high), reason):
+        while self.are_missing and self._fill(
+            *implied_by_rows(rows, self._low, self._high), reason
+        ):
             pass
 
     def derive(self, rows: Inequalities, reason: str) -> None:
@@ -115,7 +120,8 @@ class _Bounds:
         needed = np.where(needed == -np.inf, np.minimum(end, 0), needed)
         needed[_may_gain(system, side)] = np.inf
         nothing = np.full(len(needed), np.inf)
-        return self._fill(*((-nothing, needed) if side > 0 else (-needed, nothing)), _NO_NEED)
+        low, high = (-nothing, needed) if side > 0 else (-needed, nothing)
+        return self._fill(low, high, _NO_NEED)
 
     def trial(self, width: int) -> Grid:
         low = np.where(np.isinf(self._low), np.minimum(self._high, 0) - width, self._low)
@@ -127,15 +133,20 @@ class _Bounds:
         model = grid.system.model
         if (at := first_true(np.isinf(low) | np.isinf(high))) is not None:
             kind = "variable" if model.kinds[at] == "real" else "integer"
+            side = "lower" if np.isinf(low[at]) else "upper"
             message = (
-                f"the {kind} `{model.variables[at]}` has no {'lower' if np.isinf(low[at]) else 'upper'}"
-                " bound, and neither the constraints nor the objective give it one"
+                f"the {kind} `{model.variables[at]}` has no {side} bound, and neither the "
+                "constraints nor the objective give it one"
             )
-            raise SpecError(Code.BAD_DOMAIN, message, note="state a bound, so that it can become bits")
+            raise SpecError(
+                Code.BAD_DOMAIN, message, note="state a bound, so that it can become bits"
+            )
         by_reason: dict[str, list[str]] = defaultdict(list)
         ends = [grid.origin.floats() + grid.step.floats() * end for end in (low, high)]
         for at, reason in sorted(self._reasons.items()):
-            by_reason[reason].append(f"{model.variables[at]} in {ends[0][at]:.12g}..{ends[1][at]:.12g}")
+            by_reason[reason].append(
+                f"{model.variables[at]} in {ends[0][at]:.12g}..{ends[1][at]:.12g}"
+            )
         notes = [f"{listing(ranges, most=4)}, {reason}" for reason, ranges in by_reason.items()]
         return replace(grid, low=low, high=high, notes=grid.notes + notes)
 

@@ -30,7 +30,7 @@ def eliminated(system: System, is_open: Array, alone: bool) -> tuple[System, Arr
     defined = rest.shifted(-system.lower.values.take(rows)).scaled(-pivots.reciprocal())
     forms = _with_rows(Polynomials.monomials(np.arange(len(is_open))), variables, defined)
     is_rough = np.append(mask_of(variables[system.is_rough[rows]], len(is_open)), False)
-    spoilt = any_in_segments(is_rough[sums.factors].any(axis=0), sums.starts)
+    spoilt = any_in_segments(is_rough[sums.factors].max(axis=0), sums.starts)
     system = system.substituted(forms)
 
     is_kept = ~mask_of(rows, len(sums))

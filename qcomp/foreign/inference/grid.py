@@ -16,8 +16,8 @@ from qcomp.columns.polynomials import Polynomials
 from qcomp.errors import Code, SpecError, did_you_mean, listing
 from qcomp.foreign.inference.equalities import eliminated
 from qcomp.foreign.inference.vertices import implied_steps
-from qcomp.foreign.system import System
 from qcomp.foreign.leeway import EVERY_VARIABLE
+from qcomp.foreign.system import System
 
 
 @dataclass(frozen=True, eq=False)

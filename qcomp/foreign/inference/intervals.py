@@ -110,7 +110,7 @@ def implied_by_ellipsoids(rows: Inequalities, low: Array, high: Array) -> tuple[
         terms = slice(sums.starts[row], sums.starts[row + 1])
         factors, values = sums.factors[:, terms], rows.coefficients[terms]
         squared = factors[-1, is_square[terms]]
-        # If they are not convex together, each may be by itself, as in x^2 + 3xy + y^2 over x, y > 0.
+        # Each may be convex by itself, as in x^2 + 3xy + y^2 where neither is negative.
         for inner in (squared, *squared[:, None]):
             centre, radius = _ellipsoid(factors, values, rows.constants[row], inner, low, high)
             new_low[inner] = np.maximum(new_low[inner], np.ceil(centre - radius))

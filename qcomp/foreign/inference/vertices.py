@@ -31,7 +31,7 @@ Matrix: TypeAlias = dict[int, dict[int, Fraction]]
 def implied_steps(system: System, is_open: Array, units: Numbers) -> dict[int, Fraction]:
     """For those open variables that have one. Any other variable is a multiple of its unit."""
     sums, padded_open = system.sums, np.append(is_open, False)
-    has_open = padded_open[sums.factors].any(axis=0)
+    has_open = np.asarray(padded_open[sums.factors].any(axis=0))
     terms = np.flatnonzero(has_open)
     rows: Matrix = defaultdict(dict)
     for row, factors, value in zip(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from enum import Enum, auto
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -94,7 +95,7 @@ class _Headings:
         if found[-1].part is not Part.END:
             file = tokens.file
             raise file.error(file.last_line, "the last line is not `End`", "is the file cut off?")
-        return [Section(one.part, one.stop, next_.start) for one, next_ in zip(found, found[1:])]
+        return [Section(one.part, one.stop, next_.start) for one, next_ in pairwise(found)]
 
     def _candidates(self) -> list[Section]:
         """Each with the tokens of the heading itself."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -26,7 +27,7 @@ _FIXED_LINE = re.compile(r"(?m)^( .. )(.{8})(?:(  )(.{1,8})(?:(  .{12}   )(.{1,8
 
 @dataclass(frozen=True, eq=False)
 class Section:
-    """Its line k is the words starts[k]..starts[k+1]-1. `heading` is the place of its first word."""
+    """Its line k is the words starts[k]..starts[k+1]-1. `heading` is a word's place too."""
 
     words: Words
     title: str
@@ -42,7 +43,7 @@ class Section:
         """The place of each line's first word, and its words."""
         first, *_ = starts = self.starts.tolist()
         texts = self.words.texts(slice(first, starts[-1]))
-        return ((at, texts[at - first : end - first]) for at, end in zip(starts, starts[1:]))
+        return ((at, texts[at - first : end - first]) for at, end in pairwise(starts))
 
     def check_widths(self, widths: tuple[int, ...], shape: str) -> None:
         wrong = first_true(~np.isin(counts_of(self.starts), widths))

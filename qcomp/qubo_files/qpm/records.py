@@ -31,7 +31,14 @@ from qcomp.model.compiled import Compiled
 from qcomp.model.model import Model
 from qcomp.program.definitions import Maximum, Threshold
 from qcomp.program.flat import Evidence, FlatProgram, Role, RowFamily
-from qcomp.program.program import ChoiceFamily, Constraint, DataTable, Derived, NumberFamily, Program
+from qcomp.program.program import (
+    ChoiceFamily,
+    Constraint,
+    DataTable,
+    Derived,
+    NumberFamily,
+    Program,
+)
 from qcomp.program.rows import Rows, Scaled
 from qcomp.program.variables import Variables
 from qcomp.support.source import Source, Span
