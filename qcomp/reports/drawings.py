@@ -1,4 +1,4 @@
-"""Drawings of graphs: a solution on the problem's, and an embedding on the chip's."""
+"""Takes an embedding, and draws it on its chip. Also lays out and draws any graph's lines."""
 
 from __future__ import annotations
 
@@ -7,109 +7,8 @@ from typing import Any
 import numpy as np
 
 from qcomp.columns.arrays import Array
-from qcomp.errors import Code, SolverError, SpecError, plural
-from qcomp.model.model import Result, compiled_of
+from qcomp.errors import plural
 from qcomp.solving.hardware.embedding import Embedding, source_graph
-
-_MOST_LABELS = 60
-_PLAIN, _FAINT = "#e2e8f0", "#b8c2cc"
-_COLOURS = (
-    "#2b6cb0",
-    "#dd6b20",
-    "#2f855a",
-    "#c53030",
-    "#6b46c1",
-    "#b7791f",
-    "#b83280",
-    "#2c7a7b",
-    "#4a5568",
-)
-
-
-def draw_solution(axes: Any, result: Result) -> None:
-    from matplotlib.patches import Patch
-
-    if result.best is None:
-        raise SolverError(
-            Code.SOLVER_FAILED, "no feasible solution was found, so there is none to draw"
-        )
-    program = compiled_of(result.model).program
-    edges = program.graphs[0]
-    vertices, ends = (
-        edges.parts[0].universe,
-        np.column_stack([part.positions for part in edges.parts]),
-    )
-    legend: dict[str, str] = {}
-    vertex_colours, edge_colours = [_PLAIN] * len(vertices), [_FAINT] * len(edges)
-    for family in program.declared:
-        for universe, colours in ((vertices, vertex_colours), (edges, edge_colours)):
-            for at, value in enumerate(
-                result.best[family.name].values() if family.index.axes == (universe,) else ()
-            ):
-                if value or family.kind == "choice":
-                    meaning = f"{family.name} = {value}"
-                    colours[at] = legend.setdefault(meaning, _COLOURS[len(legend) % len(_COLOURS)])
-    if not legend and not any(
-        each.index.axes in ((vertices,), (edges,)) for each in program.declared
-    ):
-        raise SpecError(
-            Code.BAD_OPTION,
-            "no variable is declared over V or E, so there is nothing to draw on the graph",
-        )
-    points = _spring_layout(len(vertices), ends)
-    is_labelled, is_chosen = len(vertices) <= _MOST_LABELS, np.array(edge_colours) != _FAINT
-    thin = 1.0 if is_labelled else 0.4
-    _lines(axes, points[ends], colors=edge_colours, linewidths=np.where(is_chosen, 3 * thin, thin))
-    if not edges.unordered:
-        tails, steps = points[ends[:, 0]], points[ends[:, 1]] - points[ends[:, 0]]
-        axes.quiver(
-            *(tails + 0.6 * steps).T,
-            *(0.15 * steps).T,
-            color=edge_colours,
-            angles="xy",
-            scale_units="xy",
-            scale=1,
-            width=0.005 * thin,
-        )
-    area = 380 if len(vertices) <= 30 else max(2, 9000 / len(vertices))
-    axes.scatter(
-        *points.T, s=area, c=vertex_colours, edgecolors="#4a5568", linewidths=0.6 * thin, zorder=2
-    )
-    for (x, y), name, colour in zip(
-        points, vertices.members if is_labelled else (), vertex_colours
-    ):
-        if len(str(name)) <= 3:
-            axes.text(
-                x,
-                y,
-                str(name),
-                ha="center",
-                va="center",
-                fontsize=8,
-                color="black" if colour == _PLAIN else "white",
-            )
-        else:
-            axes.annotate(
-                str(name)[:24],
-                (x, y),
-                (0, 3 + area**0.5 / 2),
-                textcoords="offset points",
-                ha="center",
-                fontsize=8,
-            )
-    handles = [
-        Patch(color=colour, label=meaning)
-        for meaning, colour in sorted(legend.items())[: len(_COLOURS)]
-    ]
-    if handles:
-        axes.figure.legend(
-            handles=handles, loc="outside lower center", ncols=min(len(handles), 5), frameon=False
-        )
-    axes.set_title(
-        f"{result.model.name}: objective {result.best.objective:.10g}{', optimal' * result.optimal}"
-    )
-    axes.margins(0.08)
-    axes.set_axis_off()
 
 
 def draw_embedding(axes: Any, embedding: Embedding) -> None:
@@ -130,8 +29,10 @@ def draw_embedding(axes: Any, embedding: Embedding) -> None:
     reach = 0.58 * max(float((high - low).max()), float(np.ptp(points)) / 12)
     visible = max(1, int((np.abs(points - (low + high) / 2) <= reach).all(axis=1).sum()))
     area = float(np.clip(9000 / visible, 3, 70))
-    _lines(axes, points[ends], colors="#e2e8f0", linewidths=0.4)
-    _lines(axes, points[ends[within]], colors=colours[ends[within, 0]], linewidths=area**0.5 / 3)
+    draw_lines(axes, points[ends], colors="#e2e8f0", linewidths=0.4)
+    draw_lines(
+        axes, points[ends[within]], colors=colours[ends[within, 0]], linewidths=area**0.5 / 3
+    )
     axes.scatter(*points[~used].T, s=area / 4, c="#cbd5e0", linewidths=0, zorder=2)
     axes.scatter(*points[used].T, s=area, c=colours[used], linewidths=0, zorder=3)
     (x, y) = (low + high) / 2
@@ -141,7 +42,7 @@ def draw_embedding(axes: Any, embedding: Embedding) -> None:
     axes.set_axis_off()
 
 
-def _lines(axes: Any, segments: Array, **style: Any) -> None:
+def draw_lines(axes: Any, segments: Array, **style: Any) -> None:
     from matplotlib.collections import LineCollection
 
     axes.add_collection(LineCollection(list(segments), zorder=1, **style))
@@ -152,12 +53,12 @@ def _chip_layout(graph: Any, ends: Array) -> Array:
 
     family = graph.graph.get("family")
     if family is None:
-        return _spring_layout(len(graph), ends)
+        return spring_layout(len(graph), ends)
     places = getattr(dwave.graphs, f"{family}_layout")(graph)
     return np.array([places[qubit] for qubit in graph])
 
 
-def _spring_layout(count: int, ends: Array) -> Array:
+def spring_layout(count: int, ends: Array) -> Array:
     import networkx as nx
 
     graph = source_graph(range(count), ends.tolist())

@@ -9,7 +9,8 @@ import numpy as np
 
 from qcomp.errors import Code, SpecError, listing, plural
 from qcomp.model.model import Model, Result, compiled_of
-from qcomp.reports.drawings import draw_embedding, draw_solution
+from qcomp.reports.answer_drawings import draw_solution, picture_of
+from qcomp.reports.drawings import draw_embedding
 from qcomp.solving.hardware.embedding import Embedding
 
 KINDS = ("matrix", "solution", "objectives", "embedding")
@@ -20,14 +21,22 @@ _MOST_BARS = 60
 
 
 def plot(subject: Model | Result | Embedding, kind: str | None = None) -> Any:
-    """A figure of a model's "matrix", a result's "solution" or "objectives", or an "embedding"."""
+    """A Matplotlib figure: a model's "matrix", an "embedding", or a result's "solution" or spread
+    of "objectives". A solution is drawn on its graph, as a route, in a grid or as bars.
+
+    >>> result = qcomp.solve(qcomp.compile_problem("queens", {"n": 5}), "exact")
+    >>> figure = qcomp.plot(result)
+    >>> figure.axes[0].get_title()
+    'queens: objective 0, optimal'
+    >>> figure.savefig("queens.png")
+    """
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
     if isinstance(subject, Result):
-        has_graph = bool(compiled_of(subject.model).program.graphs)
-        drawers: dict[str, Any] = {"solution": draw_solution} if has_graph else {}
-        drawers["objectives"] = _draw_objectives
+        drawers: dict[str, Any] = {"solution": draw_solution, "objectives": _draw_objectives}
+        program, best = compiled_of(subject.model).program, subject.best
+        kind = kind or ("solution" if best and picture_of(program, best) else "objectives")
     elif isinstance(subject, Model):
         drawers = {"matrix": _draw_matrix}
     else:
@@ -39,12 +48,6 @@ def plot(subject: Model | Result | Embedding, kind: str | None = None) -> Any:
             if drawers
             else "plot takes a Model, a Result or an Embedding"
         )
-        if kind == "solution" and isinstance(subject, Result):
-            raise SpecError(
-                Code.BAD_OPTION,
-                "a solution is drawn on its graph, and this problem has none",
-                note=note,
-            )
         raise SpecError(
             Code.BAD_OPTION, f"this {type(subject).__name__} has no {kind} to draw", note=note
         )
