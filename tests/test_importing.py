@@ -46,14 +46,13 @@ def test_a_bound_is_derived_through_a_chain_of_rows(file):
 
 
 @pytest.mark.parametrize(
-    ("ending", "message"),
-    [("General\n x y\n", "`y` has no upper bound"), ("General\n x\n", "`y` is continuous")],
+    ("objective", "message"),
+    [("x - y", "`y` has no upper bound"), ("x + [ 2 y ^ 2 ] / 2", "`y` is continuous")],
 )
-def test_a_variable_that_cannot_become_bits_is_named(ending, message, file):
+def test_a_variable_that_cannot_become_bits_is_named(objective, message, file):
+    text = f"Minimize\n {objective}\nSubject To\n c: x <= 4\n d: x + y >= 1\nGeneral\n x\nEnd\n"
     with pytest.raises(qcomp.SpecError, match=message):
-        qcomp.compile_problem(
-            file("m.lp", f"Minimize\n x + y\nSubject To\n c: x <= 4\n d: x + y >= 1\n{ending}End\n")
-        )
+        qcomp.compile_problem(file("m.lp", text))
 
 
 def test_a_quadratic_objective_in_mps(file):
@@ -101,8 +100,7 @@ def test_each_spelling_of_at_most_in_lp(sign, file):
 
 def test_an_sos_section_is_not_skipped(file):
     text = "Maximize\n obj: x + y\nSubject To\nBinary\n x y\nSOS\n s: S1:: x:1 y:2\nEnd\n"
-    with pytest.raises(qcomp.DataError, match=r"m\.lp:6: the section `SOS`"):
-        qcomp.compile_problem(file("m.lp", text))
+    assert qcomp.solve(qcomp.compile_problem(file("m.lp", text)), "exact").best.objective == 1
 
 
 @pytest.mark.parametrize(
