@@ -10,6 +10,7 @@ from typing import Any
 from qcomp.data.supply import Supply
 from qcomp.errors import QcompWarning
 from qcomp.grounding.grounder import ground
+from qcomp.grounding.style import AS_WRITTEN, Style
 from qcomp.language.catalogue import is_source_text, source_of
 from qcomp.language.checker import read_spec
 from qcomp.limits import limited
@@ -19,6 +20,7 @@ from qcomp.model.compiled import Compiled
 from qcomp.model.model import Model
 from qcomp.program.flat import flatten
 from qcomp.program.program import Program
+from qcomp.program.reformulated import Reformulated
 from qcomp.support.files import suffix_of
 
 
@@ -40,30 +42,37 @@ def compile_problem(
     """
     options = Options.of(optimize, penalty, encoding)
     with limited(limits):
-        model = compile_program(load_program(spec, data), options)
+        model = compile_program(load_program(spec, data, _style(options)), options)
     for message in model.warnings:
         warnings.warn(message, QcompWarning, stacklevel=2)
     return model
 
 
-def load_program(spec: Any, data: Any) -> Program:
+def load_program(spec: Any, data: Any, style: Style = AS_WRITTEN) -> Program:
     is_text = isinstance(spec, str | os.PathLike)
     if not is_text or (suffix_of(spec) in (".lp", ".mps") and not is_source_text(spec)):
         from qcomp.foreign.models import import_program
 
         return import_program(spec, data)
     checked = read_spec(source_of(spec))
-    return ground(checked, Supply(checked, data))
+    return ground(checked, Supply(checked, data), style)
+
+
+def _style(options: Options) -> Style:
+    def is_free(name: str) -> bool:
+        return options.chooses_encoding_of(name) and name not in options.penalty
+
+    return Style(options.level > 0, is_free)
 
 
 def compile_program(program: Program, options: Options) -> Model:
     options.check_names(program)
-    flat = flatten(program)
+    problem = Reformulated.unchanged(flatten(program))
     if options.level:
-        from qcomp.presolve.rules import presolve
+        from qcomp.reformulation.steps import optimise
 
-        flat = presolve(flat, program.declared, options.level)
-    lowered = lower(flat, program.declared, options)
+        problem = optimise(program, problem.flat, options.level, options.free_variables(program))
+    lowered = lower(problem, program.declared, options)
     return Model(
         lowered.matrix,
         lowered.offset,

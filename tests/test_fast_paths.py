@@ -57,7 +57,7 @@ def plain_matrix(model):
     """C^T W C and the other terms, in dense arrays."""
     compiled = compiled_of(model)
     draft = draft_energy(
-        compiled.layout.flat, compiled.program.declared, compiled_of(model).options
+        compiled.layout.problem, compiled.program.declared, compiled_of(model).options
     )
     size = model.num_variables
     total = np.zeros((size + 1, size + 1))  # the last place is the constant 1

@@ -21,6 +21,7 @@ LAYERS = [
     "grounding",
     "foreign",
     "presolve",
+    "reformulation",
     "lowering",
     "model",
     "compiler",

@@ -19,20 +19,37 @@ from qcomp.limits import check_limit
 from qcomp.program.program import ChoiceFamily, NumberFamily
 from qcomp.program.variables import WIDEST_RANGE
 
+_MOST_OPTIONS = 1024
+
 
 def declare_variables(
-    name: str, index: Index, domain: ast.Domain, frame: Frame, evaluator: Evaluator
+    name: str, index: Index, domain: ast.Domain, frame: Frame, evaluator: Evaluator, restyle: bool
 ) -> tuple[NumberFamily | ChoiceFamily, Value]:
-    """The family, and the value of each of its entries."""
+    """The family, and the value of each of its entries.
+
+    With `restyle`, an `int` is held as a choice, and a choice from a range as an `int`.
+    """
     helpers = evaluator.algebra.helpers
     if domain.options:
         options = as_sets(evaluator.evaluate(domain.options, frame))
-        return _declare_choices(name, index, options, frame, evaluator)
+        if not (restyle and isinstance(domain.options, ast.Range) and options.counts.all()):
+            return _declare_choices(name, index, options, frame, evaluator)
+        domain = ast.Domain(domain.span, "int", domain.options.low, domain.options.high)
+        restyle = False
     low, step, span = _grid(domain, frame, evaluator)
+    if restyle and _fits_a_choice(low, step, span):
+        options = Sets.between(low.integers, (low + span).integers)
+        return _declare_choices(name, index, options, frame, evaluator)
     family = NumberFamily(name, index, len(helpers.variables), domain.kind, low, step)
     terms = Polynomials.monomials(helpers.new_variables(span.integers), step)
     value = terms.keep_terms(span.positive()).shifted(low)
     return family, Bit(value) if domain.kind == "binary" else value
+
+
+def _fits_a_choice(low: Numbers, step: Numbers, span: Numbers) -> bool:
+    is_plain = step.equals(1).all() and low.is_whole().all() and low.peak <= WIDEST_RANGE
+    is_small = span.peak <= _MOST_OPTIONS and span.floats().sum() <= _MOST_OPTIONS**2
+    return bool(is_plain and is_small and span.peak > 1)
 
 
 def _declare_choices(

@@ -6,7 +6,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, join, mask_of, run_starts, sort_order
+from qcomp.columns.arrays import (
+    Array,
+    join,
+    mask_of,
+    pairs_within,
+    run_starts,
+    sort_order,
+    starts_by_owner,
+)
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.grounding.conditions import (
@@ -23,9 +31,12 @@ from qcomp.grounding.conditions import (
 )
 from qcomp.grounding.helpers import Helpers
 from qcomp.grounding.indicators import Indicators
+from qcomp.program.bounds import bounds
 from qcomp.program.rows import Scaled, scale
 
 Blocks = Iterator[tuple[Array, Scaled]]
+
+_MOST_SELECTORS = 64
 
 
 class Enforcement:
@@ -65,7 +76,13 @@ class Enforcement:
             case Shared():
                 yield from self._enforce(condition.written_out(), instances, unless)
             case Junction(is_any=True):
-                yield from self._any(condition, instances, unless)
+                is_selected = _wants_selectors(condition) & self._helpers.for_sampling
+                for flags, rule in ((is_selected, self._selected), (~is_selected, self._any)):
+                    if flags.all():
+                        yield from rule(condition, instances, unless)
+                    elif len(rows := np.flatnonzero(flags)):
+                        rest = None if unless is None else unless.take(rows)
+                        yield from rule(condition.take(rows), instances[rows], rest)
             case Junction():
                 failed = np.flatnonzero(condition.settled)
                 for owners, part in (
@@ -119,6 +136,40 @@ class Enforcement:
         plain = np.flatnonzero(open_)
         yield instances[plain], self._at_least_one(alternatives.take(plain))
 
+    def _selected(self, junction: Junction, instances: Array, unless: Polynomials | None) -> Blocks:
+        """Each compound alternative gets a selector that implies it, and one alternative is needed.
+
+        A selector's true value is 1 only for the first that holds, where no simple one does. So
+        the count may also be capped, at a height that leaves its penalty little or no slack.
+        """
+        size, helpers = len(junction), self._helpers
+        compound = [(owners, part) for owners, part in junction.parts if _is_compound(part)]
+        counts = [Polynomials.full(size, 0) if unless is None else unless]
+        counts += [
+            self._indicators.of(part).sum_into(owners, size)
+            for owners, part in junction.parts
+            if not _is_compound(part)
+        ]
+        simple = Polynomials.total(counts)
+        owners = join([owners for owners, _ in compound])
+        holds = Polynomials.concat([self._indicators.of(part) for _, part in compound])
+        order = sort_order(owners)
+        earlier, later = (order[each] for each in pairs_within(starts_by_owner(owners, size)))
+        is_first = holds - holds.take(earlier).sum_into(later, len(holds)) - simple.take(owners)
+        tests = self._at_least_one(is_first).rows
+        selectors = helpers.reaches(tests, tests.lower, witness=True)
+        first = 0
+        for own, part in compound:
+            unselected = selectors.take(first + np.arange(len(own))).complement()
+            yield from self._enforce(part, instances[own], unselected)
+            first += len(own)
+        most = bounds(helpers.variables.simplify(simple), helpers.variables)[1].integers
+        one, cap = Numbers.full(size, 1), Numbers(np.maximum(most, 2))
+        yield (
+            instances,
+            scale(simple + selectors.sum_into(owners, size), helpers.variables, one, cap),
+        )
+
     def _waivable(self, comparison: Comparison, instances: Array, unless: Polynomials) -> Blocks:
         """Each alternative that holds moves a limit out to the bound, where it cannot bind."""
         variables = self._helpers.variables
@@ -150,6 +201,16 @@ class Enforcement:
         shifted = (gap.sums + is_low.scaled(Numbers(shift))).scaled(scaled.unit)
         low, high = (Numbers(end) * scaled.unit for end in (lower, upper))
         return scale(shifted, self._helpers.variables, low, high)
+
+
+def _wants_selectors(junction: Junction) -> Array:
+    """Two plain comparisons need only one bit between them, and very many would take too long."""
+    compound, conjunctions = np.zeros((2, len(junction)), np.int64)
+    for owners, part in junction.parts:
+        counts = np.bincount(owners, minlength=len(junction))
+        compound += counts * _is_compound(part)
+        conjunctions += counts * isinstance(part, Junction)
+    return np.asarray((compound > 2 - (conjunctions > 0)) & (compound <= _MOST_SELECTORS))
 
 
 def _is_compound(condition: Condition) -> bool:

@@ -21,7 +21,9 @@ from qcomp.grounding.frame import Frame
 from qcomp.grounding.givens import Givens
 from qcomp.grounding.graphs import GraphNames
 from qcomp.grounding.lets import kept_data, let_table
+from qcomp.grounding.style import AS_WRITTEN, Style
 from qcomp.grounding.tables import Table
+from qcomp.grounding.usage import restyled_variables
 from qcomp.language import syntax as ast
 from qcomp.language.scope import GRAPH_FUNCTIONS, GRAPH_SETS
 from qcomp.language.spec import Spec
@@ -33,8 +35,8 @@ _GRAPH_NAMES = {
 }
 
 
-def ground(spec: Spec, supply: Supply) -> Program:
-    grounder = _Grounder(spec, supply)
+def ground(spec: Spec, supply: Supply, style: Style = AS_WRITTEN) -> Program:
+    grounder = _Grounder(spec, supply, style)
     for statement in spec.statements:
         grounder.run(statement)
     raise_together(grounder.errors)
@@ -42,7 +44,7 @@ def ground(spec: Spec, supply: Supply) -> Program:
 
 
 class _Grounder:
-    def __init__(self, spec: Spec, supply: Supply) -> None:
+    def __init__(self, spec: Spec, supply: Supply, style: Style) -> None:
         self.errors: list[QcompError] = []
         self._spec = spec
         self._supply = supply
@@ -55,6 +57,8 @@ class _Grounder:
         self._constraints: list[Constraint] = []
         self._costs = [Polynomials.full(1, 0)]
         self._sense = "minimize"
+        self._algebra.helpers.for_sampling = style.for_sampling
+        self._restyled = restyled_variables(spec, style.is_free)
 
     def program(self) -> Program:
         helpers = self._algebra.helpers
@@ -127,7 +131,9 @@ class _Grounder:
             return
         index, frame = declared_index(declarator, evaluator)
         with located(statement.domain.span):
-            family, value = declare_variables(name, index, statement.domain, frame, evaluator)
+            family, value = declare_variables(
+                name, index, statement.domain, frame, evaluator, name in self._restyled
+            )
         self._declared.append(family)
         evaluator.tables[name] = Table(name, index, value, declarator.axis_names)
 

@@ -31,6 +31,7 @@ class Helpers:
         self.variables = Variables()
         self.definitions: list[Definition] = []
         self.owner = ""
+        self.for_sampling = False
 
     def new_variables(self, span: Array, choice: Array | None = None) -> Array:
         self.variables = self.variables.extended(span, choice)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -21,9 +21,10 @@ from qcomp.columns.index import member_texts
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.encodings import FOR_CHOICES, FOR_NUMBERS
 from qcomp.lowering.encodings.code import Coded, Encoding
+from qcomp.lowering.encodings.domain_wall import WallBits
 from qcomp.lowering.options import Options
-from qcomp.program.flat import FlatProgram
 from qcomp.program.program import ChoiceFamily, NumberFamily
+from qcomp.program.reformulated import Reformulated
 from qcomp.program.rows import Rows
 
 Family = NumberFamily | ChoiceFamily
@@ -49,6 +50,8 @@ class Block:
         values = point[self.variables]
         if isinstance(self.family, ChoiceFamily):
             values = sum_segments(values * ranks(self.span + 1), starts_of(self.span + 1))
+        elif isinstance(self.encoding, WallBits):
+            values = sum_segments(values, starts_of(self.span))
         return self.encoding.bits_for(self.span, np.clip(values, 0, self.span))
 
     def labels(self) -> list[str]:
@@ -76,14 +79,10 @@ class Codebook:
     size: int
 
     @staticmethod
-    def of(flat: FlatProgram, declared: Sequence[Family], options: Options) -> Codebook:
-        plans: list[tuple[Family | None, Encoding, Array]] = [
-            (family, *plan) for family in declared for plan in options.encodings_for(family)
-        ]
-        plans.append((None, FOR_NUMBERS["log"], np.flatnonzero(flat.is_helper)))
+    def of(problem: Reformulated, declared: Sequence[Family], options: Options) -> Codebook:
+        flat = problem.flat
         blocks, forms, size = [], [], 0
-        for family, encoding, entries in plans:
-            entries, variables, span = _open_entries(family, entries, flat.variables.span)
+        for family, encoding, (entries, variables, span) in _plans(problem, declared, options):
             coded = _moved(encoding.code(span), size)
             blocks.append(
                 Block(
@@ -118,6 +117,22 @@ class Codebook:
 
     def bits_for(self, point: Array) -> Array:
         return join([block.bits_for(point).astype(np.int64) for block in self.blocks])
+
+
+def _plans(
+    problem: Reformulated, declared: Sequence[Family], options: Options
+) -> Iterator[tuple[Family | None, Encoding, tuple[Array, Array, Array]]]:
+    """For each block its family and encoding, and then its entries, variables and spans."""
+    flat, owners = problem.flat, problem.wall_owners
+    for family in declared:
+        for encoding, entries in options.encodings_for(family):
+            yield family, encoding, _open_entries(family, entries, flat.variables.span)
+        is_own = (owners >= family.first) & (owners < family.first + len(family.variables))
+        if is_own.any():
+            entries, counts = np.unique(owners[is_own] - family.first, return_counts=True)
+            yield family, WallBits(), (entries, problem.wall_bits[is_own], counts)
+    helpers = np.flatnonzero(flat.is_helper)
+    yield None, FOR_NUMBERS["log"], _open_entries(None, helpers, flat.variables.span)
 
 
 def _open_entries(family: Family | None, entries: Array, span: Array) -> tuple[Array, Array, Array]:

@@ -9,19 +9,21 @@ from itertools import pairwise
 import numpy as np
 
 from qcomp.columns.arrays import Array, counts_of, run_starts
+from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.codebook import Codebook
 from qcomp.lowering.energy import Completion
 from qcomp.program.flat import FlatProgram, Role
+from qcomp.program.reformulated import Reformulated
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
     """Bits are numbered as they were made; `position` says where each stands in the matrix.
 
-    Row slack_rows[k] of the flat program has slack_counts[k] bits, from `first_slack` on.
+    Row slack_rows[k] of the lowered program has slack_counts[k] bits, from `first_slack` on.
     """
 
-    flat: FlatProgram
+    problem: Reformulated
     codebook: Codebook
     size: int
     first_slack: int
@@ -29,10 +31,28 @@ class Layout:
     slack_counts: Array
     completions: tuple[Completion, ...]
 
+    @property
+    def flat(self) -> FlatProgram:
+        """The program as presolve left it. Its declared variables are the user's."""
+        return self.problem.source
+
+    @property
+    def lowered(self) -> FlatProgram:
+        """The program whose variables the codebook encodes, and whose rows have penalties."""
+        return self.problem.flat
+
+    @cached_property
+    def forms(self) -> Polynomials:
+        """Each declared variable of `flat`, over the bits as they were made."""
+        values = self.problem.values
+        return self.codebook.forms if values is None else self.codebook.in_bits(values)
+
     @cached_property
     def slack_bits(self) -> int:
         """Those of the user's constraints, whose rows come before all others."""
-        return int(self.slack_counts[self.flat.rows_with(Role.CONSTRAINT)[self.slack_rows]].sum())
+        return int(
+            self.slack_counts[self.lowered.rows_with(Role.CONSTRAINT)[self.slack_rows]].sum()
+        )
 
     @cached_property
     def position(self) -> Array | None:
@@ -47,7 +67,7 @@ class Layout:
 
     def labels(self) -> list[str]:
         labels = [label for block in self.codebook.blocks[:-1] for label in block.labels()]
-        flat = self.flat
+        flat = self.lowered
         rows = np.repeat(self.slack_rows, self.slack_counts)[: self.slack_bits]
         by_family = run_starts(flat.family[rows])
         for start, end in pairwise(by_family):
@@ -66,9 +86,9 @@ class Layout:
         return labels + [f"~{k}" for k in range(self.size - len(labels))]
 
     def bits_for(self, point: Array) -> Array:
-        """The lowest-energy bits, in the matrix's order, for values of the flat variables."""
+        """The lowest-energy bits, in the matrix's order, for values of the variables of `flat`."""
         bits = np.zeros(self.size, np.int64)
-        bits[: self.codebook.size] = self.codebook.bits_for(point)
+        bits[: self.codebook.size] = self.codebook.bits_for(self.problem.point(point))
         for completion in self.completions:
             completion.fill(bits)
         if self.position is not None:

@@ -22,6 +22,7 @@ from qcomp.lowering.weights.choice import Penalty, Weigher
 from qcomp.lowering.weights.margins import Margins
 from qcomp.lowering.weights.proofs import ObjectiveRange, Proof, Prover
 from qcomp.program.flat import FlatProgram, Role
+from qcomp.program.reformulated import Reformulated
 from qcomp.program.rows import Rows
 
 
@@ -49,19 +50,20 @@ class Lowered:
     doubts: tuple[str, ...]
 
 
-def lower(flat: FlatProgram, declared: Sequence[Family], options: Options) -> Lowered:
-    draft = draft_energy(flat, declared, options)
+def lower(problem: Reformulated, declared: Sequence[Family], options: Options) -> Lowered:
+    draft = draft_energy(problem, declared, options)
     precision, weigher, layout = Precision(draft.energy), draft.weigher, draft.layout
     assembly = plan_assembly(draft.energy, layout.position, precision.squares_are_exact)
     del draft  # its memory can serve the matrix
     matrix = assembly.matrix()
-    doubt = precision.doubt(flat.objective, weigher.thinnest_margin, matrix.data)
+    doubt = precision.doubt(problem.flat.objective, weigher.thinnest_margin, matrix.data)
     doubts = (*weigher.warnings, *filter(None, [doubt]))
     return Lowered(matrix, assembly.offset, layout, weigher.penalties, doubts)
 
 
-def draft_energy(flat: FlatProgram, declared: Sequence[Family], options: Options) -> Draft:
-    codebook = Codebook.of(flat, declared, options)
+def draft_energy(problem: Reformulated, declared: Sequence[Family], options: Options) -> Draft:
+    flat = problem.flat
+    codebook = Codebook.of(problem, declared, options)
     objective = codebook.in_bits(flat.objective)
     plan = plan_rows(flat, codebook.in_bits(flat.rows.sums), options)
     reach, margins = ObjectiveRange(flat, objective), Margins.of(flat.objective, options.level)
@@ -80,7 +82,7 @@ def draft_energy(flat: FlatProgram, declared: Sequence[Family], options: Options
 
     completions = tuple(energy.completions)
     layout = Layout(
-        flat, codebook, energy.size, slack.first_bit, slack_rows, slack_counts, completions
+        problem, codebook, energy.size, slack.first_bit, slack_rows, slack_counts, completions
     )
     return Draft(energy, layout, plan.forms, weigher, prover, weights, validity)
 

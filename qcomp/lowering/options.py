@@ -86,6 +86,23 @@ class Options:
         own = self.encoding.get(name) if role is Role.CONSTRAINT else None
         return _ROW_FORMS.get(own or self.encoding.get(EVERYTHING, ""))
 
+    def chooses_encoding_of(self, name: str) -> bool:
+        """Whether the compiler picks the encoding of this variable or constraint by its use."""
+        return self.level > 0 and not self.encoding.keys() & {name, EVERYTHING}
+
+    def free_variables(self, program: Program) -> Array:
+        """Flags for the variables of which that is so. A form asked of a constraint pins those
+        that it reads, since it could not be kept otherwise."""
+        is_free = np.full(len(program.variables) + 1, self.chooses_encoding_of(EVERYTHING))
+        if self.encoding:
+            for family in program.declared:
+                if not all(map(self.chooses_encoding_of, _names_in(family))):
+                    is_free[family.variables] = False
+            for constraint in program.hard:
+                if constraint.name in self.encoding:
+                    is_free[constraint.scaled.rows.sums.factors] = False
+        return is_free[:-1]
+
     def encodings_for(
         self, family: NumberFamily | ChoiceFamily
     ) -> Sequence[tuple[Encoding, Array]]:

@@ -25,6 +25,7 @@ from qcomp.presolve.rewriting import Reduction
 from qcomp.presolve.rules import presolve
 from qcomp.program.flat import FlatProgram, flatten
 from qcomp.program.program import Program
+from qcomp.program.reformulated import Reformulated
 from qcomp.program.rows import Rows
 from qcomp.program.variables import NO_CHOICE
 
@@ -34,13 +35,15 @@ def presolve_fault(program: Program, flat: FlatProgram, options: Options) -> str
     return _fault(lambda: _check_presolve(program, flat, options.level)) if options.level else None
 
 
-def weights_fault(program: Program, flat: FlatProgram, options: Options) -> str | None:
-    """Why the weights are not shown to leave only optima of `flat` as ground states."""
-    return _fault(lambda: check_weights(weight_certificate(program, flat, options)))
+def weights_fault(program: Program, problem: Reformulated, options: Options) -> str | None:
+    """Why the weights are not shown to leave only optima of the problem as ground states."""
+    return _fault(lambda: check_weights(weight_certificate(program, problem, options)))
 
 
-def weight_certificate(program: Program, flat: FlatProgram, options: Options) -> WeightCertificate:
-    draft = draft_energy(flat, program.declared, options)
+def weight_certificate(
+    program: Program, problem: Reformulated, options: Options
+) -> WeightCertificate:
+    flat, draft = problem.flat, draft_energy(problem, program.declared, options)
     encodings = Encodings(
         _plain_polynomials(draft.layout.codebook.forms),
         [

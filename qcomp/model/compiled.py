@@ -104,7 +104,7 @@ class Compiled:
         codebook, flat, variables = self.layout.codebook, self.layout.flat, self.program.variables
         bits = np.zeros((codebook.size, len(reads)), np.int64)
         bits[: codebook.declared_bits] = reads[:, : codebook.declared_bits].T
-        points = whole_values(codebook.forms, bits) + flat.base[:, None]
+        points = whole_values(self.layout.forms, bits) + flat.base[:, None]
         invalid: dict[Family, Array] = {}
         for family in self.program.declared:
             if isinstance(family, ChoiceFamily) and len(family.index):

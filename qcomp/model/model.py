@@ -102,7 +102,7 @@ class Model:
         point = (
             point_of(program, values.values if isinstance(values, Solution) else values) - flat.base
         )
-        lost = first_true(((point < 0) | (point > flat.variables.span)) & ~flat.is_helper)
+        lost = compiled.layout.problem.first_lost(point)
         if lost is not None:
             cause = (
                 "no feasible solution has it"

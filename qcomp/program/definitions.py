@@ -7,7 +7,15 @@ from typing import Protocol
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, counts_of, mask_of, owners_of, ranks, starts_of
+from qcomp.columns.arrays import (
+    Array,
+    counts_of,
+    mask_of,
+    owners_of,
+    ranks,
+    select_segments,
+    starts_of,
+)
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.program.batch import whole_values
@@ -102,12 +110,35 @@ class Maximum:
         return ~mask_of(self.starts[1:] - 1, len(self.operands))
 
     def fill(self, points: Array) -> None:
-        values, counts = whole_values(self.operands, points), counts_of(self.starts)
-        points[self.helpers] = largest = np.maximum.reduceat(values, self.starts[:-1])
+        points[self.outputs[0]] = self.outputs_from(whole_values(self.operands, points))
+
+    @property
+    def outputs(self) -> tuple[Array, Array]:
+        """The helpers and then the selectors, and the segment of each."""
+        counts = counts_of(self.starts)
+        segments = np.append(np.arange(len(counts)), owners_of(counts - 1))
+        return np.append(self.helpers, self.selectors), segments
+
+    def take(self, segments: Array) -> Maximum:
+        starts, items = select_segments(self.starts, segments)
+        selectors = select_segments(starts_of(counts_of(self.starts) - 1), segments)[1]
+        return Maximum(
+            self.owner,
+            self.helpers[segments],
+            starts,
+            self.operands.take(items),
+            self.least[items],
+            self.selectors[selectors],
+        )
+
+    def outputs_from(self, values: Array) -> Array:
+        """Their values, from a row of values for each operand."""
+        counts = counts_of(self.starts)
+        largest = np.maximum.reduceat(values, self.starts[:-1])
         places = ranks(counts)[:, None]
         winners = np.where(values == np.repeat(largest, counts, axis=0), places, len(places))
         first = np.repeat(np.minimum.reduceat(winners, self.starts[:-1]), counts, axis=0)
-        points[self.selectors] = (places == first)[self._has_selector]
+        return np.vstack([largest, (places == first)[self._has_selector]])
 
     def rows(self, pressure: Pressure, variables: Variables) -> list[Rows]:
         """helper >= each operand; and, only if it is pushed up, helper <= the selected one."""

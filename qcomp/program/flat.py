@@ -22,6 +22,7 @@ class Role(Enum):
     CONSTRAINT = "constraint"
     CHOICE = "choice"
     HELPER = "helper"
+    WALL = "wall"
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +87,18 @@ class FlatProgram:
             self.origin[sources],
         )
         return replace(self, rows=rows, family=family, instance=instance, origin=origin)
+
+    def with_family(self, family: RowFamily, rows: Rows) -> FlatProgram:
+        """With more rows, which come from no row of the program as it was."""
+        new = np.arange(len(rows))
+        return replace(
+            self,
+            rows=Rows.concat([self.rows, rows]),
+            family=np.append(self.family, np.full(len(rows), len(self.families))),
+            instance=np.append(self.instance, new),
+            origin=np.append(self.origin, np.full(len(rows), -1)),
+            families=(*self.families, family),
+        )
 
     def row_label(self, row: int) -> str:
         family: RowFamily = self.families[self.family[row]]

@@ -27,9 +27,11 @@ _MOST_TERMS_EXPANDED = 300
 
 class Details:
     def __init__(self, model: Model) -> None:
-        self.model, self.flat = model, compiled_of(model).layout.flat
+        self.model, self.flat = model, compiled_of(model).layout.lowered
         self.draft: Draft = draft_energy(
-            self.flat, compiled_of(model).program.declared, compiled_of(model).options
+            compiled_of(model).layout.problem,
+            compiled_of(model).program.declared,
+            compiled_of(model).options,
         )
         self.labels = model.labels
         self.pieces = Pieces(self.draft, self.labels)

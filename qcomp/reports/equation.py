@@ -32,7 +32,7 @@ _MOST_LINES = 12
 
 
 def equation(model: Model, draft: Draft) -> list[Block]:
-    program, flat = compiled_of(model).program, draft.layout.flat
+    program, flat = compiled_of(model).program, draft.layout.lowered
     if program.source is None:
         return []
     spec = read_spec(program.source)

@@ -146,6 +146,7 @@ class _Report(Details):
             titles = {
                 Role.CONSTRAINT: "Constraint {}",
                 Role.CHOICE: "One option for each {}",
+                Role.WALL: "The order of the bits of each {}",
                 Role.HELPER: "Rows for {}",
             }
             blocks.append(Heading(titles[family.role].format(family.name)))

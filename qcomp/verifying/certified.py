@@ -19,5 +19,7 @@ def fits_in_time(model: Model, control: Control) -> bool:
 
 def certificate_fault(model: Model) -> str | None:
     compiled = compiled_of(model)
-    parts = compiled.program, compiled.layout.flat, compiled.options
-    return presolve_fault(*parts) or weights_fault(*parts)
+    program, problem, options = compiled.program, compiled.layout.problem, compiled.options
+    return presolve_fault(program, problem.source, options) or weights_fault(
+        program, problem, options
+    )

@@ -50,7 +50,7 @@ def by_integer_program(case: Case, ceiling: Fraction) -> Finding | None:
     program, layout = compiled_of(model).program, compiled_of(model).layout
     size, source = model.num_variables, flatten(program)
     helpers = size + np.arange(len(program.variables))
-    own = layout.codebook.forms.shifted(Numbers(layout.flat.base)).scaled(
+    own = layout.forms.shifted(Numbers(layout.flat.base)).scaled(
         Numbers.of_array(~source.is_helper)
     )
     forms = own + Polynomials.monomials(helpers).keep_terms(source.is_helper)

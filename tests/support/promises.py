@@ -5,8 +5,7 @@ import warnings
 import pytest
 
 import qcomp
-from qcomp.model.certifying import presolve_fault, weights_fault
-from qcomp.model.model import compiled_of
+from qcomp.verifying.certified import certificate_fault
 from tests.support.energies import TooLargeToCheck, leading_bits, lowest_energies, padded
 from tests.support.oracle import Oracle
 
@@ -24,12 +23,7 @@ def frozen(values):
 
 
 def certificate_faults(model):
-    compiled = (
-        compiled_of(model).program,
-        compiled_of(model).layout.flat,
-        compiled_of(model).options,
-    )
-    return [fault for fault in (presolve_fault(*compiled), weights_fault(*compiled)) if fault]
+    return list(filter(None, [certificate_fault(model)]))
 
 
 def check_promises(text, data=None, **options):

@@ -29,6 +29,16 @@ class DomainWall:
         return np.asarray(np.less(ranks(span), np.repeat(values, span)))
 
 
+class WallBits:
+    """For a wall whose bits are the program's own variables, which its own rows keep in order."""
+
+    def code(self, span: Array) -> Coded:
+        return Coded(span, Polynomials.monomials(np.arange(span.sum())))
+
+    def bits_for(self, span: Array, values: Array) -> Array:
+        return DomainWall().bits_for(span, values)
+
+
 class DomainWallChoice(DomainWall):
     def code(self, span: Array) -> Coded:
         """Option k is bit k - 1 less bit k, with a one before the first bit."""

@@ -1,0 +1,114 @@
+"""Reads how each variable is used, and says which are better held the other way than declared.
+
+`int in 1..9` and `one of 1..9` mean the same. Under `all different` or as a subscript a choice
+gives the better matrix, and in comparisons with other variables a number does.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable
+from enum import Enum, auto
+
+from qcomp.language import syntax as ast
+from qcomp.language.spec import Spec
+
+_ARITHMETIC = {"+", "-", "*"}
+_NUMERIC_FUNCTIONS = {"sum", "min", "max", "abs"}
+
+
+class Use(Enum):
+    LABEL = auto()  # under `all different`, or as a subscript
+    EQUALITY = auto()
+    ORDER = auto()  # in a comparison by size with another variable
+    NUMBER = auto()
+    OTHER = auto()
+
+
+def restyled_variables(spec: Spec, is_free: Callable[[str], bool]) -> set[str]:
+    """The `int`s to hold as choices, and the `one of` ranges to hold as numbers."""
+    domains = {
+        declarator.name.name: statement.domain
+        for statement in spec.statements
+        if isinstance(statement, ast.Var)
+        for declarator in statement.declared
+        if statement.domain.kind == "int" or isinstance(statement.domain.options, ast.Range)
+    }
+    if not any(map(is_free, domains)):
+        return set()
+    uses = _Uses(spec).by_name
+    return {
+        name
+        for name, domain in domains.items()
+        if is_free(name) and _prefers_the_other(domain.kind == "int", uses[name])
+    }
+
+
+def _prefers_the_other(is_number: bool, uses: set[Use]) -> bool:
+    if is_number:
+        return Use.OTHER not in uses and (Use.LABEL in uses or uses == {Use.EQUALITY})
+    return Use.ORDER in uses and uses <= {Use.ORDER, Use.NUMBER}
+
+
+class _Uses:
+    def __init__(self, spec: Spec) -> None:
+        self.by_name: dict[str, set[Use]] = defaultdict(set)
+        self._unknowns: set[str] = set()
+        for statement in spec.statements:
+            if isinstance(statement, ast.Var):
+                self._unknowns.update(each.name.name for each in statement.declared)
+            elif isinstance(statement, ast.Let) and self._is_unknown(statement.value):
+                self._unknowns.add(statement.declared.name.name)
+        measured: set[str] = set()
+        # Backwards, so that a `let` hands on all its own uses.
+        for statement in reversed(spec.statements):
+            match statement:
+                case ast.Objective(_, _, value):
+                    self._visit(value, Use.NUMBER)
+                case ast.Constraint(per_unit=True):
+                    measured |= statement.names
+                case ast.Constraint():
+                    self._visit(statement, Use.OTHER)
+                case ast.Let(_, declared, value):
+                    for use in tuple(self.by_name[declared.name.name]) or (Use.OTHER,):
+                        self._visit(value, use)
+                    if declared.name.name in measured:
+                        measured |= value.names
+        for name in measured:  # a miss is measured in the form that was declared
+            self.by_name[name].add(Use.OTHER)
+
+    def _is_unknown(self, node: ast.Node) -> bool:
+        return not self._unknowns.isdisjoint(node.names)
+
+    def _visit(self, node: ast.Node, use: Use) -> None:
+        parts = [child for child in node.children() if self._is_unknown(child)]
+        match node:
+            case ast.Name(_, name):
+                self.by_name[name].add(use)
+            case ast.Subscript(_, target):
+                for part in parts:
+                    self._visit(part, use if part is target else Use.LABEL)
+            case _:
+                inner = _use_within(node, use, len(parts))
+                for part in parts:
+                    self._visit(part, inner)
+
+
+def _use_within(node: ast.Node, use: Use, unknown_parts: int) -> Use:
+    """Arithmetic with data alone leaves a variable's use as it is: `q[i] + i` is still a label."""
+    match node:
+        case ast.AllDifferent():
+            return Use.LABEL
+        case ast.Membership():
+            return Use.EQUALITY
+        case ast.Compare(_, _, operators) if set(operators) <= {"==", "!="}:
+            return Use.EQUALITY
+        case ast.Compare():
+            return Use.ORDER if unknown_parts > 1 else Use.NUMBER
+        case ast.Operation(_, _, operators) if set(operators) <= _ARITHMETIC:
+            return use if unknown_parts == 1 or use is Use.ORDER else Use.NUMBER
+        case ast.Call(_, target) if target.name in _NUMERIC_FUNCTIONS:
+            return Use.NUMBER
+        case ast.Prefix(_, "-") | ast.Generator() | ast.Listing() | ast.Conditional():
+            return use
+    return Use.OTHER

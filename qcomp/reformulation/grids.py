@@ -1,0 +1,168 @@
+"""Evaluates polynomials of at most two units at every combination of their values.
+
+A unit's *positions* are its values 0..span, or its open options in order. All grids have one
+`size`; positions past a unit's last repeat it. Axis 1 is a scope's low unit, axis 2 its high one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy import sparse
+
+from qcomp.columns.arrays import Array, select_segments
+from qcomp.columns.numbers import Numbers
+from qcomp.columns.polynomials import PAD, Polynomials
+from qcomp.program.definitions import Definition, Maximum, Threshold
+from qcomp.program.flat import FlatProgram
+from qcomp.program.variables import NO_CHOICE, Variables
+from qcomp.reformulation.scopes import Scopes
+
+_CELLS_AT_ONCE = 2**18
+
+
+def position_counts(variables: Variables) -> Array:
+    """By variable: how many positions its unit has."""
+    return np.where(variables.choice == NO_CHOICE, variables.span + 1, variables.options[:-1])
+
+
+class Grids:
+    """Holds the values of the `wanted` helpers: a line for one unit, and a plane for two."""
+
+    def __init__(
+        self,
+        flat: FlatProgram,
+        definitions: Sequence[Definition],
+        scopes: Scopes,
+        wanted: Array,
+        size: int,
+    ) -> None:
+        self.size = size
+        self._flat, self._scopes, self._wanted = flat, scopes, wanted
+        self._last_position = np.append(position_counts(flat.variables) - 1, 0)
+        on_plane, on_line = wanted & scopes.is_pair, wanted & ~scopes.is_pair
+        self._slot = np.where(on_plane, np.cumsum(on_plane), np.cumsum(on_line)) - 1
+        self._lines = np.zeros((np.count_nonzero(on_line), size, 1), np.int64)
+        self._planes = np.zeros((np.count_nonzero(on_plane), size, size), np.int64)
+        # Definitions count from the program's zero, and the flat program from its base.
+        is_read = (flat.variables.span > 0) | flat.is_helper
+        shifts = Polynomials.monomials(np.arange(len(is_read))).keep_terms(is_read)
+        self._shifts = shifts.shifted(Numbers(flat.base))
+        for definition in definitions:
+            for group, width in ((on_line, 1), (on_plane, size)):
+                if isinstance(definition, Threshold):
+                    self._add_thresholds(definition, group, width)
+                elif isinstance(definition, Maximum):
+                    self._add_maxima(definition, group, width)
+
+    def lines(self, variables: Array) -> Array:
+        """The values of variables that depend on at most one unit, by its position."""
+        own = self._flat.variables
+        position = np.minimum(np.arange(self.size), self._last_position[variables, None])
+        is_option = own.padded_choice[variables, None] != NO_CHOICE
+        values = np.where(is_option, position == own.open_rank[variables, None], position)
+        values[variables == PAD] = 1
+        is_helper = self._wanted[variables]
+        values[is_helper] = self._lines[self._slot[variables[is_helper]], :, 0]
+        return values
+
+    def planes(self, helpers: Array) -> Array:
+        return np.asarray(self._planes[self._slot[helpers]])
+
+    def in_chunks(
+        self, polynomials: Polynomials, low: Array, width: int
+    ) -> Iterator[tuple[Array, Array]]:
+        """Some rows at a time, with their `values`."""
+        cells = np.cumsum(polynomials.counts + 1) * self.size * width
+        cuts = np.flatnonzero(np.diff(cells // _CELLS_AT_ONCE)) + 1
+        for rows in np.split(np.arange(len(polynomials)), cuts):
+            yield rows, self.values(polynomials.take(rows), low[rows], width)
+
+    def values(self, polynomials: Polynomials, low: Array, width: int) -> Array:
+        """Row r on a grid whose axis 1 is the unit low[r]. For one unit, a `width` of 1 will do."""
+        scopes, last = self._scopes, polynomials.factors[-1]
+        owners, coefficients = polynomials.owners, polynomials.coefficients.integers
+        is_line = (polynomials.term_degrees == 1) & (scopes.low[last] == scopes.high[last])
+        is_first = scopes.low[last] == low[owners]
+
+        def total(flags: Array, values: Array) -> Array:
+            entries = (coefficients[flags], (owners[flags], np.arange(len(values))))
+            return np.asarray(sparse.csr_array(entries, (len(low), len(values))) @ values)
+
+        down, across = (
+            total(on, self.lines(last[on])) for on in (is_line & is_first, is_line & ~is_first)
+        )
+        down += polynomials.constant.integers[:, None]
+        result = down[:, :, None] + across[:, None, :width]
+        if not is_line.all():
+            first_units = low[owners[~is_line]]
+            first, *others = polynomials.factors[:, ~is_line]
+            products = self._on_grid(first, first_units, width)
+            for factors in others:
+                products *= self._on_grid(factors, first_units, width)
+            result += total(~is_line, products.reshape(len(products), -1)).reshape(result.shape)
+        return np.asarray(result)
+
+    def _on_grid(self, variables: Array, low: Array, width: int) -> Array:
+        scopes = self._scopes.take(variables)
+        values = np.empty((len(variables), self.size, width), np.int64)
+        is_down = ~scopes.is_pair & (scopes.low == low)
+        is_across = ~scopes.is_pair & ~is_down
+        values[is_down] = self.lines(variables[is_down])[:, :, None]
+        values[is_across] = self.lines(variables[is_across])[:, None, :width]
+        if scopes.is_pair.any():
+            values[scopes.is_pair] = self.planes(variables[scopes.is_pair])
+        return values
+
+    def _add_thresholds(self, definition: Threshold, group: Array, width: int) -> None:
+        chosen = np.flatnonzero(group[definition.helpers])
+        if not len(chosen):
+            return
+        helpers, tests = definition.helpers[chosen], definition.test.take(chosen)
+        for rows, sums in self.in_chunks(
+            self._shifted(tests.sums), self._scopes.low[helpers], width
+        ):
+            self._store(helpers[rows], sums >= tests.lower[rows, None, None])
+
+    def _add_maxima(self, definition: Maximum, group: Array, width: int) -> None:
+        outputs, segments = definition.outputs
+        chosen = np.unique(segments[group[outputs]])
+        if not len(chosen):
+            return
+        part = definition.take(chosen)
+        low = np.repeat(self._scopes.low[part.helpers], np.diff(part.starts))
+        operands = self.values(self._shifted(part.operands), low, width)
+        values = part.outputs_from(operands.reshape(len(operands), -1))
+        is_wanted = group[part.outputs[0]]
+        self._store(part.outputs[0][is_wanted], values[is_wanted].reshape(-1, self.size, width))
+
+    def _shifted(self, polynomials: Polynomials) -> Polynomials:
+        never_a_bit = np.zeros(len(self._shifts), bool)  # an unused helper's span says nothing
+        return polynomials.substituted(self._shifts, never_a_bit)
+
+    def _store(self, helpers: Array, values: Array) -> None:
+        """Outside the range that presolve left it, a helper stays at the nearest end: then one of
+        its own rows breaks, as one would for any value in the range."""
+        base, span = (x[helpers, None, None] for x in (self._flat.base, self._flat.variables.span))
+        values = values - base
+        np.clip(values, 0, span, out=values, where=span > 0)
+        (self._lines if values.shape[2] == 1 else self._planes)[self._slot[helpers]] = values
+
+
+def with_their_inputs(
+    helpers: Array, definitions: Sequence[Definition], is_derived: Array
+) -> Array:
+    """Flags for these derived helpers, and for those that their definitions read."""
+    wanted = helpers & is_derived
+    for definition in reversed(definitions):
+        if isinstance(definition, Threshold):
+            inputs = definition.test.sums.take(np.flatnonzero(wanted[definition.helpers]))
+        elif isinstance(definition, Maximum):
+            outputs, segments = definition.outputs
+            chosen = np.unique(segments[wanted[outputs]])
+            inputs = definition.operands.take(select_segments(definition.starts, chosen)[1])
+        else:
+            continue
+        wanted[inputs.factors] = is_derived[inputs.factors]
+    return np.asarray(wanted)

@@ -1,0 +1,117 @@
+"""Decides which integers become domain walls, and which rows and helpers become tables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qcomp.columns.arrays import Array, any_in_segments, mask_of, sum_segments
+from qcomp.columns.polynomials import Polynomials
+from qcomp.program.definitions import Definition
+from qcomp.program.flat import FlatProgram, Role
+from qcomp.reformulation.grids import position_counts, with_their_inputs
+from qcomp.reformulation.guards import Guards, find_guards
+from qcomp.reformulation.scopes import Scopes, is_derived, scopes_of_variables
+
+# A wall moves a step at a time, so a much longer one is not crossed in a usual anneal.
+_MOST_POSITIONS = 512
+_MOST_CELLS = 2**26
+# A square couples all the bits of a sum, and a wall has many more of them than a binary number.
+_WIDEST_SUM = 160
+_MOST_PRODUCTS = 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The flags `is_derived` and `is_evaluated` are by variable, with a last one for PAD."""
+
+    scopes: Scopes
+    # Helpers in use that go, since they are functions of at most two units.
+    is_derived: Array
+    # Those and the unused helpers that they read.
+    is_evaluated: Array
+    table_rows: Array
+    guards: Guards
+    units: Array
+
+
+def plan_walls(flat: FlatProgram, definitions: Sequence[Definition], is_free: Array) -> Plan:
+    """`is_free` flags the variables whose encoding is the compiler's to choose.
+
+    Each round rules out what the last one found too costly, so the loop ends.
+    """
+    variables, sums = flat.variables, flat.rows.sums
+    counts = position_counts(variables)
+    is_integer = variables.padded_span > 1
+    is_small = is_free & (counts <= _MOST_POSITIONS)
+    is_kept = np.zeros(len(variables) + 1, bool)
+    while True:
+        scopes = scopes_of_variables(flat, definitions, is_small, is_kept)
+        is_seen_through = is_derived(scopes, flat)
+        goes = is_seen_through & (variables.padded_span > 0)
+        of_rows = scopes.of_rows(sums)
+        is_table = ~of_rows.is_wide & _reads(sums, is_integer | goes)
+        is_table &= ~flat.rows_with(Role.CHOICE)
+        guards = find_guards(flat, of_rows.is_wide, np.append(is_small, False) & ~goes)
+        others = sums.take(np.flatnonzero(~is_table & ~mask_of(guards.rows, len(sums))))
+
+        must_stay = goes & _unfit_for_a_table(flat, scopes, [others, guards.waivers])
+        if must_stay.any():
+            is_kept |= must_stay
+            continue
+        reached = [of_rows.take(is_table).units, scopes.take(goes).units, guards.sums.factors[-1]]
+        units = np.unique(np.concatenate(reached))
+        is_evaluated = with_their_inputs(goes, definitions, is_seen_through)
+        is_wall = mask_of(units, len(is_integer)) & is_integer
+        too_costly = _too_costly(flat, scopes, others, is_wall, goes)
+        planes = np.count_nonzero(is_table & of_rows.is_pair)
+        planes += np.count_nonzero(is_evaluated & scopes.is_pair)
+        size = int(counts[units].max(initial=0))
+        if not too_costly.any() and (planes * size + len(units)) * size > _MOST_CELLS:
+            too_costly = counts > size * 3 // 4
+        if not too_costly.any():
+            return Plan(scopes, goes, is_evaluated, np.flatnonzero(is_table), guards, units)
+        is_small &= ~too_costly
+
+
+def _reads(polynomials: Polynomials, flags: Array) -> Array:
+    return any_in_segments(flags[polynomials.factors].any(axis=0), polynomials.starts)
+
+
+def _unfit_for_a_table(flat: FlatProgram, scopes: Scopes, sums: list[Polynomials]) -> Array:
+    """A helper of two units is quadratic in their bits, so it may only stand alone in the
+    objective. One of a single unit is linear, but a number may be a long sum."""
+    size = len(scopes.low)
+    is_long = scopes.is_pair | (flat.variables.padded_span > 1)
+    objective = flat.objective
+    unfit = scopes.is_pair & _in_terms(objective, 2, size) | is_long & _in_terms(objective, 3, size)
+    for each in sums:
+        unfit |= scopes.is_pair & _in_terms(each, 1, size) | is_long & _in_terms(each, 2, size)
+    return np.asarray(unfit)
+
+
+def _too_costly(
+    flat: FlatProgram, scopes: Scopes, sums: Polynomials, is_wall: Array, goes: Array
+) -> Array:
+    """By variable: the walls that would make a wide sum, or a product, too large."""
+    size, objective, span = len(is_wall), flat.objective, flat.variables.padded_span
+    is_spread = is_wall | (goes & (span > 1))
+    terms = np.where(is_spread, span, 0)
+    too_wide = sum_segments(terms[sums.factors[-1]], sums.starts) > _WIDEST_SUM
+    costly = mask_of(sums.factors[-1][too_wide[sums.owners]], size)
+    costly |= _in_terms(sums, 2, size) | _in_terms(objective, 3, size)
+    if objective.degree > 1:
+        pairs = objective.factors[-2:, objective.term_degrees == 2]
+        products = np.maximum(terms[pairs], 1).prod(axis=0, dtype=float) - 1
+        if products.sum() > _MOST_PRODUCTS:
+            costly[pairs[:, products > products.max() / 4]] = True
+    return mask_of(scopes.take(costly & is_spread).units, size)[:-1] & is_wall[:-1]
+
+
+def _in_terms(polynomials: Polynomials, least_degree: int, size: int) -> Array:
+    """By variable: whether it is a factor of a term of at least that degree."""
+    if polynomials.degree < least_degree:
+        return np.zeros(size, bool)
+    return mask_of(polynomials.factors[:, polynomials.term_degrees >= least_degree].ravel(), size)

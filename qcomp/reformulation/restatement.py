@@ -1,0 +1,132 @@
+"""Collects the new variables and rows of one reformulation, and puts the new program together."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from qcomp.columns.arrays import Array, join, mask_of
+from qcomp.columns.numbers import Numbers
+from qcomp.columns.polynomials import Polynomials
+from qcomp.presolve.rewriting import with_rows
+from qcomp.program.definitions import Definition, Threshold
+from qcomp.program.flat import RowFamily
+from qcomp.program.reformulated import Reformulated
+from qcomp.program.rows import Rows, scale
+
+_NO_LIMIT = 2**60
+
+
+class Restatement:
+    """First make the new variables, then `replace` old ones, and then add the new rows."""
+
+    def __init__(self, start: Reformulated) -> None:
+        self._start = start
+        self._flat = start.flat
+        self.variables = start.flat.variables
+        self._is_helper = start.flat.is_helper
+        self._definitions: list[Definition] = []
+        self._replaced: list[tuple[Array, Polynomials]] = []
+        self._rows: list[tuple[Rows, Array]] = []
+        self._families: list[tuple[RowFamily, Rows]] = []
+
+    def new_thresholds(
+        self, sums: Polynomials, limits: Array, is_helper: Array | bool = True
+    ) -> Array:
+        """A new bit for each sum of old variables, whose true value is [sum >= limit]."""
+        bits = np.arange(len(self.variables), len(self.variables) + len(sums))
+        self.variables = self.variables.extended(np.ones(len(bits), np.int64))
+        self._is_helper = np.append(self._is_helper, np.broadcast_to(is_helper, len(bits)))
+        self._definitions.append(Threshold("", bits, _between(sums, limits, None)))
+        return bits
+
+    def replace(self, variables: Array, forms: Polynomials) -> None:
+        """These variables lose their bits: each is now its form, in variables that stay."""
+        self._replaced.append((variables, forms))
+        span = self.variables.span.copy()
+        span[variables] = 0
+        self.variables = replace(self.variables, span=span)
+
+    def rewritten(self, polynomials: Polynomials) -> Polynomials:
+        return self.variables.simplify(polynomials.substituted(self._forms, self.variables.is_bit))
+
+    def add_rows(
+        self,
+        sums: Polynomials,
+        origin: Array,
+        lower: Array | int | None = None,
+        upper: Array | int | None = None,
+    ) -> None:
+        """Rows in the variables that stay, which help to stand for the old rows `origin`."""
+        self._rows.append((_between(sums, lower, upper), origin))
+
+    def add_family(self, family: RowFamily, sums: Polynomials, lower: int) -> None:
+        """Rows that stand for no old row."""
+        limits = Numbers.full(len(sums), lower)
+        self._families.append((family, scale(sums, self.variables, limits).rows))
+
+    def finish(self, dropped: Array) -> Reformulated:
+        """`dropped` flags the old rows that the new ones stand for. All others are rewritten."""
+        old, forms, is_bit = self._flat, self._forms, self.variables.is_bit
+        added = len(self.variables) - len(old.variables)
+        flat = replace(
+            old,
+            variables=self.variables,
+            base=np.append(old.base, np.zeros(added, np.int64)),
+            is_helper=self._is_helper,
+            objective=self.rewritten(old.objective),
+            evidence=None,
+        )
+        touched = np.flatnonzero(self._reads_replaced(old.rows.sums) & ~dropped)
+        rows = old.rows.take(touched)
+        # An old limit that could not bind may not start to, now that the bounds are found anew.
+        rewritten = _between(
+            rows.sums.substituted(forms, is_bit),
+            np.where(rows.lower_binds, rows.lower, -_NO_LIMIT),
+            np.where(rows.upper_binds, rows.upper, _NO_LIMIT),
+        )
+        blocks = [(rewritten, touched), *self._rows]
+        flat = with_rows(
+            flat,
+            np.append(np.flatnonzero(dropped), touched),
+            Rows.concat([rows for rows, _ in blocks]),
+            join([origin for _, origin in blocks]),
+        )
+        for family, rows in self._families:
+            flat = flat.with_family(family, rows)
+        start = self._start
+        values = forms.take(np.arange(len(start.source.variables)))
+        return replace(
+            start,
+            flat=flat,
+            values=values if start.values is None else start.values.substituted(forms, is_bit),
+            definitions=(*start.definitions, *self._definitions),
+        )
+
+    @property
+    def _forms(self) -> Polynomials:
+        size = len(self.variables)
+        staying = np.flatnonzero(self.variables.span)
+        parts = [(staying, Polynomials.monomials(staying)), *self._replaced]
+        forms = Polynomials.concat([forms for _, forms in parts])
+        return forms.sum_into(join([variables for variables, _ in parts]), size)
+
+    def _reads_replaced(self, sums: Polynomials) -> Array:
+        """A choice that lost an option changes the bounds of every row that reads any of them."""
+        leader = self.variables.leader
+        replaced = join([variables for variables, _ in self._replaced])
+        is_changed = mask_of(leader[replaced], len(leader))[leader]
+        return mask_of(sums.owners[is_changed[sums.factors].any(axis=0)], len(sums))
+
+
+def _between(sums: Polynomials, lower: Array | int | None, upper: Array | int | None) -> Rows:
+    """Rows whose bounds are still to be found."""
+    least, most = np.full(len(sums), -_NO_LIMIT), np.full(len(sums), _NO_LIMIT)
+    return Rows(
+        sums,
+        least if lower is None else np.broadcast_to(lower, len(sums)),
+        most if upper is None else np.broadcast_to(upper, len(sums)),
+        least,
+        most,
+    )

@@ -1,0 +1,127 @@
+"""Restates integers that are compared as domain walls, and the conditions on them as tables.
+
+What comes out has no helper, big-M or slack for any condition on two small variables.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from qcomp.columns.arrays import Array, mask_of
+from qcomp.columns.polynomials import PAD, Polynomials
+from qcomp.program.flat import FlatProgram, Role, RowFamily
+from qcomp.program.program import Program
+from qcomp.program.reformulated import Reformulated
+from qcomp.program.variables import NO_CHOICE
+from qcomp.reformulation.axes import Axes
+from qcomp.reformulation.grids import Grids, position_counts
+from qcomp.reformulation.guards import add_guards
+from qcomp.reformulation.planning import Plan, plan_walls
+from qcomp.reformulation.restatement import Restatement
+from qcomp.reformulation.tables import add_tables, remaining_positions, tabulate_rows
+
+
+def with_walls(start: Reformulated, program: Program, is_free: Array) -> Reformulated:
+    flat = start.flat
+    plan = plan_walls(flat, program.definitions, is_free)
+    if not len(plan.units):
+        return start
+    counts = position_counts(flat.variables)[plan.units]
+    grids = Grids(flat, program.definitions, plan.scopes, plan.is_evaluated, max(counts.max(), 2))
+    # What depends on no unit at all is tabulated along the first.
+    number = np.zeros(len(flat.variables) + 1, np.int64)
+    number[plan.units] = np.arange(len(plan.units))
+    scopes = plan.scopes.of_rows(flat.rows.sums.take(plan.table_rows))
+    singles, pairs = (
+        tabulate_rows(flat, plan.table_rows[flags], scopes.take(flags), grids, number, width)
+        for flags, width in ((~scopes.is_pair, 1), (scopes.is_pair, grids.size))
+    )
+    is_left = remaining_positions(flat, np.arange(grids.size) < counts[:, None], singles, pairs)
+
+    restatement = Restatement(start)
+    axes, bits, owners = _axes(restatement, flat, plan.units, number, is_left)
+    _replace_variables(restatement, flat, plan, grids, axes)
+    add_tables(restatement, pairs, axes)
+    add_guards(restatement, plan.guards, axes)
+    _add_order(restatement, program, bits, owners)
+    dropped = mask_of(np.append(plan.table_rows, plan.guards.rows), len(flat.rows))
+    result = restatement.finish(dropped)
+    flat = replace(result.flat, objective=_without_implied_bits(result.flat, bits, owners))
+    return replace(result, flat=flat, wall_bits=bits, wall_owners=owners)
+
+
+def _axes(
+    restatement: Restatement, flat: FlatProgram, units: Array, number: Array, is_left: Array
+) -> tuple[Axes, Array, Array]:
+    """The axes; the bits of the new walls; and the integer that each of those belongs to."""
+    variables, places = flat.variables, np.arange(is_left.shape[1])
+    counts = is_left.sum(axis=1)
+    by_rank = np.argsort(~is_left, axis=1, kind="stable")
+    values = np.take_along_axis(by_rank, np.minimum(places, counts[:, None] - 1), 1)
+    is_choice = variables.choice[units] != NO_CHOICE
+    basis = np.where((places == 1) & (counts[:, None] > 1), units[:, None], PAD)
+
+    is_open_choice = is_choice & (counts > 1)
+    options = np.flatnonzero((variables.choice != NO_CHOICE) & (variables.span > 0))
+    first_option = np.searchsorted(options, units[is_open_choice])
+    basis[is_open_choice] = options[first_option[:, None] + values[is_open_choice]]
+
+    is_integer = ~is_choice & (variables.span[units] > 1)
+    wall, place = np.nonzero(is_integer[:, None] & (places > 0) & (places < counts[:, None]))
+    owners = units[wall]
+    basis[wall, place] = bits = restatement.new_thresholds(
+        Polynomials.monomials(owners), values[wall, place], flat.is_helper[owners]
+    )
+    return Axes(units, number, counts, values, ~is_open_choice, basis), bits, owners
+
+
+def _replace_variables(
+    restatement: Restatement, flat: FlatProgram, plan: Plan, grids: Grids, axes: Axes
+) -> None:
+    """Every variable of a unit that is not in its basis, and every derived helper, gets a form."""
+    size, scopes = len(flat.variables) + 1, plan.scopes
+    is_of_a_unit = mask_of(axes.units, size)[flat.variables.leader] & (scopes.low >= 0)
+    stays = mask_of(axes.basis[axes.basis < size - 1], size)
+    is_open = flat.variables.padded_span > 0
+    singles = np.flatnonzero(is_open & ~scopes.is_pair & (is_of_a_unit & ~stays | plan.is_derived))
+    restatement.replace(
+        singles, axes.of_lines(grids.lines(singles), axes.number[scopes.low[singles]])
+    )
+    is_pair = plan.is_derived & scopes.is_pair
+    is_priced = mask_of(flat.objective.factors.ravel(), size)
+    priced, unread = np.flatnonzero(is_pair & is_priced), np.flatnonzero(is_pair & ~is_priced)
+    low, high = axes.number[scopes.low[priced]], axes.number[scopes.high[priced]]
+    restatement.replace(priced, axes.of_planes(grids.planes(priced), low, high))
+    restatement.replace(unread, Polynomials.full(len(unread), 0))
+
+
+def _add_order(restatement: Restatement, program: Program, bits: Array, owners: Array) -> None:
+    """Each bit of a wall implies the one before it."""
+    later = np.flatnonzero(owners[1:] == owners[:-1]) + 1
+    steps = Polynomials.monomials(bits[later - 1]) - Polynomials.monomials(bits[later])
+    is_helper = np.ones(len(later), bool)
+    for family in program.declared:
+        is_own = (owners[later] >= family.first) & (
+            owners[later] < family.first + len(family.variables)
+        )
+        is_helper &= ~is_own
+        if is_own.any():
+            rows = steps.take(np.flatnonzero(is_own))
+            restatement.add_family(RowFamily(family.name or "(encoding)", Role.WALL), rows, lower=0)
+    if is_helper.any():
+        rows = steps.take(np.flatnonzero(is_helper))
+        restatement.add_family(RowFamily("walls:helpers", Role.HELPER), rows, lower=0)
+
+
+def _without_implied_bits(flat: FlatProgram, bits: Array, owners: Array) -> Polynomials:
+    """The product of two bits of one wall is the later of them, so a square is linear."""
+    objective = flat.objective
+    if objective.degree == 1:
+        return objective
+    wall = -2 - np.arange(len(flat.variables) + 1)
+    wall[bits] = owners
+    factors = objective.factors.copy()
+    factors[:-1][wall[factors[:-1]] == wall[factors[1:]]] = PAD
+    return flat.variables.simplify(replace(objective, factors=np.sort(factors, axis=0)))
