@@ -14,10 +14,8 @@ from qcomp.grounding.style import AS_WRITTEN, Style
 from qcomp.language.catalogue import is_source_text, source_of
 from qcomp.language.checker import read_spec
 from qcomp.limits import limited
-from qcomp.lowering.lower import lower
 from qcomp.lowering.options import Options
-from qcomp.model.compiled import Compiled
-from qcomp.model.model import Model
+from qcomp.model.model import Model, model_of
 from qcomp.program.flat import flatten
 from qcomp.program.program import Program
 from qcomp.program.reformulated import Reformulated
@@ -42,7 +40,9 @@ def compile_problem(
     """
     options = Options.of(optimize, penalty, encoding)
     with limited(limits):
-        model = compile_program(load_program(spec, data, _style(options)), options)
+        model = compile_program(
+            load_program(spec, data, Style(options.level > 0, options.chooses_encoding_of)), options
+        )
     for message in model.warnings:
         warnings.warn(message, QcompWarning, stacklevel=2)
     return model
@@ -58,13 +58,6 @@ def load_program(spec: Any, data: Any, style: Style = AS_WRITTEN) -> Program:
     return ground(checked, Supply(checked, data), style)
 
 
-def _style(options: Options) -> Style:
-    def is_free(name: str) -> bool:
-        return options.chooses_encoding_of(name) and name not in options.penalty
-
-    return Style(options.level > 0, is_free)
-
-
 def compile_program(program: Program, options: Options) -> Model:
     options.check_names(program)
     problem = Reformulated.unchanged(flatten(program))
@@ -72,14 +65,4 @@ def compile_program(program: Program, options: Options) -> Model:
         from qcomp.reformulation.steps import optimise
 
         problem = optimise(program, problem.flat, options.level, options.free_variables(program))
-    lowered = lower(problem, program.declared, options)
-    return Model(
-        lowered.matrix,
-        lowered.offset,
-        program.sense,
-        exact=not lowered.doubts,
-        name=program.name,
-        warnings=program.warnings + lowered.doubts,
-        _penalties=lowered.penalties,
-        _compiled=Compiled(program, lowered.layout, options),
-    )
+    return model_of(program, problem, options)

@@ -77,7 +77,7 @@ def _check_presolve(program: Program, flat: FlatProgram, level: int) -> None:
         before, latest = latest, _snapshot(step.result)
         check_reduction(before, step.reason(), latest)
 
-    presolve(start, program.declared, level, check)
+    presolve(start, program, level, check)
     given, problem = _snapshot(flat), latest.problem
     require(
         (given.base, given.problem.span, given.problem.objective, given.problem.rows)

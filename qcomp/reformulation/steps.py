@@ -15,13 +15,18 @@ from qcomp.reformulation.walls import with_walls
 
 def optimise(program: Program, flat: FlatProgram, level: int, is_free: Array) -> Reformulated:
     """Presolve, and reformulate. `is_free` flags the variables whose encoding is ours to choose."""
-    return reformulate(program, presolve(flat, program.declared, level), is_free)
-
-
-def reformulate(program: Program, flat: FlatProgram, is_free: Array) -> Reformulated:
+    flat = presolve(flat, program, level)
     result = Reformulated.unchanged(flat)
-    if not flat.variables.all_bits or flat.variables.span[flat.is_helper].any():
+    has_helpers = flat.variables.span[flat.is_helper].any()
+    if not flat.variables.all_bits or (has_helpers and level == 1):
         result = with_walls(result, program, is_free)
-    if result.flat is flat:
-        return result
-    return replace(result, flat=CostReasoning().with_evidence(result.flat, windows=False))
+    return result if result.flat is flat else _with_evidence(result)
+
+
+def _with_evidence(result: Reformulated) -> Reformulated:
+    """The known solution carries over; the relaxation's prices must be found anew."""
+    evidence, flat = result.source.evidence, result.flat
+    known = None
+    if evidence is not None:
+        known = result.point(evidence.point) * (flat.variables.span > 0) + flat.base
+    return replace(result, flat=CostReasoning(None, known).with_evidence(flat, windows=False))
