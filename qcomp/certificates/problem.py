@@ -186,7 +186,9 @@ def least_with_choices(polynomial: Polynomial, problem: Problem, box: Box) -> Nu
     for monomial, coefficient in polynomial:
         choices = [problem.choice_of.get(variable, (variable,))[0] for variable in monomial]
         if len(set(choices)) == len(set(monomial)):
-            rivals[tuple(choices)].append(term_range(monomial, coefficient, box)[0])
+            # Where a term applies its options are taken; one that the box closes makes it zero.
+            taken = {v: (box[v][1],) * 2 if v in problem.choice_of else box[v] for v in monomial}
+            rivals[tuple(choices)].append(term_range(monomial, coefficient, taken)[0])
     least: Number = 0
     for choices_read, lows in rivals.items():
         combinations = prod(len(problem.choice_of.get(each, (each,))) for each in choices_read)

@@ -108,8 +108,8 @@ class FlatProgram:
             else family.index.label(family.name, self.instance[row])
         )
 
-    def rows_with(self, role: Role) -> Array:
-        return np.array([family.role is role for family in self.families], bool)[self.family]
+    def rows_with(self, *roles: Role) -> Array:
+        return np.array([family.role in roles for family in self.families], bool)[self.family]
 
 
 def flatten(program: Program) -> FlatProgram:

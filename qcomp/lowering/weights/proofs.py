@@ -126,6 +126,9 @@ class Prover:
     def _standing_alone(self) -> Proof:
         flat, for_helpers = self.flat, self.flat.rows_with(Role.HELPER)
         repaired = repair_bounds(flat, self._costs, cheapest=self.margins.level > 0)
+        # A broken wall still decodes to a value, so it too must cost more than any solution.
+        for_helpers |= (of_walls := flat.rows_with(Role.WALL))
+        repaired[of_walls] = np.inf
         proof = Proof(repaired, np.full(len(repaired), Argument.LOCAL_REPAIR), ())
         if flat.evidence or np.isinf(np.minimum(repaired, self._assigned)).any():
             # A helper must be held to its value at every feasible point, not only at the optimum.
@@ -145,7 +148,7 @@ class Prover:
         room = self.margins.small / abs(sums.coefficients).max_by(sums.starts).floats()
         prices = np.abs(evidence.multipliers)
         priced = prices + max(evidence.known - evidence.floor, 0.0) + room
-        return prices, np.where(self.flat.rows_with(Role.HELPER), np.inf, priced)
+        return prices, np.where(self.flat.rows_with(Role.HELPER, Role.WALL), np.inf, priced)
 
     @cached_property
     def _costs(self) -> StepCosts:
