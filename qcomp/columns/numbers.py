@@ -18,9 +18,9 @@ _MACHINE_LIMIT = 2**62
 _SHORT = 64
 _MOST_BITS = 20_000
 _MOST_DENOMINATOR_BITS = 4096
-# An irrational is held to 80 decimals, and counts as equal to whatever lies within 10^-40 of it.
-_APPROXIMATION = 10**80
-_TOLERANCE = 10**40
+# An irrational is held to 110 digits, and counts as equal to whatever shares the first 80.
+_APPROXIMATION = 10**110
+_TOLERANCE = 10**80
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +52,10 @@ class Numbers:
         for denominator in {value.denominator for value in values}:
             bottom = math.lcm(bottom, denominator)
             if bottom.bit_length() > _MOST_DENOMINATOR_BITS:
-                tops = [round(value * _APPROXIMATION) for value in values]
-                return Numbers(np.array(tops, object), _APPROXIMATION, approximate=True)
+                shrink = max(v.denominator // abs(v.numerator) for v in values if v)
+                bottom = _APPROXIMATION * (shrink + 1)
+                tops = [round(value * bottom) for value in values]
+                return Numbers(np.array(tops, object), bottom, approximate=True)
         tops = [value.numerator * (bottom // value.denominator) for value in values]
         return Numbers(np.array(tops, object), bottom).compact()
 
@@ -212,7 +214,9 @@ class Numbers:
         if other._is_zero and len(other) == len(self):
             return self
         left, right, bottom = self._aligned(other)
-        return Numbers(left + right, bottom, self.approximate or other.approximate)
+        if self.approximate or other.approximate:
+            return Numbers(_without_residue(left + right, abs(left)), bottom, approximate=True)
+        return Numbers(left + right, bottom)
 
     def __sub__(self, other: Numbers) -> Numbers:
         return self + -other
@@ -236,8 +240,8 @@ class Numbers:
     def floor_divide(self, divisor: Numbers) -> Numbers:
         left, right, _ = self._aligned(divisor)
         if self.approximate or divisor.approximate:
-            right = right.astype(object)
-            left, right = left.astype(object) * _TOLERANCE + right, right * _TOLERANCE
+            left, right = left.astype(object), right.astype(object)
+            left, right = left * _TOLERANCE + abs(left) * np.sign(right), right * _TOLERANCE
         return Numbers(left // right).compact()
 
     def floor(self) -> Numbers:
@@ -272,11 +276,8 @@ class Numbers:
         return result.compact().take(inverse)
 
     def sign(self) -> Array:
-        if not self.approximate and self._top.dtype != object:
-            signs: Array = np.sign(self._top)
-            return signs
-        noise = self.denominator // _TOLERANCE if self.approximate else 0
-        return np.subtract(np.greater(self._top, noise), np.less(self._top, -noise), dtype=np.int64)
+        signs: Array = np.sign(self._top).astype(np.int64, copy=False)
+        return signs
 
     def is_whole(self) -> Array:
         if self.denominator == 1:
@@ -294,7 +295,10 @@ class Numbers:
                 _repeated(self._top, len(starts) - 1)
             )
         longest = int(counts_of(starts).max(initial=0))
-        return self._with_top(reduce_segments(np.add, self._widened(self.peak * longest), starts))
+        sums = reduce_segments(np.add, self._widened(self.peak * longest), starts)
+        if self.approximate:
+            sums = _without_residue(sums, reduce_segments(np.maximum, abs(self._top), starts))
+        return self._with_top(sums)
 
     def sum_into(self, owners: Array, size: int) -> Numbers:
         """Add each number into the row that its owner names. An owner of -1 is the last row."""
@@ -361,6 +365,11 @@ def shown(value: Fraction | int) -> str:
     if value.denominator == 1 and abs(value.numerator) < 10**18:
         return str(value.numerator)
     return f"{(Decimal(value.numerator) / Decimal(value.denominator)).normalize():.12g}"
+
+
+def _without_residue(sums: Array, summands: Array) -> Array:
+    """Where approximations cancel, only their rounding is left, and the true sum is zero."""
+    return np.where(abs(sums) <= summands.astype(object) // _TOLERANCE, 0, sums)
 
 
 def _repeated(first: Array, size: int) -> Array:

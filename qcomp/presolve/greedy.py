@@ -57,7 +57,8 @@ class _Diver:
         self._stage = np.where(flat.is_helper, 2, flat.variables.choice == NO_CHOICE).tolist()
 
     def best_point(self) -> list[int] | None:
-        domains, best, idle = self._domains, None, 0
+        best: list[int] | None = None
+        domains, idle = self._domains, 0
         root = domains.copy()
         while domains.work < self._work and idle < _MOST_IDLE_DIVES:
             domains.ranges = root

@@ -65,7 +65,7 @@ class Grids:
         values[variables == PAD] = 1
         is_helper = self._wanted[variables]
         values[is_helper] = self._lines[self._slot[variables[is_helper]], :, 0]
-        return values
+        return np.asarray(values)
 
     def planes(self, helpers: Array) -> Array:
         return np.asarray(self._planes[self._slot[helpers]])

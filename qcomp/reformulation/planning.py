@@ -77,7 +77,7 @@ def plan_walls(flat: FlatProgram, definitions: Sequence[Definition], is_free: Ar
 
 
 def _reads(polynomials: Polynomials, flags: Array) -> Array:
-    return any_in_segments(flags[polynomials.factors].any(axis=0), polynomials.starts)
+    return any_in_segments(np.logical_or.reduce(flags[polynomials.factors]), polynomials.starts)
 
 
 def _unfit_for_a_table(flat: FlatProgram, scopes: Scopes, sums: list[Polynomials]) -> Array:

@@ -57,7 +57,7 @@ def remaining_positions(flat: FlatProgram, is_left: Array, singles: Tables, pair
     def drop(tables: Tables, at: Array, units: Array, is_allowed: Array) -> None:
         table, position = np.nonzero(~is_allowed)
         is_left[units[at[table]], position] = False
-        if (empty := first_true(~is_left[units[at]].any(axis=1))) is not None:
+        if (empty := first_true(is_left[units[at]].sum(axis=1) == 0)) is not None:
             raise conflict_at(flat, tables.origin[at[empty]])
 
     drop(singles, np.arange(len(singles.low)), singles.low, ~singles.forbidden[:, :, 0])
@@ -67,8 +67,8 @@ def remaining_positions(flat: FlatProgram, is_left: Array, singles: Tables, pair
         allowed = ~pairs.forbidden[pending]
         allowed &= is_left[pairs.low[pending], :, None]
         allowed &= is_left[pairs.high[pending], None, :]
-        drop(pairs, pending, pairs.low, allowed.any(axis=2))
-        drop(pairs, pending, pairs.high, allowed.any(axis=1))
+        drop(pairs, pending, pairs.low, np.logical_or.reduce(allowed, axis=2))
+        drop(pairs, pending, pairs.high, np.logical_or.reduce(allowed, axis=1))
         has_changed = (before != is_left).any(axis=1)
         pending = np.flatnonzero(has_changed[pairs.low] | has_changed[pairs.high])
         if not len(pending):

@@ -29,6 +29,7 @@ class DomainWall:
         return np.asarray(np.less(ranks(span), np.repeat(values, span)))
 
 
+@dataclass(frozen=True)
 class WallBits:
     """For a wall whose bits are the program's own variables, which its own rows keep in order."""
 
