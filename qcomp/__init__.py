@@ -73,11 +73,15 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def _public(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'qcomp' has no attribute {name!r}")
     globals()[name] = value = getattr(import_module(f"qcomp.{_HOMES[name]}"), name)
     return value
+
+
+if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
+    __getattr__ = _public
 
 
 def load_ipython_extension(shell: Any) -> None:

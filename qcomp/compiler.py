@@ -35,6 +35,9 @@ def compile_problem(
     maps the `given` names to values, or is one graph or path that supplies them. `penalty` and
     `encoding` are one setting for everything, or a mapping by name; weights that are left out
     are proved. docs/library.md has the details.
+
+    >>> qcomp.compile_problem("vertex_cover", [(0, 1), (1, 2)], optimize=0).labels[:3]
+    ['x[0]', 'x[1]', 'x[2]']
     """
     options = Options.of(optimize, penalty, encoding)
     with limited(limits):

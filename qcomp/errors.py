@@ -50,11 +50,24 @@ class Code(StrEnum):
 
 
 class QcompWarning(UserWarning):
-    """Something that a user should know about a result that is still delivered."""
+    """Something that a user should know about a result that is still delivered.
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="ignore", category=qcomp.QcompWarning):
+    ...     qcomp.compile_problem("vertex_cover", [(0, 1)], penalty=0.5).exact
+    False
+    """
 
 
 class QcompError(Exception):
-    """A mistake with a stable `code`. Its text also shows the others found in the same run."""
+    """A mistake with a stable `code`. Its text also shows the others found in the same run.
+
+    >>> try:
+    ...     qcomp.compile_problem("var cost: binary minimize cots\\n")
+    ... except qcomp.QcompError as error:
+    ...     print(error.code, error.message, error.note, sep="; ")
+    Q102; `cots` is not declared; did you mean `cost`?
+    """
 
     def __init__(
         self, code: str, message: str, span: Span | None = None, note: str | None = None
@@ -89,23 +102,59 @@ class QcompError(Exception):
 
 
 class SpecError(QcompError):
-    """The problem's text, or an option, is wrong."""
+    """The problem's text, or an option, is wrong.
+
+    >>> try:
+    ...     qcomp.compile_problem("var a: binary minimize a +\\n")
+    ... except qcomp.SpecError as error:
+    ...     print(error.code)
+    Q101
+    """
 
 
 class DataError(QcompError):
-    """The data is missing, malformed or does not fit the problem."""
+    """The data is missing, malformed or does not fit the problem.
+
+    >>> try:
+    ...     qcomp.compile_problem("queens", {"n": "four"})
+    ... except qcomp.DataError as error:
+    ...     print(error.code)
+    Q203
+    """
 
 
 class InfeasibleError(QcompError):
-    """No assignment can satisfy the constraints."""
+    """No assignment can satisfy the constraints.
+
+    >>> try:
+    ...     qcomp.compile_problem("var a, b: binary require a + b == 3\\n")
+    ... except qcomp.InfeasibleError as error:
+    ...     print(error.code)
+    Q301
+    """
 
 
 class LimitError(QcompError):
-    """The problem is larger than a limit allows."""
+    """The problem is larger than a limit allows.
+
+    >>> try:
+    ...     qcomp.compile_problem("queens", {"n": 8}, limits={"size": 50})
+    ... except qcomp.LimitError as error:
+    ...     print(error.code)
+    Q401
+    """
 
 
 class SolverError(QcompError):
-    """A solver failed."""
+    """A solver failed.
+
+    >>> model = qcomp.compile_problem("var a, b: binary minimize a - 4*a*b\\n")
+    >>> try:
+    ...     qcomp.solve(model, topology="chimera:1", embedding={"a": [0], "b": [1]})
+    ... except qcomp.SolverError as error:
+    ...     print(error.code)
+    Q503
+    """
 
 
 @contextmanager

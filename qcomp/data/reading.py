@@ -74,7 +74,13 @@ _BARE_FIELDS = ("orlib_scp", "knapsack", "orlib_mknap", "qaplib")
 
 
 def read_data(path: PathLike, format: str | None = None) -> Any:
-    """What a data file holds, ready to pass as `data`. `FILE#2` is a file's second instance."""
+    """What a data file holds, ready to pass as `data`. `FILE#2` is a file's second instance.
+
+    >>> from pathlib import Path
+    >>> _ = Path("board.toml").write_text("n = 4")
+    >>> qcomp.compile_problem("queens", qcomp.read_data("board.toml")).labels[15]
+    'queen[4,4]'
+    """
     with limited():
         return read_for(path, format, None)
 

@@ -36,7 +36,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """Minimise E(z) = z^T matrix z + offset over bit strings z."""
+    """A QUBO: minimise the energy E(z) = z^T matrix z + offset over strings z of bits.
+
+    It is `exact` if every string of lowest energy is proved to be a feasible optimum. A model
+    cannot be changed. It can be pickled between processes of one version; `.qpm` is for keeping.
+
+    >>> model = qcomp.compile_problem("var a, b: binary maximize 2*a + b require one: a != b\\n")
+    >>> model.labels, model.exact
+    (['a', 'b'], True)
+    >>> model.energy([1, 0]), model.decode([1, 0]).objective
+    (-2.0, 2)
+    """
 
     matrix: sparse.csr_array
     offset: float
@@ -68,14 +78,17 @@ class Model:
 
     @property
     def num_variables(self) -> int:
+        """The number of bits."""
         return int(self.matrix.shape[0])
 
     @cached_property
     def num_couplers(self) -> int:
+        """The number of entries above the diagonal."""
         return int(self.matrix.nnz - np.count_nonzero(self.matrix.diagonal()))
 
     @property
     def penalties(self) -> Mapping[str, Penalty]:
+        """By constraint: its `weight`, the `bound` that this must exceed, and the `argument`."""
         return MappingProxyType(self._penalties)
 
     @property
@@ -95,11 +108,23 @@ class Model:
             self.matrix, self.offset, self.labels, self.sense
         )
 
-    def energy(self, bits: Sequence[int] | Mapping[str, int] | Array) -> float:
+    def energy(self, bits: Sequence[int] | Mapping[str, int] | Array | str) -> float:
+        """E(z), for bits in the order of `labels` or by label.
+
+        >>> model = qcomp.compile_problem("var a, b: binary minimize a - 4*a*b\\n")
+        >>> model.energy([1, 1]), model.energy({"a": 1, "b": 0})
+        (-3.0, 1.0)
+        """
         state = checked_bits(self, bits).astype(np.float64)
         return float((self.matrix @ state * state).sum() + self.offset)
 
-    def decode(self, bits: Sequence[int] | Mapping[str, int] | Array) -> Solution:
+    def decode(self, bits: Sequence[int] | Mapping[str, int] | Array | str) -> Solution:
+        """What one string of bits means, and which constraints it breaks.
+
+        >>> model = qcomp.compile_problem("var a, b: binary maximize a + b require one: a != b\\n")
+        >>> model.decode([1, 1]).reasons
+        ['one is missed by 1']
+        """
         state = checked_bits(self, bits)
         return self._record.solution(state, self.energy(state))
 
@@ -142,7 +167,12 @@ class Model:
         return model
 
     def encode(self, values: Mapping[str, Any] | Solution) -> Array:
-        """The bits for these values of the variables, with the best slack and helper bits."""
+        """The bits for these values of the variables, with the best slack and helper bits.
+
+        >>> model = qcomp.compile_problem("var n: int in 0..7 minimize n\\n")
+        >>> model.encode({"n": 6}).tolist()
+        [0, 1, 1]
+        """
         compiled = self._record
         program, flat = compiled.program, compiled.layout.flat
         point = (
@@ -160,10 +190,21 @@ class Model:
         return compiled.layout.bits_for(point)
 
     def to_bqm(self) -> dimod.BinaryQuadraticModel:
+        """The same energy as a dimod model, over the labels.
+
+        >>> model = qcomp.compile_problem("var a, b: binary minimize a - 4*a*b\\n")
+        >>> float(model.to_bqm().energy({"a": 1, "b": 1}))
+        -3.0
+        """
         return bqm_of(self.matrix, self.offset, self.labels)
 
     def to_ising(self) -> tuple[dict[str, float], dict[tuple[str, str], float], float]:
-        """(h, J, offset) over spins s = 2z - 1, with the same energies."""
+        """(h, J, offset) over spins s = 2z - 1, with the same energies.
+
+        >>> model = qcomp.compile_problem("var a, b: binary minimize a - 4*a*b\\n")
+        >>> model.to_ising()
+        ({'a': -0.5, 'b': -1.0}, {('a', 'b'): -1.0}, -0.5)
+        """
         fields, offset = ising_fields_of(self.matrix, self.offset)
         rows, columns, values = couplers_of(self.matrix)
         labels = self._label_tuple
@@ -173,7 +214,12 @@ class Model:
         return dict(zip(labels, fields.tolist())), dict(zip(pairs, (values / 4).tolist())), offset
 
     def to_dict(self) -> dict[tuple[str, str], float]:
-        """Q by labels, without the offset. A bit with no entry gets a zero, so none is lost."""
+        """Q by labels, without the offset. A bit with no entry gets a zero, so none is lost.
+
+        >>> model = qcomp.compile_problem("var a, b: binary minimize a - 4*a*b\\n")
+        >>> model.to_dict()
+        {('a', 'a'): 1.0, ('a', 'b'): -4.0}
+        """
         labels, entries = self._label_tuple, self.matrix.tocoo()
         pairs = (
             (labels[row], labels[column])

@@ -68,6 +68,7 @@ class Reads:
 
     @property
     def reads(self) -> int:
+        """How many there were."""
         return int(self._occurrences.sum()) + self._discarded
 
     @cached_property
@@ -131,10 +132,12 @@ class Reads:
 
     @property
     def feasible_fraction(self) -> float:
+        """The share of the reads that keep every constraint."""
         return self._share(self._judged.feasible)
 
     @property
     def best_fraction(self) -> float:
+        """The share of the reads that are feasible and as good as `best`."""
         return self._share(self._reached_best)
 
     @property

@@ -61,7 +61,12 @@ class Solution:
         return name in self.values or name in _let_names(self)
 
     def chosen(self, name: str) -> list[Any]:
-        """The indices at which a family is above zero, in order."""
+        """The indices at which a family is above zero, in order.
+
+        >>> model = qcomp.compile_problem("var x[1..3]: binary minimize sum(x)\\n")
+        >>> model.decode([1, 0, 1]).chosen("x")
+        [1, 3]
+        """
         family = self[name]
         if not isinstance(family, dict) or not all(
             isinstance(v, int | float | None) for v in family.values()

@@ -58,7 +58,12 @@ _ARGUMENTS = {
 def explain(
     model: Model, format: str = "text", *, row: str | None = None, bit: int | str | None = None
 ) -> str:
-    """The derivation as text, a LaTeX document or an HTML page; or that of one `row` or `bit`."""
+    """The derivation as text, a LaTeX document or an HTML page; or that of one `row` or `bit`.
+
+    >>> model = qcomp.compile_problem("var a, b: binary maximize 2*a + b require one: a != b\\n")
+    >>> "Constraint one" in qcomp.explain(model)
+    True
+    """
     if not isinstance(model, Model):
         raise SpecError(Code.BAD_OPTION, "explain takes a Model: call compile_problem first")
     if format not in FORMATS:

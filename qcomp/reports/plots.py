@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from qcomp.reports.answer_drawings import draw_solution, picture_of
 from qcomp.reports.drawings import draw_embedding
 from qcomp.solving.hardware.embedding import Embedding
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 KINDS = ("matrix", "solution", "objectives", "embedding")
 
 _MOST_CELLS = 400
@@ -20,7 +23,7 @@ _MOST_LABELS = 40
 _MOST_BARS = 60
 
 
-def plot(subject: Model | Result | Embedding, kind: str | None = None) -> Any:
+def plot(subject: Model | Result | Embedding, kind: str | None = None) -> Figure:
     """A Matplotlib figure: a model's "matrix", an "embedding", or a result's "solution" or spread
     of "objectives". A solution is drawn on its graph, as a route, in a grid or as bars.
 

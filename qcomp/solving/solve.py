@@ -40,6 +40,12 @@ def solve(
 
     With a `topology`, the embedded model is annealed in software. `settings` are those of
     docs/hardware.md, or the sampler's own. Ctrl-C raises a KeyboardInterrupt with a `result`.
+
+    >>> model = qcomp.compile_problem("var a, b: binary maximize 2*a + b require one: a != b\\n")
+    >>> qcomp.solve(model, reads=10, seed=1).best.values
+    {'a': 1, 'b': 0}
+    >>> qcomp.solve(model, "exact").optimal
+    True
     """
     if not isinstance(model, Model):
         raise SpecError(Code.BAD_OPTION, "solve takes a Model: call compile_problem first")

@@ -39,7 +39,13 @@ class Difference(NamedTuple):
 
 @dataclass(frozen=True)
 class Verdict:
-    """`status` is "proved", "refuted" or "unknown", and `reason` says why in a sentence."""
+    """`status` is "proved", "refuted" or "unknown", and `reason` says why in a sentence.
+
+    >>> model = qcomp.compile_problem("var a, b: binary maximize 2*a + b require one: a != b\\n")
+    >>> verdict = qcomp.verify(model, qubo=[[-2, 0], [0, -1]])
+    >>> verdict.status, verdict.counterexample.values
+    ('refuted', {'a': 1, 'b': 1})
+    """
 
     status: str
     reason: str
@@ -48,7 +54,12 @@ class Verdict:
 
 
 def verify(model: Model, *, qubo: Any = None, time_limit: float | None = 60) -> Verdict:
-    """Check the model's matrix, or a `qubo` (path, Model or array) with its labels or bit order."""
+    """Check the model's matrix, or a `qubo` (path, Model or array) with its labels or bit order.
+
+    >>> model = qcomp.compile_problem("var a, b: binary maximize 2*a + b require one: a != b\\n")
+    >>> qcomp.verify(model).status
+    'proved'
+    """
     if not isinstance(model, Model):
         raise SpecError(Code.BAD_OPTION, "verify takes a Model: call compile_problem first")
     control = Control(seed=0, time_limit=time_limit)

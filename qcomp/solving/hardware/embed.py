@@ -39,6 +39,10 @@ def embed(
     """Find chains of qubits for a model's bits. The fewest qubits win, then the shortest chains.
 
     A seed gives the same chains on any number of cores, unless the time limit cuts in.
+
+    >>> model = qcomp.compile_problem("var a, b: binary minimize a - 4*a*b\\n")
+    >>> qcomp.embed(model, "chimera:1", seed=1, workers=1).num_qubits
+    2
     """
     if not isinstance(model, Model):
         raise SpecError(Code.BAD_OPTION, "embed takes a Model: call compile_problem first")

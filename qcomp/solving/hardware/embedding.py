@@ -21,7 +21,12 @@ VERSION = 1
 
 @dataclass(frozen=True, repr=False)
 class Embedding:
-    """`chains` gives the qubits of each bit, by its label."""
+    """`chains` gives the qubits of each bit, by its label.
+
+    >>> embedding = qcomp.Embedding({"a": [0, 4], "b": [5]}, "chimera:1")
+    >>> embedding.num_qubits, embedding.max_chain
+    (3, 2)
+    """
 
     chains: Mapping[str, Sequence[Any]]
     topology: str = ""
@@ -33,13 +38,19 @@ class Embedding:
 
     @property
     def num_qubits(self) -> int:
+        """The qubits of all chains together."""
         return sum(map(len, self.chains.values()))
 
     @property
     def max_chain(self) -> int:
+        """The qubits of the longest chain."""
         return max(map(len, self.chains.values()), default=0)
 
     def save(self, path: PathLike) -> None:
+        """Write it as JSON, which `solve` takes as its `embedding`.
+
+        >>> qcomp.Embedding({"a": [0, 4], "b": [5]}, "chimera:1").save("chains.json")
+        """
         document = {"format": "qcomp embedding", "version": VERSION, "topology": self.topology}
         write_safely(path, [json.dumps(document | {"chains": dict(self.chains)}).encode() + b"\n"])
 
