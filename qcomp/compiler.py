@@ -8,15 +8,17 @@ from typing import Any
 
 from qcomp.data.supply import Supply
 from qcomp.errors import Code, QcompWarning, SpecError
-from qcomp.foreign.leeway import DEFAULT_TOLERANCE, Leeway
+from qcomp.foreign.leeway import DEFAULT_TOLERANCE, USUAL, Leeway
 from qcomp.foreign.opening import opened
 from qcomp.grounding.grounder import ground
+from qcomp.grounding.style import AS_WRITTEN, Style
 from qcomp.language.checker import read_spec
 from qcomp.limits import limited
 from qcomp.lowering.options import Options
 from qcomp.model.model import Model, model_of
 from qcomp.program.flat import flatten
 from qcomp.program.program import Program
+from qcomp.program.reformulated import Reformulated
 from qcomp.support.source import Source
 
 
@@ -38,37 +40,43 @@ def compile_problem(
     `encoding` are one setting for everything, or a mapping by name; weights that are left out
     are proved. `step` and `tolerance` are for other tools' models: the step of continuous
     variables, and how far a row of long floats may be moved. docs/library.md has the details.
+
+    >>> qcomp.compile_problem("vertex_cover", [(0, 1), (1, 2)], optimize=0).labels[:3]
+    ['x[0]', 'x[1]', 'x[2]']
     """
     options = Options.of(optimize, penalty, encoding)
     leeway = Leeway.of(step, tolerance)
     with limited(limits):
-        model = compile_program(load_program(spec, data, leeway=leeway), options)
+        style = Style(options.level > 0, options.chooses_encoding_of)
+        model = compile_program(load_program(spec, data, style, leeway), options)
     for message in model.warnings:
         warnings.warn(message, QcompWarning, stacklevel=2)
     return model
 
 
-def load_program(spec: Any, data: Any, leeway: Leeway | None = None) -> Program:
+def load_program(
+    spec: Any, data: Any, style: Style = AS_WRITTEN, leeway: Leeway = USUAL
+) -> Program:
     # A program is that of a saved model, for other options.
     problem = spec if isinstance(spec, Program) else opened(spec)
     if not isinstance(problem, Source | Program):
         from qcomp.foreign.models import import_program
 
-        return import_program(problem, data, leeway or Leeway.of())
-    if leeway and leeway.steps:
+        return import_program(problem, data, style, leeway)
+    if leeway.steps:
         message = "`step` is for reading the continuous variables of another tool's model"
         raise SpecError(Code.BAD_OPTION, message, note="in .qp, write `real in LO..HI step H`")
     if isinstance(problem, Program):
         return problem
     checked = read_spec(problem)
-    return ground(checked, Supply(checked, data))
+    return ground(checked, Supply(checked, data), style)
 
 
 def compile_program(program: Program, options: Options) -> Model:
     options.check_names(program)
-    flat = flatten(program)
+    problem = Reformulated.unchanged(flatten(program))
     if options.level:
-        from qcomp.presolve.rules import presolve
+        from qcomp.reformulation.steps import optimise
 
-        flat = presolve(flat, program.declared, options.level)
-    return model_of(program, flat, options)
+        problem = optimise(program, problem.flat, options.level, options.free_variables(program))
+    return model_of(program, problem, options)

@@ -22,7 +22,7 @@ class Leeway:
     tolerance: float
 
     @staticmethod
-    def of(step: Any = None, tolerance: Any = DEFAULT_TOLERANCE) -> Leeway:
+    def of(step: Any, tolerance: Any) -> Leeway:
         if not isinstance(step, Mapping):
             step = {} if step is None else {EVERY_VARIABLE: step}
         steps = {}
@@ -36,3 +36,6 @@ class Leeway:
             message = f"`tolerance` is a number from 0 to below 1, not {tolerance!r}"
             raise SpecError(Code.BAD_OPTION, message)
         return Leeway(steps, float(share))
+
+
+USUAL = Leeway({}, DEFAULT_TOLERANCE)

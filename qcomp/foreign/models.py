@@ -18,6 +18,7 @@ from qcomp.foreign.leeway import Leeway
 from qcomp.foreign.programs import from_zero, program_of
 from qcomp.foreign.system import Recovery, System
 from qcomp.foreign.tolerance import SOLVERS_TOLERANCE, largest_terms
+from qcomp.grounding.style import Style
 from qcomp.limits import check_limit
 from qcomp.program.bounds import box_bounds
 from qcomp.program.program import Program
@@ -25,7 +26,7 @@ from qcomp.program.rows import coprime
 from qcomp.program.variables import Variables
 
 
-def import_program(model: ForeignModel, data: Any, leeway: Leeway) -> Program:
+def import_program(model: ForeignModel, data: Any, style: Style, leeway: Leeway) -> Program:
     if data is not None and not (isinstance(data, dict | tuple) and not data):
         message = f"{model.name} holds its own numbers, and takes no data"
         raise DataError(Code.UNDECLARED_DATA, message)
@@ -48,7 +49,7 @@ def import_program(model: ForeignModel, data: Any, leeway: Leeway) -> Program:
         if (recovered <= harmless | tolerable).all():
             break
         recovered = recovered & (harmless | tolerable)
-    program = program_of(grid, leeway.tolerance)
+    program = program_of(grid, leeway.tolerance, style)
 
     def names(rows: Array) -> list[str]:
         return [str(model.rows[row]) for row in np.flatnonzero(rows).tolist()]

@@ -36,6 +36,7 @@ from qcomp.grounding.conditions import (
     junction,
 )
 from qcomp.grounding.enforcement import Enforcement
+from qcomp.grounding.style import AS_WRITTEN, Style
 from qcomp.program.bounds import box_bounds
 from qcomp.program.contradictions import first_impossible
 from qcomp.program.program import Constraint, Derived, NumberFamily, Program
@@ -59,13 +60,14 @@ def from_zero(grid: Grid) -> tuple[System, Array]:
     return grid.system.substituted(forms, spans == 1), spans.astype(np.int64)
 
 
-def program_of(grid: Grid, tolerance: float) -> Program:
-    return _Builder(grid, tolerance).program()
+def program_of(grid: Grid, tolerance: float, style: Style = AS_WRITTEN) -> Program:
+    return _Builder(grid, tolerance, style).program()
 
 
 class _Builder:
-    def __init__(self, grid: Grid, tolerance: float) -> None:
+    def __init__(self, grid: Grid, tolerance: float, style: Style) -> None:
         self._grid, self._model, self._algebra = grid, grid.system.model, Algebra()
+        self._algebra.helpers.for_sampling = style.for_sampling
         system, spans = from_zero(grid)
         system = replace(system, sums=system.sums.merged(spans == 1))
         system, self._warnings = with_usable_rows(system, spans, tolerance)

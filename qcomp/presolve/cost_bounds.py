@@ -12,10 +12,12 @@ import numpy as np
 
 from qcomp.certificates.records import CostBounds, Probe, Window
 from qcomp.columns.arrays import Array, bit_length
+from qcomp.presolve.greedy import greedy_point
 from qcomp.presolve.relaxation import Budget, Relaxation, Relaxed
 from qcomp.presolve.rewriting import Reduction, narrowed
 from qcomp.presolve.rounding import is_feasible, rounded_point
 from qcomp.program.flat import Evidence, FlatProgram
+from qcomp.program.program import Program
 
 _MOST_TERMS = 100_000
 _MOST_ROWS = 5_000
@@ -37,9 +39,12 @@ class _Bounds:
 class CostReasoning:
     """Holds the best solution so far, in the program's own values, and the budget of work."""
 
-    def __init__(self) -> None:
+    def __init__(self, program: Program | None, best: Array | None = None) -> None:
+        """With the `program`, the known solution's helpers are given their true values."""
+        self._program = program
         self._budget = Budget(_WORK)
-        self._best: Array | None = None
+        self._best = best
+        self._has_dived = program is None
 
     def fix_by_cost(self, flat: FlatProgram) -> Reduction:
         """Remove the values whose reduced cost, or whose own relaxation, is above the ceiling."""
@@ -78,7 +83,11 @@ class CostReasoning:
         self._budget.left = max(self._budget.left, _WORK / 2)
         bounds = self._bounds(flat)
         if bounds is None:
-            return flat
+            point = self._best_point(flat, None)
+            if point is None:
+                return flat
+            known = float(flat.objective.at(point).item(0))
+            return replace(flat, evidence=Evidence(point, known + 1e-12 * abs(known)))
         constant = float(flat.objective.constant.item(0))
         multipliers = np.zeros(len(flat.rows))
         multipliers[bounds.relaxation.rows] = bounds.root.multipliers
@@ -104,20 +113,42 @@ class CostReasoning:
         root = relaxation.minimise()
         if root is None:
             return None
-        earlier = None if self._best is None else self._best - flat.base
-        points = [
-            p
-            for p in (earlier, rounded_point(flat, relaxation, root))
-            if p is not None and is_feasible(flat, p)
-        ]
-        if not points:
+        point = self._best_point(flat, rounded_point(flat, relaxation, root))
+        if point is None:
             return None
-        terms_only = objective.without_constant()
-        point = min(points, key=lambda each: terms_only.at(each).item(0))
-        self._best = point + flat.base
-        cost = terms_only.at(point).item(0)
+        cost = objective.without_constant().at(point).item(0)
         ceiling = float(cost - objective.coefficients.gcd_by(objective.starts).item(0))
         return _Bounds(relaxation, root, point, float(cost), ceiling + 1e-12 * abs(ceiling))
+
+    def _best_point(self, flat: FlatProgram, rounded: Array | None) -> Array | None:
+        found = [rounded]
+        if not self._has_dived and _is_worth_a_dive(flat, rounded):
+            self._has_dived = True
+            found.append(greedy_point(flat))
+        points = [self._with_true_helpers(flat, each) for each in found if each is not None]
+        points += [] if self._best is None else [self._best - flat.base]
+        points = [each for each in points if is_feasible(flat, each)]
+        if not points:
+            return None
+        best = min(reversed(points), key=lambda each: flat.objective.at(each).item(0))
+        self._best = best + flat.base
+        return best
+
+    def _with_true_helpers(self, flat: FlatProgram, point: Array) -> Array:
+        if self._program is None:
+            return point
+        true = self._program.complete((point + flat.base)[:, None])[:, 0] - flat.base
+        true *= flat.variables.span > 0
+        # Dominance may have fixed a helper against its true value, where all are bits.
+        return point if flat.variables.all_bits and not is_feasible(flat, true) else true
+
+
+def _is_worth_a_dive(flat: FlatProgram, rounded: Array | None) -> bool:
+    """Rounding does well on plain bits, and a pure assignment has better arguments for weights."""
+    rows = flat.rows
+    if not len(flat.objective.coefficients) or ((rows.lower == 1) & (rows.upper == 1)).all():
+        return False
+    return rounded is None or flat.variables.has_choices or not flat.variables.all_bits
 
 
 def _is_close(bounds: _Bounds) -> bool:

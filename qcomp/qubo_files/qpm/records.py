@@ -17,7 +17,7 @@ from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.sets import Sets
 from qcomp.lowering.codebook import Block, Codebook
-from qcomp.lowering.encodings.domain_wall import DomainWall, DomainWallChoice
+from qcomp.lowering.encodings.domain_wall import DomainWall, DomainWallChoice, WallBits
 from qcomp.lowering.encodings.one_hot import OneHot, OneHotChoice
 from qcomp.lowering.encodings.prefix import PrefixChoice
 from qcomp.lowering.encodings.weighted import WeightedSum
@@ -39,6 +39,7 @@ from qcomp.program.program import (
     NumberFamily,
     Program,
 )
+from qcomp.program.reformulated import Reformulated
 from qcomp.program.rows import Rows, Scaled
 from qcomp.program.variables import Variables
 from qcomp.support.source import Source, Span
@@ -74,6 +75,7 @@ _LISTED: tuple[type, ...] = (
     Polynomials,
     PrefixChoice,
     Program,
+    Reformulated,
     Role,
     RowFamily,
     Rows,
@@ -86,6 +88,7 @@ _LISTED: tuple[type, ...] = (
     Threshold,
     Tuples,
     Variables,
+    WallBits,
     WeightedSum,
     Window,
 )
