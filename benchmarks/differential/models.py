@@ -55,9 +55,9 @@ class Problem:
     is_noisy: bool = False
 
     def as_float(self, number: Fraction) -> float:
-        if self.is_noisy and number.denominator > 1:
-            return float(number * 10) * 0.1
-        return float(number)
+        if number.denominator == 1:
+            return int(number)
+        return float(number * 10) * 0.1 if self.is_noisy else float(number)
 
 
 def value_of(terms: Sum, point: Point) -> Fraction:
@@ -126,7 +126,7 @@ class _Generator:
         problem.is_noisy = self.has("noise", 0.2)
         self.bits = [self.add("binary", 0, 1, range(2)) for _ in range(random.randint(2, 4))]
         self.whole = list(self.bits)
-        if self.has("integers", 0.8):
+        if self.has("integers", 0.7):
             self.whole += [self.integer() for _ in range(random.randint(1, 2))]
         # Rows are drawn around one point, so that most problems have a solution.
         self.point = [Fraction(random.choice(each.values)) for each in problem.variables]

@@ -132,7 +132,7 @@ def write_scip(problem: Problem, stem: Path) -> Iterator[Written]:
     goal = _sum(problem, problem.objective, variables)
     model.setObjective(goal, "maximize" if problem.maximise else "minimize")
     # Its OPB writer takes only linear rows over bits, and overflows on long floats.
-    is_boolean = problem.features <= {"constant", "range", "keywords", "fractions"}
+    is_boolean = problem.features <= {"constant", "range", "keywords", "fractions", "noise"}
     for suffix in (".lp", ".mps", *[".opb"] * is_boolean):
         model.writeProblem(str(stem.with_suffix(suffix)), verbose=False)
         names = None if suffix == ".opb" else [each.name for each in variables]

@@ -6,7 +6,7 @@ A fraction counts only if it is far too simple to lie that close by chance.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 
@@ -27,11 +27,15 @@ _LARGEST_DENOMINATOR = 1000
 
 @dataclass(frozen=True, eq=False)
 class Guesses:
-    """By float: whether it looks rounded and, if `bottom` is not 0, the fraction top / bottom."""
+    """By float: whether it looks rounded and, if `bottom` is not 0, the fraction top / bottom.
+
+    A suspect's true value is within `window` of it.
+    """
 
     values: Array
     is_long: Array
     is_suspect: Array
+    window: Array
     top: Array
     bottom: Array
 
@@ -61,6 +65,7 @@ def guesses(values: Array, digits_kept: int | None, may_be_short: bool) -> Guess
     """Numbers of 6 to 9 digits are suspects only if the writer `may_be_short`."""
     is_long, is_suspect = np.zeros((2, len(values)), bool)
     top, bottom = np.zeros((2, len(values)), np.int64)
+    windows = np.zeros(len(values))
     if (at := np.flatnonzero(values != np.rint(values))).size:
         sizes, place = np.unique(np.abs(values[at]), return_inverse=True)
         digits, long = _digits(sizes)
@@ -77,7 +82,36 @@ def guesses(values: Array, digits_kept: int | None, may_be_short: bool) -> Guess
         is_long[at], is_suspect[at] = (long & ~is_exact)[place], (suspect & ~is_exact)[place]
         top[at] = tops[place] * np.sign(values[at]).astype(np.int64)
         bottom[at] = np.where(is_suspect[at], bottoms[place], 0)
-    return Guesses(values, is_long, is_suspect, top, bottom)
+        windows[at] = np.where(is_suspect[at], window[place], 0)
+    return Guesses(values, is_long, is_suspect, windows, top, bottom)
+
+
+def common_denominators(found: Guesses, rows: Array, count: int) -> Array:
+    """By row, of its fractions and short decimals. 0 if it has no fraction, or no small one."""
+    result = np.zeros(count, np.int64)
+    result[rows[found.is_found]] = 1
+    at = np.flatnonzero((result[rows] > 0) & (found.values != np.rint(found.values)))
+    sizes = np.abs(found.values[at])
+    bottoms = np.where(found.is_found[at], found.bottom[at], _simplest(sizes, 1e-15 * sizes)[1])
+    for bottom in np.unique(bottoms).tolist():
+        own = rows[at[bottoms == bottom]]
+        result[own] = np.lcm(result[own], bottom * (bottom < 2**30))
+        result[result >= 2**30] = 0
+    return result
+
+
+def on_lattice(limits: Guesses, denominators: Array, scale: Array, digits_kept: int | None) -> Guesses:
+    """A limit that is no simple fraction by itself may be a value that its row's sum takes."""
+    window, is_open = limits.window, ~limits.is_found & (limits.values != np.rint(limits.values))
+    if digits_kept:
+        window = 10.0 ** (np.floor(np.log10(scale + 1e-300)) + 1 - digits_kept)
+    is_open &= (denominators > 0) & (window * denominators <= 2 * _CHANCE)
+    at = np.flatnonzero(is_open)
+    tops = np.rint(limits.values[at] * denominators[at])
+    is_close = np.abs(tops / denominators[at] - limits.values[at]) <= window[at]
+    top, bottom = limits.top.copy(), limits.bottom.copy()
+    top[at[is_close]], bottom[at[is_close]] = tops[is_close], denominators[at[is_close]]
+    return replace(limits, top=top, bottom=bottom)
 
 
 def sum_as_meant(first: float, second: float, digits_kept: int | None) -> float:

@@ -13,7 +13,7 @@ from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.errors import Code, InfeasibleError
 from qcomp.foreign.foreign import ForeignModel, Terms
-from qcomp.foreign.rounded import Guesses, guesses, has_long
+from qcomp.foreign.rounded import Guesses, common_denominators, guesses, has_long, on_lattice
 
 # What is left of 0.1 + 0.2 - 0.3, in itself and against the rest of its row.
 _DUST = 1e-12
@@ -95,7 +95,7 @@ class Recovery:
         ends = [model.lower, model.upper, model.low, model.high]
         columns = [terms.values, *(np.where(np.isfinite(end), end, 0) for end in ends)]
         # Whoever writes one number in full has not cut the others short.
-        is_short = not any(map(has_long, [*columns, model.objective.values]))
+        is_short = bool(model.digits) or not any(map(has_long, [*columns, model.objective.values]))
         found = [guesses(column, model.digits, is_short) for column in columns[:3]]
         self._low, self._high, self._costs = (
             guesses(column, model.digits, bool(model.digits))
@@ -105,7 +105,13 @@ class Recovery:
         np.maximum.at(largest, terms.rows, np.abs(terms.values))
         largest[self._by_row(terms.factors[-1] != PAD) == 0] = 1
         self._terms = _without_dust(found[0], largest[terms.rows])
-        self._limits = [_without_dust(each, largest) for each in found[1:]]
+        denominators = common_denominators(self._terms, terms.rows, len(model.rows))
+        # A range's far end is the sum of two rounded numbers, the larger of which may be this.
+        scale = np.abs(columns[1]) + np.abs(columns[2])
+        self._limits = [
+            on_lattice(_without_dust(each, largest), denominators, scale, model.digits)
+            for each in found[1:]
+        ]
         self._has_long = self._by_row(self._terms.is_long) > 0
         is_unexplained = self._by_row(self._terms.is_suspect & ~self._terms.is_found) > 0
         has_guess = self._by_row(self._terms.is_found) > 0
