@@ -158,7 +158,9 @@ class _Generator:
     def add(self, kind: str, *domain: object, **more: object) -> int:
         variables = self.problem.variables
         name = self.random.choice(NAMES).format(len(variables))
-        variables.append(Variable(self.keywords.pop() if self.keywords else name, kind, *domain, **more))
+        variables.append(
+            Variable(self.keywords.pop() if self.keywords else name, kind, *domain, **more)
+        )
         return len(variables) - 1
 
     def integer(self) -> int:
@@ -194,7 +196,9 @@ class _Generator:
         elif self.has("lazy", 0.2):
             row.is_lazy = True
         elif self.has("long floats", 0.15):
-            row.terms = {key: Fraction(float(c) * math.sqrt(random.random())) for key, c in terms.items()}
+            row.terms = {
+                key: Fraction(float(c) * math.sqrt(random.random())) for key, c in terms.items()
+            }
             row.lower, row.upper = None, value_of(row.terms, self.point) + Fraction(random.random())
         self.problem.rows.append(row)
 
@@ -208,7 +212,9 @@ class _Generator:
         terms, slope = self.sum(self.some(), self.has("quadratic row", 0.3)), self.number()
         definition = {key: c / -slope for key, c in terms.items()}
         middle = value_of(definition, self.point)
-        low, high = self.random.choice([(None, None), (math.floor(middle), None), (-99, middle + 1)])
+        low, high = self.random.choice(
+            [(None, None), (math.floor(middle), None), (-99, middle + 1)]
+        )
         variable = self.add("real", low, high, definition=definition)
         self.problem.rows.append(Row(terms | {(variable,): slope}, Fraction(0), Fraction(0)))
         self.problem.objective[(variable,)] = self.number()
@@ -216,11 +222,15 @@ class _Generator:
     def unbounded(self) -> None:
         """Two integers, of which no optimum has either beyond 6."""
         problem, random = self.problem, self.random
-        form = random.choice(["packing", "cover", "cycle", *["ball"] * self.has("quadratic row", 1)])
+        form = random.choice(
+            ["packing", "cover", "cycle", *["ball"] * self.has("quadratic row", 1)]
+        )
         low = None if form == "ball" and random.random() < 0.5 else 0
         a, b = (self.add("int", low, None, range(-4 * (low is None), 7)) for _ in range(2))
         bit = (self.bits[0],)
-        problem.objective |= {(v,): self.cost() if form == "cover" else self.number() for v in (a, b)}
+        problem.objective |= {
+            (v,): self.cost() if form == "cover" else self.number() for v in (a, b)
+        }
         if form == "packing":
             problem.rows.append(Row({(a,): 2, (b,): 3, bit: 1}, None, random.randint(1, 12)))
         elif form == "cover":

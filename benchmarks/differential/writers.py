@@ -34,7 +34,10 @@ def _ends(problem: Problem, low: Any, high: Any, endless: float | None = None) -
 
 
 def _comparisons(problem: Problem, row: Row, variables: list[Any]) -> list[Any]:
-    total, (lower, upper) = _sum(problem, row.terms, variables), _ends(problem, row.lower, row.upper)
+    total, (lower, upper) = (
+        _sum(problem, row.terms, variables),
+        _ends(problem, row.lower, row.upper),
+    )
     if lower == upper:
         return [total == lower]
     return ([] if lower is None else [total >= lower]) + ([] if upper is None else [total <= upper])
@@ -76,7 +79,10 @@ def write_pyomo(problem: Problem, stem: Path) -> Iterator[Written]:
     model.goal = pyomo.Objective(expr=_sum(problem, problem.objective, variables), sense=sense)
     model.rows = pyomo.ConstraintList()
     for row in problem.rows:
-        total, (low, high) = _sum(problem, row.terms, variables), _ends(problem, row.lower, row.upper)
+        total, (low, high) = (
+            _sum(problem, row.terms, variables),
+            _ends(problem, row.lower, row.upper),
+        )
         model.rows.add(total == low if low == high else (low, total, high))
     for at, (width, members) in enumerate(problem.sets):
         chosen = [variables[member] for member in members]
@@ -94,14 +100,21 @@ def write_ortools(problem: Problem, stem: Path) -> Iterator[Written]:
 
     model = model_builder.Model()
     variables = [
-        model.new_var(*_ends(problem, each.low, each.high, math.inf), each.kind != "real", each.name)
+        model.new_var(
+            *_ends(problem, each.low, each.high, math.inf), each.kind != "real", each.name
+        )
         for each in problem.variables
     ]
     for row in problem.rows:
         ends = _ends(problem, row.lower, row.upper, math.inf)
         model.add_linear_constraint(_sum(problem, row.terms, variables), *ends)
-    (model.maximize if problem.maximise else model.minimize)(_sum(problem, problem.objective, variables))
-    for suffix, text in ((".lp", model.export_to_lp_string()), (".mps", model.export_to_mps_string())):
+    (model.maximize if problem.maximise else model.minimize)(
+        _sum(problem, problem.objective, variables)
+    )
+    for suffix, text in (
+        (".lp", model.export_to_lp_string()),
+        (".mps", model.export_to_mps_string()),
+    ):
         stem.with_suffix(suffix).write_text(text, "utf-8")
         yield Written(stem.with_suffix(suffix), [each.name for each in problem.variables])
 
@@ -164,7 +177,9 @@ def write_docplex(problem: Problem, stem: Path) -> Iterator[Written]:
     for width, members in problem.sets:
         if len(members) >= width:
             model.add_sos([variables[member] for member in members], width)
-    model.set_objective("max" if problem.maximise else "min", _sum(problem, problem.objective, variables))
+    model.set_objective(
+        "max" if problem.maximise else "min", _sum(problem, problem.objective, variables)
+    )
     model.export_as_lp(str(stem.with_suffix(".lp")))
     yield Written(stem.with_suffix(".lp"), None)
     # CPLEX negates an objective that is maximised, and does not say so.

@@ -6,11 +6,11 @@ Logic becomes the conditions that `.qp` text would give, and is enforced by the 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
-from itertools import groupby
-from typing import Any
+from itertools import groupby, pairwise, starmap
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -43,6 +43,7 @@ from qcomp.program.program import Constraint, Derived, NumberFamily, Program
 from qcomp.program.rows import Rows, Scaled
 from qcomp.program.variables import WIDEST_RANGE
 
+_Item = TypeVar("_Item")
 _ONLY = np.zeros(1, np.int64)
 
 
@@ -246,17 +247,23 @@ def _never_holds(name: str, cause: str) -> InfeasibleError:
 
 
 def _each_row(scaled: Scaled) -> Iterator[Scaled]:
-    """As views, since a model may have very many."""
+    """A model may have very many, so they are views, and rows share their equal numbers."""
     rows, sums, zero = scaled.rows, scaled.rows.sums, Numbers.zeros(1)
-    ends = sums.starts.tolist()
-    starts = np.column_stack([np.zeros(len(sums), np.int64), sums.counts])
-    limits = (each[:, None] for each in (rows.lower, rows.upper, rows.least, rows.most))
-    for row, (own_starts, *own_limits) in enumerate(zip(starts, *limits)):
-        terms, one = slice(ends[row], ends[row + 1]), slice(row, row + 1)
+    starts = _shared(sums.counts, lambda row: np.array([0, sums.counts[row]]))
+    ends = (rows.lower, rows.upper, rows.least, rows.most)
+    limits = zip(*(_shared(each, each[:, None].__getitem__) for each in ends))
+    stated = zip(*map(_singles, (scaled.unit, scaled.stated_lower, scaled.stated_upper)))
+    parts = starmap(slice, pairwise(sums.starts.tolist()))
+    for terms, own_starts, own_limits, own_stated in zip(parts, starts, limits, stated):
         own = Polynomials(zero, own_starts, sums.factors[:, terms], sums.coefficients.part(terms))
-        yield Scaled(
-            Rows(own, *own_limits),
-            scaled.unit.part(one),
-            scaled.stated_lower.part(one),
-            scaled.stated_upper.part(one),
-        )
+        yield Scaled(Rows(own, *own_limits), *own_stated)
+
+
+def _singles(numbers: Numbers) -> Iterator[Numbers]:
+    return _shared(numbers.as_multiples()[1], lambda row: numbers.part(slice(row, row + 1)))
+
+
+def _shared(keys: Array, make: Callable[[int], _Item]) -> Iterator[_Item]:
+    """An item for each row, made once for each distinct key."""
+    _, firsts, places = np.unique(keys, return_index=True, return_inverse=True)
+    return map([*map(make, firsts.tolist())].__getitem__, places.tolist())

@@ -100,7 +100,9 @@ def common_denominators(found: Guesses, rows: Array, count: int) -> Array:
     return result
 
 
-def on_lattice(limits: Guesses, denominators: Array, scale: Array, digits_kept: int | None) -> Guesses:
+def on_lattice(
+    limits: Guesses, denominators: Array, scale: Array, digits_kept: int | None
+) -> Guesses:
     """A limit that is no simple fraction by itself may be a value that its row's sum takes."""
     window, is_open = limits.window, ~limits.is_found & (limits.values != np.rint(limits.values))
     if digits_kept:

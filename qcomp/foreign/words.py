@@ -4,20 +4,15 @@ from __future__ import annotations
 
 import math
 import re
-from collections import defaultdict
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import count
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, first_true, join, mask_of
+from qcomp.columns.arrays import Array, first_true, mask_of
 from qcomp.data.textfile import TextFile
+from qcomp.foreign.interning import interned
 
-# No decoded text holds it, and `split` does not take it for a space.
-_LINE_END = "\0"
-_CHARACTERS_AT_ONCE = 2**18
 _NUMBER = re.compile(r"[-+]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[ed][-+]?[0-9]++)?|inf|infinity)")
 
 
@@ -36,20 +31,20 @@ class Words:
     @staticmethod
     def of(file: TextFile, text: str) -> Words:
         """`text` is the file's, with its comments blanked."""
-        table: dict[str, int] = defaultdict(count().__next__, {_LINE_END: -1})
-        blocks = []
-        for block in _blocks(text):
-            words = block.replace("\n", f" {_LINE_END} ").split()
-            blocks.append(np.fromiter(map(table.__getitem__, words), np.int32, len(words)))
-        ids = join(blocks)
-        places = np.flatnonzero(ids >= 0)
-        return Words(file, list(table)[1:], ids[places], places - np.arange(-1, len(places) - 1))
+        content = (text if text.isascii() else re.sub(r"[^\S\n ]", " ", text)).encode()
+        spellings, ids, starts = interned(content)
+        breaks = np.flatnonzero(np.frombuffer(content, np.uint8) == ord("\n"))
+        counts = np.diff(np.searchsorted(starts, breaks), prepend=0, append=len(ids))
+        return Words(file, spellings, ids, np.repeat(np.arange(1, len(breaks) + 2), counts))
 
     def __len__(self) -> int:
         return len(self.ids)
 
     def __getitem__(self, place: int) -> str:
         return self.spellings[self.ids[place]]  # type: ignore[no-any-return]
+
+    def id_of(self, word: str) -> int:
+        return self.spellings.index(word) if word in self.spellings else -1
 
     def texts(self, places: Array | slice) -> list[str]:
         return list(map(self.spellings.__getitem__, self.ids[places].tolist()))
@@ -91,11 +86,3 @@ def _floats(words: list[str]) -> list[float]:
         with suppress(ValueError):
             return list(map(float, words))
     return list(map(float_of, words))
-
-
-def _blocks(text: str) -> Iterator[str]:
-    start = 0
-    while start < len(text):
-        end = text.find("\n", start + _CHARACTERS_AT_ONCE) + 1 or len(text)
-        yield text[start:end]
-        start = end

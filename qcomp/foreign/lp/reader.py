@@ -32,8 +32,10 @@ _ROW_START = r"(?P<label>[vn]:)?+(?P<flag>v=[nN][ie])?+"
 _ROW = re.compile(rf"{_ROW_START}(?P<first>{_LIMIT}[<>])?(?P<sum>{SUM})[<>=]{_LIMIT}")
 _ONE_SIDED_ROW = re.compile(rf"{_ROW_START}(?P<first>(?!))?(?P<sum>{SUM})[<>=]{_LIMIT}")
 _GOOD_START_OF_ROW = re.compile(rf"{_ROW_START}(?:{_LIMIT}[<>](?=[nN]?[vV\[{{]))?{SUM}")
+_PLAIN_ROWS = re.compile(rf"(?:v:{SUM}[<>=]{_LIMIT}(?=v:|\Z))++")
 _LABEL = re.compile("[vn]:")
-_BOUND = re.compile(rf"{_LIMIT}(?:<v(?:<{_LIMIT})?|>v(?:>{_LIMIT})?|=v)|v[<>=]{_LIMIT}|vv")
+# A run of bounds of one shape, once every kind of number is written `n`.
+_BOUNDS = re.compile(r"(n(?:<v(?:<n)?|>v(?:>n)?|=v)|v[<>=]n|vv)(?:\1(?![<>=]))*+")
 _SET = re.compile(r"(?P<label>[vn]:)?v::(?P<members>(?:v:[nN])*+)")
 # These writers put spaces around every sign, and allow one inside a name.
 _SPACED_DIALECT = re.compile(r"\\ (LP format - for model browsing|SCIP STATISTICS)")
@@ -72,7 +74,8 @@ class _Reader:
         self._high = np.full(len(tokens.names), np.inf)
         self._labels: list[str] = []
         # By row: the tokens of its sum, and whether a limit stands before them too.
-        self._spans: list[tuple[int, int]] = []
+        self._starts: list[int] = []
+        self._stops: list[int] = []
         self._two_sided: list[int] = []
         self._flags: dict[int, int] = {}
         # The tokens that are spelt like names, and are not variables.
@@ -89,7 +92,7 @@ class _Reader:
         order, rank = self._variables()
         general, binary, semi, semi_integer = (self._listed(part)[order] for part in LISTS)
         low, high = (endless_beyond(end[order], ENDLESS_BOUND) for end in (self._low, self._high))
-        starts, stops = np.array(self._spans, np.int64).reshape(-1, 2).T
+        starts, stops = np.array([self._starts, self._stops], np.int64)
         return ForeignModel(
             name_of(tokens.file),
             self._sections[0].part.name.lower(),
@@ -130,6 +133,9 @@ class _Reader:
         tokens, (_, place, stop) = self._tokens, section
         letters = tokens.letters
         while place < stop:
+            if run := _PLAIN_ROWS.match(letters, place, stop):
+                self._plain_rows(place, place := run.end())
+                continue
             row = _ROW.match(letters, place, stop)
             if row and row["first"] and self._is_last_number(row.end("first")):
                 row = _ONE_SIDED_ROW.match(letters, place, stop)
@@ -140,10 +146,20 @@ class _Reader:
             if row["first"]:
                 self._two_sided.append(len(self._labels))
             self._labels.append(self._label(place) if row["label"] else "")
-            self._spans.append(row.span("sum"))
+            self._starts.append(row.start("sum"))
+            self._stops.append(row.end("sum"))
             place = row.end()
             if place < stop and not _LABEL.match(letters, place) and not tokens.starts_line(place):
                 raise self._more_on_the_right(place)
+
+    def _plain_rows(self, start: int, stop: int) -> None:
+        """A run of rows that each have a name and one limit, as most do."""
+        tokens, kinds = self._tokens, self._tokens.kinds[start:stop]
+        labels = start + np.flatnonzero(kinds == ord(":")) - 1
+        self._not_variables += labels.tolist()
+        self._labels += map(tokens.names.__getitem__, tokens.name_ids[labels].tolist())
+        self._starts += (labels + 2).tolist()
+        self._stops += (np.append(labels[1:], stop) - 2).tolist()
 
     def _is_last_number(self, place: int) -> bool:
         """As in `0 <= 5`, which is a row of its own."""
@@ -180,21 +196,25 @@ class _Reader:
 
     def _bounds(self, section: Section) -> None:
         tokens, (_, place, stop) = self._tokens, section
-        letters, ids, values = tokens.letters, tokens.name_ids, tokens.values
+        letters, first = tokens.letters[place:stop].translate(str.maketrans("NfF", "nnn")), place
+        wanted = "a bound such as `0 <= x <= 5` or `x free`"
         while place < stop:
-            bound = _BOUND.match(letters, place, stop)
-            if not bound or (bound[0] == "vv" and tokens.name(place + 1).lower() != "free"):
-                raise tokens.unexpected(place, "a bound such as `0 <= x <= 5` or `x free`")
-            if bound[0] == "vv":
-                self._not_variables.append(place + 1)
-                self._low[ids[place]], self._high[ids[place]] = -np.inf, np.inf
-            for sign in range(place + 1, bound.end() - 1, 2):
-                side = 1 if letters[sign - 1] == "v" else -1  # on which the number stands
-                if letters[sign] != "<>"[side < 0]:
-                    self._low[ids[sign - side]] = values[sign + side]
-                if letters[sign] != "><"[side < 0]:
-                    self._high[ids[sign - side]] = values[sign + side]
-            place = bound.end()
+            if not (run := _BOUNDS.match(letters, place - first)):
+                raise tokens.unexpected(place, wanted)
+            shape, starts = run[1], np.arange(place, first + run.end(), len(run[1]))
+            variables, place = tokens.name_ids[starts + shape.index("v")], first + run.end()
+            if shape == "vv":
+                for start in starts.tolist():
+                    if self._label(start + 1).lower() != "free":
+                        raise tokens.unexpected(start, wanted)
+                self._low[variables], self._high[variables] = -np.inf, np.inf
+            for at in range(1, len(shape) - 1, 2):
+                is_after = shape[at + 1] == "n"
+                values = tokens.values[starts + (at + 1 if is_after else at - 1)]
+                if shape[at] != ("<" if is_after else ">"):
+                    self._low[variables] = values
+                if shape[at] != (">" if is_after else "<"):
+                    self._high[variables] = values
 
     def _sets(self, section: Section) -> Iterator[OrderedSet]:
         tokens, (_, place, stop) = self._tokens, section

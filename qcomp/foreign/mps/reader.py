@@ -189,9 +189,7 @@ class _Reader:
             section.check_widths((3, 5), "COLUMN ROW VALUE")
         starts = join([section.starts[:-1] for section in sections])
         pairs = join([counts_of(section.starts) for section in sections]) // 2
-        is_marker = np.array([word == "'MARKER'" for word in words.spellings])[
-            words.ids[starts + 1]
-        ]
+        is_marker = words.ids[starts + 1] == words.id_of("'MARKER'")
         markers = starts[is_marker]
         for at, (place, count) in enumerate(zip(markers.tolist(), pairs[is_marker].tolist())):
             if words[place + 2] != (wanted := ("'INTORG'", "'INTEND'")[at % 2]) or count > 1:

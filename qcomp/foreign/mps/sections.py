@@ -21,7 +21,7 @@ _HEADINGS |= dict.fromkeys(["OBJSENSE", "OBJSENS", "OBJSEN", "OBJNAME", "QCMATRI
 _HEADINGS |= {"LAZYCONS": 1, "USERCUTS": 0}
 _SENSES = ("OBJSENSE", "OBJSENS", "OBJSEN")
 # Stands for a space within a name, which only the fixed form allows.
-INNER_SPACE = "\x01"
+INNER_SPACE = "\x7f"
 _FIXED_LINE = re.compile(r"(?m)^( .. )(.{8})(?:(  )(.{1,8})(?:(  .{12}   )(.{1,8}))?)?(?= |$)")
 
 
