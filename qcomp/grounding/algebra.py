@@ -15,6 +15,7 @@ from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.sets import Sets
 from qcomp.errors import Code, LimitError, SpecError
 from qcomp.grounding.conditions import Bit, Comparison, Condition, Junction, Shared, Truth, junction
+from qcomp.grounding.division import ParityFrom, with_spins_gathered
 from qcomp.grounding.frame import Frame
 from qcomp.grounding.helpers import Helpers
 from qcomp.grounding.indicators import Indicators, multiply_segments
@@ -38,6 +39,7 @@ class Algebra:
     def __init__(self) -> None:
         self.helpers = Helpers()
         self.indicators = Indicators(self.helpers)
+        self.fewest_spins, self.fewest_xors = ParityFrom.OPTIMISED
 
     @property
     def variables(self) -> Variables:
@@ -166,7 +168,7 @@ class Algebra:
         if function == "sum":
             result = items.sum_by(starts)
         elif function == "product":
-            result = multiply_segments(items, starts, self.variables)
+            result = self.product(items, starts)
         elif of_data:
             return (items.constant.max_by if function == "max" else items.constant.min_by)(starts)
         elif function == "max":
@@ -174,6 +176,14 @@ class Algebra:
         else:
             result = -self.helpers.maximum(-items, starts)
         return result.constant if of_data else result
+
+    def product(self, factors: Polynomials, starts: Array) -> Polynomials:
+        """Of each segment. Multiplied out, n spins would make 2^n terms."""
+        spins = with_spins_gathered(factors, starts, self.fewest_spins, self.helpers)
+        if spins is None:
+            return multiply_segments(factors, starts, self.variables)
+        rest, signs = spins
+        return self.variables.simplify(multiply_segments(rest, starts, self.variables) * signs)
 
     def interleave(self, pieces: Sequence[tuple[Array, Value]]) -> Value:
         """One column from pieces that each hold the rows given with them."""

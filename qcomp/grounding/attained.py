@@ -71,7 +71,8 @@ def _by_bit_set(row: Polynomials, ceiling: int, variables: Variables) -> int | N
 def _by_trial(row: Polynomials, ceiling: int, operands: _Operands) -> int | None:
     """Try every point. Where there are too many, a sample may still hit the ceiling itself."""
     variables = operands.variables
-    needed = operands.closure(row)
+    if (needed := operands.closure(row)) is None:
+        return None
     free = [each for each in needed if operands.definition[each] < 0]
     leaders, digit = np.unique(variables.leader[free], return_inverse=True)
     is_choice = variables.choice[leaders] != NO_CHOICE
@@ -118,12 +119,15 @@ class _Operands:
             self.definition[each.helpers] = at
             self._row[each.helpers] = np.arange(len(each.helpers))
 
-    def closure(self, sums: Polynomials) -> list[int]:
-        """Every variable that the sums depend on, each after those that define it."""
+    def closure(self, sums: Polynomials) -> list[int] | None:
+        """Every variable that the sums depend on, each after those that define it; None if one
+        is a helper of a kind that is not followed here."""
         seen, waiting = {PAD}, sums.factors.ravel().tolist()
         while waiting:
             each = waiting.pop()
             if each not in seen and self.definition[each] >= 0:
+                if not isinstance(self._definitions[self.definition[each]], Threshold | Maximum):
+                    return None
                 waiting += self._of(each).factors.ravel().tolist()
             seen.add(each)
         return sorted(seen - {PAD})

@@ -210,15 +210,6 @@ def agreement(left: Condition, right: Condition) -> Condition:
     return Agreement(left, right)
 
 
-def parity(operator: str, parts: Sequence[Condition]) -> Condition:
-    """A run of `xor` or of `iff`. Both are associative, so halving keeps a long run shallow."""
-    if len(parts) == 1:
-        return parts[0]
-    half = (len(parts) + 1) // 2
-    same = agreement(parity(operator, parts[:half]), parity(operator, parts[half:]))
-    return same if operator == "iff" else same.negated()
-
-
 def settled_rows(condition: Condition, as_true: bool) -> Array:
     """The rows that the data alone makes true, or false."""
     if isinstance(condition, Truth):

@@ -1,4 +1,4 @@
-"""The operations that only data has, with their undefined cases refused."""
+"""The operations that variables have only by tabulation, with their undefined cases refused."""
 
 from __future__ import annotations
 
@@ -59,13 +59,15 @@ def _decimal(value: Fraction) -> decimal.Decimal:
     return decimal.Decimal(value.numerator) / value.denominator
 
 
-def rounding(function: str, value: Numbers, digits: Numbers | None, frame: Frame) -> Numbers:
+def rounding(function: str, value: Numbers, frame: Frame) -> Numbers:
     """`floor`, `ceil`, `round` and `sqrt`."""
     if function == "sqrt":
         frame.refuse(value.sign() < 0, Code.UNDEFINED_VALUE, "a negative number has no square root")
         return value.sqrt()
-    if digits is None:
-        return {"floor": value.floor, "ceil": value.ceil, "round": value.round}[function]()
+    return {"floor": value.floor, "ceil": value.ceil, "round": value.round}[function]()
+
+
+def to_digits(value: Numbers, digits: Numbers, frame: Frame) -> Numbers:
     whole_numbers(digits, frame, "the number of digits")
     shift = power(Numbers.full(len(value), 10), digits, frame)
     return (value * shift).round() * shift.reciprocal()

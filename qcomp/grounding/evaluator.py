@@ -2,28 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import groupby, islice
+from typing import Any
 
 import numpy as np
 
 from qcomp.columns.arrays import Array, join
+from qcomp.columns.index import Index
 from qcomp.columns.members import Members, Symbols
 from qcomp.columns.numbers import Numbers
+from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.sets import Sets
 from qcomp.errors import Code, QcompError, located
-from qcomp.grounding import data_arithmetic
+from qcomp.grounding import data_arithmetic, table_literals
 from qcomp.grounding.algebra import Algebra
 from qcomp.grounding.bindings import expand
 from qcomp.grounding.comparing import all_different, compare, compare_chain, is_member
-from qcomp.grounding.conditions import Branch, Condition, Truth, junction, parity, settled_rows
+from qcomp.grounding.conditions import Branch, Condition, Truth, agreement, junction, settled_rows
+from qcomp.grounding.division import divided, odd_number_of, with_spins_gathered
 from qcomp.grounding.frame import Frame
 from qcomp.grounding.graphs import GraphNames
 from qcomp.grounding.measuring import as_measured
+from qcomp.grounding.ordered_sets import by_order, product_of
 from qcomp.grounding.ordering import check_one_order
 from qcomp.grounding.spelling import check_spelling
-from qcomp.grounding.tables import Table
+from qcomp.grounding.tables import Table, by_case
+from qcomp.grounding.tabulating import Tabulator
+from qcomp.grounding.transcendentals import transcendental
 from qcomp.grounding.values import (
+    Cases,
     Collection,
     Listed,
     Value,
@@ -31,12 +41,20 @@ from qcomp.grounding.values import (
     as_members,
     as_numbers,
     as_sets,
+    case_by_case,
     depends_on_choices,
     gathered,
     is_data,
 )
 from qcomp.language import syntax as ast
-from qcomp.language.expression_checker import AGGREGATES, FUNCTIONS, LOGIC, SET_OPERATORS
+from qcomp.language.expression_checker import (
+    AGGREGATES,
+    FUNCTIONS,
+    LOGIC,
+    ORDER_FUNCTIONS,
+    SET_OPERATORS,
+    TRANSCENDENTALS,
+)
 from qcomp.language.spec import Spec
 
 _WORTH_HOISTING = (ast.Call, ast.Operation, ast.Range, ast.SetBuilder, ast.SetLiteral, ast.Count)
@@ -46,19 +64,56 @@ class Evaluator:
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
         self.algebra = Algebra()
+        self.tabulator = Tabulator(self.algebra)
         self.warnings: list[str] = []
         self.tables: dict[str, Table] = {}
         self.graphs: dict[str, GraphNames] = {}
 
     def evaluate(self, node: ast.Node, frame: Frame) -> Value:
         try:
-            if frame.size > 1 and isinstance(node, _WORTH_HOISTING):
+            if node in frame.assumed:
+                return frame.assumed[node]
+            evaluate = self._evaluate
+            if node in self.spec.splits and not isinstance(node, ast.Count):
+                evaluate = partial(self._split, self._evaluate)
+            if frame.size > 1 and isinstance(node, _WORTH_HOISTING) and not frame.assumed:
                 if node.names.isdisjoint(frame.indices):
-                    return self._evaluate(node, Frame()).take(np.zeros(frame.size, np.int64))
-            return self._evaluate(node, frame)
+                    return evaluate(node, Frame()).take(np.zeros(frame.size, np.int64))
+            return evaluate(node, frame)
         except QcompError as error:
             error.span = error.span or node.span
             raise
+
+    def by_entry(self, node: ast.Node, index: Index, frame: Frame) -> Value:
+        """The value of a `let`, or a default. The frame has a row for each entry of the index."""
+        if not isinstance(node, ast.TableLiteral):
+            return self.evaluate(node, frame)
+        table_literals.check_fit(node, index)
+        cells = node.cells
+        numbers = [cell.value for cell in cells if isinstance(cell, ast.Number)]
+        if len(numbers) == len(cells):
+            return Numbers.of_fractions(numbers)
+        rows = np.arange(len(cells))[:, None]
+        pieces = [(row, self.evaluate(cell, frame.take(row))) for row, cell in zip(rows, cells)]
+        with located(node.span):
+            return self.algebra.interleave(pieces)
+
+    def _split(
+        self, evaluate: Callable[[Any, Frame], Value], node: ast.Node, frame: Frame
+    ) -> Value:
+        """Work the node out for each case of the variables that pick its sets."""
+        arguments = self.spec.splits.get(node, ())
+        values = {each.span.text: self._subscript_value(each, frame) for each in arguments}
+        if all(map(is_data, values.values())):
+            return evaluate(node, frame)
+        cases, resolved = case_by_case(list(values.values()))
+        columns, inner = dict(zip(values, map(as_members, resolved))), frame.take(cases.owners)
+        assumed = {**inner.assumed, **{each: columns[each.span.text] for each in arguments}}
+        return by_case(cases, evaluate(node, replace(inner, assumed=assumed)), self.algebra)
+
+    def _subscript_value(self, node: ast.Node, frame: Frame) -> Value:
+        with located(node.span):
+            return self.tabulator.cases(self.evaluate(node, frame))
 
     def numbers(self, node: ast.Node, frame: Frame) -> Numbers:
         value = self.evaluate(node, frame)
@@ -88,6 +143,8 @@ class Evaluator:
 
     def _with_limits(self, node: ast.Node, frame: Frame) -> Condition:
         """A comparison that keeps its two sides as numbers, even if they are data or bits."""
+        if node in self.spec.splits and not isinstance(node, ast.Count):
+            return self.condition(node, frame)
         if isinstance(node, ast.AllDifferent):
             items = as_collection(self.evaluate(node.collection, frame))
             return all_different(self.algebra, items, measured=True)
@@ -121,7 +178,14 @@ class Evaluator:
             case ast.Name(_, name):
                 return self._graph(node).set_named(name).take(np.zeros(size, np.int64))
             case ast.Subscript(_, ast.Name(_, name, None), arguments) if name in self.tables:
-                return self.tables[name].subscripted(self._each(arguments, frame), frame, algebra)
+                subscripts = [self._subscript_value(each, frame) for each in arguments]
+                return self.tables[name].subscripted(subscripts, frame, algebra)
+            case ast.Call(_, ast.Name(_, name, None), arguments) if name in ORDER_FUNCTIONS:
+                return by_order(name, self._each(arguments, frame), arguments[-1].span.brief, frame)
+            case ast.Call(_, ast.Name(_, "within") as target, (vertex, steps)):
+                centres = as_members(self.evaluate(vertex, frame))
+                radii = self.whole_numbers(steps, frame, "the number of steps")
+                return self._graph(target).within(centres, radii, frame)
             case ast.Call(_, ast.Name(_, name, None), arguments) if name in FUNCTIONS:
                 return self._call(name, self._each(arguments, frame), frame)
             case ast.Subscript(_, target, (vertex,)) | ast.Call(_, target, (vertex,)):
@@ -191,10 +255,16 @@ class Evaluator:
             return Numbers((first if isinstance(first, Sets) else as_collection(first)).counts)
         if function == "abs":
             return self.algebra.absolute(first)
-        digits = as_numbers(arguments[1]) if len(arguments) == 2 else None
-        return data_arithmetic.rounding(function, as_numbers(first), digits, frame)
+        if len(arguments) == 2:
+            return self.tabulator.applied(data_arithmetic.to_digits, arguments, frame)
+        on_data = transcendental if function in TRANSCENDENTALS else data_arithmetic.rounding
+        return self.tabulator.applied(partial(on_data, function), arguments, frame)
 
     def _count(self, node: ast.Count, frame: Frame) -> Value:
+        """Only the number is split into cases, so that its comparison stays one row."""
+        return self._split(self._number_that_hold, node, frame)
+
+    def _number_that_hold(self, node: ast.Count, frame: Frame) -> Value:
         items = self.evaluate(node.collection, frame)
         with located(node.collection.span):
             if family := self.spec.bare_sets.get(node.collection):
@@ -226,8 +296,10 @@ class Evaluator:
         if operators[0] == "^":
             *bases, result = self._each(node.operands, frame)
             for base in reversed(bases):
-                result = self._power(base, as_numbers(result), frame)
+                result = self._power(base, result, frame)
             return result
+        if set(operators) == {"*"}:
+            return self._product(node, frame)
         result = self.evaluate(node.operands[0], frame)
         for operator, operand in zip(operators, node.operands[1:]):
             right = self.evaluate(operand, frame)
@@ -239,20 +311,45 @@ class Evaluator:
             elif operator == "*":
                 result = algebra.multiply(result, right)
             elif operator == "/":
-                result = algebra.multiply(
-                    result, data_arithmetic.reciprocal(as_numbers(right), frame)
-                )
+                with located(operand.span):
+                    inverse = self.tabulator.applied(data_arithmetic.reciprocal, [right], frame)
+                result = algebra.multiply(result, inverse)
             else:
-                result = data_arithmetic.divide_whole(
-                    operator, as_numbers(result), as_numbers(right), frame
-                )
+                result = self._divided(operator, result, right, frame)
         return result
 
-    def _power(self, base: Value, exponent: Numbers, frame: Frame) -> Value:
-        if is_data(base):
-            return data_arithmetic.power(as_numbers(base), exponent, frame)
+    def _product(self, node: ast.Operation, frame: Frame) -> Value:
+        algebra, (result, *others) = self.algebra, self._each(node.operands, frame)
+        if isinstance(result, Sets):
+            return product_of([result, *map(as_sets, others)])
+        numbers = [each for each in (result, *others) if isinstance(each, Polynomials)]
+        if len(numbers) >= algebra.fewest_spins:
+            factors, starts = algebra.in_order(as_collection(Listed(tuple(numbers))))
+            if spins := with_spins_gathered(factors, starts, algebra.fewest_spins, algebra.helpers):
+                others = [each for each in (result, *others) if not isinstance(each, Polynomials)]
+                result = algebra.multiply(algebra.product(spins[0], starts), spins[1])
+        for other in others:
+            result = algebra.multiply(result, other)
+        return result
+
+    def _divided(self, operator: str, left: Value, right: Value, frame: Frame) -> Value:
+        """`//` or `%`."""
+        if is_data(left) or isinstance(left, Cases) or not is_data(right):
+            on_data = partial(data_arithmetic.divide_whole, operator)
+            return self.tabulator.applied(on_data, [left, right], frame)
+        divisors = as_numbers(right)
+        frame.refuse(divisors.sign() == 0, Code.UNDEFINED_VALUE, "division by zero")
+        return divided(self.algebra.polynomial(left), divisors, self.algebra.helpers)[
+            operator == "%"
+        ]
+
+    def _power(self, base: Value, power: Value, frame: Frame) -> Value:
+        if is_data(base) or not is_data(power):
+            return self.tabulator.applied(data_arithmetic.power, [base, power], frame)
+        exponent = as_numbers(power)
+        if (exponent.negative() | ~exponent.is_whole()).any():
+            return self.tabulator.applied(data_arithmetic.power, [base, exponent], frame)
         whole = data_arithmetic.whole_numbers(exponent, frame, "the exponent of a variable")
-        frame.refuse(whole < 0, Code.WRONG_KIND, "the exponent of a variable cannot be negative")
         return self.algebra.power(base, whole)
 
     def _logic(self, node: ast.Operation, frame: Frame) -> Condition:
@@ -263,9 +360,20 @@ class Evaluator:
             rest = list(islice(operands, len(list(run))))
             if operator in ("iff", "xor"):
                 parts = [result, *(self.condition(operand, frame) for operand in rest)]
-                result = parity(operator, parts)
+                result = self._parity(operator, parts)
             else:
                 result = self._junction(operator, result, rest, frame)
+        return result
+
+    def _parity(self, operator: str, parts: Sequence[Condition]) -> Condition:
+        """A run of `xor` or of `iff`. Each `iff` is a `xor` turned round."""
+        if sum(not isinstance(part, Truth) for part in parts) >= self.algebra.fewest_xors:
+            odd = odd_number_of([*map(self.algebra.polynomial, parts)], self.algebra.helpers)
+            return odd.negated() if operator == "iff" and len(parts) % 2 == 0 else odd
+        result = parts[0]
+        for part in parts[1:]:
+            result = agreement(result, part)
+            result = result if operator == "iff" else result.negated()
         return result
 
     def _junction(

@@ -19,7 +19,7 @@ from qcomp.data.entries import absent_cells, entries_of
 from qcomp.data.scalars import as_member, find_leniently, members_of, numbers_of
 from qcomp.data.simple_graph import SimpleGraph
 from qcomp.data.supply import Supply
-from qcomp.errors import Code, DataError, listing, plural
+from qcomp.errors import Code, DataError, listing, located, plural
 from qcomp.grounding.bindings import declared_index
 from qcomp.grounding.conditions import Truth
 from qcomp.grounding.evaluator import Evaluator
@@ -43,7 +43,9 @@ class Givens:
             raise self._absent(name, index, kind)
         entries, raw = found or (np.zeros(0, np.int64), [])
         missing = ~mask_of(entries, len(index))
-        gaps = np.flatnonzero(missing)
+        gaps, listed = np.flatnonzero(missing), None
+        if isinstance(given.default, ast.TableLiteral):
+            listed = self._evaluator.by_entry(given.default, index, frame).take(gaps)
 
         def label(row: int) -> str:
             return index.label(name, entries[row])
@@ -59,7 +61,7 @@ class Givens:
         else:
             values = numbers_of(raw, kind, label)
         if len(gaps) or not np.array_equal(entries, np.arange(len(entries))):
-            filler = self._defaults(name, given, frame.take(gaps))
+            filler = self._defaults(name, given, listed, frame.take(gaps))
             values = self._evaluator.algebra.interleave([(entries, values), (gaps, filler)])
         if kind == "bool":
             values = Truth(as_numbers(values).nonzero())
@@ -149,24 +151,26 @@ class Givens:
                 note += f",\nor as an attribute of the graph `{graph.name}`, which has {held}"
         return DataError(Code.MISSING_DATA, f"the data has no `{name}`", note=note)
 
-    def _defaults(self, name: str, given: ast.Given, frame: Frame) -> Value:
+    def _defaults(self, name: str, given: ast.Given, listed: Value | None, frame: Frame) -> Value:
         """Without a default the filler is never read, for its entries are marked missing."""
         kind = given.type.kind
         if given.default is None:
             nothing = Sets.whole(Symbols([])).take(np.zeros(frame.size, np.int64))
             return nothing if kind == "set" else Numbers.zeros(frame.size)
+        default = self._evaluator.evaluate(given.default, frame) if listed is None else listed
         if kind == "member" and given.type.members:
-            chosen = as_members(self._evaluator.evaluate(given.default, frame)).values()
+            chosen = as_members(default).values()
             return self._within(
                 given.type.members, np.arange(frame.size), chosen, frame, lambda _: name
             ).items
         if kind == "set":
-            sets = as_sets(self._evaluator.evaluate(given.default, frame))
+            sets = as_sets(default)
             if given.type.members is None:
                 return sets
             owners, items = sets.expand()
             return self._within(given.type.members, owners, items.values(), frame, lambda _: name)
-        values = self._evaluator.numbers(given.default, frame)
+        with located(given.default.span):
+            values = as_numbers(default)
         wrong = ~values.is_whole() if kind != "real" else np.zeros(len(values), bool)
         if kind == "bool":
             wrong |= values.nonzero() & ~values.equals(1)

@@ -23,7 +23,7 @@ _SMALL = 2**16
 def let_table(statement: ast.Let, evaluator: Evaluator) -> Table:
     declarator = statement.declared
     index, frame = declared_index(declarator, evaluator)
-    value = evaluator.evaluate(statement.value, frame)
+    value = evaluator.by_entry(statement.value, index, frame)
     if isinstance(value, Polynomials):
         value = evaluator.algebra.simplified(value)
     elif isinstance(value, Condition) and not isinstance(value, Truth | Bit):

@@ -56,10 +56,10 @@ class Table:
                 arguments = [members if each is sets else each.take(rows) for each in arguments]
                 origin, sliced = origin[rows] if sliced else rows, True
         if paired := self._by_two_choices(arguments):
-            items = _by_case(*paired, algebra)
+            items = by_case(*paired, algebra)
         elif any(map(depends_on_choices, arguments)):
             cases, resolved = case_by_case(arguments)
-            items = _by_case(cases, self._look_up(resolved, frame, origin, cases), algebra)
+            items = by_case(cases, self._look_up(resolved, frame, origin, cases), algebra)
         else:
             items = self._look_up(arguments, frame, origin, None)
         return gathered(frame.size, origin, items) if sliced else items
@@ -165,7 +165,7 @@ def _find(axis: Universe, value: Value) -> Array:
     return axis.find(as_members(value))
 
 
-def _by_case(cases: Cases, values: Value, algebra: Algebra) -> Value:
+def by_case(cases: Cases, values: Value, algebra: Algebra) -> Value:
     """Each row's value is that of whichever of its cases applies."""
     if isinstance(values, Truth):
         return cases.where(values.holds)

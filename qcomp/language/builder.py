@@ -105,7 +105,7 @@ class Builder:
     def _sequence(self, *parts: Any) -> tuple[Any, ...]:
         return parts
 
-    declared = bindings = patterns = items = _sequence
+    declared = bindings = patterns = items = values = _sequence
 
     def declarator(self, name: Token, _: Any, axes: Any, close: Token | None) -> ast.Node:
         self._declared.add(name.text)
@@ -119,6 +119,9 @@ class Builder:
 
     def axes(self, *axes: ast.Binding) -> tuple[ast.Binding, ...]:
         """In `x[u, v in E]`, u is no declared set, so it belongs to the pattern after it."""
+        if len(axes) == 1 and not axes[0].pattern and not axes[0].filters:
+            if factors := _factors(axes[0].source):  # `x[S * T]` is `x[S, T]`
+                return tuple(ast.Binding(each.span, None, each, ()) for each in factors)
         joined: list[ast.Binding] = []
         for axis in axes:
             names: list[ast.Node] = []
@@ -139,6 +142,8 @@ class Builder:
         return ast.DataType(word.span, word.text)
 
     def set_type(self, word: Token, members: ast.Node) -> ast.Node:
+        if factors := _factors(members):
+            members = ast.Listing(members.span, factors)
         return ast.DataType(
             word.span.to(members.span), "set" if word.text == "set" else "member", members
         )
@@ -222,6 +227,9 @@ class Builder:
     def set_literal(self, open_: Token, items: Any, close: Token) -> ast.Node:
         return ast.SetLiteral(open_.span.to(close.span), items or ())
 
+    def table(self, open_: Token, items: Any, close: Token) -> ast.Node:
+        return ast.TableLiteral(open_.span.to(close.span), items or ())
+
     def set_builder(self, open_: Token, element: ast.Node, bindings: Any, close: Token) -> ast.Node:
         return ast.SetBuilder(open_.span.to(close.span), element, bindings)
 
@@ -261,6 +269,11 @@ def _finished(part: Any) -> Any:
         return part
     span = part.operands[0].span.to(part.operands[-1].span)
     return ast.Operation(span, tuple(part.operands), tuple(part.operators))
+
+
+def _factors(node: ast.Node) -> tuple[ast.Node, ...]:
+    is_product = isinstance(node, ast.Operation) and set(node.operators) == {"*"}
+    return tuple(node.children()) if is_product else ()
 
 
 def _as_pattern(item: ast.Node) -> ast.Name | ast.Listing:

@@ -28,10 +28,13 @@ def read_spec(source: Source) -> Spec:
     checker = _StatementChecker(Scope(statements))
     for statement in statements:
         checker.check(statement)
+        checker.refuse_undecided_sets()
     errors = [*syntax_errors, *checker.scope.errors]
     raise_together(sorted(errors, key=lambda error: error.span.start if error.span else 0))
     name = checker.problem or PurePath(source.name).stem.strip("<>")
-    return Spec(name, source, tuple(statements), checker.constraint_names, checker.bare_sets)
+    return Spec(
+        name, source, tuple(statements), checker.constraint_names, checker.bare_sets, checker.splits
+    )
 
 
 class _StatementChecker(ExpressionChecker):

@@ -21,24 +21,34 @@ from qcomp.language.scope import Scope
 
 AGGREGATES = ("sum", "product", "min", "max", "all", "any")
 ROUNDINGS = ("floor", "ceil", "round", "sqrt")
-FUNCTIONS = (*AGGREGATES, *ROUNDINGS, "abs", "size")
+TRANSCENDENTALS = ("log", "exp", "sin", "cos")
+# The functions of a set's order, with the number of their arguments. The set is the last.
+ORDER_FUNCTIONS = {"first": 1, "last": 1, "consecutive": 1, "position": 2, "next": 2, "prev": 2}
+FUNCTIONS = (*AGGREGATES, *ROUNDINGS, *TRANSCENDENTALS, *ORDER_FUNCTIONS, "abs", "size")
 LOGIC = ("and", "or", "xor", "implies", "iff")
 SET_OPERATORS = ("union", "intersect", "without")
 
 _OTHER_NAMES = {"len": "size", "card": "size", "count": "sum", "prod": "product", "Σ": "sum"}
 _OTHER_NAMES |= {"range": "LO..HI", "degree": "deg", "forall": "all", "exists": "any"}
+_OTHER_NAMES |= {"ln": "log", "previous": "prev"}
 # A choice that is combined with data, or looked up in it, still has one value for each option.
 _CHOICE = Type(Kind.MEMBER, variable=True)
 _FILTER_ADVICE = "multiply by the condition instead, as in `sum(cost[i] * (x[i] == 1) for i in S)`"
+_SET_ADVICE = "go over all members and test each, as in `sum(w[u] * (u in N(c)) for u in V)`"
 
 
 class ExpressionChecker:
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
         self.bare_sets: dict[ast.Node, str] = {}
+        self.splits: dict[ast.Node, tuple[ast.Node, ...]] = {}
+        # Variables that pick a set, each with the indices that it uses, until a value is reached.
+        self._undecided: list[tuple[ast.Node, set[str]]] = []
 
     def expect(self, node: ast.Node, kinds: Sequence[Kind], wanted: str) -> Type:
-        found = self.type_of(node)
+        return self._fitted(node, self.type_of(node), kinds, wanted)
+
+    def _fitted(self, node: ast.Node, found: Type, kinds: Sequence[Kind], wanted: str) -> Type:
         return found if found.kind in (*kinds, Kind.UNKNOWN) else self.mismatch(node, found, wanted)
 
     def expect_data(self, node: ast.Node, kinds: Sequence[Kind], wanted: str, use: str) -> Type:
@@ -61,9 +71,9 @@ class ExpressionChecker:
         message = f"expected {wanted}, but `{text}` is {found.kind.value}"
         return self.scope.report(Code.WRONG_KIND, message, node.span, note)
 
-    def _needs_data(self, node: ast.Node, use: str, note: str | None = None) -> Type:
+    def _needs_data(self, node: ast.Node, use: str) -> Type:
         message = f"{use} cannot depend on a variable, but `{node.span.brief}` does"
-        note = _FILTER_ADVICE if use == "a filter" else note
+        note = {"a filter": _FILTER_ADVICE, "this set": _SET_ADVICE}.get(use)
         return self.scope.report(Code.NEEDS_DATA, message, node.span, note)
 
     def bind(self, bindings: Sequence[ast.Binding]) -> tuple[Sort, ...]:
@@ -85,7 +95,32 @@ class ExpressionChecker:
             for item, sort in zip(pattern.items, (*sorts, *[None] * len(pattern.items))):
                 self._declare_pattern(item, Type(member.kind, sort=sort))
 
+    def _case_by_case(self, argument: ast.Node, found: Type) -> Type:
+        """`N(c)` counts as data: the nearest single value around it is worked out for each c."""
+        if found.variable:
+            self._undecided.append((argument, {*filter(self._is_index, argument.names)}))
+        return Type(found.kind, False, found.sort, found.item)
+
+    def _is_index(self, name: str) -> bool:
+        return name in self.scope.symbols and self.scope.symbols[name].role == "index"
+
+    def refuse_undecided_sets(self) -> None:
+        while self._undecided:
+            self._needs_data(self._undecided.pop()[0], "this set")
+
     def type_of(self, node: ast.Node) -> Type:
+        before = len(self._undecided)
+        found = self._type_of(node)
+        if len(self._undecided) == before or found.kind in COLLECTIONS:
+            return found
+        own, self._undecided[before:] = self._undecided[before:], []
+        for argument, indices in own:
+            if not all(map(self._is_index, indices)):
+                return self._needs_data(argument, "this set")
+        self.splits[node] = tuple(argument for argument, _ in own)
+        return found.depending(True)
+
+    def _type_of(self, node: ast.Node) -> Type:
         match node:
             case ast.Number():
                 return Type(Kind.NUMBER)
@@ -129,6 +164,12 @@ class ExpressionChecker:
             case ast.SetLiteral(_, items):
                 types = [self.expect_data(item, MEMBERS, "a member", "a set") for item in items]
                 return Type(Kind.SET, sort=common_type(types).sort)
+            case ast.TableLiteral():
+                types = [self.expect(cell, (*MEMBERS, Kind.SET), "a value") for cell in node.cells]
+                for cell, found in zip(node.cells, types):
+                    if (found.kind is Kind.SET) != (types[0].kind is Kind.SET):
+                        self._check_alike(cell, types[0], found)
+                return common_type(types) if types else Type(Kind.NUMBER)
             case ast.Generator(_, element, bindings):
                 with self.scope.nested():
                     self.bind(bindings)
@@ -174,21 +215,17 @@ class ExpressionChecker:
         if symbol is None or not symbol.axes:
             message = f"`{name.name}` has no index, so it takes no subscript"
             return self.scope.report(Code.ARGUMENT_COUNT, message, node.span)
-        for argument, found in zip(node.arguments, types):
-            if found.variable and found.kind in (Kind.NUMBER, Kind.CONDITION):
-                note = "only a `one of` variable can be a subscript"
-                return self._needs_data(argument, "this subscript", note)
         tuples_possible = (Kind.MEMBER, Kind.LISTING, Kind.SET, Kind.UNKNOWN)
         if len(types) < len(symbol.axes) and not any(t.kind in tuples_possible for t in types):
             message = (
                 f"`{name.name}` takes {plural(len(symbol.axes), 'subscript')}, not {len(types)}"
             )
             return self.scope.report(Code.ARGUMENT_COUNT, message, node.span)
+        if symbol.type.kind is Kind.SET:
+            types = [self._case_by_case(*each) for each in zip(node.arguments, types)]
         item = symbol.type.depending(any(each.variable for each in types))
         if item.variable and not symbol.type.variable and item.kind is Kind.NUMBER:
             item = _CHOICE
-        if item.kind is Kind.SET and item.variable:
-            return self._needs_data(node, "a set")
         if any(each.kind is Kind.UNKNOWN for each in types):
             return UNKNOWN
         sliced = any(each.kind is Kind.SET for each in types)
@@ -206,17 +243,29 @@ class ExpressionChecker:
             kept = name in ("min", "max") and found.kind in (Kind.MEMBER, Kind.TEXT, Kind.CONDITION)
             kind = Kind.CONDITION if name in ("all", "any") else Kind.NUMBER
             return Type(found.kind if kept else kind, found.variable, found.sort if kept else None)
+        if name in ORDER_FUNCTIONS:
+            return self._order_function(node)
         if len(arguments) != 1 and (name, len(arguments)) != ("round", 2):
             message = f"`{name}` takes one argument, not {len(arguments)}"
             return self.scope.report(Code.ARGUMENT_COUNT, message, node.span)
         if name == "size":
             self.expect(arguments[0], COLLECTIONS, "a set")
-        elif name == "abs":
-            return _result(Kind.NUMBER, self.expect(arguments[0], SCALARS, "a number"))
-        else:
-            for argument in arguments:
-                self.expect_data(argument, SCALARS, "a number", f"`{name}`")
-        return Type(Kind.NUMBER)
+            return Type(Kind.NUMBER)
+        for digits in arguments[1:]:
+            self.expect_data(digits, SCALARS, "a number", "the number of digits")
+        return _result(Kind.NUMBER, self.expect(arguments[0], SCALARS, "a number"))
+
+    def _order_function(self, node: ast.Call) -> Type:
+        name = node.target.name
+        if len(node.arguments) != ORDER_FUNCTIONS[name]:
+            wanted = "a member and its set" if ORDER_FUNCTIONS[name] == 2 else "one set"
+            return self.scope.report(Code.ARGUMENT_COUNT, f"`{name}` takes {wanted}", node.span)
+        for member in node.arguments[:-1]:
+            self._case_by_case(member, self.expect(member, MEMBERS, "a member"))
+        ordered = self.expect(node.arguments[-1], (Kind.SET,), "a set")
+        if name == "consecutive":
+            return Type(Kind.SET, sort=(ordered.sort, ordered.sort))
+        return Type(Kind.NUMBER) if name == "position" else ordered.member()
 
     def _not_a_function(self, node: ast.Call) -> Type:
         name, symbol = node.target, self._symbol(node.target)
@@ -233,11 +282,14 @@ class ExpressionChecker:
         return self.scope.unknown(name, FUNCTIONS)
 
     def _graph_function(self, graph: str, node: ast.Call | ast.Subscript) -> Type:
-        if len(node.arguments) != 1:
-            message = f"`{node.target.name}` takes one vertex"
-            return self.scope.report(Code.ARGUMENT_COUNT, message, node.span)
-        self.expect_data(node.arguments[0], MEMBERS, "a vertex", f"`{node.target.name}`")
-        return _graph_type(graph, node.target.name)
+        name = node.target.name
+        if len(node.arguments) != 1 + (name == "within"):
+            wanted = "a vertex and a number of steps" if name == "within" else "one vertex"
+            return self.scope.report(Code.ARGUMENT_COUNT, f"`{name}` takes {wanted}", node.span)
+        self._case_by_case(node.arguments[0], self.expect(node.arguments[0], MEMBERS, "a vertex"))
+        for steps in node.arguments[1:]:
+            self.expect_data(steps, SCALARS, "a number", "the number of steps")
+        return _graph_type(graph, name)
 
     def _items(self, node: ast.Node, members: bool = False, found: Type | None = None) -> Type:
         """The type of one item of a collection. A single value is a collection of one."""
@@ -282,14 +334,16 @@ class ExpressionChecker:
         if first in LOGIC:
             types = [self.expect(operand, SCALARS, "a condition") for operand in node.operands]
             return _result(Kind.CONDITION, *types)
-        result = self.expect(node.operands[0], SCALARS, "a number")
-        for operator, left, right in zip(node.operators, node.operands, node.operands[1:]):
+        result = self.type_of(node.operands[0])
+        if result.kind is Kind.SET and set(node.operators) == {"*"}:
+            types = [
+                result,
+                *(self.expect(each, (Kind.SET,), "a set") for each in node.operands[1:]),
+            ]
+            return Type(Kind.SET, sort=tuple(each.sort for each in types))
+        result = self._fitted(node.operands[0], result, SCALARS, "a number")
+        for operator, right in zip(node.operators, node.operands[1:]):
             found = self.expect(right, SCALARS, "a number")
-            if found.variable and operator in ("/", "//", "%", "^"):
-                self._needs_data(right, "an exponent" if operator == "^" else "a divisor")
-            elif result.variable and operator in ("//", "%"):
-                note = f"declare the quotient and remainder: `{left.span.brief} == k * q + r`"
-                self._needs_data(left, f"`{operator}`", note)
             varying = [each.kind for each in (result, found) if each.variable]
             is_choice = varying == [Kind.MEMBER] and operator in ("+", "-", "*")
             result = _CHOICE if is_choice else _result(Kind.NUMBER, result, found)

@@ -12,7 +12,7 @@ from qcomp.language.kinds import UNKNOWN, Kind, Symbol, Type
 from qcomp.support.source import Span
 
 GRAPH_SETS = {"graph": ("V", "E", "N"), "digraph": ("V", "E")}
-GRAPH_FUNCTIONS = {"graph": ("N", "I", "deg"), "digraph": ("succ", "pred")}
+GRAPH_FUNCTIONS = {"graph": ("N", "I", "deg", "within"), "digraph": ("succ", "pred", "within")}
 
 
 class Scope:
@@ -131,5 +131,5 @@ class Scope:
         if having and not name.graph and len(self._graph_kinds) > 1:
             return f"say which graph: {listing((f'`{g}.{name.name}`' for g in having), 'or')}"
         if self._graph_kinds[graphs[0]] == "digraph":
-            return "a digraph has `V`, `E`, `succ(v)` and `pred(v)`"
-        return "a graph has `V`, `E`, `N(v)`, `N[v]`, `I(v)` and `deg(v)`"
+            return "a digraph has `V`, `E`, `succ(v)`, `pred(v)` and `within(v, k)`"
+        return "a graph has `V`, `E`, `N(v)`, `N[v]`, `I(v)`, `deg(v)` and `within(v, k)`"

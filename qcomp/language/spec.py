@@ -17,6 +17,8 @@ class Spec:
     constraint_names: Mapping[ast.Constraint, str]
     # For each bare set after `of`, the binary family that it subscripts.
     bare_sets: Mapping[ast.Node, str]
+    # The values that are worked out case by case, with the variables that tell the cases apart.
+    splits: Mapping[ast.Node, tuple[ast.Node, ...]]
 
     @property
     def givens(self) -> dict[str, tuple[ast.Declarator, ast.Given]]:

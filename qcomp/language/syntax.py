@@ -141,6 +141,18 @@ class SetLiteral(Node):
 
 
 @node
+class TableLiteral(Node):
+    """`[2, 1, 1]`, or a table of such rows."""
+
+    items: tuple[Node, ...]
+
+    @property
+    def cells(self) -> list[Node]:
+        rows = (item.cells if isinstance(item, TableLiteral) else [item] for item in self.items)
+        return [cell for row in rows for cell in row]
+
+
+@node
 class Binding(Node):
     """`pattern in source if filters`. An axis such as the V of `x[V]` has no pattern."""
 

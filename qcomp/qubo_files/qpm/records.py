@@ -29,6 +29,7 @@ from qcomp.lowering.slack import Slack
 from qcomp.lowering.weights.choice import Penalty
 from qcomp.model.compiled import Compiled
 from qcomp.model.model import Model
+from qcomp.program.arithmetic_helpers import Division, ValueBits
 from qcomp.program.definitions import Maximum, Threshold
 from qcomp.program.flat import Evidence, FlatProgram, Role, RowFamily
 from qcomp.program.program import ChoiceFamily, Constraint, DataTable, NumberFamily, Program
@@ -44,6 +45,7 @@ _LISTED: tuple[type, ...] = (
     Compiled,
     Constraint,
     DataTable,
+    Division,
     DomainWall,
     DomainWallChoice,
     Evidence,
@@ -77,6 +79,7 @@ _LISTED: tuple[type, ...] = (
     Symbols,
     Threshold,
     Tuples,
+    ValueBits,
     Variables,
     WeightedSum,
     Window,
