@@ -25,6 +25,7 @@ from qcomp.grounding.values import (
     Listed,
     Value,
     as_cases,
+    as_collection,
     as_members,
     as_numbers,
     as_sets,
@@ -184,6 +185,14 @@ class Algebra:
             return multiply_segments(factors, starts, self.variables)
         rest, signs = spins
         return self.variables.simplify(multiply_segments(rest, starts, self.variables) * signs)
+
+    def with_spins_multiplied(self, factors: list[Value]) -> list[Value]:
+        """The same product, in which the polynomials are one factor if many of them are spins."""
+        numbers = tuple(each for each in factors if isinstance(each, Polynomials))
+        if len(numbers) < self.fewest_spins:
+            return factors
+        others = [each for each in factors if not isinstance(each, Polynomials)]
+        return [self.product(*self.in_order(as_collection(Listed(numbers)))), *others]
 
     def interleave(self, pieces: Sequence[tuple[Array, Value]]) -> Value:
         """One column from pieces that each hold the rows given with them."""

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 from itertools import groupby, islice
 from typing import Any
 
@@ -14,15 +14,15 @@ from qcomp.columns.arrays import Array, join
 from qcomp.columns.index import Index
 from qcomp.columns.members import Members, Symbols
 from qcomp.columns.numbers import Numbers
-from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.sets import Sets
-from qcomp.errors import Code, QcompError, located
+from qcomp.errors import Code, DataError, QcompError, located
 from qcomp.grounding import data_arithmetic, table_literals
+from qcomp.grounding.absences import Absence, missing_numbers
 from qcomp.grounding.algebra import Algebra
 from qcomp.grounding.bindings import expand
 from qcomp.grounding.comparing import all_different, compare, compare_chain, is_member
 from qcomp.grounding.conditions import Branch, Condition, Truth, agreement, junction, settled_rows
-from qcomp.grounding.division import divided, odd_number_of, with_spins_gathered
+from qcomp.grounding.division import divided, odd_number_of
 from qcomp.grounding.frame import Frame
 from qcomp.grounding.graphs import GraphNames
 from qcomp.grounding.measuring import as_measured
@@ -66,6 +66,7 @@ class Evaluator:
         self.algebra = Algebra()
         self.tabulator = Tabulator(self.algebra)
         self.warnings: list[str] = []
+        self.absences: list[Absence] = []
         self.tables: dict[str, Table] = {}
         self.graphs: dict[str, GraphNames] = {}
 
@@ -177,9 +178,10 @@ class Evaluator:
                 return self.tables[name].whole(frame)
             case ast.Name(_, name):
                 return self._graph(node).set_named(name).take(np.zeros(size, np.int64))
-            case ast.Subscript(_, ast.Name(_, name, None), arguments) if name in self.tables:
-                subscripts = [self._subscript_value(each, frame) for each in arguments]
-                return self.tables[name].subscripted(subscripts, frame, algebra)
+            case ast.Subscript(_, ast.Name(_, name, None)) if name in self.tables:
+                value, absence = self._entries(node, frame)
+                self._note(absence)
+                return value
             case ast.Call(_, ast.Name(_, name, None), arguments) if name in ORDER_FUNCTIONS:
                 return by_order(name, self._each(arguments, frame), arguments[-1].span.brief, frame)
             case ast.Call(_, ast.Name(_, "within") as target, (vertex, steps)):
@@ -233,6 +235,28 @@ class Evaluator:
                     size, inner.origin, as_members(self.evaluate(element, inner.frame))
                 )
         raise AssertionError(node)
+
+    def _entries(self, node: ast.Subscript, frame: Frame) -> tuple[Value, Absence | None]:
+        """A missing number is read as 0, for now."""
+        table = self.tables[node.target.name]
+        subscripts = [self._subscript_value(each, frame) for each in node.arguments]
+        is_slice = any(isinstance(each, Sets) for each in subscripts)
+        with located(node.span):
+            try:
+                return table.subscripted(subscripts, frame, self.algebra), None
+            except DataError:
+                if is_slice or table.missing is None or not isinstance(table.values, Numbers):
+                    raise
+            reads, value = (
+                each.subscripted(subscripts, frame, self.algebra)
+                for each in (missing_numbers(table), replace(table, missing=None))
+            )
+        return value, Absence(table, self.algebra.polynomial(reads), frame, node.span)
+
+    def _note(self, absence: Absence | None) -> None:
+        if absence:
+            absence.refuse_certain()
+            self.absences.append(absence)
 
     def _graph(self, name: ast.Name) -> GraphNames:
         return self.graphs[name.graph or self.spec.graphs[0]]
@@ -319,18 +343,33 @@ class Evaluator:
         return result
 
     def _product(self, node: ast.Operation, frame: Frame) -> Value:
-        algebra, (result, *others) = self.algebra, self._each(node.operands, frame)
-        if isinstance(result, Sets):
-            return product_of([result, *map(as_sets, others)])
-        numbers = [each for each in (result, *others) if isinstance(each, Polynomials)]
-        if len(numbers) >= algebra.fewest_spins:
-            factors, starts = algebra.in_order(as_collection(Listed(tuple(numbers))))
-            if spins := with_spins_gathered(factors, starts, algebra.fewest_spins, algebra.helpers):
-                others = [each for each in (result, *others) if not isinstance(each, Polynomials)]
-                result = algebra.multiply(algebra.product(spins[0], starts), spins[1])
-        for other in others:
-            result = algebra.multiply(result, other)
-        return result
+        algebra = self.algebra
+        factors = self._factors(node, frame)
+        if len(node.operands) >= algebra.fewest_spins:
+            factors = iter(algebra.with_spins_multiplied(list(factors)))
+        first = next(factors)
+        if isinstance(first, Sets):
+            return product_of([first, *map(as_sets, factors)])
+        return reduce(algebra.multiply, factors, first)
+
+    def _factors(self, node: ast.Operation, frame: Frame) -> Iterator[Value]:
+        """Each in its turn. A missing entry counts only where the other factors are not zero."""
+        others: list[Value] = []
+        absence = None
+        for operand in node.operands:
+            if not absence and isinstance(operand, ast.Subscript) and self._may_lack(operand):
+                value, absence = self._entries(operand, frame)
+                others += [] if absence else [value]
+            else:
+                others.append(value := self.evaluate(operand, frame))
+            yield value
+        if absence:
+            weight = self.algebra.simplified(reduce(self.algebra.multiply, others))
+            self._note(absence.only_where(weight))
+
+    def _may_lack(self, node: ast.Subscript) -> bool:
+        table = None if node.target.graph else self.tables.get(node.target.name)
+        return table is not None and table.missing is not None and node not in self.spec.splits
 
     def _divided(self, operator: str, left: Value, right: Value, frame: Frame) -> Value:
         """`//` or `%`."""

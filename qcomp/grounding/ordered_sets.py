@@ -26,7 +26,7 @@ from qcomp.grounding.values import Value, as_members, as_sets
 
 
 def by_order(function: str, arguments: Sequence[Value], name: str, frame: Frame) -> Value:
-    """`first`, `last`, `consecutive`, `position`, `next` or `prev`. `name` is the set as written."""
+    """`first`, `last`, `consecutive`, `position`, `next` or `prev`. The set is `name`."""
     sets = as_sets(arguments[-1]).in_own_order()
     if function == "consecutive":
         return _consecutive(sets)

@@ -96,11 +96,13 @@ class Table:
     def _entries(self, entries: Array, frame: Frame, origin: Array) -> Value:
         row = None if self.missing is None else first_true(self.missing[entries])
         if row is not None:
-            fix = f"add it, or declare a default: `given {self.name}[...]: TYPE = VALUE`"
-            message = f"the data has no entry {self.index.label(self.name, entries[row])}"
-            note = "\n".join(filter(None, [frame.where(origin[row]), fix]))
-            raise DataError(Code.MISSING_ENTRY, message, note=note)
+            raise self.lacking(entries[row], frame.where(origin[row]))
         return self.values.take(entries)
+
+    def lacking(self, entry: int, where: str | None) -> DataError:
+        fix = f"add it, or declare a default: `given {self.name}[...]: TYPE = VALUE`"
+        message = f"the data has no entry {self.index.label(self.name, entry)}"
+        return DataError(Code.MISSING_ENTRY, message, note="\n".join(filter(None, [where, fix])))
 
     def _one_per_axis(self, arguments: list[Value]) -> list[Value]:
         """`x[u, v]` fits an axis of pairs, and a pair `x[e]` fits two axes."""

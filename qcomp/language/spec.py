@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from qcomp.language import syntax as ast
@@ -28,6 +28,19 @@ class Spec:
             if isinstance(statement, ast.Given)
             for declarator in statement.declared
         }
+
+    def names_behind(self, nodes: Iterable[ast.Node]) -> set[str]:
+        """What the nodes name, and all that the declarations of those name in turn."""
+        names = {name for node in nodes for name in node.names}
+        for statement in reversed(self.statements):
+            parts = list(statement.children())
+            declarators = [part for part in parts if isinstance(part, ast.Declarator)]
+            for declarator in declarators:
+                if declarator.name.name in names:
+                    names.update(
+                        declarator.names, *(p.names for p in parts if p not in declarators)
+                    )
+        return names
 
     @property
     def graphs(self) -> list[str]:

@@ -17,7 +17,7 @@ from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.sets import Sets
 from qcomp.lowering.codebook import Block, Codebook
-from qcomp.lowering.encodings.domain_wall import DomainWall, DomainWallChoice
+from qcomp.lowering.encodings.domain_wall import DomainWall, DomainWallChoice, WallBits
 from qcomp.lowering.encodings.one_hot import OneHot, OneHotChoice
 from qcomp.lowering.encodings.prefix import PrefixChoice
 from qcomp.lowering.encodings.weighted import WeightedSum
@@ -32,7 +32,15 @@ from qcomp.model.model import Model
 from qcomp.program.arithmetic_helpers import Division, ValueBits
 from qcomp.program.definitions import Maximum, Threshold
 from qcomp.program.flat import Evidence, FlatProgram, Role, RowFamily
-from qcomp.program.program import ChoiceFamily, Constraint, DataTable, NumberFamily, Program
+from qcomp.program.program import (
+    ChoiceFamily,
+    Constraint,
+    DataTable,
+    Derived,
+    NumberFamily,
+    Program,
+)
+from qcomp.program.reformulated import Reformulated
 from qcomp.program.rows import Rows, Scaled
 from qcomp.program.variables import Variables
 from qcomp.support.source import Source, Span
@@ -45,6 +53,7 @@ _LISTED: tuple[type, ...] = (
     Compiled,
     Constraint,
     DataTable,
+    Derived,
     Division,
     DomainWall,
     DomainWallChoice,
@@ -68,6 +77,7 @@ _LISTED: tuple[type, ...] = (
     Polynomials,
     PrefixChoice,
     Program,
+    Reformulated,
     Role,
     RowFamily,
     Rows,
@@ -81,6 +91,7 @@ _LISTED: tuple[type, ...] = (
     Tuples,
     ValueBits,
     Variables,
+    WallBits,
     WeightedSum,
     Window,
 )
