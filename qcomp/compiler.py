@@ -47,7 +47,7 @@ def compile_problem(
     options = Options.of(optimize, penalty, encoding)
     leeway = Leeway.of(step, tolerance)
     with limited(limits):
-        style = Style(options.level > 0, options.chooses_encoding_of)
+        style = Style(options.level > 0, options.chooses_encoding_of, options.level > 0)
         model = compile_program(load_program(spec, data, style, leeway), options)
     for message in model.warnings:
         warnings.warn(message, QcompWarning, stacklevel=2)

@@ -149,6 +149,30 @@ def test_inputs_that_were_refused(name, optimum, level):
     assert qcomp.solve(model, "exact").best.objective == optimum
 
 
+@pytest.mark.parametrize(
+    ("domain", "condition"),
+    [
+        ("binary", " xor ".join(f"x[{i}]" for i in range(1, 65))),
+        ("spin", "product(x) == -1"),
+        ("spin", " * ".join(f"x[{i}]" for i in range(1, 65)) + " < 0"),
+    ],
+    ids=["xor", "product", "factors"],
+)
+def test_a_parity_of_n_bits_takes_log_n_more(domain, condition):
+    model = qcomp.compile_problem(f"var x[1..64]: {domain}\nrequire {condition}", optimize=1)
+    assert model.num_variables <= 64 + 6
+    off, on = (0, 1) if domain == "binary" else (1, -1)
+    for count in (0, 1, 30, 31, 63, 64):
+        bits = model.encode({"x": [on] * count + [off] * (64 - count)})
+        assert (model.energy(bits) == 0) == model.decode(bits).feasible == (count % 2 == 1)
+
+
+def test_a_chain_at_level_0_keeps_the_size_that_it_was_released_with():
+    chain = " xor ".join(f"x[{i}]" for i in range(1, 61))
+    model = qcomp.compile_problem(f"var x[1..60]: binary\nrequire {chain}")
+    assert (model.num_variables, model.num_couplers) == (204, 812)
+
+
 def test_a_name_of_the_users_own_wins_over_a_function():
     text = """given log[1..2]: int = 3
     let first = 1

@@ -56,7 +56,7 @@ class _Grounder:
         self._constraints: list[Constraint] = []
         self._costs = [Polynomials.full(1, 0)]
         self._sense = "minimize"
-        self._is_optimised = False
+        self._is_optimised = style.is_optimised
         self._required = spec.names_behind(each for each in spec.constraint_names if not each.price)
         self._algebra.helpers.for_sampling = style.for_sampling
         self._restyled = restyled_variables(spec, style.is_free)

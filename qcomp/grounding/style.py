@@ -11,6 +11,8 @@ class Style(NamedTuple):
     for_sampling: bool
     # Whether the variable of this name may be held as a number or as a choice, by its use.
     is_free: Callable[[str], bool]
+    # Whether the level is above -O0, whose matrices stay as they were released.
+    is_optimised: bool = False
 
 
 AS_WRITTEN = Style(False, lambda name: False)

@@ -11,14 +11,27 @@ from collections.abc import Callable
 from enum import Enum, auto
 
 from qcomp.language import syntax as ast
+from qcomp.language.expression_checker import ORDER_FUNCTIONS, ROUNDINGS, TRANSCENDENTALS
 from qcomp.language.spec import Spec
 
 _ARITHMETIC = {"+", "-", "*"}
 _NUMERIC_FUNCTIONS = {"sum", "min", "max", "abs"}
+_TABULATED = {
+    *ROUNDINGS,
+    *TRANSCENDENTALS,
+    *ORDER_FUNCTIONS,
+    "N",
+    "I",
+    "deg",
+    "succ",
+    "pred",
+    "within",
+    "circuit",
+}
 
 
 class Use(Enum):
-    LABEL = auto()  # under `all different`, or as a subscript
+    LABEL = auto()  # under `all different`, as a subscript, or tabulated
     EQUALITY = auto()
     ORDER = auto()  # in a comparison by size with another variable
     NUMBER = auto()
@@ -88,6 +101,11 @@ class _Uses:
             case ast.Subscript(_, target):
                 for part in parts:
                     self._visit(part, use if part is target else Use.LABEL)
+            case ast.Operation(_, operands, signs) if {"/", "//", "%", "^"} & set(signs):
+                for sign, operand in zip(("*", *signs), operands):
+                    if operand in parts:
+                        is_label = sign != "*" or (use is Use.LABEL and len(parts) == 1)
+                        self._visit(operand, Use.LABEL if is_label else Use.OTHER)
             case _:
                 inner = _use_within(node, use, len(parts))
                 for part in parts:
@@ -109,6 +127,8 @@ def _use_within(node: ast.Node, use: Use, unknown_parts: int) -> Use:
             return use if unknown_parts == 1 or use is Use.ORDER else Use.NUMBER
         case ast.Call(_, target) if target.name in _NUMERIC_FUNCTIONS:
             return Use.NUMBER
+        case ast.Call(_, target) if target.name in _TABULATED:
+            return Use.LABEL
         case ast.Prefix(_, "-") | ast.Generator() | ast.Listing() | ast.Conditional():
             return use
     return Use.OTHER

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from qcomp.columns.arrays import Array, join, sum_segments
+from qcomp.columns.members import Members
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.errors import Code, LimitError
@@ -60,7 +61,10 @@ class Precision:
         if coefficients.peak < 2**43 or coefficients.denominator == 1:
             return False
         sizes = np.unique(np.abs(coefficients.floats()))
-        if len(sizes) < len(abs(coefficients).distinct()[0]):
+        exact = abs(coefficients)
+        # 6 log(1/2) and 3 log(1/4) differ in their last digits, yet are one number.
+        values = Members.of_numbers(exact).universe if exact.approximate else exact.distinct()[0]
+        if len(sizes) < len(values):
             return False
         gap = min(np.diff(sizes).min(initial=np.inf), sizes.mean() * 1e-9)
         if len(coefficients) <= _MOST_TERMS_TRIED:

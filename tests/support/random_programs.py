@@ -22,6 +22,8 @@ given price[Colours]: real
 given gap[Colours, Colours]: int = 0
 given flag[G.V]: bool = false
 given likes[G.V]: set of Colours = {}
+given rank[Colours]: int = [2, 0, 1]
+let turn[G.V, 0..1] = [[1, -1], [0, 2], [3, 0]]
 """
 
 # Each has the number of its points, and what it offers: bits, numbers and choices.
@@ -174,6 +176,8 @@ class _Writer:
             lambda: (f"for {u} in {self.vertices()}", [u]),
             lambda: (f"for {u} in {self.vertices()} if {self.bound(u, self.fact)}", [u]),
             (f"for ({u}, {v}) in G.E", [u, v]),
+            lambda: (f"for ({u}, {v}) in consecutive({self.vertices()})", [u, v]),
+            lambda: (f"for ({u}, {v}) in {{2, 0}} * G.N({self.vertex()})", [u, v]),
             (f"for {u}, {v} in D.E if {u} < {v}", [u, v]),
             (f"for {u} in 0..1 for {v} in G.N({u})", [u, v]),
             (
@@ -198,6 +202,7 @@ class _Writer:
             f"G.N({self.vertex()})",
             f"D.succ({self.vertex()})",
             f"D.pred({self.vertex()})",
+            f"{self.pick('G', 'D')}.within({self.vertex()}, k)",
             f"0..{self.vertex()}",
             f"{{{self.vertex()}, 2}}",
             f"{{{u} for {u} in G.V if w[{u}] > 0}}",
@@ -227,6 +232,10 @@ class _Writer:
         return self.pick(
             *("1", "1", "2", "2", "3", "-1", "(-2)", "0.5", "0.1", "(1/3)", "k", f"w[{v}]", v),
             f"size(likes[{v}])",
+            f"turn[{v}, k % 2]",
+            f"(position({v}, {{2, 0, 1}}) - {self.pick('first', 'last')}(G.N[{v}]))",
+            f"{self.pick('next', 'prev')}({v}, {{-1, 1, 0, 2, 4}})",
+            f"round({self.pick('log', 'exp', 'sin', 'cos')}({v} + 0.5), 1)",
             f"sum(len[{e}] for {e} in G.I({v}))",
             f"{self.pick('floor', 'ceil', 'round', 'abs')}(w[{v}])",
             f"(w[{v}] {self.pick('//', '%')} {self.pick('2', '-2', '0.4')})",
@@ -260,15 +269,41 @@ class _Writer:
             lambda: f"sum({self.over(inner)})",
             lambda: f"sum({self.over(inner)})",
             lambda: f"product({self.over(lambda: self.number(0))})",
+            lambda: f"product(1 - 2 * {self.condition(0)} for {next(self.fresh)} in 1..5)",
             lambda: (
                 f"(if {self.condition(depth - 1)} then {inner()} else "
                 f"{self.pick(inner, self.constant)})"
             ),
             lambda: f"{self.constant()} * {self.condition(depth - 1)}",
         ]
+        options += [
+            lambda: f"({inner()} {self.pick('//', '%')} {self.pick('2', '3', '-2', '1.5')})"
+        ]
+        options += [lambda: self.tabulated(self.atom(self.bits + self.numbers or ["k"]))]
         if self.choices:
             options.append(lambda: f"gap[{self.atom(self.choices)}, {self.atom(self.choices)}]")
+            options.append(lambda: self.of_a_choice(self.atom(self.choices)))
         return self.pick(*options)
+
+    def tabulated(self, x):
+        u = next(self.fresh)
+        return self.pick(
+            f"(6 / (abs({x}) + 1))",
+            f"(2 ^ floor({x} % 3))",
+            f"{self.pick('floor', 'ceil', 'round')}({x} / 2)",
+            f"round({self.pick('sin', 'cos')}({x}), 1)",
+            f"w[floor({x}) % 3]",
+            f"G.deg(floor({x}) % 3)",
+            f"sum(w[{u}] for {u} in D.succ(({x} > 0) + 1))",
+        )
+
+    def of_a_choice(self, choice):
+        return self.pick(
+            f"position({choice}, Colours)",
+            f"(6 / (rank[{choice}] + 1))",
+            f"size(G.within(rank[{choice}], 1))",
+            f"({self.vertex()} in G.N(rank[{choice}]))",
+        )
 
     def comparison(self, depth, signs=("<=", ">=", "==", "!=", "<", ">")):
         left = " + ".join(
@@ -317,6 +352,9 @@ class _Writer:
             lambda: f"({inner()} or {inner()} or {self.pick(inner, self.fact)})",
             lambda: f"({self.fact()} {self.pick('and', 'implies', 'iff')} {inner()})",
             lambda: f"(not {inner()})",
+            lambda: (
+                "(" + self.pick(" xor ", " iff ").join(self.condition(0) for _ in range(4)) + ")"
+            ),
             lambda: f"({self.comparison(depth - 1)})",
             lambda: f"({self.count(depth - 1)})",
             lambda: f"{self.pick('all', 'any')}({self.over(inner)})",
