@@ -123,6 +123,8 @@ def test_mistakes(text, cause):
         "given G: graph\nvar a: int in 0..1\nvar x[V]: binary\nrequire at least 2 of N[a]",
         "given G: graph\nvar a: one of V\nminimize sum(u for u in within(a, 1) without {0})",
         DAYS + 'var d: one of Day without {"tue"}\nmaximize position(next(d, Day), Day)',
+        "var n: int in -1..2\nmaximize 6 / (abs(n) + 1) + (if n > 0 then 4 / n else 0)",
+        "var n: int in 0..2\nvar x[0..2]: binary\nmaximize n\nrequire n < 2 implies x[n + 1]",
         "var s[1..5]: spin\nminimize 2 * product(s) + s[1]\nrequire s[1]*s[2]*s[3]*s[4]*s[1] == 1",
         "var x[1..4]: binary\nminimize (x[1] iff x[2] iff x[3] iff x[4])\n"
         "require x[1] xor not x[2] xor x[3] xor true xor (x[4] and x[1])",

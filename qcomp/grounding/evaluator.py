@@ -25,6 +25,7 @@ from qcomp.grounding.conditions import Branch, Condition, Truth, agreement, junc
 from qcomp.grounding.division import divided, odd_number_of
 from qcomp.grounding.frame import Frame
 from qcomp.grounding.graphs import GraphNames
+from qcomp.grounding.guards import deciding_uses
 from qcomp.grounding.measuring import as_measured
 from qcomp.grounding.ordered_sets import by_order, product_of
 from qcomp.grounding.ordering import check_one_order
@@ -43,6 +44,7 @@ from qcomp.grounding.values import (
     as_sets,
     case_by_case,
     depends_on_choices,
+    depends_on_variables,
     gathered,
     is_data,
 )
@@ -83,7 +85,29 @@ class Evaluator:
             return evaluate(node, frame)
         except QcompError as error:
             error.span = error.span or node.span
+            if error.code in (Code.UNDEFINED_VALUE, Code.OUTSIDE_SET):
+                if (value := self._by_deciding_variable(node, frame)) is not None:
+                    return value
             raise
+
+    def _by_deciding_variable(self, node: ast.Node, frame: Frame) -> Value | None:
+        """A second try, for what was undefined only in a case that cannot arise."""
+        tables = ((name, self.tables.get(name)) for name in node.names)
+        unknowns = {name for name, table in tables if table and depends_on_variables(table.values)}
+        uses = deciding_uses(node, unknowns)
+        if not uses or uses[0] in frame.assumed:
+            return None
+        try:
+            value = self._subscript_value(uses[0], frame)
+            if not isinstance(value, Cases):
+                return None
+            inner = frame.take(value.owners)
+            assumed = {**inner.assumed, **dict.fromkeys(uses, as_members(value.values))}
+            results = self.evaluate(node, replace(inner, assumed=assumed))
+            is_single = not isinstance(results, Sets | Collection | Listed)
+            return by_case(value, results, self.algebra) if is_single else None
+        except QcompError:
+            return None
 
     def by_entry(self, node: ast.Node, index: Index, frame: Frame) -> Value:
         """The value of a `let`, or a default. The frame has a row for each entry of the index."""
@@ -179,9 +203,9 @@ class Evaluator:
             case ast.Name(_, name):
                 return self._graph(node).set_named(name).take(np.zeros(size, np.int64))
             case ast.Subscript(_, ast.Name(_, name, None)) if name in self.tables:
-                value, absence = self._entries(node, frame)
+                entries, absence = self._entries(node, frame)
                 self._note(absence)
-                return value
+                return entries
             case ast.Call(_, ast.Name(_, name, None), arguments) if name in ORDER_FUNCTIONS:
                 return by_order(name, self._each(arguments, frame), arguments[-1].span.brief, frame)
             case ast.Call(_, ast.Name(_, "within") as target, (vertex, steps)):
@@ -347,10 +371,12 @@ class Evaluator:
         factors = self._factors(node, frame)
         if len(node.operands) >= algebra.fewest_spins:
             factors = iter(algebra.with_spins_multiplied(list(factors)))
-        first = next(factors)
-        if isinstance(first, Sets):
-            return product_of([first, *map(as_sets, factors)])
-        return reduce(algebra.multiply, factors, first)
+        result = next(factors)
+        if isinstance(result, Sets):
+            return product_of([result, *map(as_sets, factors)])
+        for factor in factors:
+            result = algebra.multiply(result, factor)
+        return result
 
     def _factors(self, node: ast.Operation, frame: Frame) -> Iterator[Value]:
         """Each in its turn. A missing entry counts only where the other factors are not zero."""

@@ -148,6 +148,10 @@ def is_data(value: Value) -> bool:
     return isinstance(value, Numbers | Members | Truth)
 
 
+def depends_on_variables(value: Value) -> bool:
+    return not is_data(value) and isinstance(value, Polynomials | Cases | Condition)
+
+
 def depends_on_choices(value: Value) -> bool:
     if isinstance(value, Listed):
         return any(map(depends_on_choices, value.items))
