@@ -121,3 +121,9 @@ def test_a_misspelt_member_is_pointed_out():
     text = GUESTS + 'require for g in Guest if g == "Robret": x[g]\n'
     with pytest.warns(qcomp.QcompWarning, match="Robert"):
         qcomp.compile_problem(text, {"Guest": ["Ann", "Robert"]})
+
+
+def test_a_grid_of_ticks_is_a_table_of_truth_values(file):
+    problem = COSTS.replace("real", "bool = true")
+    expected = {"cost": {"A": {"p": True, "q": False}, "B": {"p": False, "q": True}}}
+    assert same(problem, file("cost.csv", "Shop,p,q\nA,x,\nB,-,X\n"), expected)

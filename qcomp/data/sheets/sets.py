@@ -75,6 +75,17 @@ def _is_grid_of_ticks(rows: list[Row], shape: Shape) -> bool:
     return has_corner and ticks_only and len(across) > 1 and None not in across
 
 
+def ticks_in(rows: list[Row]) -> list[Row] | None:
+    """If a labelled grid holds only ticks, and an `x` or the like among them, its truth values."""
+    marks = {str(cell).casefold() for row in rows[1:] for cell in row.cells[1:]}
+    if not (marks <= _TICKS.keys() and marks & {"x", "✓", "y"}):
+        return None
+    return rows[:1] + [
+        Row(line, [cells[0], *(_TICKS[str(cell).casefold()] for cell in cells[1:])])
+        for line, cells in rows[1:]
+    ]
+
+
 def _from_ticks(sheet: Sheet, rows: list[Row], shape: Shape) -> dict[Hashable, list[Hashable]]:
     """Rows are keys and columns members, unless the corner names the members' set."""
     (top_line, (corner, *across)), *body = rows

@@ -8,7 +8,7 @@ from typing import Any
 from qcomp.data.fields import Shape
 from qcomp.data.sheets.headings import given_named, plain_name, stands_for
 from qcomp.data.sheets.matrices import matrix_over
-from qcomp.data.sheets.sets import members_in, one_set, table_of_sets
+from qcomp.data.sheets.sets import members_in, one_set, table_of_sets, ticks_in
 from qcomp.data.sheets.sheet import Row, Sheet
 from qcomp.data.sheets.totals import without_margins, without_totals
 from qcomp.errors import Code, DataError, did_you_mean, listing, plural
@@ -195,6 +195,8 @@ def one_value(sheet: Sheet, name: str, shape: Shape) -> Any:
         return table_of_sets(sheet, shape) if shape.axes else one_set(sheet, name, shape)
     rows = without_margins(sheet, rows) if len(shape.axes) == 2 else without_totals(sheet, rows)
     width = len(rows[0].cells)
+    if shape.kind == "bool" and len(shape.axes) == 2 and (ticked := ticks_in(rows)):
+        return matrix_over(sheet, ticked, shape.axes)
     if len(shape.axes) == 2 and not _is_long_form(sheet, rows, shape):
         return matrix_over(sheet, rows, shape.axes)
     if len(rows) == 1 and all(map(sheet.is_number, rows[0].cells)):
