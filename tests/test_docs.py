@@ -1,7 +1,9 @@
 """Runs the examples of the README and the manual, page by page."""
 
+import doctest
 import re
 import shlex
+from pathlib import Path
 
 import pytest
 
@@ -14,12 +16,17 @@ BLOCK = re.compile(r'(?ms)^```(\w+)(?: title="(.*?)")?\n(.*?)^```$')
 
 
 def run_session(text, command):
-    for line, shown in re.findall(r"(?m)^\$ qcomp (.*)\n((?:[^$].*\n)*)", text):
-        run = command(*shlex.split(line))
+    for line, shown in re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", text):
+        program, *arguments = shlex.split(line)
+        if program == "cat":
+            printed = Path(*arguments).read_text("utf-8")
+        else:
+            assert program == "qcomp"
+            printed = (run := command(*arguments)).err + run.out
         pattern = "".join(
             "(?:.*\n)*" if each == "..." else re.escape(each) + "\n" for each in shown.splitlines()
         )
-        assert re.fullmatch(pattern, run.err + run.out), f"{line}\n{run.err}{run.out}"
+        assert re.fullmatch(pattern, printed), f"{line}\n{printed}"
 
 
 def check_program(text):
@@ -42,6 +49,10 @@ def test_examples_and_links(page, command, file):
             run_session(body, command)
         elif language == "python":
             exec(body, names)
+        elif language == "pycon":
+            session = doctest.DocTestParser().get_doctest(body, names, page.name, None, 0)
+            assert doctest.DocTestRunner().run(session, clear_globs=False).failed == 0
+            names |= session.globs
         elif language == "qp":
             check_program(body)
         elif language == "sh":

@@ -28,6 +28,7 @@ def test_every_shipped_problem(name, level):
         model = model.with_penalty(penalty)
         fresh = qcomp.compile_problem(name, example_data(name), optimize=level, penalty=penalty)
         assert facts(model) == facts(fresh)
+        assert model.labels == proved.labels
     assert facts(model.with_penalty(None)) == facts(proved)
 
 
