@@ -29,14 +29,14 @@ def merged_pairs(factors: Array, values: Array, size: int) -> tuple[Array, Array
     return pairs, matrix.data
 
 
-def sorted_runs(keys: Array, wanted: Array) -> tuple[Array, Array | None]:
-    """The wanted terms in order of key, and the runs of equal keys unless all differ.
+def sorted_runs(keys: Array, wanted: Array) -> tuple[Array, Array, Array | None]:
+    """The wanted terms in order of key, their keys, and the runs of equal keys unless all differ.
 
     The keys are used up.
     """
     descents = int(np.count_nonzero(keys[1:] < keys[:-1]))
     order, keys = sorted_keys(keys, wanted, is_nearly_sorted=descents < len(keys) // 256)
-    return order, None if is_increasing(keys) else run_starts(keys)
+    return order, keys, None if is_increasing(keys) else run_starts(keys)
 
 
 def sorted_columns(factors: Array) -> Array:

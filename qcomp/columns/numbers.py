@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -35,6 +36,8 @@ class Numbers:
     _top: Array
     denominator: int = 1
     approximate: bool = False
+    # True of the subclass `Estimates`, which works its numerators out only on demand.
+    is_estimated: ClassVar[bool] = False
 
     @staticmethod
     def full(size: int, value: Fraction | int) -> Numbers:
@@ -66,18 +69,19 @@ class Numbers:
             return Numbers(values.astype(object)).compact()
         if values.dtype != np.float64:
             values = values.astype(str).astype(np.float64)
-        largest = float(np.abs(values).max(initial=0))
-        for scale in (10**places for places in range(16)):
-            if largest * scale >= 1e15:  # up to 15 digits, only one decimal gives each float
-                break
-            if all((np.rint(part * scale) / scale == part).all() for part in (values[:64], values)):
-                return Numbers(np.rint(values * scale).astype(np.int64), scale)
+        if (short := short_decimals(values)) is not None:
+            return short
         unique, inverse = np.unique(values, return_inverse=True)
-        decimals = [Fraction(Decimal(repr(value))) for value in unique.tolist()]
-        return Numbers.of_fractions(decimals).take(inverse)
+        ratios = [Decimal(repr(value)).as_integer_ratio() for value in unique.tolist()]
+        bottom = math.lcm(*{denominator for _, denominator in ratios})
+        tops = [numerator * (bottom // denominator) for numerator, denominator in ratios]
+        return Numbers(np.array(tops, object), bottom).compact().take(inverse)
 
     @staticmethod
     def concat(columns: Sequence[Numbers]) -> Numbers:
+        for column in columns:
+            if column.is_estimated:
+                return column.concat(columns)
         bottom = math.lcm(*{column.denominator for column in columns})
         tops = [column._top_times(bottom // column.denominator) for column in columns]
         return Numbers(join(tops), bottom, any(column.approximate for column in columns))
@@ -88,8 +92,24 @@ class Numbers:
     @cached_property
     def extremes(self) -> tuple[int, int]:
         """The least and the most of zero and `top`."""
-        top = self._top[:1] if self._is_constant else self._top
+        top = self._top[:1] if self.is_constant else self._top
         return int(top.min(initial=0)), int(top.max(initial=0))
+
+    @property
+    def has_negatives(self) -> bool:
+        return self.extremes[0] < 0
+
+    @property
+    def has_positives(self) -> bool:
+        return self.extremes[1] > 0
+
+    def exact(self) -> Numbers:
+        """The same values, with their numerators worked out."""
+        return self
+
+    def total_error(self) -> float:
+        """By how much `floats` can be off in all, beyond rounding each value once."""
+        return 0.0
 
     @property
     def peak(self) -> int:
@@ -152,21 +172,21 @@ class Numbers:
         return [Fraction(top, self.denominator) for top in self._top.tolist()]
 
     @property
-    def _is_constant(self) -> bool:
+    def is_constant(self) -> bool:
         """One number, seen many times: neither it nor its parts take memory."""
         return self._top.strides == (0,) and len(self._top) > 0
 
     @property
     def _is_zero(self) -> bool:
         return (
-            self._is_constant
+            self.is_constant
             and self._top[0] == 0
             and self.denominator == 1
             and not self.approximate
         )
 
     def take(self, rows: Array) -> Numbers:
-        if self._is_constant and rows.dtype != bool:
+        if self.is_constant and rows.dtype != bool:
             return self._with_top(_repeated(self._top, len(rows)))
         return self._with_top(self._top[rows])
 
@@ -174,11 +194,11 @@ class Numbers:
         return self._with_top(self._top[rows])
 
     def rearranged(self, arrange: Callable[[Array], Array]) -> Numbers:
-        """`arrange` may move, repeat or drop entries, and add up as many as `sums_fit` allows."""
+        """`arrange` may move, repeat or drop entries."""
         return self._with_top(arrange(self._top))
 
     def repeat(self, counts: Array) -> Numbers:
-        if self._is_constant:
+        if self.is_constant:
             return self._with_top(_repeated(self._top, int(counts.sum())))
         return self._with_top(np.repeat(self._top, counts))
 
@@ -189,13 +209,15 @@ class Numbers:
         """These values where `keep`, and elsewhere the other's, or zero."""
         if other is None:
             return self._with_top(np.where(keep, self._top, 0))
+        if other.is_estimated:
+            return other.where(~keep, self)
         left, right, bottom = self._aligned(other)
         return Numbers(np.where(keep, left, right), bottom, self.approximate or other.approximate)
 
     def compact(self) -> Numbers:
         """The same values in lowest terms, as machine integers if they fit."""
         if self.denominator == 1 and self._top.dtype != object:
-            return self
+            return self.exact()
         common = math.gcd(int(np.gcd.reduce(self._top)) if len(self) else 0, self.denominator)
         top = self._widened(common) // common
         if self.peak // common < _MACHINE_LIMIT:
@@ -289,7 +311,7 @@ class Numbers:
         return self._top.dtype != object and self.peak * count < _MACHINE_LIMIT
 
     def sum_by(self, starts: Array) -> Numbers:
-        if self._is_constant:
+        if self.is_constant:
             return Numbers(counts_of(starts)) * self._with_top(
                 _repeated(self._top, len(starts) - 1)
             )
@@ -298,7 +320,11 @@ class Numbers:
 
     def sum_into(self, owners: Array, size: int) -> Numbers:
         """Add each number into the row that its owner names. An owner of -1 is the last row."""
-        top = self._widened(self.peak * len(self))
+        if self.is_constant and owners.min() >= 0:
+            counts = Numbers(np.bincount(owners, minlength=size))
+            return counts * self._with_top(_repeated(self._top, size))
+        most = len(self) if self.sums_fit(len(self)) else np.bincount(owners + 1).max(initial=0) * 2
+        top = self._widened(self.peak * int(most))
         sums = np.zeros(size, top.dtype)
         np.add.at(sums, owners, top)
         return self._with_top(sums)
@@ -349,6 +375,20 @@ class Numbers:
         if max(self.peak, other.peak) >= _MACHINE_LIMIT:
             left, right = left.astype(object), right.astype(object)
         return left, right, bottom
+
+
+def short_decimals(values: Array) -> Numbers | None:
+    """The floats' exact values, if 15 digits hold them all with one place for the point."""
+    sample = values[:: 1 + len(values) // 64]
+    largest = float(np.abs(sample).max(initial=0))
+    for scale in (10**places for places in range(16)):
+        if largest * scale >= 1e15:  # up to 15 digits, only one decimal gives each float
+            break
+        if (np.rint(sample * scale) / scale == sample).all():
+            largest = max(float(values.max(initial=0)), -float(values.min(initial=0)))
+            if largest * scale < 1e15 and ((tops := np.rint(values * scale)) / scale == values).all():
+                return Numbers(tops.astype(np.int64), scale)
+    return None
 
 
 def plain(value: Fraction | int) -> int | float:

@@ -34,6 +34,7 @@ from qcomp.columns.merging import (
     without_blank_rows,
 )
 from qcomp.columns.numbers import Numbers
+from qcomp.columns.pairs import ByDegree, split_by_degree
 from qcomp.limits import check_limit
 
 _FEWEST_AS_MATRIX = 4096
@@ -131,6 +132,11 @@ class Polynomials:
         return reduce_segments(np.maximum, self.term_degrees, self.starts)
 
     @cached_property
+    def by_degree(self) -> ByDegree:
+        """The terms of all rows, whose factors must be ascending."""
+        return split_by_degree(self.factors, self.coefficients)
+
+    @cached_property
     def _one_term_each(self) -> bool:
         return len(self.coefficients) == len(self) and bool((self.counts == 1).all())
 
@@ -205,7 +211,7 @@ class Polynomials:
             * other.coefficients.rearranged(pairing.right),
         )
         for terms, multiplier in ((self, other.constant), (other, self.constant)):
-            if multiplier.peak:
+            if multiplier.has_negatives or multiplier.has_positives:
                 product += terms.without_constant().scaled(multiplier)
         return product
 
@@ -221,7 +227,7 @@ class Polynomials:
         if is_increasing(keys):
             result = tidy.keep_terms(tidy.coefficients.nonzero())
         else:
-            order, runs = sorted_runs(keys, tidy.coefficients.nonzero())
+            order, keys, runs = sorted_runs(keys, tidy.coefficients.nonzero())
             del keys  # the largest models peak here
             result = tidy._collected(order, runs)
         return replace(
@@ -305,10 +311,13 @@ class Polynomials:
     def at(self, values: Array) -> Numbers:
         """Each row's exact value, given every variable's."""
         padded = Numbers(np.append(values, 1).astype(np.int64))
-        terms = self.coefficients
-        for variables in self.factors:
+        live = self
+        if self.coefficients.is_estimated:  # exact values are dear, so only these get theirs
+            live = self.keep_terms(padded.nonzero()[self.factors].all(axis=0))
+        terms = live.coefficients.exact()
+        for variables in live.factors:
             terms *= padded.take(variables)
-        return terms.sum_by(self.starts) + self.constant
+        return terms.sum_by(live.starts) + self.constant.exact()
 
 
 def join_factors(blocks: Sequence[Array]) -> Array:

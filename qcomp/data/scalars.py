@@ -15,6 +15,7 @@ from typing import Any, Literal
 import numpy as np
 
 from qcomp.columns.arrays import Array, first_true
+from qcomp.columns.estimates import numbers_from
 from qcomp.columns.members import Universe, exact_number
 from qcomp.columns.numbers import Numbers
 from qcomp.errors import Code, DataError
@@ -121,7 +122,7 @@ def numbers_of(values: Any, kind: str, label: Callable[[int], str]) -> Numbers:
     array = _as_array(values)
     if array is not None:
         refuse(~np.isfinite(array), "a finite number")
-        numbers = Numbers.of_array(array)
+        numbers = numbers_from(array)
     else:
         exact = [exact_number(value) for value in values]
         refuse(np.array([value is None for value in exact]), "a finite number")

@@ -45,7 +45,7 @@ class Relaxation:
         self.matrix = as_matrix(rows.sums, len(flat.variables))[:, self.variables]
         objective = flat.objective
         self.cost = np.bincount(
-            objective.factors[0], objective.coefficients.floats(), len(flat.variables)
+            objective.factors[0], objective.coefficients.exact().floats(), len(flat.variables)
         )[self.variables]
         self.low, self.high = (
             np.zeros(len(self.variables)),

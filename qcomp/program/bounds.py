@@ -19,7 +19,7 @@ def box_bounds(polynomials: Polynomials, variables: Variables | None) -> tuple[N
     """Bounds that hold for any values within the spans; without `variables`, for any bits."""
     peaks = term_peaks(polynomials, variables)
     total = peaks.sum_by(polynomials.starts)
-    if peaks.extremes[0] == 0:
+    if not peaks.has_negatives:
         return polynomials.constant, polynomials.constant + total
     rise = peaks.positive_part().sum_by(polynomials.starts)
     return polynomials.constant + total - rise, polynomials.constant + rise

@@ -72,6 +72,12 @@ class Variables:
         before: Array = np.cumsum(is_open) - is_open
         return np.append(np.where(is_open, before - before[self.leader[:-1]], -1), 0)
 
+    @cached_property
+    def first_partner(self) -> Array:
+        """The first later variable that is not an option of the same choice."""
+        leaders = self.leader[:-1]
+        return np.asarray(leaders + np.bincount(leaders)[leaders])
+
     def has_wide_factor(self, polynomials: Polynomials) -> Array:
         """By term: whether it holds a variable that is more than a bit."""
         return np.asarray((self.padded_span[polynomials.factors] > 1).any(axis=0))

@@ -1,0 +1,75 @@
+"""Takes terms, and yields them by degree, with the products of two held as a sparse matrix."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from qcomp.columns.arrays import Array, counts_of, run_starts
+from qcomp.columns.merging import PAD
+from qcomp.columns.numbers import Numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """Variable heads[r] times each variable of segment r of `columns`, with its coefficient.
+
+    3 x0 x2 + 4 x0 x5 + 7 x2 x3 has heads [0, 2], starts [0, 2, 3] and columns [2, 5, 3].
+    `is_sorted` promises that the heads ascend, and so do the columns of each.
+    """
+
+    heads: Array
+    starts: Array
+    columns: Array
+    coefficients: Numbers
+    is_sorted: bool = False
+
+    @staticmethod
+    def of_rows(heads: Array, starts: Array, columns: Array, coefficients: Numbers) -> Pairs:
+        """From sorted rows, of which some may be empty."""
+        filled = starts[1:] > starts[:-1]
+        return Pairs(heads[filled], starts[np.append(True, filled)], columns, coefficients, True)
+
+    def __len__(self) -> int:
+        return len(self.columns)
+
+    @property
+    def rows(self) -> Array:
+        """The head of each pair."""
+        return np.repeat(self.heads, counts_of(self.starts))
+
+
+class Terms(NamedTuple):
+    """Term t is coefficients[t] times the variables factors[:, t]."""
+
+    factors: Array
+    coefficients: Numbers
+
+
+class ByDegree(NamedTuple):
+    linear: Terms
+    pairs: Pairs
+    longer: Terms
+
+
+def split_by_degree(factors: Array, coefficients: Numbers) -> ByDegree:
+    """Merged terms come in order of degree, and then nothing is copied."""
+    none = np.zeros(len(coefficients), bool)
+    has_two, has_three = (factors[-k] != PAD if len(factors) >= k else none for k in (2, 3))
+
+    def chosen(flags: Array, degree: int) -> Terms:
+        first, count = int(flags.argmax()) if len(flags) else 0, np.count_nonzero(flags)
+        if flags[first : first + count].all():
+            run = slice(first, first + count)
+            return Terms(factors[-degree:, run], coefficients.part(run))
+        return Terms(factors[-degree:, flags], coefficients.take(flags))
+
+    ends, values = chosen(has_two & ~has_three, 2)
+    starts = run_starts(ends[0])
+    return ByDegree(
+        chosen(~has_two, 1),
+        Pairs(ends[0, starts[:-1]], starts, ends[-1], values),
+        chosen(has_three, len(factors)),
+    )

@@ -1,0 +1,1 @@
+"""Quadratics held as products of tensors, and their expansion into sorted terms."""

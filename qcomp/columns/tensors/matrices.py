@@ -1,0 +1,79 @@
+"""Takes two stacks of matrices of exact numbers, and yields their products, made by BLAS."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+from typing import TypeAlias
+
+import numpy as np
+
+from qcomp.columns import estimates
+from qcomp.columns.arrays import Array
+from qcomp.columns.estimates import Recipe
+from qcomp.columns.numbers import Numbers
+
+# How many matrices; the rows of a left one; its columns; and the columns of a right one.
+Shape: TypeAlias = tuple[int, int, int, int]
+
+
+def matrix_product(left: Numbers, right: Numbers, shape: Shape) -> Numbers:
+    """All three are flat, in row-major order."""
+    inner = shape[2]
+    pair = estimates.for_products([left, right], inner, math.prod(shape))
+    if pair is None:
+        return _exact_product(left, right, shape)
+    first, second = pair
+    values = _in_floats(first.values, second.values, shape)
+    cancels = any(estimates.may_cancel([each]) for each in pair)
+    largest = first.largest * second.largest
+    error = estimates.sum_error(estimates.product_error(pair), inner, largest, cancels)
+    recipe = partial(_exact_entries, first.recipe, second.recipe, shape)
+    estimates.settle(
+        values, error, lambda: _in_floats(abs(first.values), abs(second.values), shape), recipe
+    )
+    return estimates.combined(values, error, recipe, pair)
+
+
+def _in_floats(left: Array, right: Array, shape: Shape) -> Array:
+    count, rows, inner, columns = shape
+    return np.ravel(left.reshape(count, rows, inner) @ right.reshape(count, inner, columns))
+
+
+def _exact_product(left: Numbers, right: Numbers, shape: Shape) -> Numbers:
+    """Long numerators are cut into digits so short that floats add their products exactly."""
+    (left_unit, first), (right_unit, second) = left.as_multiples(), right.as_multiples()
+    bound = left.peak * right.peak * shape[2]
+    if max(bound, left.peak, right.peak) <= 2**53:
+        sums = _in_floats(first.astype(float), second.astype(float), shape).astype(np.int64)
+    else:
+        bits = (53 - shape[2].bit_length()) // 2
+        lefts, rights = _digits(first, left.peak, bits), _digits(second, right.peak, bits)
+        sums = np.zeros(shape[0] * shape[1] * shape[3], np.int64 if bound < 2**62 else object)
+        for place in reversed(range(len(lefts) + len(rights) - 1)):
+            sums <<= bits
+            pairs = [(a, rights[place - k]) for k, a in enumerate(lefts) if 0 <= place - k < len(rights)]
+            sums += sum(_in_floats(*pair, shape).astype(np.int64) for pair in pairs)
+    result = Numbers.of_multiples(left_unit * right_unit, sums)
+    return result.as_approximate() if left.approximate or right.approximate else result
+
+
+def _digits(values: Array, peak: int, bits: int) -> list[Array]:
+    """Lowest first, each with the sign of its number."""
+    signs, sizes = np.where(values < 0, -1.0, 1.0), np.abs(values)
+    shifts = range(0, max(peak.bit_length(), 1), bits)
+    return [((sizes >> shift) & (2**bits - 1)).astype(float) * signs for shift in shifts]
+
+
+def _exact_entries(left: Recipe, right: Recipe, shape: Shape, entries: Array) -> Numbers:
+    count, rows, inner, columns = shape
+    sizes = count * rows * inner, count * inner * columns
+    if 2 * len(entries) * inner > sum(sizes):
+        whole = _exact_product(left(np.arange(sizes[0])), right(np.arange(sizes[1])), shape)
+        return whole.take(entries)
+    matrix, row, column = np.unravel_index(entries[:, None], (count, rows, columns))
+    steps = np.arange(inner)
+    products = left(((matrix * rows + row) * inner + steps).ravel()) * right(
+        ((matrix * inner + steps) * columns + column).ravel()
+    )
+    return products.sum_by(inner * np.arange(len(entries) + 1))

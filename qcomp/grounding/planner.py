@@ -1,0 +1,351 @@
+"""Takes an expression of degree two or less, and yields it as a sum of contractions.
+
+Products are distributed over sums until each factor is a table or a variable. The evaluator then
+works out each factor on its own indices alone: in `sum(d[i, j] * x[t, i] * x[t + 1, j] for ...)`
+it sees three grids of two axes, and never the one of three. So the order of factors and indices,
+the nesting of sums and any `let` between them make no difference.
+
+The planner makes no helper and reports no fault. It yields None, and leaves both to the evaluator.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import reduce
+
+import numpy as np
+
+from qcomp.columns.arrays import counts_of
+from qcomp.columns.numbers import Numbers
+from qcomp.columns.tensors.contraction import Contraction
+from qcomp.columns.tensors.tensor import Axes, Axis, Tensor, shape_of
+from qcomp.errors import QcompError
+from qcomp.grounding import data_arithmetic
+from qcomp.grounding.comparing import TESTS
+from qcomp.grounding.conditions import Bit
+from qcomp.grounding.evaluator import Evaluator
+from qcomp.grounding.plans import (
+    ONE,
+    Plan,
+    PlannedTable,
+    complement,
+    indicator,
+    of_forms,
+    plus,
+    scaled,
+    times,
+)
+from qcomp.grounding.scopes import NoContractionError, Scope, Summation, truth_table
+from qcomp.grounding.tables import Table
+from qcomp.grounding.values import Cases, Value, as_members, as_numbers, is_data
+from qcomp.language import syntax as ast
+from qcomp.language.expression_checker import LOGIC
+
+# Where every table is shorter than this, planning costs more than it saves.
+_FEWEST_ENTRIES = 128
+_ARITHMETIC = {"+", "-", "*", "/", "^"}
+
+
+def is_worth_planning(node: ast.Node, evaluator: Evaluator) -> bool:
+    tables = (evaluator.tables[name] for name in node.names if name in evaluator.tables)
+    return any(
+        isinstance(table, PlannedTable)
+        or len(table.values.values if isinstance(table.values, Cases) else table.index)
+        >= _FEWEST_ENTRIES
+        for table in tables
+    )
+
+
+def planned(node: ast.Node, scope: Scope, evaluator: Evaluator) -> Plan | None:
+    """A filter may guard a subscript or a division, so a fault is tried again without masks."""
+    for masks_allowed in (True, False):
+        try:
+            return _Planner(evaluator, masks_allowed).plan(node, scope)
+        except NoContractionError:
+            break
+        except QcompError:
+            continue
+    return None
+
+
+def is_arithmetic(node: ast.Node) -> bool:
+    return _sum_in(node) is not None or (
+        isinstance(node, ast.Operation) and _ARITHMETIC.issuperset(node.operators)
+    )
+
+
+class _Planner:
+    def __init__(self, evaluator: Evaluator, masks_allowed: bool) -> None:
+        self._evaluator = evaluator
+        self._masks_allowed = masks_allowed
+        self._is_bit = evaluator.algebra.variables.is_bit
+        # Equal subscripts yield the very same tensors, by which like terms are known.
+        self._subscripts: dict[tuple[str, Scope], Plan] = {}
+        self._tables: dict[str, tuple[Axes, Plan]] = {}
+
+    def plan(self, node: ast.Node, scope: Scope) -> Plan:
+        of_data = not self._has_variables(node)
+        if of_data and len(scope.axes(node.names)) < 2 and not _holds_a_sum(node):
+            return self._data(node, scope)
+        if generator := _sum_in(node):
+            try:
+                return self._sum(_unnested(generator), scope)
+            except NoContractionError:
+                if not scope.indices:
+                    raise
+        match node:
+            case ast.Name(_, name, None) if name in self._evaluator.tables and not of_data:
+                axes, plan = self._table(name)
+                if not axes:
+                    return plan
+            case ast.Subscript(_, ast.Name(_, name, None)) if name in self._evaluator.tables:
+                if (node.span.text, scope) not in self._subscripts:
+                    self._subscripts[node.span.text, scope] = self._subscript(node, scope)
+                return self._subscripts[node.span.text, scope]
+            case ast.Prefix(_, "-" | "+" as sign, operand):
+                return scaled(self.plan(operand, scope), -1 if sign == "-" else 1)
+            case ast.Operation(_, (base, ast.Number(_, 2)), ("^",)) if not of_data:
+                plan = self.plan(base, scope)
+                return self._times(plan, plan)
+            case ast.Operation(_, _, operators) if {"+", "-", "*", "/"}.issuperset(operators):
+                return self._chain(node, scope)
+            case ast.Conditional(_, condition, then, otherwise) if not of_data:
+                test = self._condition(condition, scope)
+                return plus(
+                    self._times(test, self.plan(then, scope)),
+                    self._times(complement(test), self.plan(otherwise, scope)),
+                )
+            case ast.Compare() | ast.Prefix(_, "not"):
+                return self._condition(node, scope)
+            case ast.Operation(_, _, operators) if operators[0] in LOGIC:
+                return self._condition(node, scope)
+        if of_data:
+            return self._data(node, scope)
+        return self._forms(node, scope)
+
+    def _times(self, left: Plan, right: Plan) -> Plan:
+        return times(left, right, self._is_bit)
+
+    def _chain(self, node: ast.Operation, scope: Scope) -> Plan:
+        result = self.plan(node.operands[0], scope)
+        for operator, operand in zip(node.operators, node.operands[1:]):
+            if operator == "/":
+                axes, frame = scope.frame(operand.names)
+                inverse = data_arithmetic.reciprocal(self._evaluator.numbers(operand, frame), frame)
+                result = self._times(result, [Contraction.of_table(Tensor(axes, inverse))])
+            elif operator == "*":
+                result = self._times(result, self.plan(operand, scope))
+            else:
+                result = plus(result, scaled(self.plan(operand, scope), 1 if operator == "+" else -1))
+        return result
+
+    def _sum(self, generator: ast.Generator, scope: Scope) -> Plan:
+        summation = Summation(scope, self._evaluator, self._masks_allowed)
+        for binding in generator.bindings:
+            summation.bind(binding)
+        return [
+            replace(part, tables=part.tables + summation.masks, summed=summation.axes + part.summed)
+            for part in self.plan(generator.element, summation.scope)
+        ]
+
+    def _data(self, node: ast.Node, scope: Scope) -> Plan:
+        axes, frame = scope.frame(node.names)
+        value = self._evaluator.evaluate(node, frame)
+        if not is_data(value):
+            raise NoContractionError
+        return plus([Contraction.of_table(Tensor(axes, as_numbers(value)))])
+
+    def _forms(self, node: ast.Node, scope: Scope) -> Plan:
+        """A factor that cannot be taken apart, if it is linear."""
+        axes, frame = scope.frame(node.names)
+        return self._of_value(axes, self._without_helpers(node, frame))
+
+    def _of_value(self, axes: Axes, value: Value) -> Plan:
+        if not len(value):
+            raise NoContractionError
+        if is_data(value):
+            return plus([Contraction.of_table(Tensor(axes, as_numbers(value)))])
+        if not isinstance(value, Polynomials | Bit | Cases):
+            raise NoContractionError
+        return of_forms(axes, self._evaluator.algebra.polynomial(value))
+
+    def _without_helpers(self, node: ast.Node, frame: Frame) -> Value:
+        if not self._needs_no_helper(node):
+            raise NoContractionError
+        return self._evaluator.evaluate(node, frame)
+
+    def _condition(self, node: ast.Node, scope: Scope) -> Plan:
+        """1 where it holds, and 0 where it does not."""
+        if not self._has_variables(node):
+            axes, holds = truth_table(node, scope, self._evaluator)
+            return plus([Contraction.of_table(Tensor.of_integers(axes, holds.astype(np.int64)))])
+        match node:
+            case ast.Prefix(_, "not", operand):
+                return complement(self._condition(operand, scope))
+            case ast.Operation(_, operands, operators) if operators[0] in LOGIC:
+                if operators[0] == "implies" and len(operands) > 2:
+                    raise NoContractionError
+                result, *others = (self._condition(each, scope) for each in operands)
+                for operator, other in zip(operators, others):
+                    weights = _CONNECTIVES[operator]
+                    parts = (ONE, result, other, self._times(result, other))
+                    result = plus(*map(scaled, parts, weights))
+                return result
+            case ast.Compare(_, (left, right), (sign,)):
+                if self._compares_a_choice(node):
+                    return self._forms(node, scope)
+                difference = plus(self.plan(left, scope), scaled(self.plan(right, scope), -1))
+                return indicator(difference, lambda value: TESTS[sign](value, 0), self._is_bit)
+            case ast.Compare():
+                raise NoContractionError
+        return indicator(self.plan(node, scope), _as_truth, self._is_bit)
+
+    def _table(self, name: str) -> tuple[Axes, Plan]:
+        """A whole table, over axes of its own."""
+        table = self._evaluator.tables[name]
+        if isinstance(table, PlannedTable):
+            return table.axes, table.plan
+        if name not in self._tables:
+            sizes = (len(table.index),) if table.index.listed else table.index.shape
+            axes = tuple(map(Axis, sizes))
+            self._tables[name] = axes, self._of_value(axes, table.values)
+        return self._tables[name]
+
+    def _subscript(self, node: ast.Subscript, scope: Scope) -> Plan:
+        """A choice as a subscript is a sum over its options, times the option's variable."""
+        table, chosen, arguments = self._evaluator.tables[node.target.name], ONE, []
+        for argument in node.arguments:
+            axes, frame = scope.frame(argument.names)
+            value = self._without_helpers(argument, frame)
+            if isinstance(value, Cases):
+                axes, value, option = _by_option(axes, value)
+                chosen = self._times(chosen, [option])
+            if not is_data(value):
+                raise NoContractionError
+            arguments.append((axes, value))
+        axes, plan = self._table(table.name)
+        picks = dict(zip(axes, self._positions(table, axes, arguments)))
+        entries = [(part.with_new_sums() if part.summed else part).picked(picks) for part in plan]
+        if chosen is ONE:
+            return entries
+        return self._times(chosen, entries)
+
+    def _positions(
+        self, table: Table, axes: Axes, arguments: Sequence[tuple[Axes, Value]]
+    ) -> list[Tensor]:
+        """On each axis of a table, the positions that the subscripts ask for."""
+        index = table.index
+        if len(arguments) == len(index.axes) and not index.listed and table.missing is None:
+            found = [axis.find(as_members(value)) for axis, (_, value) in zip(index.axes, arguments)]
+            if min(each.min() for each in found) >= 0:
+                return [Tensor.of_integers(own, at) for (own, _), at in zip(arguments, found)]
+        grid = tuple(dict.fromkeys(axis for own, _ in arguments for axis in own))
+        columns = [
+            value if own == grid else value.take(Tensor.of_integers(own, np.arange(len(value))).over(grid).integers)
+            for own, value in arguments
+        ]
+        places = Table(table.name, index, Numbers(np.arange(len(index))), table.axis_names, table.missing)
+        entries = places.subscripted(columns, Frame(len(columns[0])), self._evaluator.algebra)
+        cells = as_numbers(entries).integers
+        positions = np.unravel_index(cells, shape_of(axes)) if len(axes) > 1 else [cells]
+        return [Tensor.of_integers(grid, each) for each in positions]
+
+    def _has_variables(self, node: ast.Node) -> bool:
+        tables = self._evaluator.tables
+        return any(
+            isinstance(tables[name], PlannedTable) or not isinstance(tables[name].values, _DATA)
+            for name in node.names
+            if name in tables
+        ) or any(
+            node.span.start <= use.span.start < node.span.end
+            for use in self._evaluator.spec.bare_sets
+        )
+
+    def _needs_no_helper(self, node: ast.Node) -> bool:
+        if not self._has_variables(node):
+            return True
+        match node:
+            case ast.Name(_, name):
+                table = self._evaluator.tables.get(name)
+                return isinstance(table, PlannedTable) or (
+                    table is not None and isinstance(table.values, Polynomials | Bit | Cases)
+                )
+            case ast.Call(_, ast.Name(_, "sum", None), parts) | ast.Listing(_, parts):
+                return all(map(self._needs_no_helper, parts))
+            case ast.Generator(_, element):
+                return self._needs_no_helper(element)
+            case ast.Compare() if not self._compares_a_choice(node):
+                return False
+            case ast.Subscript() | ast.Prefix(_, "-" | "+") | ast.Compare():
+                return all(map(self._needs_no_helper, node.children()))
+        return is_arithmetic(node) and all(map(self._needs_no_helper, node.children()))
+
+    def _compares_a_choice(self, node: ast.Compare) -> bool:
+        """Whether it sets one entry of a `one of` against data."""
+        sides = [each for each in node.operands if self._has_variables(each)]
+        name = sides[0].target if isinstance(sides[0], ast.Subscript) else sides[0]
+        if len(sides) > 1 or len(node.operands) > 2 or not isinstance(name, ast.Name):
+            return False
+        table = self._evaluator.tables.get(name.name)
+        return table is not None and not isinstance(table, PlannedTable) and isinstance(table.values, Cases)
+
+
+_DATA = (Numbers, Members, Truth, Sets)
+# The weights of 1, p, q and p q.
+_CONNECTIVES = {
+    "and": (0, 0, 0, 1),
+    "or": (0, 1, 1, -1),
+    "xor": (0, 1, 1, -2),
+    "iff": (1, -1, -1, 2),
+    "implies": (1, -1, 0, 1),
+}
+
+
+def _as_truth(value: Fraction) -> bool:
+    if value not in (0, 1):
+        raise NoContractionError
+    return bool(value)
+
+
+def _by_option(axes: Axes, cases: Cases) -> tuple[Axes, Value, Contraction]:
+    """For choices that all have the same options: an axis of those, their values on it, and the
+    sum of the options' variables."""
+    counts, members = counts_of(cases.starts), as_members(cases.values)
+    options = Axis(int(counts[0]))
+    if len(cases.factors) > 1 or cases.factors.min() < 0 or (counts != options.size).any():
+        raise NoContractionError
+    positions = Tensor.of_integers((*axes, options), members.positions).squeezed()
+    variables = Tensor.of_integers((*axes, options), cases.factors[0])
+    values = Members(members.universe, positions.values.integers)
+    return positions.axes, values, Contraction(variables=(variables,), summed=(options,))
+
+
+def _sum_in(node: ast.Node) -> ast.Generator | None:
+    match node:
+        case ast.Call(_, ast.Name(_, "sum", None), (ast.Generator() as generator,)):
+            return generator
+    return None
+
+
+def _holds_a_sum(node: ast.Node) -> bool:
+    return _sum_in(node) is not None or (is_arithmetic(node) and any(map(_holds_a_sum, node.children())))
+
+
+def _unnested(outer: ast.Generator) -> ast.Generator:
+    """`sum(a * sum(b for j in J(i)) for i in I)` as one sum, so that i and j can share an axis."""
+    element = outer.element
+    is_product = isinstance(element, ast.Operation) and set(element.operators) == {"*"}
+    factors = list(element.operands) if isinstance(element, ast.Operation) and is_product else [element]
+    sums = [(place, inner) for place, each in enumerate(factors) if (inner := _sum_in(each))]
+    if len(sums) != 1:
+        return outer
+    place, inner = sums[0]
+    bound = {name.name for each in inner.bindings for name in ast.pattern_names(each.pattern)}
+    if any(bound & each.names for each in (*factors[:place], *factors[place + 1 :])):
+        return outer
+    factors[place] = inner.element
+    if len(factors) > 1:
+        factors = [ast.Operation(element.span, tuple(factors), ("*",) * (len(factors) - 1))]
+    return _unnested(ast.Generator(outer.span, factors[0], outer.bindings + inner.bindings))
