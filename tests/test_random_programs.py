@@ -7,7 +7,9 @@ import pytest
 from hypothesis import HealthCheck, given, reject, seed, settings
 from hypothesis import strategies as st
 
-from qcomp.columns import numbers, polynomials
+from qcomp.columns import estimates, numbers, polynomials
+from qcomp.columns.tensors import dense
+from qcomp.grounding import planner
 from qcomp.lowering import assembly, slack
 from qcomp.lowering.weights.margins import Margins
 from tests.support.energies import TooLargeToCheck
@@ -56,6 +58,9 @@ def test_whole_grammar(level, part):
 def test_the_paths_that_only_large_models_take(level, monkeypatch):
     monkeypatch.setattr(numbers, "_SHORT", 0)
     monkeypatch.setattr(polynomials, "_FEWEST_AS_MATRIX", 1)
+    monkeypatch.setattr(planner, "_FEWEST_ENTRIES", 0)
+    monkeypatch.setattr(dense, "_FEWEST_CELLS", 1)
+    monkeypatch.setattr(estimates, "FEWEST_ESTIMATED", 1)
     for setting in ("_SMALL_BLOCK", "_LARGE_BLOCK"):
         monkeypatch.setattr(assembly, setting, 8)
 

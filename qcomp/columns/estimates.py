@@ -73,11 +73,11 @@ class Estimates(Numbers):
         return self.recipe(np.arange(len(self)))
 
     @cached_property
-    def _top(self) -> Array:  # type: ignore[override]
+    def _top(self) -> Array:
         return self._exact.as_multiples()[1]
 
     @cached_property
-    def denominator(self) -> int:  # type: ignore[override]
+    def denominator(self) -> int:
         return self._exact.denominator
 
     def __len__(self) -> int:
@@ -265,7 +265,7 @@ def numbers_from(values: Array) -> Numbers:
     if (short := short_decimals(values)) is not None:
         return short
     values = values + 0.0  # a copy, without negative zeros
-    if not _all_above(values, _SMALLEST)
+    if not _all_above(values, _SMALLEST):
         return Numbers.of_array(values)
     return Estimates(values, Error(), partial(_decimals, values), 1)
 
@@ -278,7 +278,10 @@ def estimated(columns: Sequence[Numbers]) -> list[Estimates] | None:
             if column.peak > column.denominator * int(_LARGEST):
                 return None
             values = column.floats()
-            if column.denominator > 1 / _SMALLEST and (abs(values[column.nonzero()]) < _SMALLEST).any():
+            if (
+                column.denominator > 1 / _SMALLEST
+                and (abs(values[column.nonzero()]) < _SMALLEST).any()
+            ):
                 return None
             column = Estimates(values, Error(), column.take, 1, column.approximate)
         if column.largest > _LARGEST or column.steps > _MOST_STEPS:
@@ -349,7 +352,7 @@ def sum_error(error: Error, count: int, largest: float, may_cancel: bool) -> Err
 
 
 def settle(sums: Array, error: Error, sizes: Callable[[], Array], recipe: Recipe) -> None:
-    """Overwrite the sums that cancel too far to be trusted. `sizes` are the same sums of |terms|."""
+    """Overwrite the sums that cancel too far to be trusted. `sizes` are the sums of |terms|."""
     if not error.absolute:
         return
     limit = error.absolute * _TRUSTED

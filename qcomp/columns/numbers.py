@@ -386,7 +386,10 @@ def short_decimals(values: Array) -> Numbers | None:
             break
         if (np.rint(sample * scale) / scale == sample).all():
             largest = max(float(values.max(initial=0)), -float(values.min(initial=0)))
-            if largest * scale < 1e15 and ((tops := np.rint(values * scale)) / scale == values).all():
+            if (
+                largest * scale < 1e15
+                and ((tops := np.rint(values * scale)) / scale == values).all()
+            ):
                 return Numbers(tops.astype(np.int64), scale)
     return None
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +12,8 @@ import numpy as np
 from qcomp.columns.arrays import Array, counts_of, run_starts
 from qcomp.columns.merging import PAD
 from qcomp.columns.numbers import Numbers
+
+_PAIRS_IN_A_PART = 2**16
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +43,19 @@ class Pairs:
     def rows(self) -> Array:
         """The head of each pair."""
         return np.repeat(self.heads, counts_of(self.starts))
+
+    def in_parts(self, coefficients: Numbers) -> Iterator[Pairs]:
+        """Runs of rows that each fit in the cache, with these coefficients for their own."""
+        firsts = np.searchsorted(self.starts[:-1], np.arange(0, len(self), _PAIRS_IN_A_PART))
+        for first, last in pairwise(np.unique(np.append(firsts, len(self.heads))).tolist()):
+            starts = self.starts[first : last + 1]
+            run = slice(starts[0], starts[-1])
+            yield Pairs(
+                self.heads[first:last],
+                starts - starts[0],
+                self.columns[run],
+                coefficients.part(run),
+            )
 
 
 class Terms(NamedTuple):

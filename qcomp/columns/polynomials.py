@@ -133,7 +133,7 @@ class Polynomials:
 
     @cached_property
     def by_degree(self) -> ByDegree:
-        """The terms of all rows, whose factors must be ascending."""
+        """The terms of all rows. In each, PAD must come before any variable."""
         return split_by_degree(self.factors, self.coefficients)
 
     @cached_property
@@ -313,7 +313,7 @@ class Polynomials:
         padded = Numbers(np.append(values, 1).astype(np.int64))
         live = self
         if self.coefficients.is_estimated:  # exact values are dear, so only these get theirs
-            live = self.keep_terms(padded.nonzero()[self.factors].all(axis=0))
+            live = self.keep_terms(np.logical_and.reduce(padded.nonzero()[self.factors]))
         terms = live.coefficients.exact()
         for variables in live.factors:
             terms *= padded.take(variables)

@@ -40,7 +40,7 @@ def expand(bindings: Sequence[ast.Binding], frame: Frame, evaluator: Evaluates) 
         with located(binding.span):
             rows, members = narrowed(sets, bindings[place:], result.frame, evaluator).expand()
         result = result.take(rows)
-        indices = dict(_unpack(binding.pattern, members))
+        indices = dict(unpack(binding.pattern, members))
         result = Expansion(result.frame.bound(indices), result.origin, (*result.members, members))
         for condition in binding.filters:
             result = result.take(np.flatnonzero(evaluator.truth(condition, result.frame)))
@@ -49,11 +49,18 @@ def expand(bindings: Sequence[ast.Binding], frame: Frame, evaluator: Evaluates) 
 
 def declared_index(declarator: ast.Declarator, evaluator: Evaluates) -> tuple[Index, Frame]:
     """A grid, unless one axis depends on another."""
+    index = declared_grid(declarator, evaluator)
+    if index is not None:
+        return index, grid_frame(declarator, index)
+    expansion = expand(declarator.axes, Frame(), evaluator)
+    return Index.of_columns(expansion.members), expansion.frame
+
+
+def declared_grid(declarator: ast.Declarator, evaluator: Evaluates) -> Index | None:
     axes = declarator.axes
     named = [{name.name for name in ast.pattern_names(axis.pattern)} for axis in axes]
     if any(axis.names & earlier for at, axis in enumerate(axes) for earlier in named[:at]):
-        expansion = expand(axes, Frame(), evaluator)
-        return Index.of_columns(expansion.members), expansion.frame
+        return None
     universes = []
     for axis in axes:
         (members,) = expand([axis], Frame(), evaluator).members
@@ -61,12 +68,17 @@ def declared_index(declarator: ast.Declarator, evaluator: Evaluates) -> tuple[In
     index = Index(tuple(universes))
     entries = float(np.prod(index.shape, dtype=float))
     check_limit("size", entries, f"`{declarator.name.name}` has {{}} entries", declarator.span)
-    columns = zip(axes, index.columns()) if any(named) else ()
-    indices = {k: v for axis, column in columns for k, v in _unpack(axis.pattern, column)}
-    return index, Frame(len(index), indices)
+    return index
 
 
-def _unpack(pattern: ast.Node | None, members: Members) -> Iterator[tuple[str, Members]]:
+def grid_frame(declarator: ast.Declarator, index: Index) -> Frame:
+    axes = declarator.axes
+    columns = zip(axes, index.columns()) if any(axis.pattern for axis in axes) else ()
+    indices = {k: v for axis, column in columns for k, v in unpack(axis.pattern, column)}
+    return Frame(len(index), indices)
+
+
+def unpack(pattern: ast.Node | None, members: Members) -> Iterator[tuple[str, Members]]:
     if isinstance(pattern, ast.Name):
         yield pattern.name, members
     elif isinstance(pattern, ast.Listing):
@@ -82,4 +94,4 @@ def _unpack(pattern: ast.Node | None, members: Members) -> Iterator[tuple[str, M
             note = "for every pair of members, bind each on its own: `a in S, b in S`"
             raise SpecError(Code.WRONG_KIND, message, pattern.span, note)
         for item, part in zip(pattern.items, parts):
-            yield from _unpack(item, part)
+            yield from unpack(item, part)

@@ -48,8 +48,8 @@ from qcomp.grounding.values import (
 )
 from qcomp.program.bounds import bounds
 
-_TESTS = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}
-_TESTS |= {">": operator.gt, ">=": operator.ge}
+TESTS = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}
+TESTS |= {">": operator.gt, ">=": operator.ge}
 
 
 def compare_chain(algebra: Algebra, values: Sequence[Value], signs: Sequence[str]) -> Condition:
@@ -92,7 +92,7 @@ def compare(algebra: Algebra, left: Value, sign: str, right: Value) -> Condition
 def _compare_data(left: Value, sign: str, right: Value) -> Array:
     numbers = numbers_if_any(left), numbers_if_any(right)
     if numbers[0] is not None and numbers[1] is not None:
-        return np.asarray(_TESTS[sign]((numbers[0] - numbers[1]).sign(), 0))
+        return np.asarray(TESTS[sign]((numbers[0] - numbers[1]).sign(), 0))
     first, second = as_members(left), as_members(right)
     both = Members.concat([first, second])
     sides = [first.universe, second.universe]
@@ -108,7 +108,7 @@ def _compare_data(left: Value, sign: str, right: Value) -> Array:
         rows = np.flatnonzero(is_number[both.positions].reshape(2, -1).all(axis=0))
         if len(rows):
             order[rows] = (as_numbers(first.take(rows)) - as_numbers(second.take(rows))).sign()
-    return np.asarray(_TESTS[sign](order, 0))
+    return np.asarray(TESTS[sign](order, 0))
 
 
 def _same_choice(left: Cases, right: Cases) -> Bit:

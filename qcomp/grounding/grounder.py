@@ -8,7 +8,6 @@ from functools import partial
 import numpy as np
 
 from qcomp.columns.index import Index
-from qcomp.columns.polynomials import Polynomials
 from qcomp.data.simple_graph import SimpleGraph
 from qcomp.data.supply import Supply
 from qcomp.errors import Code, InfeasibleError, QcompError, located, raise_together
@@ -21,6 +20,7 @@ from qcomp.grounding.frame import Frame
 from qcomp.grounding.givens import Givens
 from qcomp.grounding.graphs import GraphNames
 from qcomp.grounding.lets import kept_data, let_table
+from qcomp.grounding.objective import Objective
 from qcomp.grounding.tables import Table
 from qcomp.language import syntax as ast
 from qcomp.language.scope import GRAPH_FUNCTIONS, GRAPH_SETS
@@ -53,7 +53,7 @@ class _Grounder:
         self._failed: set[str] = set()
         self._declared: list[NumberFamily | ChoiceFamily] = []
         self._constraints: list[Constraint] = []
-        self._costs = [Polynomials.full(1, 0)]
+        self._objective = Objective(self._evaluator)
         self._sense = "minimize"
 
     def program(self) -> Program:
@@ -64,7 +64,7 @@ class _Grounder:
             helpers.variables,
             tuple(self._declared),
             tuple(helpers.definitions),
-            helpers.variables.simplify(Polynomials.total(self._costs)),
+            self._objective.total(helpers.variables),
             tuple(self._constraints),
             tuple(dict.fromkeys(self._warnings)),
             self._spec.source,
@@ -81,7 +81,7 @@ class _Grounder:
                     if not self._attempt(step, declarator, [*declarator.axes, *others]):
                         self._failed.add(declarator.name.name)
         elif isinstance(statement, ast.Objective):
-            self._attempt(partial(self._objective, statement), statement.value, [statement])
+            self._attempt(partial(self._aim, statement), statement.value, [statement])
         elif isinstance(statement, ast.Constraint):
             self._attempt(partial(self._constraint, statement), statement.condition, [statement])
 
@@ -131,10 +131,9 @@ class _Grounder:
         self._declared.append(family)
         evaluator.tables[name] = Table(name, index, value, declarator.axis_names)
 
-    def _objective(self, statement: ast.Objective) -> None:
+    def _aim(self, statement: ast.Objective) -> None:
         self._algebra.helpers.owner, self._sense = "objective", statement.sense
-        value = self._algebra.polynomial(self._evaluator.evaluate(statement.value, Frame()))
-        self._costs.append(-value if statement.sense == "maximize" else value)
+        self._objective.add(statement.value, -1 if statement.sense == "maximize" else 1)
 
     def _constraint(self, statement: ast.Constraint) -> None:
         evaluator, algebra = self._evaluator, self._algebra
@@ -148,7 +147,7 @@ class _Grounder:
             cost = algebra.polynomial(
                 algebra.multiply(miss, evaluator.evaluate(statement.price, frame))
             )
-            self._costs.append(cost.sum_by(np.array([0, frame.size])))
+            self._objective.add_terms(cost.sum_by(np.array([0, frame.size])))
         instance, scaled = Enforcement(algebra.helpers, algebra.indicators).rows(condition)
         index = Index.of_columns(instances.members)
         constraint = Constraint(name, index, scaled, instance, statement.span, cost)

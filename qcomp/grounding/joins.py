@@ -31,7 +31,7 @@ def narrowed(
     unbound = {name.name for each in bindings for name in ast.pattern_names(each.pattern)}
     join = _Join(pattern.name, sets, unbound, frame, evaluator)
     for condition in (
-        part for each in bindings for whole in each.filters for part in _conjuncts(whole)
+        part for each in bindings for whole in each.filters for part in conjuncts(whole)
     ):
         try:
             candidates = join.candidates(condition)
@@ -42,9 +42,9 @@ def narrowed(
     return sets
 
 
-def _conjuncts(condition: ast.Node) -> list[ast.Node]:
+def conjuncts(condition: ast.Node) -> list[ast.Node]:
     if isinstance(condition, ast.Operation) and condition.operators[0] == "and":
-        return [part for operand in condition.operands for part in _conjuncts(operand)]
+        return [part for operand in condition.operands for part in conjuncts(operand)]
     return [condition]
 
 

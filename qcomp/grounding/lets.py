@@ -3,16 +3,28 @@ that model/lets.py can work the same statements out again at a solution."""
 
 from __future__ import annotations
 
+from functools import reduce
+from operator import add
+
 import numpy as np
 
+from qcomp.columns.index import Index
 from qcomp.columns.members import Members
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.sets import Sets
-from qcomp.grounding.bindings import declared_index
+from qcomp.columns.tensors.tensor import Axis
+from qcomp.grounding.bindings import declared_grid, declared_index, grid_frame, unpack
 from qcomp.grounding.conditions import Bit, Condition, Shared, Truth
 from qcomp.grounding.evaluator import Evaluator
+from qcomp.grounding.expressions import has_variables, holds_a_sum, is_arithmetic
+from qcomp.grounding.frame import Frame
+from qcomp.grounding.objective import as_polynomial
+from qcomp.grounding.planner import is_worth_planning, planned
+from qcomp.grounding.plans import PlannedTable
+from qcomp.grounding.scopes import Scope
 from qcomp.grounding.tables import Table
+from qcomp.grounding.values import Value
 from qcomp.language import syntax as ast
 from qcomp.program.program import DataTable
 
@@ -21,14 +33,53 @@ _SMALL = 2**16
 
 
 def let_table(statement: ast.Let, evaluator: Evaluator) -> Table:
-    declarator = statement.declared
-    index, frame = declared_index(declarator, evaluator)
-    value = evaluator.evaluate(statement.value, frame)
+    declarator, node = statement.declared, statement.value
+    grid = declared_grid(declarator, evaluator)
+    if grid is not None and len(grid) and is_worth_planning(node, evaluator):
+        if table := _planned_table(statement, grid, evaluator):
+            return table
+    index, frame = (
+        declared_index(declarator, evaluator)
+        if grid is None
+        else (grid, grid_frame(declarator, grid))
+    )
+    return Table(declarator.name.name, index, _value(node, frame, evaluator), declarator.axis_names)
+
+
+def _value(node: ast.Node, frame: Frame, evaluator: Evaluator) -> Value:
+    value = evaluator.evaluate(node, frame)
     if isinstance(value, Polynomials):
-        value = evaluator.algebra.simplified(value)
-    elif isinstance(value, Condition) and not isinstance(value, Truth | Bit):
-        value = Shared(value, np.arange(len(value)))
-    return Table(declarator.name.name, index, value, declarator.axis_names)
+        return evaluator.algebra.simplified(value)
+    if isinstance(value, Condition) and not isinstance(value, Truth | Bit):
+        return Shared(value, np.arange(len(value)))
+    return value
+
+
+def _planned_table(statement: ast.Let, grid: Index, evaluator: Evaluator) -> Table | None:
+    """Data is contracted at once. What holds variables stays a plan, for later plans to use."""
+    declarator, node = statement.declared, statement.value
+    of_variables = has_variables(node, evaluator)
+    if not of_variables and not is_arithmetic(node):
+        return None
+    axes, scope = tuple(map(Axis, grid.shape)), Scope()
+    for axis, binding, universe in zip(axes, declarator.axes, grid.axes):
+        scope = scope.bound(axis, unpack(binding.pattern, universe.everyone))
+    plan = planned(node, scope, evaluator)
+    name, axis_names = declarator.name.name, declarator.axis_names
+    if plan is None:
+        return None
+    if not of_variables:
+        parts = (part.reduced().coefficients(axes) for part in plan)
+        return Table(
+            name, grid, reduce(add, parts) if plan else Numbers.zeros(len(grid)), axis_names
+        )
+
+    def work_out() -> Value:
+        if not axes and holds_a_sum(node):
+            return as_polynomial(plan, Polynomials.full(1, 0), evaluator.algebra.variables)
+        return _value(node, grid_frame(declarator, grid), evaluator)
+
+    return PlannedTable(name, grid, axis_names, axes, plan, work_out)
 
 
 def kept_data(evaluator: Evaluator) -> tuple[DataTable, ...]:
@@ -37,12 +88,10 @@ def kept_data(evaluator: Evaluator) -> tuple[DataTable, ...]:
     lets = [each for each in spec.statements if isinstance(each, ast.Let)]
     needed = {name for each in lets for name in each.names} & spec.givens.keys()
     for name, table in evaluator.tables.items():
-        values = table.values
+        values = None if isinstance(table, PlannedTable) else table.values
         if isinstance(values, Numbers | Members | Truth | Sets):
             is_set = isinstance(values, Sets) and not table.index.axes
             if name in needed or is_set or len(table.index) <= _SMALL:
-                # A copy, since the caller may change the array that the data came in.
-                own = values.take(np.arange(len(values)))
-                column = own.holds if isinstance(own, Truth) else own
+                column = values.holds if isinstance(values, Truth) else values
                 kept.append(DataTable(name, table.index, column, table.missing))
     return tuple(kept)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.tensors.unexpanded import Unexpanded

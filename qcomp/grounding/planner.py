@@ -13,12 +13,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import reduce
 
 import numpy as np
 
 from qcomp.columns.arrays import counts_of
+from qcomp.columns.members import Members
 from qcomp.columns.numbers import Numbers
+from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.tensors.contraction import Contraction
 from qcomp.columns.tensors.tensor import Axes, Axis, Tensor, shape_of
 from qcomp.errors import QcompError
@@ -26,6 +27,15 @@ from qcomp.grounding import data_arithmetic
 from qcomp.grounding.comparing import TESTS
 from qcomp.grounding.conditions import Bit
 from qcomp.grounding.evaluator import Evaluator
+from qcomp.grounding.expressions import (
+    compares_a_choice,
+    has_variables,
+    holds_a_sum,
+    needs_no_helper,
+    sum_in,
+    unnested,
+)
+from qcomp.grounding.frame import Frame
 from qcomp.grounding.plans import (
     ONE,
     Plan,
@@ -37,7 +47,13 @@ from qcomp.grounding.plans import (
     scaled,
     times,
 )
-from qcomp.grounding.scopes import NoContractionError, Scope, Summation, truth_table
+from qcomp.grounding.scopes import (
+    NoContractionError,
+    Scope,
+    Summation,
+    truth_table,
+    with_early_joins,
+)
 from qcomp.grounding.tables import Table
 from qcomp.grounding.values import Cases, Value, as_members, as_numbers, is_data
 from qcomp.language import syntax as ast
@@ -45,7 +61,6 @@ from qcomp.language.expression_checker import LOGIC
 
 # Where every table is shorter than this, planning costs more than it saves.
 _FEWEST_ENTRIES = 128
-_ARITHMETIC = {"+", "-", "*", "/", "^"}
 
 
 def is_worth_planning(node: ast.Node, evaluator: Evaluator) -> bool:
@@ -70,12 +85,6 @@ def planned(node: ast.Node, scope: Scope, evaluator: Evaluator) -> Plan | None:
     return None
 
 
-def is_arithmetic(node: ast.Node) -> bool:
-    return _sum_in(node) is not None or (
-        isinstance(node, ast.Operation) and _ARITHMETIC.issuperset(node.operators)
-    )
-
-
 class _Planner:
     def __init__(self, evaluator: Evaluator, masks_allowed: bool) -> None:
         self._evaluator = evaluator
@@ -86,17 +95,17 @@ class _Planner:
         self._tables: dict[str, tuple[Axes, Plan]] = {}
 
     def plan(self, node: ast.Node, scope: Scope) -> Plan:
-        of_data = not self._has_variables(node)
-        if of_data and len(scope.axes(node.names)) < 2 and not _holds_a_sum(node):
+        of_data = not has_variables(node, self._evaluator)
+        if of_data and len(scope.axes(node.names)) < 2 and not holds_a_sum(node):
             return self._data(node, scope)
-        if generator := _sum_in(node):
+        if generator := sum_in(node):
             try:
-                return self._sum(_unnested(generator), scope)
+                return self._sum(unnested(generator), scope)
             except NoContractionError:
                 if not scope.indices:
                     raise
         match node:
-            case ast.Name(_, name, None) if name in self._evaluator.tables and not of_data:
+            case ast.Name(_, name, None) if not of_data and name not in scope.indices:
                 axes, plan = self._table(name)
                 if not axes:
                     return plan
@@ -138,12 +147,14 @@ class _Planner:
             elif operator == "*":
                 result = self._times(result, self.plan(operand, scope))
             else:
-                result = plus(result, scaled(self.plan(operand, scope), 1 if operator == "+" else -1))
+                result = plus(
+                    result, scaled(self.plan(operand, scope), 1 if operator == "+" else -1)
+                )
         return result
 
     def _sum(self, generator: ast.Generator, scope: Scope) -> Plan:
         summation = Summation(scope, self._evaluator, self._masks_allowed)
-        for binding in generator.bindings:
+        for binding in with_early_joins(generator.bindings):
             summation.bind(binding)
         return [
             replace(part, tables=part.tables + summation.masks, summed=summation.axes + part.summed)
@@ -172,13 +183,13 @@ class _Planner:
         return of_forms(axes, self._evaluator.algebra.polynomial(value))
 
     def _without_helpers(self, node: ast.Node, frame: Frame) -> Value:
-        if not self._needs_no_helper(node):
+        if not needs_no_helper(node, self._evaluator):
             raise NoContractionError
         return self._evaluator.evaluate(node, frame)
 
     def _condition(self, node: ast.Node, scope: Scope) -> Plan:
         """1 where it holds, and 0 where it does not."""
-        if not self._has_variables(node):
+        if not has_variables(node, self._evaluator):
             axes, holds = truth_table(node, scope, self._evaluator)
             return plus([Contraction.of_table(Tensor.of_integers(axes, holds.astype(np.int64)))])
         match node:
@@ -194,7 +205,7 @@ class _Planner:
                     result = plus(*map(scaled, parts, weights))
                 return result
             case ast.Compare(_, (left, right), (sign,)):
-                if self._compares_a_choice(node):
+                if compares_a_choice(node, self._evaluator):
                     return self._forms(node, scope)
                 difference = plus(self.plan(left, scope), scaled(self.plan(right, scope), -1))
                 return indicator(difference, lambda value: TESTS[sign](value, 0), self._is_bit)
@@ -228,8 +239,6 @@ class _Planner:
         axes, plan = self._table(table.name)
         picks = dict(zip(axes, self._positions(table, axes, arguments)))
         entries = [(part.with_new_sums() if part.summed else part).picked(picks) for part in plan]
-        if chosen is ONE:
-            return entries
         return self._times(chosen, entries)
 
     def _positions(
@@ -238,61 +247,27 @@ class _Planner:
         """On each axis of a table, the positions that the subscripts ask for."""
         index = table.index
         if len(arguments) == len(index.axes) and not index.listed and table.missing is None:
-            found = [axis.find(as_members(value)) for axis, (_, value) in zip(index.axes, arguments)]
+            found = [
+                axis.find(as_members(value)) for axis, (_, value) in zip(index.axes, arguments)
+            ]
             if min(each.min() for each in found) >= 0:
                 return [Tensor.of_integers(own, at) for (own, _), at in zip(arguments, found)]
         grid = tuple(dict.fromkeys(axis for own, _ in arguments for axis in own))
         columns = [
-            value if own == grid else value.take(Tensor.of_integers(own, np.arange(len(value))).over(grid).integers)
+            value
+            if own == grid
+            else value.take(Tensor.of_integers(own, np.arange(len(value))).over(grid).integers)
             for own, value in arguments
         ]
-        places = Table(table.name, index, Numbers(np.arange(len(index))), table.axis_names, table.missing)
+        places = Table(
+            table.name, index, Numbers(np.arange(len(index))), table.axis_names, table.missing
+        )
         entries = places.subscripted(columns, Frame(len(columns[0])), self._evaluator.algebra)
         cells = as_numbers(entries).integers
         positions = np.unravel_index(cells, shape_of(axes)) if len(axes) > 1 else [cells]
         return [Tensor.of_integers(grid, each) for each in positions]
 
-    def _has_variables(self, node: ast.Node) -> bool:
-        tables = self._evaluator.tables
-        return any(
-            isinstance(tables[name], PlannedTable) or not isinstance(tables[name].values, _DATA)
-            for name in node.names
-            if name in tables
-        ) or any(
-            node.span.start <= use.span.start < node.span.end
-            for use in self._evaluator.spec.bare_sets
-        )
 
-    def _needs_no_helper(self, node: ast.Node) -> bool:
-        if not self._has_variables(node):
-            return True
-        match node:
-            case ast.Name(_, name):
-                table = self._evaluator.tables.get(name)
-                return isinstance(table, PlannedTable) or (
-                    table is not None and isinstance(table.values, Polynomials | Bit | Cases)
-                )
-            case ast.Call(_, ast.Name(_, "sum", None), parts) | ast.Listing(_, parts):
-                return all(map(self._needs_no_helper, parts))
-            case ast.Generator(_, element):
-                return self._needs_no_helper(element)
-            case ast.Compare() if not self._compares_a_choice(node):
-                return False
-            case ast.Subscript() | ast.Prefix(_, "-" | "+") | ast.Compare():
-                return all(map(self._needs_no_helper, node.children()))
-        return is_arithmetic(node) and all(map(self._needs_no_helper, node.children()))
-
-    def _compares_a_choice(self, node: ast.Compare) -> bool:
-        """Whether it sets one entry of a `one of` against data."""
-        sides = [each for each in node.operands if self._has_variables(each)]
-        name = sides[0].target if isinstance(sides[0], ast.Subscript) else sides[0]
-        if len(sides) > 1 or len(node.operands) > 2 or not isinstance(name, ast.Name):
-            return False
-        table = self._evaluator.tables.get(name.name)
-        return table is not None and not isinstance(table, PlannedTable) and isinstance(table.values, Cases)
-
-
-_DATA = (Numbers, Members, Truth, Sets)
 # The weights of 1, p, q and p q.
 _CONNECTIVES = {
     "and": (0, 0, 0, 1),
@@ -320,32 +295,3 @@ def _by_option(axes: Axes, cases: Cases) -> tuple[Axes, Value, Contraction]:
     variables = Tensor.of_integers((*axes, options), cases.factors[0])
     values = Members(members.universe, positions.values.integers)
     return positions.axes, values, Contraction(variables=(variables,), summed=(options,))
-
-
-def _sum_in(node: ast.Node) -> ast.Generator | None:
-    match node:
-        case ast.Call(_, ast.Name(_, "sum", None), (ast.Generator() as generator,)):
-            return generator
-    return None
-
-
-def _holds_a_sum(node: ast.Node) -> bool:
-    return _sum_in(node) is not None or (is_arithmetic(node) and any(map(_holds_a_sum, node.children())))
-
-
-def _unnested(outer: ast.Generator) -> ast.Generator:
-    """`sum(a * sum(b for j in J(i)) for i in I)` as one sum, so that i and j can share an axis."""
-    element = outer.element
-    is_product = isinstance(element, ast.Operation) and set(element.operators) == {"*"}
-    factors = list(element.operands) if isinstance(element, ast.Operation) and is_product else [element]
-    sums = [(place, inner) for place, each in enumerate(factors) if (inner := _sum_in(each))]
-    if len(sums) != 1:
-        return outer
-    place, inner = sums[0]
-    bound = {name.name for each in inner.bindings for name in ast.pattern_names(each.pattern)}
-    if any(bound & each.names for each in (*factors[:place], *factors[place + 1 :])):
-        return outer
-    factors[place] = inner.element
-    if len(factors) > 1:
-        factors = [ast.Operation(element.span, tuple(factors), ("*",) * (len(factors) - 1))]
-    return _unnested(ast.Generator(outer.span, factors[0], outer.bindings + inner.bindings))

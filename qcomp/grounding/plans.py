@@ -28,7 +28,7 @@ _MOST_PARTS, _MOST_TABLES, _MOST_AXES = 64, 16, 16
 
 
 class PlannedTable(Table):
-    """A `let` as a plan over `axes`. Its values are worked out only if something else reads them."""
+    """A `let` as a plan over `axes`. Its values are worked out only if they are read."""
 
     def __init__(
         self,
@@ -43,7 +43,7 @@ class PlannedTable(Table):
         self.axes, self.plan, self._work_out = axes, plan, work_out
 
     @cached_property
-    def values(self) -> Value:  # type: ignore[override]
+    def values(self) -> Value:
         return self._work_out()
 
 
@@ -51,7 +51,11 @@ def plus(*plans: Plan) -> Plan:
     """Parts with the very same tensors and axes are added into one."""
     like: dict[object, Contraction] = {}
     for part in (each for plan in plans for each in plan):
-        key = (tuple(sorted(map(id, part.tables))), tuple(sorted(map(id, part.variables))), part.summed)
+        key = (
+            tuple(sorted(map(id, part.tables))),
+            tuple(sorted(map(id, part.variables))),
+            part.summed,
+        )
         like[key] = replace(like[key], scale=like[key].scale + part.scale) if key in like else part
     if len(like) > _MOST_PARTS:
         raise NoContractionError
@@ -81,7 +85,7 @@ def times(left: Plan, right: Plan, is_bit: Array) -> Plan:
 
 
 def indicator(plan: Plan, holds: Callable[[Fraction], bool], is_bit: Array) -> Plan:
-    """1 where the plan's value passes a test. It must depend on two bits at most, and on no table."""
+    """1 where the plan's value passes a test. It may depend on two bits, and on no table."""
     bits = list(dict.fromkeys(each for part in plan for each in part.variables))
     if len(bits) > 2 or any(part.tables or part.summed for part in plan):
         raise NoContractionError
@@ -112,7 +116,9 @@ def of_forms(axes: Axes, forms: Polynomials) -> Plan:
         names = Tensor.of_integers(axes + terms, variables).squeezed()
     elif counts.max() == 1:
         terms, coefficients = (), coefficients.sum_by(forms.starts)
-        names = Tensor.of_integers(axes, variables[np.minimum(forms.starts[:-1], len(variables) - 1)])
+        names = Tensor.of_integers(
+            axes, variables[np.minimum(forms.starts[:-1], len(variables) - 1)]
+        )
     else:
         firsts, places = distinct(variables)
         if len(variables) <= SPARSE**2 * len(forms) * len(firsts):

@@ -12,10 +12,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, distinct
+from qcomp.columns.arrays import Array
 from qcomp.columns.members import Members
 from qcomp.columns.tensors.contraction import SPARSE
-from qcomp.columns.tensors.tensor import Axes, Axis, Tensor, checked_cells, fusing, positions_on
+from qcomp.columns.tensors.tensor import Axes, Axis, Tensor, checked_cells, fusing
 from qcomp.grounding.bindings import expand, unpack
 from qcomp.grounding.comparing import TESTS
 from qcomp.grounding.frame import Frame
@@ -63,6 +63,24 @@ class Scope:
         return self.bound(fused, moved)
 
 
+def with_early_joins(bindings: Sequence[ast.Binding]) -> list[ast.Binding]:
+    """Each filter that may be a join, moved up to the clause that binds the last of its indices."""
+    bound = [{name.name for name in ast.pattern_names(each.pattern)} for each in bindings]
+    filters: list[list[ast.Node]] = [[] for _ in bindings]
+    for place, binding in enumerate(bindings):
+        for test in (part for each in binding.filters for part in conjuncts(each)):
+            needed = [at for at in range(place + 1) if bound[at] & test.names]
+            filters[needed[-1] if needed and _is_join(test) else place].append(test)
+    return [replace(binding, filters=tuple(own)) for binding, own in zip(bindings, filters)]
+
+
+def _is_join(test: ast.Node) -> bool:
+    """Whether `expand` may find the combinations that pass without trying them all."""
+    return (isinstance(test, ast.Membership) and not test.negated) or (
+        isinstance(test, ast.Compare) and test.operators == ("==",)
+    )
+
+
 def truth_table(node: ast.Node, scope: Scope, evaluator: Evaluates) -> tuple[Axes, Array]:
     """Whether a condition on data holds, at each cell of its own axes."""
     axes = scope.axes(node.names)
@@ -92,25 +110,24 @@ class Summation:
     masks: tuple[Tensor, ...] = ()
 
     def bind(self, binding: ast.Binding) -> None:
-        tests = [part for each in binding.filters for part in conjuncts(each)]
+        tests = binding.filters
         own = {name.name for name in ast.pattern_names(binding.pattern)}
         outer = binding.names - own | binding.source.names
-        is_join = any(self._is_join(each) for each in tests)
-        if self.scope.axes(outer) and self.masks_allowed and not is_join and self._bind_freely(binding):
+        is_join = any(_is_join(each) and self.scope.axes(each.names) for each in tests)
+        if (
+            self.scope.axes(outer)
+            and self.masks_allowed
+            and not is_join
+            and self._bind_freely(binding)
+        ):
             for test in tests:
                 self._restrict(*truth_table(test, self.scope, self.evaluator))
             return
         parents, frame = self.scope.frame(outer)
         inner = expand([binding], frame, self.evaluator)
         axis = self._fuse(parents, inner.origin)
-        self.scope = self.scope.bound(axis, ((name, inner.frame.indices[name]) for name in sorted(own)))
-
-    def _is_join(self, test: ast.Node) -> bool:
-        """Whether `expand` may find the combinations that pass without trying them all."""
-        if not any(axis in self.axes for axis in self.scope.axes(test.names)):
-            return False
-        return (isinstance(test, ast.Membership) and not test.negated) or (
-            isinstance(test, ast.Compare) and test.operators == ("==",)
+        self.scope = self.scope.bound(
+            axis, ((name, inner.frame.indices[name]) for name in sorted(own))
         )
 
     def _bind_freely(self, binding: ast.Binding) -> bool:

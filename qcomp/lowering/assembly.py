@@ -53,9 +53,8 @@ def plan_assembly(energy: Energy, position: Array | None, exact: bool) -> Assemb
     widths = (forms.counts + slack.counts).astype(float)
     products = float((widths * (widths - 1) / 2).sum())
     triangle = size * (size - 1) / 2
-    couplers = min(
-        products + sum(len(each.coefficients) for each in terms if each.degree > 1), triangle
-    )
+    pairs = [each.by_degree.pairs for each in terms if len(each.by_degree.pairs)]
+    couplers = min(products + sum(map(len, pairs)), triangle)
     advice = "compile at -O1, or with `--encoding sparse`: both split wide constraints into trees"
     check_limit("couplers", couplers, "the matrix would have about {} couplers", advice=advice)
 
@@ -78,7 +77,7 @@ def plan_assembly(energy: Energy, position: Array | None, exact: bool) -> Assemb
                 diagonal,
             )
         ]
-    if pairs := [each for each in terms if each.degree > 1]:
+    if pairs:
         parts.append(Couplings(pairs, size))
     return Assembly(parts, offset, size, int(couplers))
 
@@ -103,7 +102,7 @@ def _diagonal_and_offset(
         diagonal += np.bincount(part.factors[0], values, size)
     for each in terms:
         offset += float(each.constant.sum_by(np.array([0, len(each)])).floats()[0])
-        linear = each.keep_terms(each.factors[0] == PAD) if each.degree > 1 else each
+        linear = each.by_degree.linear
         diagonal += np.bincount(linear.factors[-1], linear.coefficients.floats(), size)
     return diagonal, offset
 

@@ -18,7 +18,8 @@ from qcomp.columns.arrays import (
     sorted_keys,
     starts_of,
 )
-from qcomp.columns.polynomials import PAD, Polynomials
+from qcomp.columns.pairs import Pairs
+from qcomp.columns.polynomials import Polynomials
 
 
 class Part(Protocol):
@@ -159,20 +160,17 @@ class DenseSquares:
 class Couplings:
     """The plain quadratic terms. A single merged polynomial is in matrix order as it stands."""
 
-    def __init__(self, terms: Sequence[Polynomials], size: int) -> None:
+    def __init__(self, terms: Sequence[Pairs], size: int) -> None:
         self._size = size
-        if len(terms) == 1 and len(terms[0]) == 1 and _is_in_order(terms[0]):
-            (rows, self._columns), runs = terms[0].factors, terms[0].runs
-            self._coefficients = terms[0].coefficients
-            self._starts = runs[np.searchsorted(rows[runs[:-1]], np.arange(size + 1))]
+        if len(terms) == 1 and (terms[0].is_sorted or _is_in_order(terms[0])):
+            (pairs,) = terms
+            self._columns, self._coefficients = pairs.columns, pairs.coefficients
+            self._starts = pairs.starts[np.searchsorted(pairs.heads, np.arange(size + 1))]
             self._matrix = None
         else:
-            pairs = [each.keep_terms(each.factors[0] != PAD) for each in terms]
-            left, right = (
-                np.concatenate([each.factors[side] for each in pairs], dtype=np.int32)
-                for side in (0, 1)
-            )
-            values = join([each.coefficients.floats() for each in pairs], float)
+            left = np.concatenate([each.rows for each in terms], dtype=np.int32)
+            right = np.concatenate([each.columns for each in terms], dtype=np.int32)
+            values = join([each.coefficients.floats() for each in terms], float)
             self._matrix = sparse.csr_array(
                 (values, (np.minimum(left, right), np.maximum(left, right))), shape=(size, size)
             )
@@ -190,9 +188,9 @@ class Couplings:
         )
 
 
-def _is_in_order(terms: Polynomials) -> bool:
-    (rows, columns), firsts = terms.factors, terms.runs[:-1]
-    rises = np.empty(len(rows), bool)
+def _is_in_order(pairs: Pairs) -> bool:
+    columns, firsts = pairs.columns, pairs.starts[:-1]
+    rises = np.empty(len(columns), bool)
     np.greater(columns[1:], columns[:-1], out=rises[1:])
-    rises[firsts] = columns[firsts] > rows[firsts]
-    return is_increasing(rows[firsts]) and bool(rises.all())
+    rises[firsts] = columns[firsts] > pairs.heads
+    return is_increasing(pairs.heads) and bool(rises.all())

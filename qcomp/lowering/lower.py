@@ -47,6 +47,7 @@ class Lowered:
     penalties: Mapping[str, Penalty]
     # Each of these is a reason why the ground states are not proved.
     doubts: tuple[str, ...]
+    tolerance: float | None
 
 
 def lower(flat: FlatProgram, declared: Sequence[Family], options: Options) -> Lowered:
@@ -55,9 +56,11 @@ def lower(flat: FlatProgram, declared: Sequence[Family], options: Options) -> Lo
     assembly = plan_assembly(draft.energy, layout.position, precision.squares_are_exact)
     del draft  # its memory can serve the matrix
     matrix = assembly.matrix()
-    doubt = precision.doubt(flat.objective, weigher.thinnest_margin, matrix.data)
+    doubt, tolerance = precision.verdict(
+        flat.objective, weigher.thinnest_margin, matrix.data, not weigher.warnings
+    )
     doubts = (*weigher.warnings, *filter(None, [doubt]))
-    return Lowered(matrix, assembly.offset, layout, weigher.penalties, doubts)
+    return Lowered(matrix, assembly.offset, layout, weigher.penalties, doubts, tolerance)
 
 
 def draft_energy(flat: FlatProgram, declared: Sequence[Family], options: Options) -> Draft:

@@ -1,6 +1,13 @@
-"""Whether 64-bit floats hold the energy finely enough to tell the objective's values apart."""
+"""Takes the energy, and yields how finely 64-bit floats hold it.
+
+Either they tell all the objective's values apart, or a ground state is feasible and within a
+stated tolerance of the optimum, or the rounding could outweigh a penalty and nothing is proved.
+"""
 
 from __future__ import annotations
+
+from decimal import ROUND_CEILING, Context
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +19,14 @@ from qcomp.lowering.energy import Energy, Squares
 
 _SMALLEST = 1e-307
 _MOST_TERMS_TRIED = 14
+_SAMPLE = 2**14
+
+
+class Verdict(NamedTuple):
+    # Why the matrix cannot be called exact, if it cannot.
+    doubt: str | None = None
+    # If rounding matters, and this much is proved: how far above the optimum a ground state can be.
+    tolerance: float | None = None
 
 
 class Precision:
@@ -31,25 +46,53 @@ class Precision:
         self.squares_are_exact = _is_exact(weights, self.magnitude)
         parts = (part for each in energy.polynomials for part in (each.coefficients, each.constant))
         self._all_exact = self.squares_are_exact and all(
-            part.denominator.bit_count() == 1
+            not part.is_estimated
+            and part.denominator.bit_count() == 1
             and self.magnitude * min(part.denominator, 2**1000) <= 2**53
             for part in parts
         )
+        self._estimated = sum(each.coefficients.total_error() for each in energy.polynomials)
+        # No state's energy is further than this from its exact value, the offset apart.
+        self._error = 0.0 if self._all_exact else self._rounding_error(energy)
 
-    def doubt(self, objective: Polynomials, margin: float, entries: Array) -> str | None:
-        """Why the matrix cannot be called exact, if it cannot."""
+    def _rounding_error(self, energy: Energy) -> float:
+        """An entry that is made in k operations is off by at most k roundings of its terms."""
+        crowds = [each.factors[-1] for each in energy.polynomials[1:]]  # the objective is merged
+        if not self.squares_are_exact:
+            crowds += [
+                part.factors[0] for each in energy.squares for part in (each.forms, each.slack)
+            ]
+        operations = 8 + int(np.bincount(join(crowds)).max(initial=0))
+        return max(operations * self.magnitude * 2**-53 + self._estimated, _SMALLEST)
+
+    def verdict(
+        self, objective: Polynomials, margin: float, entries: Array, is_weighed: bool
+    ) -> Verdict:
+        """`margin` is the least by which a weight exceeds its bound; `is_weighed`, that all do.
+
+        A state that breaks a row then lies `margin` above the optimum, and rounding moves two
+        states together by twice the error. The bounds rest on the same estimates, hence the room.
+        """
         if self._all_exact:
-            return None
-        coefficients = objective.coefficients
-        step = margin
-        if len(coefficients):
+            return Verdict()
+        coefficients, step = objective.coefficients, margin
+        if coefficients.is_estimated:
+            step = 0.0
+        elif len(coefficients):
             step = min(step, float(coefficients.gcd_by(np.array([0, len(coefficients)])).item(0)))
-        is_fine = max(self.magnitude * 2**-50, _SMALLEST) <= step
-        if is_fine or self._holds_floats(coefficients, margin, entries):
-            return None
-        return (
+        if max(self.magnitude * 2**-50, _SMALLEST) <= step:
+            return Verdict()
+        tolerance = (
+            _rounded_up(2 * self._error) if is_weighed and 8 * self._error < margin else None
+        )
+        if self._holds_floats(coefficients, margin, entries):
+            return Verdict(None, tolerance)
+        if tolerance is not None:
+            return Verdict(f"64-bit floats round this matrix: {promise(tolerance)}", tolerance)
+        finest = margin if coefficients.is_estimated else step
+        return Verdict(
             "64-bit floats cannot hold this matrix finely enough: its terms add up to "
-            f"{self.magnitude:.3g}, while energies may differ by as little as {step:.3g}; "
+            f"{self.magnitude:.3g}, while energies may differ by as little as {finest:.3g}; "
             "round the coefficients to fewer digits, or try the `sparse` encoding or a higher level"
         )
 
@@ -57,18 +100,42 @@ class Precision:
         """Coefficients that fill a float have no common step, and their sums are only known to a
         float's precision. Then the matrix must keep nine digits of them, and each must stand out
         from the noise and from its neighbours; so must their sums, if there are few."""
-        if coefficients.peak < 2**43 or coefficients.denominator == 1:
+        noise = max(self.magnitude * 2**-50, self._estimated, _SMALLEST)
+        if not coefficients.is_estimated and (
+            coefficients.peak < 2**43 or coefficients.denominator == 1
+        ):
             return False
-        sizes = np.unique(np.abs(coefficients.floats()))
-        if len(sizes) < len(abs(coefficients).distinct()[0]):
+        grain = max(entries.max(initial=0), -entries.min(initial=0)) * 2**-52
+        # What fails in a sample fails in the whole, which then need not be sorted.
+        for stride in dict.fromkeys([1 + len(coefficients) // _SAMPLE, 1]):
+            sizes = np.unique(np.abs(coefficients.part(slice(None, None, stride)).floats()))
+            gaps = np.diff(sizes)
+            if coefficients.is_estimated:  # equal numbers may differ in their estimates
+                gaps = gaps[gaps > sizes[1:] * 2**-50]
+            if noise > min(sizes[0], margin) or grain > gaps.min(initial=np.inf):
+                return False
+        if coefficients.is_estimated:
+            return bool(
+                grain <= sizes.mean() * 1e-9
+                and (sizes != np.rint(sizes)).any()
+                and len(coefficients) > _MOST_TERMS_TRIED
+            )
+        if len(sizes) < len(abs(coefficients).distinct()[0]) or grain > sizes.mean() * 1e-9:
             return False
-        gap = min(np.diff(sizes).min(initial=np.inf), sizes.mean() * 1e-9)
-        if len(coefficients) <= _MOST_TERMS_TRIED:
-            gap = min(gap, _least_gap_of_sums(coefficients.floats()))
-        noise = max(self.magnitude * 2**-50, _SMALLEST)
         return bool(
-            noise <= min(sizes[0], margin) and np.abs(entries).max(initial=0) * 2**-52 <= gap
+            len(coefficients) > _MOST_TERMS_TRIED
+            or grain <= _least_gap_of_sums(coefficients.floats())
         )
+
+
+def promise(tolerance: float) -> str:
+    text = f"{tolerance:g}".replace("e-0", "e-")
+    return f"a ground state is feasible, and within {text} of the optimum"
+
+
+def _rounded_up(value: float) -> float:
+    """To one digit."""
+    return float(Context(prec=1, rounding=ROUND_CEILING).create_decimal_from_float(value))
 
 
 def _least_gap_of_sums(values: Array) -> float:
@@ -88,10 +155,8 @@ def _reach(squares: Squares) -> Array:
 
 
 def _size(numbers: Numbers) -> float:
-    if numbers.denominator == 1 and numbers.sums_fit(len(numbers)) and 0 in numbers.extremes:
-        return float(abs(numbers.integers.sum()))
-    values = numbers.floats()
-    return float(np.abs(values, out=values).sum())
+    parts = (numbers.part(slice(at, at + 2**16)).floats() for at in range(0, len(numbers), 2**16))
+    return float(sum(np.abs(part, out=part).sum() for part in parts))
 
 
 def _is_exact(weights: Array, magnitude: float) -> bool:

@@ -40,6 +40,8 @@ class Compiled:
     options: Options
     # What lowering started from, so that it can be run again with other weights.
     presolved: FlatProgram
+    # Where floats round the matrix: how far above the optimum a ground state is proved to be.
+    tolerance: float | None = None
 
     def judge(self, reads: Array) -> Judgement:
         """`reads` has one row of bits per read."""

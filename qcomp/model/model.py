@@ -17,6 +17,7 @@ from qcomp.errors import Code, DataError, QcompWarning, SpecError, plural
 from qcomp.limits import lifted, limited
 from qcomp.lowering.lower import lower
 from qcomp.lowering.options import Options
+from qcomp.lowering.precision import promise
 from qcomp.lowering.weights.choice import Penalty
 from qcomp.model.compiled import Compiled
 from qcomp.model.matrices import bqm_of, couplers_of, ising_fields_of
@@ -212,13 +213,19 @@ def model_of(program: Program, presolved: FlatProgram, options: Options) -> Mode
         name=program.name,
         warnings=program.warnings + lowered.doubts,
         _penalties=lowered.penalties,
-        _compiled=Compiled(program, lowered.layout, options, presolved),
+        _compiled=Compiled(program, lowered.layout, options, presolved, lowered.tolerance),
     )
 
 
 def compiled_of(model: Model) -> Compiled:
     """The record that the stages after compiling work from."""
     return model._record
+
+
+def _exactness(model: Model) -> str:
+    if (tolerance := model._record.tolerance) is not None:
+        return f"{'yes, as far as floats go' if model.exact else 'no'}: {promise(tolerance)}"
+    return "yes: every ground state is a feasible optimum" if model.exact else "not proved"
 
 
 def model_facts(model: Model) -> list[tuple[str, str]]:
@@ -230,7 +237,7 @@ def model_facts(model: Model) -> list[tuple[str, str]]:
         ("offset", f"{model.offset:.15g}"),
         *(("weight", line) for line in weight_summaries(model.penalties)),
         *([("presolve", presolve_summary(compiled))] if compiled.options.level else []),
-        ("exact", "yes: every ground state is a feasible optimum" if model.exact else "not proved"),
+        ("exact", _exactness(model)),
     ]
 
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from collections.abc import Callable, Iterable
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from qcomp.columns.arrays import Array
+from qcomp.columns.estimates import may_cancel
 from qcomp.columns.numbers import Numbers
 from qcomp.program.definitions import pressed_factors
 from qcomp.program.flat import FlatProgram
@@ -52,19 +54,29 @@ class StepCosts:
     def _towards(self, sign: int) -> Numbers:
         """A linear term changes by its coefficient. A product that the step can raise grows, for
         each time that the variable is a factor, by at most its value at the others' peaks."""
-        objective, variables = self._flat.objective, self._flat.variables
-        size = len(variables) + 1
-        coefficients = objective.coefficients if sign > 0 else -objective.coefficients
-        is_linear = objective.term_degrees == 1
-        linear = np.flatnonzero(is_linear)
-        costs = coefficients.take(linear).sum_into(objective.factors[-1, linear], size)
-        harmful = np.flatnonzero(~is_linear & coefficients.positive())
-        factors, coefficients = objective.factors.take(harmful, axis=1), coefficients.take(harmful)
-        for place, stepped in enumerate(factors if len(harmful) else ()):
-            growth = coefficients
-            for others in () if variables.all_bits else np.delete(factors, place, axis=0):
-                growth *= Numbers(variables.padded_span[others])
-            costs += growth.sum_into(stepped, size)
+        linear, pairs, longer = self._flat.objective.by_degree
+        variables, size = self._flat.variables, len(self._flat.variables) + 1
+
+        def signed(values: Numbers) -> Numbers:
+            return values if sign > 0 else -values
+
+        def at_peaks(values: Numbers, factors: Callable[[], Iterable[Array]]) -> Numbers:
+            for each in () if variables.all_bits else factors():
+                values *= Numbers(variables.padded_span[each])
+            return values
+
+        costs = signed(linear.coefficients).sum_into(linear.factors[0], size)
+        if pairs.coefficients.has_positives if sign > 0 else pairs.coefficients.has_negatives:
+            rises = signed(pairs.coefficients)
+            rises = rises.positive_part() if may_cancel([pairs.coefficients]) else rises
+            by_head = at_peaks(rises, lambda: [pairs.columns]).sum_by(pairs.starts)
+            costs += by_head.sum_into(pairs.heads, size)
+            costs += at_peaks(rises, lambda: [pairs.rows]).sum_into(pairs.columns, size)
+        for place, stepped in enumerate(longer.factors if len(longer.coefficients) else ()):
+            others = partial(np.delete, longer.factors, place, axis=0)
+            costs += at_peaks(signed(longer.coefficients).positive_part(), others).sum_into(
+                stepped, size
+            )
         return costs.part(slice(-1))
 
 

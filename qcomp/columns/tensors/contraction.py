@@ -48,7 +48,9 @@ class Contraction:
         values = table.values
         if not (values.is_estimated or values.approximate):
             multiples = values.as_multiples()[1]
-            if values.is_constant or (multiples[-1] == multiples[0] and (multiples == multiples[0]).all()):
+            if values.is_constant or (
+                multiples[-1] == multiples[0] and (multiples == multiples[0]).all()
+            ):
                 return Contraction(values.item(0))
         return Contraction(tables=(table,))
 
@@ -95,7 +97,9 @@ class Contraction:
         kept = axes_of(result.variables)
         pending = [axis for axis in result.summed if axis not in kept]
         while pending:
-            axis = min(pending, key=lambda a: cells_of(axes_of(t for t in tables if a in t.axes)) / a.size)
+            axis = min(
+                pending, key=lambda a: cells_of(axes_of(t for t in tables if a in t.axes)) / a.size
+            )
             holders = [each for each in tables if axis in each.axes]
             tables = [each for each in tables if axis not in each.axes]
             elsewhere = axes_of(tables)

@@ -21,7 +21,7 @@ from qcomp.columns.estimates import Error, Estimates
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.pairs import Pairs, Terms
 from qcomp.columns.tensors.contraction import Contraction
-from qcomp.columns.tensors.tensor import Axes, Tensor, cells_of, multiplied, shape_of
+from qcomp.columns.tensors.tensor import Axes, Axis, Tensor, cells_of, multiplied, shape_of
 from qcomp.limits import check_limit
 
 _FEWEST_CELLS = 1024
@@ -67,7 +67,7 @@ class Block:
             row[own] = np.arange(len(own))
         tables = sorted(part.factors(), key=lambda each: len(each.values))
         while len(tables) > 1 and not tables[0].axes and len(tables[1].values) < cells / 16:
-            tables = [multiplied(*tables[:2]), *tables[2:]]
+            tables = [multiplied(tables[0], tables[1]), *tables[2:]]
         left, right = (Side(each.axes, row) for each, row in zip(sides, found))
         return Block(both[firsts], left, right, tuple(tables))
 
@@ -76,8 +76,11 @@ class Block:
 
     def entries(self, rows: Array, columns: Array, exact: bool = False) -> Numbers:
         """The coefficients of some pairs, given by their places among `variables`."""
-        coordinates = {}
-        for side, cells in ((self.left, self.left.cells[rows]), (self.right, self.right.cells[columns])):
+        coordinates: dict[Axis, Array] = {}
+        for side, cells in (
+            (self.left, self.left.cells[rows]),
+            (self.right, self.right.cells[columns]),
+        ):
             found = np.unravel_index(np.maximum(cells, 0), shape_of(side.axes))
             coordinates |= dict(zip(side.axes, found))
         factors = []
@@ -103,12 +106,13 @@ class Block:
         factors = []
         for table, array in zip(self.tables, arrays):
             view = table.view(array, left.axes + right.axes)
-            across = slice(skipped if right.axes[0] in table.axes else 0, None)
+            if right.axes[0] in table.axes:
+                view = view[(slice(None),) * len(left.axes) + (slice(skipped, None),)]
             if left.is_in_order and len(left.axes) == 1 and left.axes[0] in table.axes:
-                factors.append(view[first:last, across])
+                factors.append(view[first:last])
             else:
                 at = [c if a in table.axes else c[:1] * 0 for a, c in zip(left.axes, coordinates)]
-                factors.append(view[(*at, across)])
+                factors.append(view[tuple(at)])
         shape = (len(rows), right.axes[0].size - skipped, *shape_of(right.axes[1:]))
         strip = np.broadcast_to(reduce(mul, factors), shape).reshape(len(rows), -1)[:, rest:]
         if not right.is_in_order:
@@ -220,7 +224,9 @@ class _Floats:
     def error(self) -> Error:
         each_term = Error(*map(max, zip(*map(estimates.product_error, self.tables))))
         largest = max(math.prod(each.largest for each in own) for own in self.tables)
-        cancels = len(self.tables) > 1 or any(estimates.may_cancel([each]) for each in self.tables[0])
+        cancels = len(self.tables) > 1 or any(
+            estimates.may_cancel([each]) for each in self.tables[0]
+        )
         return estimates.sum_error(each_term, 2 * len(self.tables), largest, cancels)
 
     def settle(self, strip: Array, first: int, unwanted: Array) -> None:
@@ -237,7 +243,9 @@ class _Floats:
 
     def numbers(self, values: Array, starts: Array, columns: Array) -> Numbers:
         recipe = partial(_exact_pairs, self.blocks, starts, columns)
-        return estimates.combined(values, self.error, recipe, [each for own in self.tables for each in own])
+        return estimates.combined(
+            values, self.error, recipe, [each for own in self.tables for each in own]
+        )
 
 
 def _exact_entries(blocks: Sequence[Block], rows: Array, columns: Array) -> Numbers:

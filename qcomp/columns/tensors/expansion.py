@@ -10,14 +10,14 @@ from operator import add
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, counts_of, is_increasing, join, mask_of, ranges, run_starts
+from qcomp.columns.arrays import Array, counts_of, is_increasing, join, mask_of, ranges
 from qcomp.columns.merging import sorted_runs
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.pairs import ByDegree, Pairs, Terms
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.tensors.contraction import Contraction
 from qcomp.columns.tensors.dense import Block, dense_pairs
-from qcomp.columns.tensors.tensor import Axes, Tensor, axes_of, checked_cells, shape_of
+from qcomp.columns.tensors.tensor import Axes, Tensor, axes_of, checked_cells
 
 
 def expanded(
@@ -123,7 +123,9 @@ class _Total:
 
     def _merged(self) -> tuple[Array, Numbers]:
         """Distinct keys in order, and their coefficients, none of which is zero."""
-        keyed = self._keyed + [((each.rows << self._shift) | each.columns, each.coefficients) for each in self._sorted]
+        keyed = self._keyed + [
+            ((each.rows << self._shift) | each.columns, each.coefficients) for each in self._sorted
+        ]
         self._keyed, self._sorted = [], []
         keys = join([keys for keys, _ in keyed])
         coefficients = Numbers.concat([each for _, each in keyed] or [Numbers.zeros(0)])

@@ -52,7 +52,9 @@ def _exact_product(left: Numbers, right: Numbers, shape: Shape) -> Numbers:
         sums = np.zeros(shape[0] * shape[1] * shape[3], np.int64 if bound < 2**62 else object)
         for place in reversed(range(len(lefts) + len(rights) - 1)):
             sums <<= bits
-            pairs = [(a, rights[place - k]) for k, a in enumerate(lefts) if 0 <= place - k < len(rights)]
+            pairs = [
+                (a, rights[place - k]) for k, a in enumerate(lefts) if 0 <= place - k < len(rights)
+            ]
             sums += sum(_in_floats(*pair, shape).astype(np.int64) for pair in pairs)
     result = Numbers.of_multiples(left_unit * right_unit, sums)
     return result.as_approximate() if left.approximate or right.approximate else result

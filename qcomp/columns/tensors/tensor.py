@@ -125,7 +125,9 @@ def multiplied(left: Tensor, right: Tensor, summed: Collection[Axis] = ()) -> Te
         axes = axes_of(sorted([left, right], key=lambda each: -len(each.axes)))
         columns = [left.values, right.values]
         first, second = for_products(columns, 1, cells_of(axes)) or columns
-        return Tensor(axes, Tensor(left.axes, first).over(axes) * Tensor(right.axes, second).over(axes))
+        return Tensor(
+            axes, Tensor(left.axes, first).over(axes) * Tensor(right.axes, second).over(axes)
+        )
     batch = tuple(axis for axis in shared if axis not in summed)
     rows, across = (tuple(a for a in each.axes if a not in shared) for each in (left, right))
     checked_cells(axes := batch + rows + across)
@@ -146,13 +148,19 @@ def _only_renames(axis: Axis, subscript: Tensor) -> bool:
     return shape_of(subscript.axes) == (axis.size,) and is_increasing(subscript.values.integers)
 
 
-def _viewed(shape: Sequence[int], order: Sequence[int], padded: Sequence[int], cells: Array) -> Array:
+def _viewed(
+    shape: Sequence[int], order: Sequence[int], padded: Sequence[int], cells: Array
+) -> Array:
     turned = cells.reshape(shape).transpose(order)
     return turned.reshape(padded)
 
 
 def _spread(
-    shape: Sequence[int], order: Sequence[int], padded: Sequence[int], full: Sequence[int], cells: Array
+    shape: Sequence[int],
+    order: Sequence[int],
+    padded: Sequence[int],
+    full: Sequence[int],
+    cells: Array,
 ) -> Array:
     return np.broadcast_to(_viewed(shape, order, padded, cells), full).ravel()
 

@@ -47,11 +47,11 @@ class Unexpanded(Polynomials):
         return expanded(self.contractions, self.terms, self._is_bit, self._first_partner)
 
     @property
-    def by_degree(self) -> ByDegree:  # type: ignore[override]
+    def by_degree(self) -> ByDegree:
         return self._expanded[1]
 
     @property
-    def constant(self) -> Numbers:  # type: ignore[override]
+    def constant(self) -> Numbers:
         return self._expanded[0]
 
     @property
@@ -60,20 +60,22 @@ class Unexpanded(Polynomials):
         return len(longer.factors) if len(longer.coefficients) else 2 if len(pairs) else 1
 
     @cached_property
-    def starts(self) -> Array:  # type: ignore[override]
+    def starts(self) -> Array:
         return np.array([0, sum(len(each.coefficients) for each in self.by_degree)])
 
     @cached_property
-    def coefficients(self) -> Numbers:  # type: ignore[override]
+    def coefficients(self) -> Numbers:
         return Numbers.concat([each.coefficients for each in self.by_degree])
 
     @cached_property
-    def factors(self) -> Array:  # type: ignore[override]
+    def factors(self) -> Array:
         linear, pairs, longer = self.by_degree
         count = len(linear.coefficients)
         short = np.empty((2, count + len(pairs)), np.int64)
         short[0, :count], short[1, :count] = PAD, linear.factors[0]
-        short[0, count:] = np.repeat(pairs.heads.astype(pairs.columns.dtype), counts_of(pairs.starts))
+        short[0, count:] = np.repeat(
+            pairs.heads.astype(pairs.columns.dtype), counts_of(pairs.starts)
+        )
         short[1, count:] = pairs.columns
         return join_factors([short if len(pairs) else short[1:], longer.factors])
 

@@ -7,8 +7,10 @@ from collections import defaultdict
 import numpy as np
 
 from qcomp.certificates.records import AssignmentRepair, Grid
-from qcomp.columns.arrays import Array, distinct, reduce_segments, run_starts
-from qcomp.columns.polynomials import PAD, Polynomials
+from qcomp.columns.arrays import Array, counts_of, distinct, reduce_segments
+from qcomp.columns.numbers import Numbers
+from qcomp.columns.pairs import Pairs, Terms
+from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.weights.grids import Grids
 from qcomp.program.bounds import term_peaks
 from qcomp.program.flat import FlatProgram, Role
@@ -66,35 +68,40 @@ def _partitions(flat: FlatProgram, grids: Grids) -> list[Array]:
 def _setting_costs(flat: FlatProgram, is_line: Array) -> Array:
     """The most that setting a bit costs while none of these lines holds two: of the
     couplings between two lines, only the largest counts."""
-    objective, sums, size = flat.objective, flat.rows.sums, len(flat.variables)
-    exact, factors = term_peaks(objective, flat.variables), objective.factors
-    is_pair = np.zeros(len(exact), bool) if objective.degree == 1 else factors[-2] != PAD
-    costs = np.zeros(size) + np.bincount(factors[-1][~is_pair], exact.take(~is_pair).floats(), size)
-    if objective.degree > 2:
-        is_longer = factors[-3] != PAD
-        is_pair &= ~is_longer
-        for bits in factors[:, is_longer]:
-            costs += np.bincount(bits + 1, np.maximum(exact.take(is_longer).floats(), 0), size + 1)[
-                1:
-            ]
-    if not is_pair.any():
+    sums, variables, size = flat.rows.sums, flat.variables, len(flat.variables)
+    linear, pairs, longer = flat.objective.by_degree
+    costs = np.zeros(size) + np.bincount(linear.factors[0], _peaks(linear, variables), size)
+    for bits in longer.factors if len(longer.coefficients) else ():
+        costs += np.bincount(bits + 1, np.maximum(_peaks(longer, variables), 0), size + 1)[1:]
+    if not len(pairs):
         return costs
-    pairs = objective.keep_terms(is_pair)
     line = np.count_nonzero(is_line) + np.arange(size)
     terms = np.flatnonzero(is_line[sums.owners])
     line[sums.factors[-1][terms]] = (np.cumsum(is_line) - 1)[sums.owners[terms]]
     line = distinct(line)[1]
-    return np.asarray(costs + _largest_couplings(pairs, flat.variables, line)[line])
+    return np.asarray(costs + _largest_couplings(pairs, variables, line)[line])
 
 
-def _largest_couplings(pairs: Polynomials, variables: Variables, line: Array) -> Array:
+def _peaks(terms: Terms, variables: Variables) -> Array:
+    whole = Polynomials.of_terms(np.array([0, len(terms.coefficients)]), *terms)
+    return term_peaks(whole, variables).floats()
+
+
+def _largest_couplings(pairs: Pairs, variables: Variables, line: Array) -> Array:
     """For each line, the sum over all lines of the largest peak between the two, or zero."""
-    count = int(line.max()) + 1
-    bits, peaks = pairs.factors[-2:], term_peaks(pairs, variables)
-    # Merged terms come in long runs between two lines, which are cheap to reduce first.
-    runs = run_starts(bits[0], line.astype(np.min_scalar_type(count)).take(bits[1]))
-    ends = np.sort(line[bits[:, runs[:-1]]], axis=0)
-    first, cell = distinct(ends[0] * count + ends[1])
-    largest = np.zeros(len(first))
-    np.maximum.at(largest, cell, peaks.max_by(runs).floats())
-    return np.bincount(ends[:, first].ravel(), np.tile(largest, 2), count)
+    count, peaks = int(line.max()) + 1, pairs.coefficients
+    if not variables.all_bits:
+        peaks = peaks * Numbers(variables.span[pairs.rows]) * Numbers(variables.span[pairs.columns])
+    if count**2 > len(pairs):
+        ends = np.sort([line[pairs.rows], line[pairs.columns]], axis=0)
+        first, cell = distinct(ends[0] * count + ends[1])
+        largest = np.zeros(len(first))
+        np.maximum.at(largest, cell, peaks.floats())
+        return np.bincount(ends[:, first].ravel(), np.tile(largest, 2), count)
+    between = np.zeros(count * count)
+    for part in pairs.in_parts(peaks):
+        cells = np.repeat(line[part.heads] * count, counts_of(part.starts))
+        cells += line.take(part.columns)
+        np.maximum.at(between, cells, part.coefficients.floats())
+    square = between.reshape(count, count)
+    return np.asarray(np.maximum(square, square.T).sum(axis=1) + square.diagonal())

@@ -27,7 +27,10 @@ class Margins:
         sample = coefficients.take(np.arange(0, len(coefficients), 1 + len(coefficients) // 1024))
         sizes = np.sort(np.abs(sample.floats()))
         small = float(sizes[len(sizes) // 8]) if len(sizes) else 1.0
-        return Margins(level, bool(coefficients.is_whole().all()), small or 1.0)
+        is_whole = not coefficients.is_estimated and all(
+            each.denominator == 1 or each.is_whole().all() for each in (sample, coefficients)
+        )
+        return Margins(level, is_whole, small or 1.0)
 
     def for_rows(self, bounds: Array) -> Array:
         """At -O0, the paper's next whole number."""

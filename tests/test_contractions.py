@@ -1,0 +1,118 @@
+"""Objectives that are planned as contractions, against the interpreter and against plain terms."""
+
+import os
+import pickle
+import random
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import qcomp
+from benchmarks.everyday import WORKLOADS
+from qcomp.columns import estimates
+from qcomp.columns.tensors import dense
+from qcomp.columns.tensors.unexpanded import Unexpanded
+from qcomp.compiler import load_program
+from qcomp.grounding import planner
+from tests.support.quadratics import random_quadratic
+
+PROGRAMS = int(os.environ.get("QCOMP_PROGRAMS", "200"))
+pytestmark = pytest.mark.filterwarnings("ignore:64-bit floats round")
+
+
+def objective_of(text, data, planned, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(planner, "_FEWEST_ENTRIES", 0 if planned else 10**9)
+        patch.setattr(estimates, "FEWEST_ESTIMATED", 1 if planned else 10**9)
+        patch.setattr(dense, "_FEWEST_CELLS", 1)
+        patch.setattr(dense, "_CELLS_IN_A_STRIP", 20)
+        objective = load_program(text, data).objective
+        assert objective.degree >= 1  # expands it while these settings hold
+        return objective
+
+
+def assert_same(ours, plain):
+    assert ours.factors.tolist() == plain.factors.tolist()
+    exact = plain.coefficients.fractions()
+    assert ours.coefficients.fractions() == exact
+    assert ours.constant.item(0) == plain.constant.item(0)
+    if ours.coefficients.is_estimated:
+        relative, absolute = ours.coefficients.error
+        for estimate, value in zip(ours.coefficients.floats().tolist(), exact):
+            assert abs(Fraction(estimate) - value) <= relative * abs(estimate) + absolute
+            assert estimate * value > 0
+
+
+def test_random_quadratics_expand_to_the_terms_of_the_evaluator(monkeypatch):
+    planned = 0
+    for seed in range(PROGRAMS):
+        text, data = random_quadratic(random.Random(seed))
+        try:
+            plain = objective_of(text, data, False, monkeypatch)
+        except qcomp.QcompError as error:
+            with pytest.raises(type(error)) as caught:
+                objective_of(text, data, True, monkeypatch)
+            assert str(caught.value) == str(error)
+            continue
+        try:
+            ours = objective_of(text, data, True, monkeypatch)
+            assert_same(pickle.loads(pickle.dumps(ours)), plain)
+            point = _random_point(load_program(text, data).variables, seed)
+            assert ours.at(point).item(0) == plain.at(point).item(0)
+        except Exception as error:
+            error.add_note(f"seed {seed}\n{text}")
+            raise
+        planned += isinstance(ours, Unexpanded)
+    assert planned > PROGRAMS / 2
+
+
+def _random_point(variables, seed):
+    random = np.random.default_rng(seed)
+    point = random.integers(0, variables.span + 1) * (variables.choice < 0)
+    for first in np.unique(variables.choice[variables.choice >= 0]):
+        point[random.choice(np.flatnonzero(variables.choice == first))] = 1
+    return point
+
+
+@pytest.mark.parametrize("name", [each for each in WORKLOADS if each != "independent_set"])
+def test_every_wording_is_planned_and_gives_the_same_terms(name, monkeypatch):
+    work = WORKLOADS[name](1 / 5000)
+    for text in work.wordings.values():
+        ours = objective_of(text, work.data, True, monkeypatch)
+        assert isinstance(ours, Unexpanded)
+        assert not len(ours.terms.coefficients)
+        assert_same(ours, objective_of(text, work.data, False, monkeypatch))
+
+
+def test_two_thousand_numbers_are_partitioned_without_writing_out_their_square():
+    value = np.random.default_rng(2).integers(1, 1000, 2000)
+    model = qcomp.compile_problem("number_partition", {"value": value})
+    expected = np.triu(8 * np.outer(value, value), 1) + np.diag(4 * value * (value - value.sum()))
+    assert np.array_equal(model.matrix.toarray(), expected)
+    assert (model.offset, model.exact) == (value.sum() ** 2, True)
+
+
+def test_least_squares_decodes_to_its_exact_value():
+    work, bits = WORKLOADS["least_squares"](1 / 1000), np.arange(47) % 2
+    model = qcomp.compile_problem(work.wordings["squares"], work.data)
+    expected = sum(
+        (sum(Fraction(repr(each)) for each in row[1::2]) - Fraction(repr(target))) ** 2
+        for row, target in zip(work.data["A"].tolist(), work.data["b"].tolist())
+    )
+    assert model.decode(bits).objective == float(expected)
+    assert np.allclose(model.matrix.toarray(), work.by_hand().toarray(), rtol=1e-12, atol=1e-12)
+
+
+def test_a_model_does_not_follow_the_array_that_it_was_compiled_from():
+    value = np.arange(1, 201)
+    model = qcomp.compile_problem("number_partition", {"value": value})
+    value[:] = 0
+    assert model.decode(np.ones(200, int)).objective == 20100**2
+
+
+@pytest.mark.parametrize("planned", [True, False])
+def test_too_many_terms_are_refused_at_their_place(planned, monkeypatch):
+    monkeypatch.setattr(planner, "_FEWEST_ENTRIES", 0 if planned else 10**9)
+    with pytest.raises(qcomp.LimitError, match=r"(?s)terms.*minimize sum"):
+        qcomp.compile_problem("number_partition", {"value": range(300)}, limits={"terms": 10_000})
