@@ -166,7 +166,7 @@ def _memory(work: Workload, wording: str) -> tuple[int, int]:
 
 
 def table(names: list[str]) -> Iterator[str]:
-    yield "| Model | Time against hand code, by wording | Peak MB | Matrix MB | Ten times the work |"
+    yield "| Model | Time against hand code | Peak MB | Matrix MB | Ten times the work |"
     yield "|---|---|---|---|---|"
     for name in names:
         work, tenfold = WORKLOADS[name](1), WORKLOADS[name](10)

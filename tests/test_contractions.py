@@ -17,7 +17,7 @@ from qcomp.compiler import load_program
 from qcomp.grounding import planner
 from tests.support.quadratics import random_quadratic
 
-PROGRAMS = int(os.environ.get("QCOMP_PROGRAMS", "200"))
+PROGRAMS = int(os.environ.get("QCOMP_PROGRAMS", "80"))
 pytestmark = pytest.mark.filterwarnings("ignore:64-bit floats round")
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from qcomp.columns.polynomials import Polynomials
+from qcomp.columns.tensors.tensor import axes_of, checked_cells
 from qcomp.columns.tensors.unexpanded import Unexpanded
 from qcomp.grounding.evaluator import Evaluator
 from qcomp.grounding.frame import Frame
@@ -37,6 +38,8 @@ class Objective:
             if plan is None:
                 rest.append((operator, summand))
             else:
+                for part in plan:  # the expansion comes later, and knows no place in the text
+                    checked_cells(axes_of(part.variables))
                 self._plan += scaled(plan, sign if operator == "+" else -sign)
         if rest:
             node = node if len(rest) == len(summands) else _chain(rest)

@@ -11,6 +11,7 @@ The planner makes no helper and reports no fault. It yields None, and leaves bot
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
@@ -20,6 +21,7 @@ from qcomp.columns.arrays import counts_of
 from qcomp.columns.members import Members
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
+from qcomp.columns.sets import Sets
 from qcomp.columns.tensors.contraction import Contraction
 from qcomp.columns.tensors.tensor import Axes, Axis, Tensor, shape_of
 from qcomp.errors import QcompError
@@ -113,6 +115,12 @@ class _Planner:
                 if (node.span.text, scope) not in self._subscripts:
                     self._subscripts[node.span.text, scope] = self._subscript(node, scope)
                 return self._subscripts[node.span.text, scope]
+            case ast.Call(_, ast.Name(_, "sum", None), (ast.Name(_, name, None),)) if not of_data:
+                axes, plan = self._table(name)
+                return [replace(part, summed=axes + part.summed).with_new_sums() for part in plan]
+            case ast.Call(_, ast.Name(_, "sum", None), (ast.Subscript() as part,)) if not of_data:
+                with suppress(NoContractionError):
+                    return self._subscript(part, scope, is_summed=True)
             case ast.Prefix(_, "-" | "+" as sign, operand):
                 return scaled(self.plan(operand, scope), -1 if sign == "-" else 1)
             case ast.Operation(_, (base, ast.Number(_, 2)), ("^",)) if not of_data:
@@ -224,8 +232,11 @@ class _Planner:
             self._tables[name] = axes, self._of_value(axes, table.values)
         return self._tables[name]
 
-    def _subscript(self, node: ast.Subscript, scope: Scope) -> Plan:
-        """A choice as a subscript is a sum over its options, times the option's variable."""
+    def _subscript(self, node: ast.Subscript, scope: Scope, is_summed: bool = False) -> Plan:
+        """A choice as a subscript is a sum over its options, times the option's variable. A set
+        is a sum over its members, if the subscript `is_summed`."""
+        if node.target.name not in self._evaluator.tables or node.target.graph:
+            raise NoContractionError
         table, chosen, arguments = self._evaluator.tables[node.target.name], ONE, []
         for argument in node.arguments:
             axes, frame = scope.frame(argument.names)
@@ -233,6 +244,10 @@ class _Planner:
             if isinstance(value, Cases):
                 axes, value, option = _by_option(axes, value)
                 chosen = self._times(chosen, [option])
+            elif isinstance(value, Sets) and is_summed and not axes and value.counts[0]:
+                value = value.flat()[1]
+                axes = (Axis(len(value)),)
+                chosen = self._times(chosen, [Contraction(summed=axes)])
             if not is_data(value):
                 raise NoContractionError
             arguments.append((axes, value))

@@ -107,7 +107,8 @@ class _Writer:
         if degree == 0:
             return self.pick(
                 [f"A[{i}, {j}]", f"B[{i}, {j}]", f"A[{i}, {j}]", f"p[{i}]", f"p[{j}]", "3", i,
-                 f"({self._test(indices)})", f"abs(p[{i}] - p[{j}])", f"(A[{i}, {j}] - A[{j}, {i}])"]
+                 f"({self._test(indices)})", f"abs(p[{i}] - p[{j}])",
+                 f"(A[{i}, {j}] - A[{j}, {i}])"]
             )  # fmt: skip
         if degree == 1:
             return self.pick(
