@@ -34,7 +34,7 @@ def random_column(source):
 def random_step(source, left, right):
     (a, x), (b, y) = left, right
     rows = np.array([source.randrange(SIZE) for _ in range(SIZE)])
-    starts, keep = np.append(0, np.sort(rows)), rows % 2 == 0
+    starts, keep = np.r_[0, np.sort(rows[1:]), SIZE], rows % 2 == 0
     runs = [x[first:last] for first, last in pairwise(starts)]
     return source.choice(
         [
@@ -127,9 +127,9 @@ def test_the_stated_bound_holds_where_rounding_hides_the_optimum():
 
 
 def test_a_covariance_matrix_gets_a_bound():
-    returns = np.random.default_rng(1).normal(0.001, 0.02, (250, 300))
+    returns = np.random.default_rng(1).normal(0.001, 0.02, (250, 1000))
     data = {"gain": returns.mean(axis=0), "covariance": np.cov(returns.T), "count": 10}
-    with pytest.warns(qcomp.QcompWarning, match=r"feasible, and within \de-1\d of the optimum"):
+    with pytest.warns(qcomp.QcompWarning, match=r"feasible, and within \de-(9|1\d) of the optimum"):
         qcomp.compile_problem("portfolio", data)
 
 

@@ -32,7 +32,7 @@ class DataFormat:
 
 FORMATS = {
     "matrix_market": DataFormat(
-        "library_graphs.read_matrix_market_graph", ".mtx .mm", r"\A\s*%%Matrix"
+        "library_graphs.read_matrix_market_graph", ".mtx .mm", r"(?i)\A\s*%%Matrix"
     ),
     "graphml": DataFormat("library_graphs.read_graphml", ".graphml", r"<graphml\b"),
     "gml": DataFormat("library_graphs.read_gml", ".gml", r"^\s*graph\s*\["),
@@ -42,7 +42,7 @@ FORMATS = {
     "dimacs": DataFormat("edge_lists.read_pace_or_dimacs", ".col .clq .gph .dimacs"),
     "pace": DataFormat("edge_lists.read_pace_or_dimacs", ".gr", r"^\s*p\s+[a-z]+\s+\d+\s+\d+\s*$"),
     "tsplib": DataFormat(
-        "tsplib.read_tsplib", ".tsp .atsp", r"^\s*(EDGE_WEIGHT_TYPE|DIMENSION)\s*:"
+        "tsplib.read_tsplib", ".tsp .atsp", r"^\s*((?i:EDGE_WEIGHT_TYPE)|DIMENSION)\s*:"
     ),
     "json": DataFormat("structured.read_json", ".json", r"\A\s*[{\[]"),
     "toml": DataFormat("structured.read_toml", ".toml", r"^\w+\s*=\s*[-\d\[{\"]"),
@@ -74,7 +74,13 @@ _BARE_FIELDS = ("orlib_scp", "knapsack", "orlib_mknap", "qaplib")
 
 
 def read_data(path: PathLike, format: str | None = None) -> Any:
-    """What a data file holds, ready to pass as `data`. `FILE#2` is a file's second instance."""
+    """What a data file holds, ready to pass as `data`. `FILE#2` is a file's second instance.
+
+    >>> from pathlib import Path
+    >>> _ = Path("board.toml").write_text("n = 4")
+    >>> qcomp.compile_problem("queens", qcomp.read_data("board.toml")).labels[15]
+    'queen[4,4]'
+    """
     with limited():
         return read_for(path, format, None)
 

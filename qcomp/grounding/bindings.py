@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qcomp.columns.arrays import Array
+from qcomp.columns.arrays import Array, is_increasing
 from qcomp.columns.index import Index
 from qcomp.columns.members import Members
 from qcomp.columns.sets import Sets
@@ -52,8 +52,14 @@ def declared_index(declarator: ast.Declarator, evaluator: Evaluates) -> tuple[In
     index = declared_grid(declarator, evaluator)
     if index is not None:
         return index, grid_frame(declarator, index)
-    expansion = expand(declarator.axes, Frame(), evaluator)
-    return Index.of_columns(expansion.members), expansion.frame
+    axes = declarator.axes
+    expansion = expand(axes, Frame(), evaluator)
+    indices_named = {name.name for axis in axes for name in ast.pattern_names(axis.pattern)}
+    members_by_axis = [
+        column if axis.source.names & indices_named else _over_source(column, axis, evaluator)
+        for axis, column in zip(axes, expansion.members)
+    ]
+    return Index.of_columns(members_by_axis), expansion.frame
 
 
 def declared_grid(declarator: ast.Declarator, evaluator: Evaluates) -> Index | None:
@@ -69,6 +75,17 @@ def declared_grid(declarator: ast.Declarator, evaluator: Evaluates) -> Index | N
     entries = float(np.prod(index.shape, dtype=float))
     check_limit("size", entries, f"`{declarator.name.name}` has {{}} entries", declarator.span)
     return index
+
+
+def _over_source(column: Members, axis: ast.Binding, evaluator: Evaluates) -> Members:
+    """A list of data follows the order of its axis, which for {3, 1, 2} is not ascending."""
+    if not len(column):
+        return column
+    sets = as_sets(evaluator.evaluate(axis.source, Frame()))
+    if is_increasing(sets.flat()[1].positions):
+        return column
+    universe = sets.as_universe()
+    return Members(universe, universe.find(column))
 
 
 def grid_frame(declarator: ast.Declarator, index: Index) -> Frame:

@@ -58,7 +58,12 @@ _ARGUMENTS = {
 def explain(
     model: Model, format: str = "text", *, row: str | None = None, bit: int | str | None = None
 ) -> str:
-    """The derivation as text, a LaTeX document or an HTML page; or that of one `row` or `bit`."""
+    """The derivation as text, a LaTeX document or an HTML page; or that of one `row` or `bit`.
+
+    >>> model = qcomp.compile_problem("var a, b: binary maximize 2*a + b require one: a != b\\n")
+    >>> "Constraint one" in qcomp.explain(model)
+    True
+    """
     if not isinstance(model, Model):
         raise SpecError(Code.BAD_OPTION, "explain takes a Model: call compile_problem first")
     if format not in FORMATS:
@@ -155,6 +160,9 @@ class _Report(Details):
                 blocks.append(
                     Paragraph("It needs no penalty: it always holds, or presolve removed it.")
                 )
+                continue
+            if not len(penalty.weights):
+                blocks.append(Paragraph("It needs no penalty: all its bit strings are valid."))
                 continue
             forms = listing(dict.fromkeys(self._form_names(rows)))
             bits, pairs = int(slack[rows].sum()), int(couplers[rows].sum())
