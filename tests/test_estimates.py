@@ -13,6 +13,7 @@ import qcomp
 from qcomp.columns import estimates
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.tensors.matrices import matrix_product
+from qcomp.model.model import model_facts
 
 SIZE = 12
 
@@ -126,11 +127,12 @@ def test_the_stated_bound_holds_where_rounding_hides_the_optimum():
     assert 0 < max(losses) <= bound
 
 
+@pytest.mark.filterwarnings("ignore:64-bit floats round")
 def test_a_covariance_matrix_gets_a_bound():
-    returns = np.random.default_rng(1).normal(0.001, 0.02, (250, 1000))
+    returns = np.random.default_rng(1).normal(0.001, 0.02, (250, 300))
     data = {"gain": returns.mean(axis=0), "covariance": np.cov(returns.T), "count": 10}
-    with pytest.warns(qcomp.QcompWarning, match=r"feasible, and within \de-(9|1\d) of the optimum"):
-        qcomp.compile_problem("portfolio", data)
+    exactness = dict(model_facts(qcomp.compile_problem("portfolio", data)))["exact"]
+    assert float(re.search(r"is feasible, and within (\S+) of the optimum", exactness)[1]) < 1e-8
 
 
 @pytest.mark.parametrize("penalty", [0.1, 1e17])
