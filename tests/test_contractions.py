@@ -93,7 +93,7 @@ def test_two_thousand_numbers_are_partitioned_without_writing_out_their_square()
     assert (model.offset, model.exact) == (value.sum() ** 2, True)
 
 
-def test_least_squares_decodes_to_its_exact_value():
+def test_least_squares_decodes_to_its_exact_value(tmp_path):
     work, bits = WORKLOADS["least_squares"](1 / 1000), np.arange(47) % 2
     model = qcomp.compile_problem(work.wordings["squares"], work.data)
     expected = sum(
@@ -101,6 +101,8 @@ def test_least_squares_decodes_to_its_exact_value():
         for row, target in zip(work.data["A"].tolist(), work.data["b"].tolist())
     )
     assert model.decode(bits).objective == float(expected)
+    qcomp.write_qubo(model, tmp_path / "fit.qpm")
+    assert qcomp.read_qubo(tmp_path / "fit.qpm").decode(bits).objective == float(expected)
     assert np.allclose(model.matrix.toarray(), work.by_hand().toarray(), rtol=1e-12, atol=1e-12)
 
 

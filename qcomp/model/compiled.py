@@ -17,7 +17,6 @@ from qcomp.lowering.options import Options
 from qcomp.model.lets import Lets, column_at
 from qcomp.model.solution import Solution, Violation
 from qcomp.program.batch import float_values, whole_values
-from qcomp.program.flat import FlatProgram
 from qcomp.program.program import ChoiceFamily, Constraint, Program
 from qcomp.program.rows import Rows
 
@@ -38,8 +37,6 @@ class Compiled:
     program: Program
     layout: Layout
     options: Options
-    # What lowering started from, so that it can be run again with other weights.
-    presolved: FlatProgram
     # Where floats round the matrix: how far above the optimum a ground state is proved to be.
     tolerance: float | None = None
 
@@ -91,6 +88,9 @@ class Compiled:
                 if family.name
                 else by_key
             )
+        if program.derived:
+            results = program.derived.values.at(point).floats().tolist()
+            values |= zip(program.derived_names, [None] * len(results) if hard else results)
         objective = None if hard else plain(program.sign * program.objective.at(point).item(0))
         soft: list[Violation] = []
         for constraint in program.constraints:
@@ -109,7 +109,7 @@ class Compiled:
         codebook, flat, variables = self.layout.codebook, self.layout.flat, self.program.variables
         bits = np.zeros((codebook.size, len(reads)), np.int64)
         bits[: codebook.declared_bits] = reads[:, : codebook.declared_bits].T
-        points = whole_values(codebook.forms, bits) + flat.base[:, None]
+        points = whole_values(self.layout.forms, bits) + flat.base[:, None]
         invalid: dict[Family, Array] = {}
         for family in self.program.declared:
             if isinstance(family, ChoiceFamily) and len(family.index):

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import sparse
 
-from qcomp.columns.arrays import Array, first_true
+from qcomp.columns.arrays import Array
 from qcomp.errors import Code, DataError, QcompWarning, SpecError, plural
 from qcomp.limits import lifted, limited
 from qcomp.lowering.lower import lower
@@ -27,8 +27,8 @@ from qcomp.model.solution import Solution
 from qcomp.model.summaries import bits_summary, presolve_summary, weight_summaries
 from qcomp.model.unconstrained import compiled_from_matrix
 from qcomp.model.warm_start import point_of
-from qcomp.program.flat import FlatProgram
 from qcomp.program.program import Program
+from qcomp.program.reformulated import Reformulated
 from qcomp.support.document import Heading, Paragraph, Table, html_fragment
 
 if TYPE_CHECKING:
@@ -161,7 +161,7 @@ class Model:
         options = replace(compiled.options, penalty=Options.of(0, penalty, None).penalty)
         options.check_names(compiled.program)
         with lifted():
-            model = model_of(compiled.program, compiled.presolved, options)
+            model = model_of(compiled.program, compiled.layout.problem, options)
         for message in model.warnings:
             if message not in compiled.program.warnings:
                 warnings.warn(message, QcompWarning, stacklevel=2)
@@ -179,7 +179,7 @@ class Model:
         point = (
             point_of(program, values.values if isinstance(values, Solution) else values) - flat.base
         )
-        lost = first_true(((point < 0) | (point > flat.variables.span)) & ~flat.is_helper)
+        lost = compiled.layout.problem.first_lost(point)
         if lost is not None:
             cause = (
                 "no feasible solution has it"
@@ -248,9 +248,9 @@ class Result(Reads):
     model: Model
 
 
-def model_of(program: Program, presolved: FlatProgram, options: Options) -> Model:
+def model_of(program: Program, problem: Reformulated, options: Options) -> Model:
     """The last stage of compiling, and the only one that weights enter."""
-    lowered = lower(presolved, program.declared, options)
+    lowered = lower(problem, program.declared, options)
     return Model(
         lowered.matrix,
         lowered.offset,
@@ -259,7 +259,7 @@ def model_of(program: Program, presolved: FlatProgram, options: Options) -> Mode
         name=program.name,
         warnings=program.warnings + lowered.doubts,
         _penalties=lowered.penalties,
-        _compiled=Compiled(program, lowered.layout, options, presolved, lowered.tolerance),
+        _compiled=Compiled(program, lowered.layout, options, lowered.tolerance),
     )
 
 
@@ -281,6 +281,7 @@ def model_facts(model: Model) -> list[tuple[str, str]]:
         ("bits", bits_summary(compiled.layout)),
         ("couplers", f"{model.num_couplers:,}"),
         ("offset", f"{model.offset:.15g}"),
+        *(("inferred", line) for line in compiled.program.inferred),
         *(("weight", line) for line in weight_summaries(model.penalties)),
         *([("presolve", presolve_summary(compiled))] if compiled.options.level else []),
         ("exact", _exactness(model)),

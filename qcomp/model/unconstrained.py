@@ -15,6 +15,7 @@ from qcomp.lowering.options import Options
 from qcomp.model.compiled import Compiled
 from qcomp.program.flat import flatten
 from qcomp.program.program import NumberFamily, Program
+from qcomp.program.reformulated import Reformulated
 from qcomp.program.variables import Variables
 
 
@@ -29,10 +30,10 @@ def compiled_from_matrix(
     program = Program(
         "", sense, Variables().extended(np.ones(size, np.int64)), (family,), (), objective, ()
     )
-    flat, none = flatten(program), np.zeros(0, np.int64)
+    problem, none = Reformulated.unchanged(flatten(program)), np.zeros(0, np.int64)
     options = Options.of(0, None, None)
-    codebook = Codebook.of(flat, program.declared, options)
-    return Compiled(program, Layout(flat, codebook, size, size, none, none, ()), options, flat)
+    codebook = Codebook.of(problem, program.declared, options)
+    return Compiled(program, Layout(problem, codebook, size, size, none, none, ()), options)
 
 
 def as_polynomial(matrix: sparse.csr_array, offset: float) -> Polynomials:

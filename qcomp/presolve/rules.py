@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -18,7 +18,7 @@ from qcomp.presolve.rewriting import Reduction
 from qcomp.presolve.symmetry import break_symmetry
 from qcomp.presolve.tightening import cap_coefficients, recognise_counts
 from qcomp.program.flat import FlatProgram
-from qcomp.program.program import ChoiceFamily, NumberFamily
+from qcomp.program.program import Program
 
 # A rule's result is its argument if it has nothing to change.
 Rule = Callable[[FlatProgram], Reduction]
@@ -47,7 +47,7 @@ _ROUNDS_OF_COSTS = 3
 
 def presolve(
     flat: FlatProgram,
-    declared: Sequence[NumberFamily | ChoiceFamily],
+    program: Program,
     level: int,
     witness: Callable[[Reduction], None] = lambda step: None,
 ) -> FlatProgram:
@@ -70,17 +70,24 @@ def presolve(
                 break
         return flat
 
-    costs = CostReasoning()
+    costs = CostReasoning(program)
     if level == 1:
         return costs.with_evidence(exhaust(flat, KEEP_EVERY_SOLUTION), windows=False)
-    flat = apply(flat, "symmetry", partial(break_symmetry, declared=declared))
-    flat = exhaust(flat, KEEP_AN_OPTIMUM)
+    flat = apply(flat, "symmetry", partial(break_symmetry, declared=program.declared))
+    rules = KEEP_EVERY_SOLUTION if must_keep_true_helpers(flat) else KEEP_AN_OPTIMUM
+    flat = exhaust(flat, rules)
     for _ in range(_ROUNDS_OF_COSTS):
         fixed = apply(flat, "cost bounds", costs.fix_by_cost)
         if fixed is flat:
             break
-        flat = exhaust(fixed, KEEP_AN_OPTIMUM)
+        flat = exhaust(fixed, rules)
     return costs.with_evidence(flat, windows=True)
+
+
+def must_keep_true_helpers(flat: FlatProgram) -> bool:
+    """Where helpers may later be replaced by their definitions, dominance must not be used: the
+    one optimum that it keeps could have a helper at a harmless value that is not its true one."""
+    return bool(not flat.variables.all_bits and flat.variables.span[flat.is_helper].any())
 
 
 def _with_record(before: FlatProgram, name: str, after: FlatProgram) -> FlatProgram:

@@ -79,6 +79,10 @@ class Unexpanded(Polynomials):
         short[1, count:] = pairs.columns
         return join_factors([short if len(pairs) else short[1:], longer.factors])
 
+    @cached_property
+    def written_out(self) -> Polynomials:
+        return Polynomials(self.constant, self.starts, self.factors, self.coefficients)
+
     def at(self, values: Array) -> Numbers:
         """From the contractions, which have far fewer numbers than their terms."""
         point = values.astype(np.int64)
