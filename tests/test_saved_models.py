@@ -19,6 +19,8 @@ import numpy as np
 import pytest
 
 import qcomp
+from qcomp.columns.estimates import Estimates
+from qcomp.columns.tensors.unexpanded import Unexpanded
 from qcomp.data.textfile import TextFile
 from qcomp.language.catalogue import example_data, problem_names
 from qcomp.qubo_files.qpm.file import sealed, unsealed
@@ -146,6 +148,7 @@ def test_every_class_that_a_listed_record_can_hold_is_listed():
         for each in classes_in(hint)
     }
     held = {each for each in storable if any(fits(each, hint) for hint in hints)}
+    held -= {Estimates, Unexpanded}  # these are stored as the plain records that they stand for
     assert held | {qcomp.Model} == set(RECORDS.values()), DECIDE
 
 
