@@ -47,8 +47,8 @@ from qcomp.grounding.values import (
 )
 from qcomp.program.bounds import bounds
 
-_TESTS = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}
-_TESTS |= {">": operator.gt, ">=": operator.ge}
+TESTS = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}
+TESTS |= {">": operator.gt, ">=": operator.ge}
 
 
 def compare_chain(algebra: Algebra, values: Sequence[Value], signs: Sequence[str]) -> Condition:
@@ -92,7 +92,7 @@ def _compare_data(left: Value, sign: str, right: Value) -> Array:
     if sign == "==" and (numbers_if_any(left) is None or numbers_if_any(right) is None):
         both = Members.concat([as_members(left), as_members(right)]).positions
         return np.equal(both[: len(left)], both[len(left) :])
-    return np.asarray(_TESTS[sign](order_of(left, right), 0))
+    return np.asarray(TESTS[sign](order_of(left, right), 0))
 
 
 def _same_choice(left: Cases, right: Cases) -> Bit:

@@ -8,7 +8,6 @@ from functools import partial
 import numpy as np
 
 from qcomp.columns.index import Index
-from qcomp.columns.polynomials import Polynomials
 from qcomp.data.simple_graph import SimpleGraph
 from qcomp.data.supply import Supply
 from qcomp.errors import Code, InfeasibleError, QcompError, located, raise_together
@@ -21,6 +20,7 @@ from qcomp.grounding.frame import Frame
 from qcomp.grounding.givens import Givens
 from qcomp.grounding.graphs import GraphNames
 from qcomp.grounding.lets import kept_data, let_table
+from qcomp.grounding.objective import Objective
 from qcomp.grounding.style import AS_WRITTEN, Style
 from qcomp.grounding.tables import Table
 from qcomp.grounding.usage import restyled_variables
@@ -55,7 +55,7 @@ class _Grounder:
         self._failed: set[str] = set()
         self._declared: list[NumberFamily | ChoiceFamily] = []
         self._constraints: list[Constraint] = []
-        self._costs = [Polynomials.full(1, 0)]
+        self._objective = Objective(self._evaluator)
         self._sense = "minimize"
         self._algebra.helpers.for_sampling = style.for_sampling
         self._restyled = restyled_variables(spec, style.is_free)
@@ -68,7 +68,7 @@ class _Grounder:
             helpers.variables,
             tuple(self._declared),
             tuple(helpers.definitions),
-            helpers.variables.simplify(Polynomials.total(self._costs)),
+            self._objective.total(helpers.variables),
             tuple(self._constraints),
             tuple(dict.fromkeys(self._warnings)),
             self._spec.source,
@@ -85,7 +85,7 @@ class _Grounder:
                     if not self._attempt(step, declarator, [*declarator.axes, *others]):
                         self._failed.add(declarator.name.name)
         elif isinstance(statement, ast.Objective):
-            self._attempt(partial(self._objective, statement), statement.value, [statement])
+            self._attempt(partial(self._aim, statement), statement.value, [statement])
         elif isinstance(statement, ast.Constraint):
             self._attempt(partial(self._constraint, statement), statement.condition, [statement])
 
@@ -137,10 +137,9 @@ class _Grounder:
         self._declared.append(family)
         evaluator.tables[name] = Table(name, index, value, declarator.axis_names)
 
-    def _objective(self, statement: ast.Objective) -> None:
+    def _aim(self, statement: ast.Objective) -> None:
         self._algebra.helpers.owner, self._sense = "objective", statement.sense
-        value = self._algebra.polynomial(self._evaluator.evaluate(statement.value, Frame()))
-        self._costs.append(-value if statement.sense == "maximize" else value)
+        self._objective.add(statement.value, -1 if statement.sense == "maximize" else 1)
 
     def _constraint(self, statement: ast.Constraint) -> None:
         evaluator, algebra = self._evaluator, self._algebra
@@ -154,7 +153,7 @@ class _Grounder:
             cost = algebra.polynomial(
                 algebra.multiply(miss, evaluator.evaluate(statement.price, frame))
             )
-            self._costs.append(cost.sum_by(np.array([0, frame.size])))
+            self._objective.add_terms(cost.sum_by(np.array([0, frame.size])))
         instance, scaled = Enforcement(algebra.helpers, algebra.indicators).rows(condition)
         index = Index.of_columns(instances.members)
         constraint = Constraint(name, index, scaled, instance, statement.span, cost)

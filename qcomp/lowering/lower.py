@@ -48,6 +48,7 @@ class Lowered:
     penalties: Mapping[str, Penalty]
     # Each of these is a reason why the ground states are not proved.
     doubts: tuple[str, ...]
+    tolerance: float | None
 
 
 def lower(problem: Reformulated, declared: Sequence[Family], options: Options) -> Lowered:
@@ -56,9 +57,11 @@ def lower(problem: Reformulated, declared: Sequence[Family], options: Options) -
     assembly = plan_assembly(draft.energy, layout.position, precision.squares_are_exact)
     del draft  # its memory can serve the matrix
     matrix = assembly.matrix()
-    doubt = precision.doubt(problem.flat.objective, weigher.thinnest_margin, matrix.data)
+    doubt, tolerance = precision.verdict(
+        problem.flat.objective, weigher.thinnest_margin, matrix.data, not weigher.warnings
+    )
     doubts = (*weigher.warnings, *filter(None, [doubt]))
-    return Lowered(matrix, assembly.offset, layout, weigher.penalties, doubts)
+    return Lowered(matrix, assembly.offset, layout, weigher.penalties, doubts, tolerance)
 
 
 def draft_energy(problem: Reformulated, declared: Sequence[Family], options: Options) -> Draft:

@@ -37,6 +37,8 @@ class Compiled:
     program: Program
     layout: Layout
     options: Options
+    # Where floats round the matrix: how far above the optimum a ground state is proved to be.
+    tolerance: float | None = None
 
     def judge(self, reads: Array) -> Judgement:
         """`reads` has one row of bits per read."""

@@ -22,6 +22,8 @@ import numpy as np
 from scipy import sparse
 
 from qcomp.columns.arrays import Array
+from qcomp.columns.estimates import Estimates
+from qcomp.columns.tensors.unexpanded import Unexpanded
 from qcomp.errors import Code, DataError
 from qcomp.qubo_files.qpm.records import RECORDS, fields_of
 
@@ -37,6 +39,10 @@ class Packer:
     def pack(self, value: Any) -> Any:
         if value is None or type(value) in (bool, str):
             return value
+        if isinstance(value, Estimates):
+            value = value.exact()
+        elif isinstance(value, Unexpanded):
+            value = value.written_out
         if RECORDS.get(type(value).__name__) is type(value) or isinstance(
             value, np.ndarray | sparse.csr_array
         ):
