@@ -156,10 +156,18 @@ def decoding() -> list[tuple[str, float]]:
     ]
 
 
+def reweighing() -> list[tuple[str, float]]:
+    edges = regular_edges(100_000)
+    model = qcomp.compile_problem("dominating_set", edges)
+    fresh = timed(lambda: qcomp.compile_problem("dominating_set", edges, penalty=5), 5)
+    again = timed(lambda: model.with_penalty(5), 5)
+    return [("`with_penalty` on dominating set 10^5 against compiling it: time", again / fresh)]
+
+
 def main() -> None:
     ratios = compiling(with_slow_peers="--quick" not in sys.argv)
     with tempfile.TemporaryDirectory() as folder:
-        ratios += files_and_processes(Path(folder)) + decoding()
+        ratios += files_and_processes(Path(folder)) + decoding() + reweighing()
     print("\n| Ratio | Value |\n|---|---|")
     for title, value in ratios:
         print(f"| {title} | {value:.3g} |")

@@ -151,7 +151,7 @@ def test_an_answer_as_json(command, file, tmp_path):
 def test_an_answer_never_replaces_an_input_and_needs_a_solution(command, file, tmp_path):
     assert "is an input" in solved_to("d.json", command, file).err
     assert json.loads((tmp_path / "d.json").read_text())["Who"] == NAMES
-    assert ".csv, .xlsx or .json" in solved_to("a.txt", command, file).err
+    assert "an answer is written to .csv, .xlsx" in solved_to("a.txt", command, file).err
     assert "no such folder" in solved_to("absent/a.csv", command, file).err
     file("two.qp", "var a, b: binary require a != b"), file("bits", "11")
     run = command("decode", "two.qp", "--sample", "bits", "-o", "a.csv")

@@ -6,6 +6,7 @@ import pytest
 
 import qcomp
 from qcomp.language.catalogue import example_data, problem_names
+from qcomp.lowering.assembly import Assembly
 
 
 def facts(model):
@@ -47,3 +48,17 @@ def test_bad_weights_are_refused(q3, tmp_path):
     qcomp.write_qubo(q3, tmp_path / "m.qubo")
     with pytest.raises(qcomp.SpecError, match="bare matrix"):
         qcomp.read_qubo(tmp_path / "m.qubo").with_penalty(3)
+
+
+@pytest.mark.filterwarnings("ignore::qcomp.QcompWarning")
+def test_one_weight_is_changed_by_scaling_unless_it_would_round(monkeypatch):
+    """At the weight 3, the entry of `a` on the diagonal is zero."""
+    text = "var a, b, c: binary minimize 3*a + b/3 + c require a + b + 2*c >= 1\n"
+    penalties = [7, 2.5, 3, 5, 0.1, 6, 0]
+    expected = [facts(qcomp.compile_problem(text, penalty=each)) for each in penalties]
+    model, assembled, assemble = qcomp.compile_problem(text), [], Assembly.matrix
+    monkeypatch.setattr(Assembly, "matrix", lambda self: assembled.append(at) or assemble(self))
+    for at, fresh in zip(penalties, expected):
+        model = model.with_penalty(at)
+        assert facts(model) == fresh
+    assert assembled == [5, 0.1, 6, 0]

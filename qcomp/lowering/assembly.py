@@ -18,6 +18,7 @@ from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.limits import check_limit
 from qcomp.lowering.blocks import Couplings, DenseSquares, Part, SlackCouplings, SparseSquares
 from qcomp.lowering.energy import Energy
+from qcomp.lowering.rescaling import Rescaling, Scalable, common_weight
 from qcomp.support.cores import available_cores
 
 # Entries per block: small ones stay in the cache, but only large ones are worth a thread.
@@ -37,7 +38,9 @@ class Assembly:
         return _stacked(_blocks(self.parts, self.size), self.size, self.most_couplers + self.size)
 
 
-def plan_assembly(energy: Energy, position: Array | None, exact: bool) -> Assembly:
+def plan_assembly(
+    energy: Energy, position: Array | None, exact: bool, earlier: Scalable | None = None
+) -> Assembly | Rescaling:
     """Bit b goes to position[b]. `exact` says that the order of sums cannot matter."""
     size = energy.size
     forms, slack = (
@@ -59,6 +62,8 @@ def plan_assembly(energy: Energy, position: Array | None, exact: bool) -> Assemb
     check_limit("couplers", couplers, "the matrix would have about {} couplers", advice=advice)
 
     diagonal, offset = _diagonal_and_offset(size, forms, slack, weight, lean, terms)
+    if earlier and (common := common_weight(energy, exact)) and earlier.has_full_diagonal:
+        return Rescaling(earlier, common, diagonal, offset)
     parts: list[Part]
     if (
         exact

@@ -16,6 +16,7 @@ from qcomp.lowering.layout import Layout
 from qcomp.lowering.options import Form, Options
 from qcomp.lowering.precision import Precision
 from qcomp.lowering.products import reduce_degree
+from qcomp.lowering.rescaling import Scalable, common_weight
 from qcomp.lowering.row_penalties import RowPlan, add_row_penalties, distance_from_bound, plan_rows
 from qcomp.lowering.slack import add_squares
 from qcomp.lowering.weights.choice import Penalty, Weigher
@@ -49,19 +50,26 @@ class Lowered:
     # Each of these is a reason why the ground states are not proved.
     doubts: tuple[str, ...]
     tolerance: float | None
+    common_weight: float | None
 
 
-def lower(problem: Reformulated, declared: Sequence[Family], options: Options) -> Lowered:
+def lower(
+    problem: Reformulated,
+    declared: Sequence[Family],
+    options: Options,
+    earlier: Scalable | None = None,
+) -> Lowered:
     draft = draft_energy(problem, declared, options)
     precision, weigher, layout = Precision(draft.energy), draft.weigher, draft.layout
-    assembly = plan_assembly(draft.energy, layout.position, precision.squares_are_exact)
+    assembly = plan_assembly(draft.energy, layout.position, precision.squares_are_exact, earlier)
+    weight = common_weight(draft.energy, precision.squares_are_exact)
     del draft  # its memory can serve the matrix
     matrix = assembly.matrix()
     doubt, tolerance = precision.verdict(
         problem.flat.objective, weigher.thinnest_margin, matrix.data, not weigher.warnings
     )
     doubts = (*weigher.warnings, *filter(None, [doubt]))
-    return Lowered(matrix, assembly.offset, layout, weigher.penalties, doubts, tolerance)
+    return Lowered(matrix, assembly.offset, layout, weigher.penalties, doubts, tolerance, weight)
 
 
 def draft_energy(problem: Reformulated, declared: Sequence[Family], options: Options) -> Draft:

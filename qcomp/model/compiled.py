@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -39,6 +39,8 @@ class Compiled:
     options: Options
     # Where floats round the matrix: how far above the optimum a ground state is proved to be.
     tolerance: float | None = None
+    # What the couplers are proportional to. It is not saved: a later qcomp may make other ones.
+    common_weight: float | None = field(default=None, metadata={"stored": False})
 
     def judge(self, reads: Array) -> Judgement:
         """`reads` has one row of bits per read."""

@@ -18,6 +18,7 @@ from qcomp.limits import lifted, limited
 from qcomp.lowering.lower import lower
 from qcomp.lowering.options import Options
 from qcomp.lowering.precision import promise
+from qcomp.lowering.rescaling import Scalable
 from qcomp.lowering.weights.choice import Penalty
 from qcomp.model.compiled import Compiled
 from qcomp.model.matrices import bqm_of, couplers_of, ising_fields_of
@@ -160,8 +161,9 @@ class Model:
             raise SpecError(Code.BAD_OPTION, message, note=note)
         options = replace(compiled.options, penalty=Options.of(0, penalty, None).penalty)
         options.check_names(compiled.program)
+        earlier = Scalable(self.matrix, weight) if (weight := compiled.common_weight) else None
         with lifted():
-            model = model_of(compiled.program, compiled.layout.problem, options)
+            model = model_of(compiled.program, compiled.layout.problem, options, earlier)
         for message in model.warnings:
             if message not in compiled.program.warnings:
                 warnings.warn(message, QcompWarning, stacklevel=2)
@@ -248,9 +250,11 @@ class Result(Reads):
     model: Model
 
 
-def model_of(program: Program, problem: Reformulated, options: Options) -> Model:
+def model_of(
+    program: Program, problem: Reformulated, options: Options, earlier: Scalable | None = None
+) -> Model:
     """The last stage of compiling, and the only one that weights enter."""
-    lowered = lower(problem, program.declared, options)
+    lowered = lower(problem, program.declared, options, earlier)
     return Model(
         lowered.matrix,
         lowered.offset,
@@ -259,7 +263,9 @@ def model_of(program: Program, problem: Reformulated, options: Options) -> Model
         name=program.name,
         warnings=program.warnings + lowered.doubts,
         _penalties=lowered.penalties,
-        _compiled=Compiled(program, lowered.layout, options, lowered.tolerance),
+        _compiled=Compiled(
+            program, lowered.layout, options, lowered.tolerance, lowered.common_weight
+        ),
     )
 
 

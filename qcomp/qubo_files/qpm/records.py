@@ -100,6 +100,7 @@ def fields_of(record: type) -> dict[str, Any]:
     """The type of each field of a dataclass or a named tuple. An enum has none."""
     names: Any = getattr(record, "_fields", ())
     if dataclasses.is_dataclass(record):
-        names = [field.name for field in dataclasses.fields(record) if field.init]
+        fields = dataclasses.fields(record)
+        names = [each.name for each in fields if each.init and each.metadata.get("stored", True)]
     hints = get_type_hints(record) if names else {}
     return {name: hints[name] for name in names}
