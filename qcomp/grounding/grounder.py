@@ -12,6 +12,7 @@ from qcomp.data.simple_graph import SimpleGraph
 from qcomp.data.supply import Supply
 from qcomp.errors import Code, InfeasibleError, QcompError, located, raise_together
 from qcomp.grounding.bindings import declared_index, expand
+from qcomp.grounding.division import ParityFrom
 from qcomp.grounding.domains import declare_variables
 from qcomp.grounding.empty_sets import empty_set_in
 from qcomp.grounding.enforcement import Enforcement
@@ -23,23 +24,21 @@ from qcomp.grounding.lets import kept_data, let_table
 from qcomp.grounding.objective import Objective
 from qcomp.grounding.style import AS_WRITTEN, Style
 from qcomp.grounding.tables import Table
+from qcomp.grounding.unread import GRAPH_NAMES, unread_warnings
 from qcomp.grounding.usage import restyled_variables
 from qcomp.language import syntax as ast
-from qcomp.language.scope import GRAPH_FUNCTIONS, GRAPH_SETS
 from qcomp.language.spec import Spec
 from qcomp.program.contradictions import first_impossible
 from qcomp.program.program import ChoiceFamily, Constraint, NumberFamily, Program
 
-_GRAPH_NAMES = {
-    name for names in (*GRAPH_SETS.values(), *GRAPH_FUNCTIONS.values()) for name in names
-}
+_ERRORS_OF_A_ZERO = (Code.NEVER_HOLDS, Code.UNDEFINED_VALUE, Code.OUTSIDE_SET)
 
 
 def ground(spec: Spec, supply: Supply, style: Style = AS_WRITTEN) -> Program:
     grounder = _Grounder(spec, supply, style)
     for statement in spec.statements:
         grounder.run(statement)
-    raise_together(grounder.errors)
+    raise_together(grounder.errors or grounder.absent_entries())
     return grounder.program()
 
 
@@ -57,6 +56,8 @@ class _Grounder:
         self._constraints: list[Constraint] = []
         self._objective = Objective(self._evaluator)
         self._sense = "minimize"
+        self._is_optimised = style.is_optimised
+        self._required = spec.names_behind(each for each in spec.constraint_names if not each.price)
         self._algebra.helpers.for_sampling = style.for_sampling
         self._restyled = restyled_variables(spec, style.is_free)
 
@@ -70,13 +71,14 @@ class _Grounder:
             tuple(helpers.definitions),
             self._objective.total(helpers.variables),
             tuple(self._constraints),
-            tuple(dict.fromkeys(self._warnings)),
+            tuple(dict.fromkeys(self._warnings + unread_warnings(self._spec, self._supply))),
             self._spec.source,
             tuple(names.graph.edges for names in self._evaluator.graphs.values()),
             data=kept_data(self._evaluator),
         )
 
     def run(self, statement: ast.Node) -> None:
+        self._algebra.fewest_spins, self._algebra.fewest_xors = self._parity_from(statement)
         if isinstance(statement, ast.Given | ast.Var | ast.Let):
             others = [part for part in statement.children() if not isinstance(part, ast.Declarator)]
             for declarator in statement.children():
@@ -89,6 +91,13 @@ class _Grounder:
         elif isinstance(statement, ast.Constraint):
             self._attempt(partial(self._constraint, statement), statement.condition, [statement])
 
+    def _parity_from(self, statement: ast.Node) -> tuple[int, int]:
+        if self._is_optimised:
+            return ParityFrom.OPTIMISED
+        is_row = isinstance(statement, ast.Constraint) and not statement.price
+        is_row |= isinstance(statement, ast.Let) and statement.declared.name.name in self._required
+        return ParityFrom.PLAIN_ROW if is_row else ParityFrom.PLAIN
+
     def _attempt(self, step: Callable[[], None], place: ast.Node, uses: list[ast.Node]) -> bool:
         """Record an error and go on. What uses a failed name is skipped: it would only echo."""
         if self._failed and any(self._uses_failed(node) for node in uses):
@@ -99,14 +108,37 @@ class _Grounder:
         except QcompError as error:
             if error.code == Code.NO_SCALE:
                 error.message = f"{self._algebra.helpers.owner}: {error.message}"
-            self.errors.append(error)
+            lacking = self._lacking(uses) if error.code in _ERRORS_OF_A_ZERO else []
+            self.errors.append(lacking[0] if lacking else error)
             return False
         return True
+
+    def absent_entries(self) -> list[QcompError]:
+        """The missing entries that a feasible solution might read. A constraint that reads one
+        proves nothing."""
+        if not self._evaluator.absences:
+            return []
+        statements = {name: each for each, name in self._spec.constraint_names.items()}
+        rows = [
+            each.scaled.rows
+            for each in self._constraints
+            if each.cost is None and not self._lacking([statements[each.name].condition])
+        ]
+        found = (
+            each.error_unless(rows, self._algebra.variables) for each in self._evaluator.absences
+        )
+        return [error for error in found if error]
+
+    def _lacking(self, uses: list[ast.Node]) -> list[QcompError]:
+        """The errors of the missing entries that these may have read as 0."""
+        names = self._spec.names_behind(uses)
+        read = (each for each in self._evaluator.absences if each.table.name in names)
+        return [error for each in read if (error := each.error_unless([], self._algebra.variables))]
 
     def _uses_failed(self, node: ast.Node) -> bool:
         if node.names & self._failed:
             return True
-        if node.names & _GRAPH_NAMES and self._failed.intersection(self._spec.graphs):
+        if node.names & GRAPH_NAMES and self._failed.intersection(self._spec.graphs):
             return True
         return any(
             family in self._failed and node.span.start <= use.span.start < node.span.end

@@ -56,10 +56,10 @@ class Table:
                 arguments = [members if each is sets else each.take(rows) for each in arguments]
                 origin, sliced = origin[rows] if sliced else rows, True
         if paired := self._by_two_choices(arguments):
-            items = _by_case(*paired, algebra)
+            items = by_case(*paired, algebra)
         elif any(map(depends_on_choices, arguments)):
             cases, resolved = case_by_case(arguments)
-            items = _by_case(cases, self._look_up(resolved, frame, origin, cases), algebra)
+            items = by_case(cases, self._look_up(resolved, frame, origin, cases), algebra)
         else:
             items = self._look_up(arguments, frame, origin, None)
         return gathered(frame.size, origin, items) if sliced else items
@@ -96,11 +96,13 @@ class Table:
     def _entries(self, entries: Array, frame: Frame, origin: Array) -> Value:
         row = None if self.missing is None else first_true(self.missing[entries])
         if row is not None:
-            fix = f"add it, or declare a default: `given {self.name}[...]: TYPE = VALUE`"
-            message = f"the data has no entry {self.index.label(self.name, entries[row])}"
-            note = "\n".join(filter(None, [frame.where(origin[row]), fix]))
-            raise DataError(Code.MISSING_ENTRY, message, note=note)
+            raise self.lacking(entries[row], frame.where(origin[row]))
         return self.values.take(entries)
+
+    def lacking(self, entry: int, where: str | None) -> DataError:
+        fix = f"add it, or declare a default: `given {self.name}[...]: TYPE = VALUE`"
+        message = f"the data has no entry {self.index.label(self.name, entry)}"
+        return DataError(Code.MISSING_ENTRY, message, note="\n".join(filter(None, [where, fix])))
 
     def _one_per_axis(self, arguments: list[Value]) -> list[Value]:
         """`x[u, v]` fits an axis of pairs, and a pair `x[e]` fits two axes."""
@@ -165,7 +167,7 @@ def _find(axis: Universe, value: Value) -> Array:
     return axis.find(as_members(value))
 
 
-def _by_case(cases: Cases, values: Value, algebra: Algebra) -> Value:
+def by_case(cases: Cases, values: Value, algebra: Algebra) -> Value:
     """Each row's value is that of whichever of its cases applies."""
     if isinstance(values, Truth):
         return cases.where(values.holds)

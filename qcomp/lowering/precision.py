@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcomp.columns.arrays import Array, join, sum_segments
+from qcomp.columns.members import Members
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.errors import Code, LimitError
@@ -120,7 +121,10 @@ class Precision:
                 and (sizes != np.rint(sizes)).any()
                 and len(coefficients) > _MOST_TERMS_TRIED
             )
-        if len(sizes) < len(abs(coefficients).distinct()[0]) or grain > sizes.mean() * 1e-9:
+        exact = abs(coefficients)
+        # 6 log(1/2) and 3 log(1/4) differ in their last digits, yet are one number.
+        values = Members.of_numbers(exact).universe if exact.approximate else exact.distinct()[0]
+        if len(sizes) < len(values) or grain > sizes.mean() * 1e-9:
             return False
         return bool(
             len(coefficients) > _MOST_TERMS_TRIED

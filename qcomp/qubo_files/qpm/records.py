@@ -29,6 +29,7 @@ from qcomp.lowering.slack import Slack
 from qcomp.lowering.weights.choice import Penalty
 from qcomp.model.compiled import Compiled
 from qcomp.model.model import Model
+from qcomp.program.arithmetic_helpers import Division, ValueBits
 from qcomp.program.definitions import Maximum, Threshold
 from qcomp.program.flat import Evidence, FlatProgram, Role, RowFamily
 from qcomp.program.program import (
@@ -53,6 +54,7 @@ _LISTED: tuple[type, ...] = (
     Constraint,
     DataTable,
     Derived,
+    Division,
     DomainWall,
     DomainWallChoice,
     Evidence,
@@ -87,6 +89,7 @@ _LISTED: tuple[type, ...] = (
     Symbols,
     Threshold,
     Tuples,
+    ValueBits,
     Variables,
     WallBits,
     WeightedSum,
