@@ -162,4 +162,5 @@ def test_compiling_imports_no_heavy_library():
     modules = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     ).stdout.split()
-    assert not {"dimod", "dwave", "networkx", "sympy", "highspy", "matplotlib"} & set(modules)
+    heavy = {"dimod", "dwave", "networkx", "sympy", "highspy", "ortools", "matplotlib", "pandas"}
+    assert not (heavy | {"scipy.linalg", "qcomp.presolve"}) & set(modules)

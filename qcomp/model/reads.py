@@ -16,7 +16,6 @@ from qcomp.columns.arrays import Array
 from qcomp.columns.numbers import plain
 from qcomp.columns.texts import show_member
 from qcomp.errors import QcompWarning, listing, plural
-from qcomp.model.certifying import presolve_fault
 from qcomp.model.compiled import Judgement
 from qcomp.model.samples import Qubo
 from qcomp.model.solution import Solution
@@ -118,6 +117,8 @@ class Reads:
     @cached_property
     def _proved_floor(self) -> Fraction | None:
         """A floor of the presolved program counts only if presolve's certificates pass."""
+        from qcomp.model.certifying import presolve_fault  # compiling needs none of the checker
+
         compiled = self.model._record
         program, flat = compiled.program, compiled.layout.flat
         if not len(program.objective.coefficients):

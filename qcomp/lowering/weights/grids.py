@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from qcomp.columns.arrays import Array, any_in_segments, distinct, joint_keys, mask_of
 from qcomp.program.flat import FlatProgram, Role
@@ -65,6 +64,8 @@ def _full_grids(flat: FlatProgram, is_line: Array) -> tuple[Array, Array]:
     terms = np.flatnonzero(is_line[sums.owners])
     if not len(terms):
         return np.full(count, -1), np.zeros(count, bool)
+    from scipy.sparse.csgraph import connected_components  # slow to import, and often not needed
+
     own, variable = sums.owners[terms], sums.factors[-1, terms]
     both_rows = np.bincount(sums.factors.ravel() + 1, np.tile(sums.owners, sums.degree))
     other = both_rows.astype(np.int64)[variable + 1] - own
