@@ -16,6 +16,7 @@ from qcomp.data.reading import read_for
 from qcomp.data.scalars import FileObject
 from qcomp.data.sheets.graphs import graph_in
 from qcomp.data.sheets.headings import given_named
+from qcomp.data.sheets.long_frames import as_workbook, is_long, names_tables
 from qcomp.data.sheets.sheet import Column, Sheet, Workbook
 from qcomp.data.sheets.tables import RowKeys, named_values, one_value
 from qcomp.data.textfile import parse_number
@@ -95,6 +96,8 @@ class Supply:
     def _put(self, name: str, value: Any) -> None:
         """A value given by name overrides a file's. Otherwise nothing is given twice."""
         shape = self._shapes[name]
+        if is_frame(value) and shape.axes and is_long(value, name, self._key_sets(name), shape):
+            value = self._from_workbook(as_workbook(value, f"the DataFrame `{name}`"), name)
         if is_pandas(value) and shape.axes:
             value = in_order_of(self._key_sets(name), value)
         elif is_frame(value) and value.shape[1] == len(shape.within) > 1:
@@ -147,6 +150,9 @@ class Supply:
         if isinstance(value, str | os.PathLike):
             origin = os.fspath(value)
             value = read_for(value, item.format, self._unfilled or self._shapes)
+        has_graph = any(shape.is_graph for shape in self._unfilled.values())
+        if is_frame(value) and not has_graph and names_tables(value, self._shapes):
+            value = as_workbook(value, "the DataFrame")
         if isinstance(value, Workbook):
             self._add_workbook(value)
         elif isinstance(value, Fields):
