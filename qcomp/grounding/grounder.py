@@ -19,6 +19,7 @@ from qcomp.grounding.enforcement import Enforcement
 from qcomp.grounding.evaluator import Evaluator
 from qcomp.grounding.frame import Frame
 from qcomp.grounding.givens import Givens
+from qcomp.grounding.graph_conditions import graph_conditions
 from qcomp.grounding.graphs import GraphNames
 from qcomp.grounding.lets import kept_data, let_table
 from qcomp.grounding.objective import Objective
@@ -29,6 +30,7 @@ from qcomp.grounding.usage import restyled_variables
 from qcomp.language import syntax as ast
 from qcomp.language.spec import Spec
 from qcomp.program.contradictions import first_impossible
+from qcomp.program.graph_words.conditions import GraphCondition
 from qcomp.program.program import ChoiceFamily, Constraint, NumberFamily, Program
 
 _ERRORS_OF_A_ZERO = (Code.NEVER_HOLDS, Code.UNDEFINED_VALUE, Code.OUTSIDE_SET)
@@ -178,17 +180,21 @@ class _Grounder:
         algebra.helpers.owner = name = self._spec.constraint_names[statement]
         instances = expand(statement.bindings, Frame(), evaluator)
         frame, cost = instances.frame, None
-        evaluate = evaluator.measurable if statement.per_unit else evaluator.condition
-        condition = evaluate(statement.condition, frame)
-        if statement.price:
-            miss = algebra.miss(condition) if statement.per_unit else condition.negated()
-            cost = algebra.polynomial(
-                algebra.multiply(miss, evaluator.evaluate(statement.price, frame))
-            )
-            self._objective.add_terms(cost.sum_by(np.array([0, frame.size])))
-        instance, scaled = Enforcement(algebra.helpers, algebra.indicators).rows(condition)
-        index = Index.of_columns(instances.members)
-        constraint = Constraint(name, index, scaled, instance, statement.span, cost)
+        index, node = Index.of_columns(instances.members), statement.condition
+        words: tuple[GraphCondition, ...] = ()
+        if isinstance(node, ast.Call) and node in self._spec.graph_words:
+            words, instance, scaled = graph_conditions(node, frame, evaluator)
+        else:
+            evaluate = evaluator.measurable if statement.per_unit else evaluator.condition
+            condition = evaluate(node, frame)
+            if statement.price:
+                miss = algebra.miss(condition) if statement.per_unit else condition.negated()
+                cost = algebra.polynomial(
+                    algebra.multiply(miss, evaluator.evaluate(statement.price, frame))
+                )
+                self._objective.add_terms(cost.sum_by(np.array([0, frame.size])))
+            instance, scaled = Enforcement(algebra.helpers, algebra.indicators).rows(condition)
+        constraint = Constraint(name, index, scaled, instance, statement.span, cost, words)
         if cost is None and (found := first_impossible(constraint, algebra.variables)):
             row, cause = found
             where = f"[{frame.describe(row)}]" if frame.indices else ""

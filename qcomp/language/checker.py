@@ -7,11 +7,11 @@ from pathlib import PurePath
 
 from qcomp.errors import Code, raise_together
 from qcomp.language import syntax as ast
-from qcomp.language.expression_checker import ExpressionChecker
+from qcomp.language.expression_checker import GRAPH_WORDS, ExpressionChecker
 from qcomp.language.kinds import MEMBERS, SCALARS, Kind, Sort, Symbol, Type
 from qcomp.language.parser import parse_recovering
 from qcomp.language.scope import Scope
-from qcomp.language.spec import Spec
+from qcomp.language.spec import Spec, Subject
 from qcomp.support.source import Source
 
 _GIVEN_KINDS = {
@@ -33,7 +33,13 @@ def read_spec(source: Source) -> Spec:
     raise_together(sorted(errors, key=lambda error: error.span.start if error.span else 0))
     name = checker.problem or PurePath(source.name).stem.strip("<>")
     return Spec(
-        name, source, tuple(statements), checker.constraint_names, checker.bare_sets, checker.splits
+        name,
+        source,
+        tuple(statements),
+        checker.constraint_names,
+        checker.bare_sets,
+        checker.splits,
+        checker.graph_words,
     )
 
 
@@ -42,6 +48,7 @@ class _StatementChecker(ExpressionChecker):
         super().__init__(scope)
         self.problem: str | None = None
         self.constraint_names: dict[ast.Constraint, str] = {}
+        self.graph_words: dict[ast.Node, Subject] = {}
         self._objective: ast.Objective | None = None
         self._unnamed = 0
 
@@ -123,6 +130,10 @@ class _StatementChecker(ExpressionChecker):
         with self.scope.nested():
             self.bind(statement.bindings)
             condition = statement.condition
+            if isinstance(condition, ast.Call) and condition.target.name in GRAPH_WORDS:
+                if not statement.price and not condition.target.graph:
+                    self._graph_word(condition)
+                    return
             type_ = self.expect(condition, SCALARS, "a condition")
             is_product = isinstance(condition, ast.Operation) and condition.operators[0] == "*"
             if type_.kind in (Kind.NUMBER, Kind.MEMBER) and type_.variable and not is_product:
@@ -130,3 +141,48 @@ class _StatementChecker(ExpressionChecker):
                 self.mismatch(condition, type_, "a condition", note)
             if statement.price:
                 self.expect(statement.price, SCALARS, "a number")
+
+    def _graph_word(self, call: ast.Call) -> None:
+        word = call.target.name
+        if not 1 <= len(call.arguments) <= GRAPH_WORDS[word]:
+            more = ", and perhaps a set of vertices" * (GRAPH_WORDS[word] > 1)
+            self.scope.report(Code.ARGUMENT_COUNT, f"`{word}` takes a family{more}", call.span)
+            return
+        family, *terminals = call.arguments
+        for node in terminals:
+            self.expect(node, (Kind.SET,), "a set")
+        item = self.expect(family, (Kind.COLLECTION,), "a family").item
+        if item is None:
+            return
+        subjects: dict[Sort, Subject] = {}
+        for graph, symbol in self.scope.symbols.items():
+            if symbol.type.kind is Kind.GRAPH:
+                subjects[f"{graph}.V", f"{graph}.V"] = Subject(graph, over_edges=True)
+                subjects[f"{graph}.V"] = Subject(graph, over_edges=False)
+        subject = subjects.get(self._sort_of_keys(family))
+        if word == "circuit" and not (subject and subject.over_edges):
+            subject = None if item.kind is Kind.CONDITION else Subject(None, over_edges=True)
+        if subject is None:
+            wanted = (
+                "`E`, or one of successors"
+                if word == "circuit"
+                else "the `V` or the `E` of a graph"
+            )
+            message = f"`{word}` needs a family over {wanted}, which `{family.span.brief}` is not"
+            note = "a slice such as `x[E, k]`, or a generator `(... for e in E)`, will do too"
+            self.scope.report(Code.WRONG_KIND, message, family.span, note)
+        else:
+            self.graph_words[call] = subject
+
+    def _sort_of_keys(self, family: ast.Node) -> Sort:
+        sorts: tuple[Sort, ...] = ()
+        if isinstance(family, ast.Name):
+            sorts = self.scope.symbols[family.name].axes
+        elif isinstance(family, ast.Subscript):
+            types = map(self.type_of, family.arguments)
+            sorts = tuple(each.sort for each in types if each.kind is Kind.SET)
+        elif isinstance(family, ast.Generator):
+            with self.scope.nested():
+                sorts = self.bind(family.bindings)
+                self.expect(family.element, MEMBERS, "a single value")
+        return sorts[0] if len(sorts) == 1 else sorts

@@ -24,7 +24,17 @@ ROUNDINGS = ("floor", "ceil", "round", "sqrt")
 TRANSCENDENTALS = ("log", "exp", "sin", "cos")
 # The functions of a set's order, with the number of their arguments. The set is the last.
 ORDER_FUNCTIONS = {"first": 1, "last": 1, "consecutive": 1, "position": 2, "next": 2, "prev": 2}
-FUNCTIONS = (*AGGREGATES, *ROUNDINGS, *TRANSCENDENTALS, *ORDER_FUNCTIONS, "abs", "size")
+# The conditions on a part of a graph, with the most arguments that each takes.
+GRAPH_WORDS = {"connected": 2, "acyclic": 1, "circuit": 1}
+FUNCTIONS = (
+    *AGGREGATES,
+    *ROUNDINGS,
+    *TRANSCENDENTALS,
+    *ORDER_FUNCTIONS,
+    "abs",
+    "size",
+    *GRAPH_WORDS,
+)
 LOGIC = ("and", "or", "xor", "implies", "iff")
 SET_OPERATORS = ("union", "intersect", "without")
 
@@ -243,6 +253,10 @@ class ExpressionChecker:
             kept = name in ("min", "max") and found.kind in (Kind.MEMBER, Kind.TEXT, Kind.CONDITION)
             kind = Kind.CONDITION if name in ("all", "any") else Kind.NUMBER
             return Type(found.kind if kept else kind, found.variable, found.sort if kept else None)
+        if name in GRAPH_WORDS:
+            message = f"`{name}` can only stand alone in a `require`"
+            note = f"write `require {node.span.brief}` as a statement of its own"
+            return self.scope.report(Code.WRONG_KIND, message, node.span, note)
         if name in ORDER_FUNCTIONS:
             return self._order_function(node)
         if len(arguments) != 1 and (name, len(arguments)) != ("round", 2):

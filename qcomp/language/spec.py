@@ -4,9 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from qcomp.language import syntax as ast
 from qcomp.support.source import Source
+
+
+class Subject(NamedTuple):
+    """What the family in a word for graphs is over. A family of successors has no graph."""
+
+    graph: str | None
+    over_edges: bool
 
 
 @dataclass(frozen=True)
@@ -19,6 +27,7 @@ class Spec:
     bare_sets: Mapping[ast.Node, str]
     # The values that are worked out case by case, with the variables that tell the cases apart.
     splits: Mapping[ast.Node, tuple[ast.Node, ...]]
+    graph_words: Mapping[ast.Node, Subject]
 
     @property
     def givens(self) -> dict[str, tuple[ast.Declarator, ast.Given]]:

@@ -51,8 +51,9 @@ def plan_rows(flat: FlatProgram, sums: Polynomials, options: Options) -> RowPlan
     rows = replace(flat.rows, sums=sums)
     asked = [options.form_for(family.name, family.role) for family in flat.families]
     is_free = np.array([form is None for form in asked], bool)[flat.family]
-    usual = Form.PAIRED if options.level else Form.LOG
-    forms = np.array([usual if form is None else form for form in asked], np.int8)[flat.family]
+    usual = [Form.PAIRED if options.level or each.is_paired else Form.LOG for each in flat.families]
+    by_family = [default if form is None else form for form, default in zip(asked, usual)]
+    forms = np.array(by_family, np.int8)[flat.family]
     fan_in = np.full(len(rows), _FAN_IN)
     if options.level and sums.counts.max(initial=0) > _WIDEST_CLAUSE:
         size = np.minimum(rows.upper - rows.least, rows.most - rows.lower)

@@ -51,10 +51,7 @@ class Compiled:
             points, invalid = self.points(reads[first : first + width])
             objective.append(float_values(self.program.objective, points)[0])
             flags = {family.name: wrong.any(axis=0) for family, wrong in invalid.items()}
-            broken.append(
-                flags
-                | {c.name: _breaks(c.scaled.rows, points).any(axis=0) for c in self.program.hard}
-            )
+            broken.append(flags | {c.name: _is_broken(c, points) for c in self.program.hard})
         by_name = {
             name: join([part[name] for part in broken]) for name in (broken[0] if broken else ())
         }
@@ -133,6 +130,13 @@ def _breaks(rows: Rows, points: Array) -> Array:
     return np.asarray(below | (sums > rows.upper[:, None]) & rows.upper_binds[:, None])
 
 
+def _is_broken(constraint: Constraint, points: Array) -> Array:
+    if constraint.graph_conditions:
+        faults = (each.faults(points) for each in constraint.graph_conditions)
+        return np.array([[fault is not None for fault in found] for found in faults]).any(axis=0)
+    return np.asarray(_breaks(constraint.scaled.rows, points).any(axis=0))
+
+
 def _values(family: Family, point: Array) -> list[Any]:
     values = column_at(family, point)
     if isinstance(values, Members):
@@ -141,6 +145,13 @@ def _values(family: Family, point: Array) -> list[Any]:
 
 
 def _violations(constraint: Constraint, point: Array) -> Iterator[tuple[Violation, str]]:
+    if constraint.graph_conditions:
+        for instance, condition in enumerate(constraint.graph_conditions):
+            for fault in filter(None, condition.faults(point[:, None])):
+                (key,) = constraint.index.keys(np.array([instance]))
+                label = constraint.index.label(constraint.name, instance)
+                yield Violation(constraint.name, key, fault.amount), f"{label}: {fault.words}"
+        return
     broken = np.flatnonzero(_breaks(constraint.scaled.rows, point[:, None]))
     if not len(broken):
         return

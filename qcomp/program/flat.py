@@ -31,6 +31,8 @@ class RowFamily:
     role: Role
     index: Index | None = None
     span: Span | None = None
+    # Whether the rows were made for the paired penalty, which they then get at every level.
+    is_paired: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +117,9 @@ class FlatProgram:
 def flatten(program: Program) -> FlatProgram:
     blocks = [
         (
-            RowFamily(each.name, Role.CONSTRAINT, each.index, each.span),
+            RowFamily(
+                each.name, Role.CONSTRAINT, each.index, each.span, bool(each.graph_conditions)
+            ),
             each.scaled.rows,
             each.instance,
         )

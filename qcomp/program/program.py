@@ -14,6 +14,7 @@ from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.sets import Sets
 from qcomp.program.definitions import Definition
+from qcomp.program.graph_words.conditions import GraphCondition
 from qcomp.program.rows import Scaled
 from qcomp.program.variables import Variables
 from qcomp.support.source import Source, Span
@@ -67,6 +68,8 @@ class Constraint:
     instance: Array
     span: Span | None = None
     cost: Polynomials | None = None
+    # For a word for graphs: each instance's own judge. The rows then only serve to lower it.
+    graph_conditions: tuple[GraphCondition, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

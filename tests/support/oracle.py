@@ -10,6 +10,7 @@ import networkx as nx
 from qcomp.language import syntax as ast
 from qcomp.language.parser import parse
 from qcomp.support.source import Source
+from tests.support.graph_words import accepts, chosen_part, is_circuit
 
 COMPARE = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}
 COMPARE |= {">": operator.gt, ">=": operator.ge}
@@ -219,6 +220,29 @@ class Oracle:
             items = [scope[family][member] for member in items]
         return sum(self.items(items))
 
+    def graph_word(self, word, arguments, scope):
+        """The family is a generator or a name, over the graph that it names or the only one."""
+        family, *terminals = arguments
+        if isinstance(family, ast.Generator):
+            entries = self.bindings(family.bindings, scope)
+            values = {key: self.value(family.element, inner) for key, inner in entries}
+            source = family.bindings[0].source
+        else:
+            values = self.value(family, scope)
+            declarators = (part for each in self.statements for part in each.children())
+            (source,) = (
+                each.axes[0].source
+                for each in declarators
+                if isinstance(each, ast.Declarator) and each.name.name == family.name
+            )
+        if word == "circuit" and getattr(source, "name", None) != "E":
+            return is_circuit(nx.DiGraph(list(values.items())))
+        graph = self.data[source.graph or "G"]
+        part = chosen_part(graph, [key for key in values if values[key]], source.name == "E")
+        return accepts(
+            word, graph, part, source.name == "E", *(self.value(t, scope) for t in terminals)
+        )
+
     def items(self, value):
         if isinstance(value, Family):
             return list(value.values())
@@ -242,6 +266,8 @@ class Oracle:
                 grid = itertools.product(*(key if isinstance(key, Set) else [key] for key in keys))
                 found = [of(target)[key[0] if len(key) == 1 else key] for key in grid]
                 return found if any(isinstance(key, Set) for key in keys) else found[0]
+            case ast.Call(_, ast.Name(_, "connected" | "acyclic" | "circuit" as word), arguments):
+                return self.graph_word(word, arguments, scope)
             case ast.Call(_, ast.Name(_, name, graph), arguments):
                 values = [of(argument) for argument in arguments]
                 if name in AGGREGATE:

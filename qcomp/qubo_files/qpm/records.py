@@ -32,6 +32,9 @@ from qcomp.model.model import Model
 from qcomp.program.arithmetic_helpers import Division, ValueBits
 from qcomp.program.definitions import Maximum, Threshold
 from qcomp.program.flat import Evidence, FlatProgram, Role, RowFamily
+from qcomp.program.graph_words.conditions import GraphCondition
+from qcomp.program.graph_words.formulation import Auxiliaries
+from qcomp.program.graph_words.parts import Part
 from qcomp.program.program import (
     ChoiceFamily,
     Constraint,
@@ -47,6 +50,7 @@ from qcomp.support.source import Source, Span
 
 _LISTED: tuple[type, ...] = (
     AllSet,
+    Auxiliaries,
     Block,
     ChoiceFamily,
     Codebook,
@@ -60,6 +64,7 @@ _LISTED: tuple[type, ...] = (
     Evidence,
     FlatProgram,
     Gates,
+    GraphCondition,
     Index,
     Integers,
     Interval,
@@ -73,6 +78,7 @@ _LISTED: tuple[type, ...] = (
     OneHot,
     OneHotChoice,
     Options,
+    Part,
     Penalty,
     Polynomials,
     PrefixChoice,

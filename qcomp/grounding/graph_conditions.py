@@ -1,0 +1,138 @@
+"""Takes `require connected(...)` or its like, and yields its conditions and their rows."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from qcomp.columns.arrays import Array, distinct, first_true, owners_of
+from qcomp.columns.members import Members
+from qcomp.columns.numbers import Numbers
+from qcomp.columns.polynomials import Polynomials
+from qcomp.columns.sets import Sets
+from qcomp.columns.texts import show_member
+from qcomp.data.simple_graph import SimpleGraph
+from qcomp.errors import Code, InfeasibleError, SpecError, located
+from qcomp.grounding.bindings import expand
+from qcomp.grounding.evaluator import Evaluator
+from qcomp.grounding.frame import Frame
+from qcomp.grounding.values import Cases, Value, as_cases, as_members, as_sets
+from qcomp.language import syntax as ast
+from qcomp.language.spec import Subject
+from qcomp.program.graph_words.conditions import WORDS, GraphCondition
+from qcomp.program.graph_words.formulation import Formulation
+from qcomp.program.graph_words.parts import Part
+from qcomp.program.rows import Scaled, scale
+
+
+def graph_conditions(
+    call: ast.Call, frame: Frame, evaluator: Evaluator
+) -> tuple[tuple[GraphCondition, ...], Array, Scaled]:
+    """A condition for each instance; and the instance of each row, and the rows."""
+    helpers, word = evaluator.algebra.helpers, call.target.name
+    conditions, blocks = [], []
+    for instance in range(frame.size):
+        own = frame.take(np.array([instance]))
+        part = _part(call, own, evaluator)
+        rows = Formulation(helpers.new_variables)
+        WORDS[word].lower(part, rows)
+        if rows.why_impossible:
+            where = f"[{own.describe(0)}]" if frame.indices else ""
+            message = f"{helpers.owner}{where} can never hold"
+            raise InfeasibleError(Code.NEVER_HOLDS, message, note=rows.why_impossible)
+        conditions.append(GraphCondition(helpers.owner, word, part, tuple(rows.auxiliaries)))
+        helpers.definitions.append(conditions[-1])
+        sums = Polynomials.concat([each for each, _, _ in rows.rows])
+        lower = Numbers.concat([each for _, each, _ in rows.rows])
+        upper = Numbers.concat([each for _, _, each in rows.rows])
+        scaled = scale(sums, helpers.variables, lower, upper)
+        blocks.append(scaled.take(np.flatnonzero(scaled.rows.binds | scaled.rows.never)))
+    instances = owners_of(np.array([len(block.rows) for block in blocks], np.int64))
+    return tuple(conditions), instances, Scaled.concat(blocks)
+
+
+def _part(call: ast.Call, frame: Frame, evaluator: Evaluator) -> Part:
+    subject, family = evaluator.spec.graph_words[call], call.arguments[0]
+    algebra = evaluator.algebra
+    with located(family.span):
+        keys, values = _entries(family, frame, evaluator)
+        if subject.graph is None:
+            return _of_successors(keys, as_cases(evaluator.tabulator.cases(values)), evaluator)
+        chosen = algebra.simplified(algebra.condition(values))
+        part = _of_graph(evaluator.graphs[subject.graph].graph, subject, keys, chosen)
+    for node in call.arguments[1:]:
+        with located(node.span):
+            members = as_sets(evaluator.evaluate(node, frame)).flat()[1]
+            part = replace(
+                part, terminals=evaluator.graphs[subject.graph].positions(members, frame)
+            )
+    return part
+
+
+def _entries(family: ast.Node, frame: Frame, evaluator: Evaluator) -> tuple[Members, Value]:
+    """The members that a family, a slice of one or a generator is over, and its value at each."""
+    columns: Sequence[Members]
+    if isinstance(family, ast.Generator):
+        inner = expand(family.bindings, frame, evaluator)
+        columns, values = inner.members, evaluator.evaluate(family.element, inner.frame)
+    elif isinstance(family, ast.Subscript):
+        cells = frame
+        for node in family.arguments:
+            if isinstance(sets := evaluator.evaluate(node, cells), Sets):
+                rows, members = sets.expand()
+                cells = cells.take(rows)
+                cells = replace(cells, assumed={**cells.assumed, node: members})
+        columns, values = list(cells.assumed.values()), evaluator.evaluate(family, cells)
+    else:
+        assert isinstance(family, ast.Name), "the checker lets nothing else through"
+        table = evaluator.tables[family.name]
+        if (absent := None if table.missing is None else first_true(table.missing)) is not None:
+            raise table.lacking(absent, None)
+        columns, values = table.index.columns(), table.values
+    return columns[0] if len(columns) == 1 else Members.of_parts(columns), values
+
+
+def _of_graph(graph: SimpleGraph, subject: Subject, keys: Members, values: Polynomials) -> Part:
+    """What the family has no entry for is not chosen."""
+    universe = graph.edges if subject.over_edges else graph.vertices
+    places = universe.find(keys) if len(keys) else np.zeros(0, np.int64)
+    noun = "an edge" if subject.over_edges else "a vertex"
+    _refuse(places < 0, keys, f"is not {noun} of `{graph.name}`")
+    _refuse(np.bincount(places)[places] > 1, keys, "has two entries, one for each way round")
+    chosen = values.sum_into(places, len(universe))
+    is_open = (chosen.counts > 0) | chosen.constant.nonzero()
+    edges = np.flatnonzero(
+        is_open if subject.over_edges else is_open[graph.tails] & is_open[graph.heads]
+    )
+    return Part(
+        graph.vertices.everyone,
+        graph.tails[edges],
+        graph.heads[edges],
+        not graph.edges.unordered,
+        subject.over_edges,
+        _whole(chosen.take(edges) if subject.over_edges else chosen),
+    )
+
+
+def _of_successors(keys: Members, cases: Cases, evaluator: Evaluator) -> Part:
+    """The digraph with an arc to each successor that a member can have."""
+    members = Sets.of_segments(np.array([0, len(keys)]), keys)
+    options = as_members(cases.values)
+    heads = members.take(np.zeros(len(options), np.int64)).rank_of(options)
+    _refuse(heads < 0, options, "can be a successor, but has none itself")
+    first, arc = distinct(cases.owners * len(keys) + heads)
+    ones = Numbers.full(len(options), 1)
+    applies = Cases(np.arange(len(options) + 1), cases.factors, ones).weighted(ones)
+    chosen = evaluator.algebra.simplified(applies.sum_into(arc, len(first)))
+    return Part(keys, cases.owners[first], heads[first], True, True, _whole(chosen))
+
+
+def _whole(bits: Polynomials) -> Polynomials:
+    return replace(bits, constant=bits.constant.floor(), coefficients=bits.coefficients.floor())
+
+
+def _refuse(faulty: Array, members: Members, fault: str) -> None:
+    if (row := first_true(faulty)) is not None:
+        raise SpecError(Code.OUTSIDE_SET, f"{show_member(members.item(row))} {fault}")

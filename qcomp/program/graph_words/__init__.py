@@ -1,0 +1,1 @@
+"""The words for graphs: each is a global constraint, with its check, its rows and its witness."""
