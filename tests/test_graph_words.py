@@ -26,8 +26,8 @@ CONDITIONS = [
 
 def small_graphs():
     atlas = nx.graph_atlas_g()[:53]
-    graphs = atlas if IS_THOROUGH else [atlas[at] for at in (0, 1, 3, 7, 11, 17, 32, 42)]
-    for seed in range(40 if IS_THOROUGH else 4):
+    graphs = atlas if IS_THOROUGH else [atlas[at] for at in (0, 1, 7, 11, 16, 32)]
+    for seed in range(40 if IS_THOROUGH else 3):
         source, digraph = random.Random(seed), nx.empty_graph(1 + seed % 4, nx.DiGraph)
         arcs = list(itertools.product(digraph, repeat=2))
         digraph.add_edges_from(source.sample(arcs, min(len(arcs), source.randint(3, 7))))
@@ -81,7 +81,7 @@ def check_zero_penalty_states(condition, over, graph, terminals, level):
 def test_zero_penalty_states_are_what_networkx_accepts(condition, over, level):
     for number, graph in enumerate(small_graphs()):
         source = random.Random(number + level)
-        sizes = range(len(graph) + 1) if IS_THOROUGH else [source.randint(0, len(graph)), 2]
+        sizes = range(len(graph) + 1) if IS_THOROUGH else [min(level + 1, source.randint(0, 9))]
         for size in sizes if "S" in condition else [0]:
             terminals = source.sample(list(graph), min(size, len(graph)))
             check_zero_penalty_states(condition, over, graph, terminals, level)
@@ -128,8 +128,10 @@ KITE = {"G": nx.Graph([(0, 1), (0, 2), (1, 2), (2, 3)])}
     [
         "var c[V]: one of 0..1\nmaximize c[0] - c[2] + c[3]\n"
         "require for k in 0..1: connected(c[v] == k for v in V)",
-        "var x[V]: binary\nlet y[v in V] = v == 3 or x[v]\nminimize sum(x) - 3*x[0]\nrequire connected(y)",
-        "var x[E]: binary\nlet y[e in E] = e == (2, 3) or x[e]\nminimize sum(x) - 3*x[0, 1]\nrequire connected(y)",
+        "var x[V]: binary\nlet y[v in V] = v == 3 or x[v]\n"
+        "minimize sum(x) - 3*x[0]\nrequire connected(y)",
+        "var x[E]: binary\nlet y[e in E] = e == (2, 3) or x[e]\n"
+        "minimize sum(x) - 3*x[0, 1]\nrequire connected(y)",
         "var x[V]: binary\nmaximize sum(x)\nrequire acyclic(x[u] and x[v] for (u, v) in E)",
         "var n: int in 0..4\nmaximize n\nrequire acyclic(v < n for v in V)",
         "var x[v in V if v != 2]: binary\nmaximize sum(x)\nrequire connected(x)",

@@ -133,7 +133,7 @@ def _breaks(rows: Rows, points: Array) -> Array:
 def _is_broken(constraint: Constraint, points: Array) -> Array:
     if constraint.graph_conditions:
         faults = (each.faults(points) for each in constraint.graph_conditions)
-        return np.array([[fault is not None for fault in found] for found in faults]).any(axis=0)
+        return np.array([any(by_instance) for by_instance in zip(*faults)], bool)
     return np.asarray(_breaks(constraint.scaled.rows, points).any(axis=0))
 
 

@@ -109,7 +109,7 @@ def _all_vertices(part: Part, rows: Formulation, labels: Array, anchors: Array) 
 
 
 def _joining_vertices(part: Part, rows: Formulation, edges: Array, terminals: Array) -> None:
-    """Other components are free, so a bit for each vertex says that it is in the one that counts."""
+    """Other components are free, so a bit for each vertex marks the one that counts."""
     others = np.setdiff1d(np.append(part.tails[edges], part.heads[edges]), terminals)
     is_near = rows.new("is_near", others)
     rows.window(part.chosen.take(others) - is_near)
