@@ -85,3 +85,13 @@ def test_shipped_problems_have_a_picture(name):
     axes = drawn(name, example_data(name))[1]
     axes.figure.savefig(io.BytesIO(), format="svg")
     assert axes.has_data()
+
+
+def test_the_first_family_colours_the_graph_and_no_colour_is_used_twice():
+    text = """given G: graph var paint[V]: one of 1..12 var spare[V]: int in 1..2
+    require all different paint minimize sum(spare)"""
+    vertices = drawn(text, nx.disjoint_union(nx.cycle_graph(10), nx.empty_graph(2)))[1].collections[
+        1
+    ]
+    assert len(np.unique(vertices.get_facecolors(), axis=0)) == 12
+    assert len(np.unique(vertices.get_offsets(), axis=0)) == 12

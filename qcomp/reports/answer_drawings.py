@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from qcomp.columns.arrays import Array
-from qcomp.columns.members import Tuples
+from qcomp.columns.arrays import Array, mask_of
+from qcomp.columns.members import Tuples, Universe
 from qcomp.errors import Code, SolverError, SpecError
 from qcomp.model.model import Result, compiled_of
 from qcomp.model.solution import Solution, columns_of
@@ -19,6 +19,7 @@ from qcomp.reports.drawings import draw_lines, spring_layout
 
 _MOST_LABELS = 60
 _MOST_WRITTEN_CELLS = 700
+_MOST_IN_LEGEND = 25
 _PLAIN, _FAINT, _INK = "#e2e8f0", "#b8c2cc", "#4a5568"
 _COLOURS = (
     *("#2b6cb0", "#dd6b20", "#2f855a", "#c53030", "#6b46c1"),
@@ -51,22 +52,10 @@ def draw_solution(axes: Any, result: Result) -> None:
 def _draw_on_graph(program: Program, best: Solution, edges: Tuples, axes: Any) -> None:
     vertices = edges.parts[0].universe
     ends = np.column_stack([part.positions for part in edges.parts])
-    legend: dict[str, str] = {}
-    vertex_colours, edge_colours = [_PLAIN] * len(vertices), [_FAINT] * len(edges)
-    for family in program.declared:
-        if isinstance(family, ChoiceFamily) and family.index.axes == (vertices,):
-            arcs = edges.find_values(best[family.name].items())
-            if family.options.universe is vertices and arcs.min(initial=0) >= 0:  # successors
-                colour = legend.setdefault(family.name, _COLOURS[len(legend) % len(_COLOURS)])
-                for arc in arcs.tolist():
-                    edge_colours[arc] = colour
-                continue
-        for universe, colours in ((vertices, vertex_colours), (edges, edge_colours)):
-            values = best[family.name].values() if family.index.axes == (universe,) else ()
-            for at, value in enumerate(values):
-                if value or family.kind == "choice":
-                    meaning = f"{family.name} = {value}"
-                    colours[at] = legend.setdefault(meaning, _COLOURS[len(legend) % len(_COLOURS)])
+    meanings = _meanings(program, best, edges)
+    legend = _colours_for([each for side in meanings for each in side if each])
+    vertex_colours = [legend[each] if each else _PLAIN for each in meanings[0]]
+    edge_colours = [legend[each] if each else _FAINT for each in meanings[1]]
     points = coordinates_of(program, vertices)
     if points is None:
         points = spring_layout(len(vertices), ends)
@@ -78,8 +67,44 @@ def _draw_on_graph(program: Program, best: Solution, edges: Tuples, axes: Any) -
     if not edges.unordered:
         _draw_arrows(axes, points[ends], edge_colours, thin)
     _draw_places(axes, points, vertices.members, vertex_colours)
-    _draw_legend(axes, dict(sorted(legend.items())))
+    _draw_legend(axes, legend)
     axes.set_axis_off()
+
+
+def _meanings(program: Program, best: Solution, edges: Tuples) -> tuple[list[str], list[str]]:
+    """For each vertex and each edge, what the first family over it says; "" for a zero."""
+    vertices = edges.parts[0].universe
+    found: dict[Universe, list[str]] = {}
+    for family in program.declared:
+        if family.index.axes not in ((vertices,), (edges,)):
+            continue
+        values = best[family.name]
+        if isinstance(family, ChoiceFamily) and family.options.universe is vertices:
+            arcs = edges.find_values(values.items())
+            if arcs.min(initial=0) >= 0:  # successors
+                found.setdefault(
+                    edges, [family.name * bool(on) for on in mask_of(arcs, len(edges))]
+                )
+                continue
+        texts = [
+            f"{family.name} = {_brief(value)}" if value or family.kind == "choice" else ""
+            for value in values.values()
+        ]
+        found.setdefault(family.index.axes[0], texts)
+    return found.get(vertices, [""] * len(vertices)), found.get(edges, [""] * len(edges))
+
+
+def _colours_for(kinds: Iterable[Any]) -> dict[Any, str]:
+    """One of its own for each, dark enough for white text."""
+    from matplotlib.colors import hsv_to_rgb, to_hex
+
+    ordered = sorted(dict.fromkeys(kinds), key=lambda each: (len(str(each)), str(each)))
+    if len(ordered) <= len(_COLOURS):
+        return dict(zip(ordered, _COLOURS))
+    return {
+        each: to_hex(hsv_to_rgb((at / len(ordered), 0.8, 0.55 + 0.25 * (at % 2))))
+        for at, each in enumerate(ordered)
+    }
 
 
 def _draw_route(route: Route, axes: Any) -> None:
@@ -137,8 +162,7 @@ def _draw_grid(grid: Grid, axes: Any) -> None:
         low, spread = min(kinds, default=0), np.ptp(kinds or [0]) or 1
         fills = {each: colormaps["Blues"](0.05 + 0.4 * (each - low) / spread)[:3] for each in kinds}
     else:
-        kinds.sort(key=str)
-        fills = {each: to_rgb(_COLOURS[at % len(_COLOURS)]) for at, each in enumerate(kinds)}
+        fills = {each: to_rgb(colour) for each, colour in _colours_for(kinds).items()}
     height, width = len(grid.rows), len(grid.columns)
     row_of, column_of = ({m: at for at, m in enumerate(s)} for s in (grid.rows, grid.columns))
     image = np.ones((height, width, 3))
@@ -204,10 +228,11 @@ def _draw_legend(axes: Any, colours: Mapping[str, Any]) -> None:
     from matplotlib.patches import Patch
 
     handles = [Patch(color=colour, label=meaning) for meaning, colour in colours.items()]
-    if handles:
-        shown = handles[: len(_COLOURS)]
-        columns = min(len(shown), 5)
-        axes.figure.legend(handles=shown, loc="outside lower center", ncols=columns, frameon=False)
+    if 0 < len(handles) <= _MOST_IN_LEGEND:
+        columns = min(len(handles), 5)
+        axes.figure.legend(
+            handles=handles, loc="outside lower center", ncols=columns, frameon=False
+        )
 
 
 def _brief(value: Any) -> str:

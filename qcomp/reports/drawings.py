@@ -59,13 +59,26 @@ def _chip_layout(graph: Any, ends: Array) -> Array:
 
 
 def spring_layout(count: int, ends: Array) -> Array:
+    """Each connected part gets a square that suits its size, and the squares stand in rows."""
     import networkx as nx
 
-    graph = source_graph(range(count), ends.tolist())
-    if 0 < count <= 400 and nx.is_connected(graph):
-        places = nx.kamada_kawai_layout(graph, pos=nx.spring_layout(graph, seed=1))
-    else:
-        places = nx.spring_layout(
-            graph, seed=1, iterations=int(np.clip(3e8 / max(count, 1) ** 2, 3, 100))
-        )
-    return np.array([places[vertex] for vertex in range(count)]).reshape(-1, 2)
+    graph, points = source_graph(range(count), ends.tolist()), np.zeros((count, 2))
+    parts = sorted(map(sorted, nx.connected_components(graph)), key=len, reverse=True)
+    left = top = row_height = 0.0
+    for part in parts:
+        side = len(part) ** 0.5
+        if left + side > 1.3 * count**0.5:
+            left, top, row_height = 0.0, top - row_height, 0.0
+        places = _connected_layout(graph.subgraph(part)) if len(part) > 1 else {part[0]: (0, 0)}
+        centre = (left + side / 2, top - side / 2)
+        points[part] = 0.42 * side * np.array([places[vertex] for vertex in part]) + centre
+        left, row_height = left + side, max(row_height, side)
+    return points
+
+
+def _connected_layout(graph: Any) -> Any:
+    import networkx as nx
+
+    rounds = int(np.clip(3e8 / len(graph) ** 2, 3, 100))
+    places = nx.spring_layout(graph, seed=1, iterations=rounds)
+    return nx.kamada_kawai_layout(graph, pos=places) if 3 < len(graph) <= 400 else places
