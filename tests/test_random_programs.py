@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, given, reject, seed, settings
 from hypothesis import strategies as st
 
-from qcomp.columns import estimates, numbers, polynomials
+from qcomp.columns import arrays, estimates, polynomials
 from qcomp.columns.tensors import dense
 from qcomp.grounding import planner
 from qcomp.lowering import assembly, slack
@@ -56,7 +56,7 @@ def test_whole_grammar(level, part):
 
 @pytest.mark.parametrize("level", [0, 1, 2])
 def test_the_paths_that_only_large_models_take(level, monkeypatch):
-    monkeypatch.setattr(numbers, "_SHORT", 0)
+    monkeypatch.setattr(arrays, "FEWEST_ALIKE", 2)
     monkeypatch.setattr(polynomials, "_FEWEST_AS_MATRIX", 1)
     monkeypatch.setattr(planner, "_FEWEST_ENTRIES", 0)
     monkeypatch.setattr(dense, "_FEWEST_CELLS", 1)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial, reduce
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,8 +13,15 @@ from qcomp.limits import check_limit
 
 Array: TypeAlias = NDArray[Any]
 
+# From so many rows on, it pays to notice that they are all alike.
+FEWEST_ALIKE = 256
+# Segments up to this width are faster taken as columns of a matrix.
+NARROW = 4
+
 
 def starts_of(counts: Array) -> Array:
+    if is_repeated(counts):
+        return even_starts(len(counts), int(counts[0]))
     starts = np.zeros(len(counts) + 1, np.int64)
     np.cumsum(counts, out=starts[1:])
     return starts
@@ -25,18 +32,46 @@ def counts_of(starts: Array) -> Array:
     return counts
 
 
+def even_starts(segments: int, width: int) -> Array:
+    return np.arange(0, segments * width + 1, width) if width else np.zeros(segments + 1, np.int64)
+
+
+def width_of(starts: Array) -> int | None:
+    """The length of the segments, if there are many and they all have one."""
+    segments = len(starts) - 1
+    if segments < FEWEST_ALIKE or starts[0] or starts[1] * segments != starts[-1]:
+        return None
+    return int(starts[1]) if not starts[1] or (counts_of(starts) == starts[1]).all() else None
+
+
+def repeated(value: Array, size: int) -> Array:
+    """The first entry, `size` times. A long result takes no memory, and cannot be written to."""
+    return np.broadcast_to(value[:1], size) if size >= FEWEST_ALIKE else value[:1].repeat(size)
+
+
+def is_repeated(values: Array) -> bool:
+    return values.strides == (0,) and len(values) > 0
+
+
 def starts_by_owner(owners: Array, segments: int) -> Array:
     return starts_of(np.bincount(owners, minlength=segments))
 
 
+def total_of(counts: Array) -> int:
+    return int(counts[0]) * len(counts) if is_repeated(counts) else int(counts.sum())
+
+
 def check_expansion(counts: Array) -> None:
-    check_limit("terms", float(counts.sum(dtype=float)), "this expands to {} terms")
+    total = (
+        float(counts[0]) * len(counts) if is_repeated(counts) else float(counts.sum(dtype=float))
+    )
+    check_limit("terms", total, "this expands to {} terms")
 
 
 def owners_of(counts: Array) -> Array:
     """[2, 0, 1] gives [0, 0, 2]."""
     check_expansion(counts)
-    return np.repeat(np.arange(len(counts)), counts)
+    return np.repeat(np.arange(len(counts)), counts[0] if is_repeated(counts) else counts)
 
 
 def ranges(firsts: Array, counts: Array) -> Array:
@@ -122,6 +157,11 @@ def pairs_within(starts: Array) -> tuple[Array, Array]:
 
 
 def reduce_segments(operation: np.ufunc, values: Array, starts: Array, empty: Any = 0) -> Array:
+    if 0 < len(values) <= NARROW * len(starts) and (width := width_of(starts)):
+        columns = (values[place : starts[-1] : width] for place in range(width))
+        return (
+            reduce(partial(operation, dtype=values.dtype), columns) if width > 1 else values.copy()
+        )
     filled = starts[1:] > starts[:-1]
     if len(values) and filled.all():
         return operation.reduceat(values, starts[:-1], dtype=values.dtype)
@@ -155,6 +195,13 @@ def run_starts(keys: Array, *further_keys: Array) -> Array:
     for each in further_keys:
         boundary[1:-1] |= each[1:] != each[:-1]
     return np.flatnonzero(boundary)
+
+
+def is_identity(rows: Array, size: int) -> bool:
+    """Whether they are 0, 1, ... up to the last of `size` rows, and many."""
+    if len(rows) != size or size < FEWEST_ALIKE or rows.dtype == bool:
+        return False
+    return bool(rows[0] == 0 and rows[-1] == size - 1 and rows[1] == 1 and is_increasing(rows))
 
 
 def is_increasing(keys: Array) -> bool:

@@ -138,8 +138,6 @@ class Estimates(Numbers):
         return np.less(self.values, 0)
 
     def sign(self) -> Array:
-        if self.approximate and not _all_above(self.values, 1e-30):
-            return self.exact().sign()
         return np.asarray(np.sign(self.values), np.int64)
 
     def is_whole(self) -> Array:

@@ -13,7 +13,16 @@ from typing import Any
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, KeyTable, distinct, is_increasing, join, joint_keys, mask_of
+from qcomp.columns.arrays import (
+    Array,
+    KeyTable,
+    distinct,
+    is_identity,
+    is_increasing,
+    join,
+    joint_keys,
+    mask_of,
+)
 from qcomp.columns.numbers import Numbers, plain
 from qcomp.columns.texts import unique_texts
 
@@ -166,7 +175,9 @@ class Members:
         return len(self.positions)
 
     def take(self, rows: Array) -> Members:
-        return Members(self.universe, self.positions[rows])
+        return (
+            self if is_identity(rows, len(self)) else Members(self.universe, self.positions[rows])
+        )
 
     def rearranged(self, arrange: Callable[[Array], Array]) -> Members:
         return Members(self.universe, arrange(self.positions))
@@ -317,6 +328,8 @@ class Tuples(Universe):
         if len(parts) != len(self.components):
             return np.full(len(parts[0]), -1)
         wanted = [mine.universe.find(part) for mine, part in zip(self.components, parts)]
+        if all(each is mine.positions for each, mine in zip(wanted, self.components)):
+            return np.arange(len(self))
         if self.unordered:
             wanted = [np.minimum(*wanted), np.maximum(*wanted)]
         sizes = [len(part.universe) for part in self.components]

@@ -7,21 +7,45 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
-from typing import ClassVar
+from functools import cached_property, wraps
+from typing import Any, ClassVar, TypeVar, cast
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, counts_of, join, reduce_segments
+from qcomp.columns.arrays import (
+    Array,
+    counts_of,
+    is_repeated,
+    join,
+    reduce_segments,
+    repeated,
+    total_of,
+    width_of,
+)
 from qcomp.errors import Code, LimitError
 
 _MACHINE_LIMIT = 2**62
-_SHORT = 64
 _MOST_BITS = 20_000
 _MOST_DENOMINATOR_BITS = 4096
 # An irrational is held to 110 digits, and counts as equal to whatever shares the first 80.
 _APPROXIMATION = 10**110
 _TOLERANCE = 10**80
+
+
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+
+
+def _by_row(method: _Method) -> _Method:
+    """For a method that treats each row on its own: constant columns are worked out once."""
+
+    @wraps(method)
+    def once_if_constant(*columns: Numbers) -> Any:
+        if not (columns[0].is_constant and columns[-1].is_constant and len(columns[0]) > 1):
+            return method(*columns)
+        first = method(*(each._with_top(each._top[:1].copy()) for each in columns))
+        return first._with_top(repeated(first._top, len(columns[0])))
+
+    return cast(_Method, once_if_constant)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +67,7 @@ class Numbers:
     def full(size: int, value: Fraction | int) -> Numbers:
         small = abs(value.numerator) < _MACHINE_LIMIT
         top = np.array([value.numerator], np.int64 if small else object)
-        return Numbers(_repeated(top, size), value.denominator)
+        return Numbers(repeated(top, size), value.denominator)
 
     @staticmethod
     def zeros(size: int) -> Numbers:
@@ -84,6 +108,12 @@ class Numbers:
         for column in columns:
             if column.is_estimated:
                 return column.concat(columns)
+        filled = [column for column in columns if len(column)]
+        if len(filled) == 1:
+            return filled[0]
+        if filled and all(each.is_constant and not each.approximate for each in filled):
+            if len({each.item(0) for each in filled}) == 1:
+                return filled[0]._with_top(repeated(filled[0]._top, sum(map(len, filled))))
         bottom = math.lcm(*{column.denominator for column in columns})
         tops = [column._top_times(bottom // column.denominator) for column in columns]
         return Numbers(join(tops), bottom, any(column.approximate for column in columns))
@@ -146,6 +176,7 @@ class Numbers:
     def as_approximate(self) -> Numbers:
         return Numbers(self._top, self.denominator, approximate=True)
 
+    @_by_row
     def in_units(self, units: Numbers) -> Numbers:
         """How many of its unit each value is. The units divide the values."""
         left, right, _ = self._aligned(units)
@@ -176,7 +207,7 @@ class Numbers:
     @property
     def is_constant(self) -> bool:
         """One number, seen many times: neither it nor its parts take memory."""
-        return self._top.strides == (0,) and len(self._top) > 0
+        return is_repeated(self._top)
 
     @property
     def _is_zero(self) -> bool:
@@ -188,8 +219,9 @@ class Numbers:
         )
 
     def take(self, rows: Array) -> Numbers:
-        if self.is_constant and rows.dtype != bool:
-            return self._with_top(_repeated(self._top, len(rows)))
+        if self.is_constant:
+            size = np.count_nonzero(rows) if rows.dtype == bool else len(rows)
+            return self._with_top(repeated(self._top, int(size)))
         return self._with_top(self._top[rows])
 
     def part(self, rows: slice) -> Numbers:
@@ -201,8 +233,8 @@ class Numbers:
 
     def repeat(self, counts: Array) -> Numbers:
         if self.is_constant:
-            return self._with_top(_repeated(self._top, int(counts.sum())))
-        return self._with_top(np.repeat(self._top, counts))
+            return self._with_top(repeated(self._top, total_of(counts)))
+        return self._with_top(np.repeat(self._top, counts[0] if is_repeated(counts) else counts))
 
     def _with_top(self, top: Array) -> Numbers:
         return Numbers(top, self.denominator, self.approximate)
@@ -216,6 +248,7 @@ class Numbers:
         left, right, bottom = self._aligned(other)
         return Numbers(np.where(keep, left, right), bottom, self.approximate or other.approximate)
 
+    @_by_row
     def compact(self) -> Numbers:
         """The same values in lowest terms, as machine integers if they fit."""
         if self.denominator == 1 and self._top.dtype != object:
@@ -226,12 +259,15 @@ class Numbers:
             top = top.astype(np.int64)
         return Numbers(top, self.denominator // common, self.approximate)
 
+    @_by_row
     def __neg__(self) -> Numbers:
         return self._with_top(-self._widened(self.peak))
 
+    @_by_row
     def __abs__(self) -> Numbers:
         return self._with_top(np.abs(self._widened(self.peak)))
 
+    @_by_row
     def __add__(self, other: Numbers) -> Numbers:
         if other._is_zero and len(other) == len(self):
             return self
@@ -243,6 +279,7 @@ class Numbers:
     def __sub__(self, other: Numbers) -> Numbers:
         return self + -other
 
+    @_by_row
     def __mul__(self, other: Numbers) -> Numbers:
         peak, bottom = self.peak * other.peak, self.denominator * other.denominator
         _check_bits(max(peak, bottom).bit_length())
@@ -252,6 +289,7 @@ class Numbers:
             product.compact() if bottom >= _MACHINE_LIMIT and not product.approximate else product
         )
 
+    @_by_row
     def reciprocal(self) -> Numbers:
         unique, inverse = np.unique(self._top, return_inverse=True)
         flipped = Numbers.of_fractions([Fraction(self.denominator, top) for top in unique.tolist()])
@@ -259,6 +297,7 @@ class Numbers:
             flipped._top[inverse], flipped.denominator, self.approximate or flipped.approximate
         )
 
+    @_by_row
     def floor_divide(self, divisor: Numbers) -> Numbers:
         left, right, _ = self._aligned(divisor)
         if self.approximate or divisor.approximate:
@@ -313,10 +352,12 @@ class Numbers:
 
     def sum_by(self, starts: Array) -> Numbers:
         if self.is_constant:
-            return Numbers(counts_of(starts)) * self._with_top(
-                _repeated(self._top, len(starts) - 1)
-            )
-        longest = int(counts_of(starts).max(initial=0))
+            width, size = width_of(starts), len(starts) - 1
+            counts = Numbers(counts_of(starts)) if width is None else Numbers.full(size, width)
+            return counts * self._with_top(repeated(self._top, size))
+        if not len(self):
+            return Numbers.zeros(len(starts) - 1)
+        longest = len(self) if self.sums_fit(len(self)) else int(counts_of(starts).max(initial=0))
         sums = reduce_segments(np.add, self._widened(self.peak * longest), starts)
         if self.approximate:
             sums = _without_residue(sums, reduce_segments(np.maximum, abs(self._top), starts))
@@ -326,13 +367,14 @@ class Numbers:
         """Add each number into the row that its owner names. An owner of -1 is the last row."""
         if self.is_constant and owners.min() >= 0:
             counts = Numbers(np.bincount(owners, minlength=size))
-            return counts * self._with_top(_repeated(self._top, size))
+            return counts * self._with_top(repeated(self._top, size))
         most = len(self) if self.sums_fit(len(self)) else np.bincount(owners + 1).max(initial=0) * 2
         top = self._widened(self.peak * int(most))
         sums = np.zeros(size, top.dtype)
         np.add.at(sums, owners, top)
         return self._with_top(sums)
 
+    @_by_row
     def positive_part(self) -> Numbers:
         return self._with_top(np.maximum(self._top, 0))
 
@@ -413,10 +455,6 @@ def shown(value: Fraction | int) -> str:
 def _without_residue(sums: Array, summands: Array) -> Array:
     """Where approximations cancel, only their rounding is left, and the true sum is zero."""
     return np.where(abs(sums) <= summands.astype(object) // _TOLERANCE, 0, sums)
-
-
-def _repeated(first: Array, size: int) -> Array:
-    return np.broadcast_to(first[:1], size) if size > _SHORT else first[:1].repeat(size)
 
 
 def _check_bits(bits: int) -> None:

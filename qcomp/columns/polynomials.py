@@ -4,26 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
+from itertools import pairwise
 from operator import add
 
 import numpy as np
 
 from qcomp.columns.arrays import (
+    NARROW,
     Array,
     Pairing,
     counts_of,
+    even_starts,
+    is_identity,
     is_increasing,
     join,
     joint_keys,
     owners_of,
     reduce_segments,
+    repeated,
     run_starts,
     select_segments,
     sort_order,
     starts_by_owner,
     starts_of,
     sum_segments,
+    width_of,
 )
 from qcomp.columns.merging import PAD as PAD
 from qcomp.columns.merging import (
@@ -95,6 +101,8 @@ class Polynomials:
             return replace(
                 with_terms[0], constant=reduce(add, (column.constant for column in columns))
             )
+        if with_terms and all(each.width and each.width <= NARROW for each in with_terms):
+            return _side_by_side(with_terms, reduce(add, (column.constant for column in columns)))
         owners = np.tile(np.arange(size), len(columns))
         return Polynomials.concat(columns).sum_into(owners, size)
 
@@ -103,7 +111,14 @@ class Polynomials:
 
     @cached_property
     def counts(self) -> Array:
-        return counts_of(self.starts)
+        return (
+            counts_of(self.starts) if self.width is None else repeated(self.starts[1:], len(self))
+        )
+
+    @cached_property
+    def width(self) -> int | None:
+        """How many terms each row has, if there are many rows and that is the same for all."""
+        return width_of(self.starts)
 
     @cached_property
     def owners(self) -> Array:
@@ -127,6 +142,8 @@ class Polynomials:
 
     @property
     def row_degrees(self) -> Array:
+        if self.degree == 1 and self.width:
+            return repeated(np.ones(1, np.int64), len(self))
         if self.degree == 1:
             return np.minimum(self.counts, 1)
         return reduce_segments(np.maximum, self.term_degrees, self.starts)
@@ -138,9 +155,11 @@ class Polynomials:
 
     @cached_property
     def _one_term_each(self) -> bool:
-        return len(self.coefficients) == len(self) and bool((self.counts == 1).all())
+        return len(self.coefficients) == len(self) and bool(self.width or (self.counts == 1).all())
 
     def take(self, rows: Array) -> Polynomials:
+        if is_identity(rows, len(self)):
+            return self
         if self._one_term_each:
             starts, terms = np.arange(len(rows) + 1), rows
         else:
@@ -169,6 +188,8 @@ class Polynomials:
 
     def sum_into(self, owners: Array, size: int) -> Polynomials:
         """Add each row into the row that its owner names."""
+        if is_identity(owners, size):
+            return self
         in_order = bool((owners[1:] >= owners[:-1]).all())
         ordered = self if in_order else self.take(sort_order(owners))
         return ordered.sum_by(starts_by_owner(owners, size))
@@ -220,6 +241,8 @@ class Polynomials:
 
         A variable that `is_bit` (every variable, if that is None) is its own square.
         """
+        if self._is_evenly_merged:
+            return self
         tidy = self._with_normal_factors(is_bit) if self.degree > 2 or self._has_squares else self
         if (as_matrix := tidy._merged_as_matrix()) is not None:
             return as_matrix
@@ -236,6 +259,18 @@ class Polynomials:
                 ascending(result.factors, result.factors is not self.factors)
             ),
         )
+
+    @property
+    def _is_evenly_merged(self) -> bool:
+        """A quick test for narrow rows of one width, which compares whole columns."""
+        if self.degree > 2 or not self.width or self.width > (NARROW if self.degree == 1 else 1):
+            return False
+        if self.degree == 2:
+            is_sorted = self.factors[0, 0] != PAD and (self.factors[0] < self.factors[1]).all()
+        else:
+            columns = self.factors.reshape(-1, self.width).T
+            is_sorted = all((left < right).all() for left, right in pairwise(columns))
+        return bool(is_sorted and self.coefficients.nonzero().all())
 
     def _merged_as_matrix(self) -> Polynomials | None:
         """The fast path for one long quadratic."""
@@ -258,11 +293,11 @@ class Polynomials:
 
     def _with_normal_factors(self, is_bit: Array | None) -> Polynomials:
         factors = sorted_columns(self.factors.copy())
-        repeated = (factors[:-1] == factors[1:]) & (factors[1:] != PAD)
-        if is_bit is not None and repeated.any():
-            repeated &= is_bit[factors[1:]]
-        if repeated.any():
-            factors[:-1][repeated] = PAD
+        twice = (factors[:-1] == factors[1:]) & (factors[1:] != PAD)
+        if is_bit is not None and twice.any():
+            twice &= is_bit[factors[1:]]
+        if twice.any():
+            factors[:-1][twice] = PAD
             factors = sorted_columns(factors)
         return replace(self, factors=without_blank_rows(factors))
 
@@ -318,6 +353,31 @@ class Polynomials:
         for variables in live.factors:
             terms *= padded.take(variables)
         return terms.sum_by(live.starts) + self.constant.exact()
+
+
+def _side_by_side(columns: Sequence[Polynomials], constant: Numbers) -> Polynomials:
+    """The sum of columns that each have one width."""
+    size, degree = len(constant), max(each.degree for each in columns)
+    widths = [each.width or 0 for each in columns]
+    check_limit("terms", size * sum(widths) * degree / 2, "this expands to {} terms")
+    factors = np.empty((degree, size, sum(widths)), np.int64)
+    places = [
+        (each, place, width) for each, width in zip(columns, widths) for place in range(width)
+    ]
+    for at, (each, place, width) in enumerate(places):
+        factors[: degree - each.degree, :, at] = PAD
+        factors[degree - each.degree :, :, at] = each.factors[:, place::width]
+    coefficients = Numbers.concat([each.coefficients for each in columns])
+    if not coefficients.is_constant:
+        coefficients = coefficients.rearranged(partial(_interleaved, widths))
+    starts = even_starts(size, sum(widths))
+    return Polynomials(constant, starts, factors.reshape(degree, -1), coefficients)
+
+
+def _interleaved(widths: Sequence[int], values: Array) -> Array:
+    size = len(values) // sum(widths)
+    blocks = np.split(values, size * np.cumsum(widths[:-1], dtype=int))
+    return np.column_stack([each for block in blocks for each in block.reshape(size, -1).T]).ravel()
 
 
 def join_factors(blocks: Sequence[Array]) -> Array:

@@ -16,6 +16,8 @@ def drop_implied(flat: FlatProgram) -> Reduction:
 
     The second kind is looked at after the first has gone, so no two rows excuse each other.
     """
+    if flat.rows.sums.width is not None:  # no row lies properly within another of its own length
+        return Reduction(flat)
     demands = Demands.of(flat)
     demands = demands.keep(flat.rows_with(Role.CONSTRAINT)[demands.rows])
     supersets, clauses = _implied(demands.keep(demands.is_clause), outer_goes=True)
@@ -30,8 +32,7 @@ def drop_implied(flat: FlatProgram) -> Reduction:
 
 def _implied(demands: Demands, outer_goes: bool) -> tuple[Array, Array]:
     """Pairs of a row that can go, and a row that implies it and is itself implied by none."""
-    inner, outer = subset_pairs(demands.starts, demands.literal)
-    proper = demands.counts[inner] < demands.counts[outer]
-    goes, stays = (outer[proper], inner[proper]) if outer_goes else (inner[proper], outer[proper])
+    inner, outer = subset_pairs(demands.starts, demands.literal, proper=True)
+    goes, stays = (outer, inner) if outer_goes else (inner, outer)
     is_final = ~mask_of(goes, len(demands.rows))[stays]
     return demands.rows[goes[is_final]], demands.rows[stays[is_final]]

@@ -21,28 +21,31 @@ _WORK_PER_ITEM = 16
 _LEAST_WORK = 2**21
 
 
-def subset_pairs(starts: Array, items: Array) -> tuple[Array, Array]:
-    """Pairs (a, b) of different segments with a within b. Items ascend within a segment.
+def subset_pairs(starts: Array, items: Array, proper: bool = False) -> tuple[Array, Array]:
+    """Pairs (a, b) of different segments with a within b, and shorter if `proper`.
 
-    Only the sets that hold a's rarest item are tried, within a budget, so pairs may be missed.
+    Items ascend within a segment. Only the sets that hold a's rarest item are tried, within a
+    budget, so pairs may be missed.
     """
     counts = counts_of(starts)
-    if not len(items):
-        return items, items
+    if not len(items) or (proper and counts.min() == counts.max()):
+        return items[:0], items[:0]
     size, owners = int(items.max()) + 1, owners_of(counts)
-    holders = starts_by_owner(items, size)
+    can_hold = (counts > counts.min() - (not proper))[owners]
+    holders = starts_by_owner(items[can_hold], size)
     rarest = reduce_segments(np.minimum, counts_of(holders)[items] * size + items, starts)
     rivals, pivot = np.divmod(rarest, size)
     budget = max(_LEAST_WORK, _WORK_PER_ITEM * len(items))
     rivals[~_affordable(rivals, budget)] = 0
-    inner, outer = owners_of(rivals), owners[sort_order(items)][ranges(holders[pivot], rivals)]
+    by_item = owners[can_hold][sort_order(items[can_hold])]
+    inner, outer = owners_of(rivals), by_item[ranges(holders[pivot], rivals)]
 
     marks = np.uint64(1) << (
         items.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(58)
     )
     signature = reduce_segments(np.bitwise_or, marks, starts)
     plausible = np.flatnonzero((signature[inner] & ~signature[outer] == 0) & (inner != outer))
-    plausible = plausible[counts[inner[plausible]] <= counts[outer[plausible]]]
+    plausible = plausible[counts[inner[plausible]] + proper <= counts[outer[plausible]]]
     plausible = plausible[_affordable(counts[inner[plausible]], budget)]
     inner, outer = inner[plausible], outer[plausible]
     segments, wanted = select_segments(starts, inner)

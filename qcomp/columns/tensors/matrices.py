@@ -12,6 +12,7 @@ from qcomp.columns import estimates
 from qcomp.columns.arrays import Array
 from qcomp.columns.estimates import Recipe
 from qcomp.columns.numbers import Numbers
+from qcomp.limits import check_limit
 
 # How many matrices; the rows of a left one; its columns; and the columns of a right one.
 Shape: TypeAlias = tuple[int, int, int, int]
@@ -42,6 +43,8 @@ def _in_floats(left: Array, right: Array, shape: Shape) -> Array:
 
 def _exact_product(left: Numbers, right: Numbers, shape: Shape) -> Numbers:
     """Long numerators are cut into digits so short that floats add their products exactly."""
+    if left.approximate or right.approximate:  # only `sum_by` knows when roots have cancelled
+        return _by_terms(left.take, right.take, shape, np.arange(math.prod(shape) // shape[2]))
     (left_unit, first), (right_unit, second) = left.as_multiples(), right.as_multiples()
     bound = left.peak * right.peak * shape[2]
     if max(bound, left.peak, right.peak) <= 2**53:
@@ -56,8 +59,7 @@ def _exact_product(left: Numbers, right: Numbers, shape: Shape) -> Numbers:
                 (a, rights[place - k]) for k, a in enumerate(lefts) if 0 <= place - k < len(rights)
             ]
             sums += sum(_in_floats(*pair, shape).astype(np.int64) for pair in pairs)
-    result = Numbers.of_multiples(left_unit * right_unit, sums)
-    return result.as_approximate() if left.approximate or right.approximate else result
+    return Numbers.of_multiples(left_unit * right_unit, sums)
 
 
 def _digits(values: Array, peak: int, bits: int) -> list[Array]:
@@ -73,6 +75,12 @@ def _exact_entries(left: Recipe, right: Recipe, shape: Shape, entries: Array) ->
     if 2 * len(entries) * inner > sum(sizes):
         whole = _exact_product(left(np.arange(sizes[0])), right(np.arange(sizes[1])), shape)
         return whole.take(entries)
+    return _by_terms(left, right, shape, entries)
+
+
+def _by_terms(left: Recipe, right: Recipe, shape: Shape, entries: Array) -> Numbers:
+    count, rows, inner, columns = shape
+    check_limit("terms", len(entries) * inner, "this expands to {} terms")
     matrix, row, column = np.unravel_index(entries[:, None], (count, rows, columns))
     steps = np.arange(inner)
     products = left(((matrix * rows + row) * inner + steps).ravel()) * right(
