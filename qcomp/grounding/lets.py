@@ -34,7 +34,8 @@ _SMALL = 2**16
 
 def let_table(statement: ast.Let, evaluator: Evaluator) -> Table:
     declarator, node = statement.declared, statement.value
-    grid = declared_grid(declarator, evaluator)
+    is_literal = isinstance(node, ast.TableLiteral)
+    grid = None if is_literal else declared_grid(declarator, evaluator)
     if grid is not None and len(grid) and is_worth_planning(node, evaluator):
         if table := _planned_table(statement, grid, evaluator):
             return table
@@ -43,11 +44,13 @@ def let_table(statement: ast.Let, evaluator: Evaluator) -> Table:
         if grid is None
         else (grid, grid_frame(declarator, grid))
     )
-    return Table(declarator.name.name, index, _value(node, frame, evaluator), declarator.axis_names)
+    return Table(
+        declarator.name.name, index, _value(node, index, frame, evaluator), declarator.axis_names
+    )
 
 
-def _value(node: ast.Node, frame: Frame, evaluator: Evaluator) -> Value:
-    value = evaluator.evaluate(node, frame)
+def _value(node: ast.Node, index: Index, frame: Frame, evaluator: Evaluator) -> Value:
+    value = evaluator.by_entry(node, index, frame)
     if isinstance(value, Polynomials):
         return evaluator.algebra.simplified(value)
     if isinstance(value, Condition) and not isinstance(value, Truth | Bit):
@@ -77,7 +80,7 @@ def _planned_table(statement: ast.Let, grid: Index, evaluator: Evaluator) -> Tab
     def work_out() -> Value:
         if not axes and holds_a_sum(node):
             return as_polynomial(plan, Polynomials.full(1, 0), evaluator.algebra.variables)
-        return _value(node, grid_frame(declarator, grid), evaluator)
+        return _value(node, grid, grid_frame(declarator, grid), evaluator)
 
     return PlannedTable(name, grid, axis_names, axes, plan, work_out)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from qcomp.language import syntax as ast
@@ -17,6 +17,8 @@ class Spec:
     constraint_names: Mapping[ast.Constraint, str]
     # For each bare set after `of`, the binary family that it subscripts.
     bare_sets: Mapping[ast.Node, str]
+    # The values that are worked out case by case, with the variables that tell the cases apart.
+    splits: Mapping[ast.Node, tuple[ast.Node, ...]]
 
     @property
     def givens(self) -> dict[str, tuple[ast.Declarator, ast.Given]]:
@@ -26,6 +28,19 @@ class Spec:
             if isinstance(statement, ast.Given)
             for declarator in statement.declared
         }
+
+    def names_behind(self, nodes: Iterable[ast.Node]) -> set[str]:
+        """What the nodes name, and all that the declarations of those name in turn."""
+        names = {name for node in nodes for name in node.names}
+        for statement in reversed(self.statements):
+            parts = list(statement.children())
+            declarators = [part for part in parts if isinstance(part, ast.Declarator)]
+            for declarator in declarators:
+                if declarator.name.name in names:
+                    names.update(
+                        declarator.names, *(p.names for p in parts if p not in declarators)
+                    )
+        return names
 
     @property
     def graphs(self) -> list[str]:

@@ -115,7 +115,7 @@ class Lets:
         for data in program.data:
             values = Truth(data.values) if isinstance(data.values, np.ndarray) else data.values
             names = self.axis_names(data.name)
-            evaluator.tables[data.name] = Table(data.name, data.index, values, names, data.missing)
+            evaluator.tables[data.name] = Table(data.name, data.index, values, names)
         for family in program.declared:
             column = column_at(family, self._point)
             is_condition = isinstance(column, Numbers) and family.kind == "binary"

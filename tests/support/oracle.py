@@ -5,6 +5,8 @@ import math
 import operator
 from fractions import Fraction
 
+import networkx as nx
+
 from qcomp.language import syntax as ast
 from qcomp.language.parser import parse
 from qcomp.support.source import Source
@@ -27,6 +29,15 @@ OPERATE = {
 }
 AGGREGATE = {"sum": sum, "product": math.prod, "min": min, "max": max, "all": all, "any": any}
 FUNCTION = {"abs": abs, "size": len, "floor": math.floor, "ceil": math.ceil, "round": round}
+FUNCTION |= {name: getattr(math, name) for name in ("log", "exp", "sin", "cos", "sqrt")}
+FUNCTION |= {
+    "first": lambda members: members[0],
+    "last": lambda members: members[-1],
+    "position": lambda member, members: members.index(member),
+    "next": lambda member, members: dict(itertools.pairwise(members))[member],
+    "prev": lambda member, members: dict(itertools.pairwise(members[::-1]))[member],
+    "consecutive": lambda members: Set(itertools.pairwise(members)),
+}
 
 
 class Set(list):
@@ -67,6 +78,7 @@ def graph_names(graph, directed):
         "succ()": around,
         "pred()": lambda v: Set(u for u in vertices if (u, v) in edges),
         "I()": lambda v: Edges(edge for edge in edges if v in edge),
+        "within()": lambda v, k: Set(u for u in vertices if u in nx.ego_graph(graph, v, k)),
         "deg()": lambda v: len(around(v)),
     }
 
@@ -108,8 +120,8 @@ class Oracle:
                         declarator, statement.domain, scope, point
                     )
             elif isinstance(statement, ast.Let):
-                entries = self.bindings(statement.declared.axes, scope)
-                values = Family({key: self.value(statement.value, inner) for key, inner in entries})
+                entries = self.entries(statement.declared.axes, statement.value, scope)
+                values = Family({key: self.value(cell, inner) for key, cell, inner in entries})
                 scope[statement.declared.name.name] = (
                     values if statement.declared.axes else values[()]
                 )
@@ -138,10 +150,15 @@ class Oracle:
         convert = Set if kind == "set" else exact
         supplied = self.data.get(name, {}) if declarator.axes else {(): self.data.get(name)}
         values = Family()
-        for key, inner in self.bindings(declarator.axes, scope):
+        for key, default, inner in self.entries(declarator.axes, statement.default, scope):
             given = supplied.get(key)
-            values[key] = self.value(statement.default, inner) if given is None else convert(given)
+            values[key] = self.value(default, inner) if given is None else convert(given)
         scope[name] = values if declarator.axes else values[()]
+
+    def entries(self, axes, value, scope):
+        """Each key of an index, with its own part of the value and its scope."""
+        cells = value.cells if isinstance(value, ast.TableLiteral) else itertools.repeat(value)
+        return [(key, cell, inner) for (key, inner), cell in zip(self.bindings(axes, scope), cells)]
 
     def var(self, declarator, domain, scope, point):
         name = declarator.name.name
@@ -256,6 +273,8 @@ class Oracle:
                 return result
             case ast.Operation(_, operands, signs):
                 result = of(operands[0])
+                if isinstance(result, Set) and signs[0] == "*":
+                    return Set(itertools.product(*map(of, operands)))
                 for sign, operand in zip(signs, operands[1:]):
                     result = OPERATE[sign](result, of(operand))
                 return result
