@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property, partial, reduce
 from typing import Any, TypeAlias
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,8 @@ Array: TypeAlias = NDArray[Any]
 FEWEST_ALIKE = 256
 # Segments up to this width are faster taken as columns of a matrix.
 NARROW = 4
+# The results of `even_starts` that are still in use, by id, so that `width_of` need not read them.
+_KNOWN_EVEN: WeakValueDictionary[int, Array] = WeakValueDictionary()
 
 
 def starts_of(counts: Array) -> Array:
@@ -33,7 +36,13 @@ def counts_of(starts: Array) -> Array:
 
 
 def even_starts(segments: int, width: int) -> Array:
-    return np.arange(0, segments * width + 1, width) if width else np.zeros(segments + 1, np.int64)
+    if not width:
+        return np.zeros(segments + 1, np.int64)
+    starts = np.arange(0, segments * width + 1, width)
+    if segments >= FEWEST_ALIKE:
+        starts.flags.writeable = False
+        _KNOWN_EVEN[id(starts)] = starts
+    return starts
 
 
 def width_of(starts: Array) -> int | None:
@@ -41,7 +50,8 @@ def width_of(starts: Array) -> int | None:
     segments = len(starts) - 1
     if segments < FEWEST_ALIKE or starts[0] or starts[1] * segments != starts[-1]:
         return None
-    return int(starts[1]) if not starts[1] or (counts_of(starts) == starts[1]).all() else None
+    is_known = not starts[1] or _KNOWN_EVEN.get(id(starts)) is starts
+    return int(starts[1]) if is_known or (counts_of(starts) == starts[1]).all() else None
 
 
 def repeated(value: Array, size: int) -> Array:
@@ -51,6 +61,13 @@ def repeated(value: Array, size: int) -> Array:
 
 def is_repeated(values: Array) -> bool:
     return values.strides == (0,) and len(values) > 0
+
+
+def by_row(formula: Callable[..., Array], *columns: Array) -> Array:
+    """A formula that treats each row on its own. If all rows are alike, it is worked out once."""
+    if all(map(is_repeated, columns)):
+        return repeated(formula(*(each[:1] for each in columns)), len(columns[0]))
+    return formula(*columns)
 
 
 def starts_by_owner(owners: Array, segments: int) -> Array:
@@ -71,6 +88,8 @@ def check_expansion(counts: Array) -> None:
 def owners_of(counts: Array) -> Array:
     """[2, 0, 1] gives [0, 0, 2]."""
     check_expansion(counts)
+    if len(counts) == 1:
+        return np.zeros(counts[0], np.int64)
     return np.repeat(np.arange(len(counts)), counts[0] if is_repeated(counts) else counts)
 
 

@@ -185,6 +185,9 @@ class Numbers:
     def nonzero(self) -> Array:
         return np.asarray(self._top != 0)
 
+    def all_nonzero(self) -> bool:
+        return bool((self.part(slice(1)) if self.is_constant else self).nonzero().all())
+
     def positive(self) -> Array:
         return np.asarray(self._top > 0)
 

@@ -78,7 +78,7 @@ class Polynomials:
     @staticmethod
     def monomials(factors: Array, coefficients: Numbers | None = None) -> Polynomials:
         """One term per row."""
-        return Polynomials.of_terms(np.arange(factors.shape[-1] + 1), factors, coefficients)
+        return Polynomials.of_terms(even_starts(factors.shape[-1], 1), factors, coefficients)
 
     @staticmethod
     def concat(columns: Sequence[Polynomials]) -> Polynomials:
@@ -161,7 +161,7 @@ class Polynomials:
         if is_identity(rows, len(self)):
             return self
         if self._one_term_each:
-            starts, terms = np.arange(len(rows) + 1), rows
+            starts, terms = even_starts(len(rows), 1), rows
         else:
             starts, terms = select_segments(self.starts, rows)
         factors = self.factors.take(terms, axis=1)
@@ -222,15 +222,21 @@ class Polynomials:
         pairs = float((self.counts * other.counts.astype(float)).sum())
         entries = pairs * (self.degree + other.degree) / 2  # a long term costs as several do
         check_limit("terms", entries, "this product expands to {} terms")
-        pairing = Pairing(self.starts, other.starts)
-
-        product = Polynomials(
-            self.constant * other.constant,
-            pairing.starts,
-            pairing.stacked(self.factors, other.factors),
-            self.coefficients.rearranged(pairing.left)
-            * other.coefficients.rearranged(pairing.right),
-        )
+        constant = self.constant * other.constant
+        if self._one_term_each and other._one_term_each:
+            factors = np.vstack([self.factors, other.factors])
+            product = Polynomials(
+                constant, self.starts, factors, self.coefficients * other.coefficients
+            )
+        else:
+            pairing = Pairing(self.starts, other.starts)
+            product = Polynomials(
+                constant,
+                pairing.starts,
+                pairing.stacked(self.factors, other.factors),
+                self.coefficients.rearranged(pairing.left)
+                * other.coefficients.rearranged(pairing.right),
+            )
         for terms, multiplier in ((self, other.constant), (other, self.constant)):
             if multiplier.has_negatives or multiplier.has_positives:
                 product += terms.without_constant().scaled(multiplier)
@@ -241,8 +247,8 @@ class Polynomials:
 
         A variable that `is_bit` (every variable, if that is None) is its own square.
         """
-        if self._is_evenly_merged:
-            return self
+        if (evenly := self._merged_evenly()) is not None:
+            return evenly
         tidy = self._with_normal_factors(is_bit) if self.degree > 2 or self._has_squares else self
         if (as_matrix := tidy._merged_as_matrix()) is not None:
             return as_matrix
@@ -260,17 +266,27 @@ class Polynomials:
             ),
         )
 
-    @property
-    def _is_evenly_merged(self) -> bool:
-        """A quick test for narrow rows of one width, which compares whole columns."""
-        if self.degree > 2 or not self.width or self.width > (NARROW if self.degree == 1 else 1):
-            return False
+    def _merged_evenly(self) -> Polynomials | None:
+        """The fast path for rows of a few different terms each, which sorts by whole columns."""
+        width, coefficients = self.width, self.coefficients
+        if self.degree > 2 or not width or width > (NARROW if self.degree == 1 else 1):
+            return None
+        if self.factors[:, 0].min() == PAD or not coefficients.all_nonzero():
+            return None
+        columns = self.factors.reshape(-1, width).T if self.degree == 1 else self.factors
+        if all((left < right).all() for left, right in pairwise(columns)):
+            return self
+        if self.degree == 1 and not coefficients.is_constant and width > 2:
+            return None
+        ordered = sorted_columns(columns.copy(order="K"))
+        if any((left == right).any() for left, right in pairwise(ordered)):
+            return None
         if self.degree == 2:
-            is_sorted = self.factors[0, 0] != PAD and (self.factors[0] < self.factors[1]).all()
-        else:
-            columns = self.factors.reshape(-1, self.width).T
-            is_sorted = all((left < right).all() for left, right in pairwise(columns))
-        return bool(is_sorted and self.coefficients.nonzero().all())
+            return replace(self, factors=ordered)
+        if not coefficients.is_constant:
+            order = np.arange(len(coefficients)) ^ np.repeat(columns[0] > columns[1], 2)
+            coefficients = coefficients.take(order)
+        return replace(self, factors=ordered.T.reshape(1, -1), coefficients=coefficients)
 
     def _merged_as_matrix(self) -> Polynomials | None:
         """The fast path for one long quadratic."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, any_in_segments, distinct, reduce_segments
+from qcomp.columns.arrays import Array, any_in_segments, distinct, is_increasing, reduce_segments
 from qcomp.columns.polynomials import Polynomials
 
 
@@ -30,6 +30,19 @@ def first_equal_rows(sums: Polynomials, tags: Array | None = None) -> Array:
     confirmed = claimed[~any_in_segments(differs, copy.starts)]
     rows[confirmed] = match[confirmed]
     return rows
+
+
+def have_different_variables(sums: Polynomials) -> bool:
+    """A quick way to rule out equal rows among many merged ones of one or two variables each."""
+    if not sums.width or sums.width * sums.degree > 2 or sums.factors.max() >= 2**31:
+        return False
+    ends = sums.factors.reshape(-1, sums.width).T if sums.degree == 1 else sums.factors
+    keys = ends[0] << 32
+    keys += ends[-1]
+    if is_increasing(keys):
+        return True
+    keys.sort()
+    return is_increasing(keys)
 
 
 def _mixed(values: Array) -> Array:

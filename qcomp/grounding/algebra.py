@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, join, sort_order, starts_by_owner
+from qcomp.columns.arrays import Array, is_identity, join, sort_order, starts_by_owner
 from qcomp.columns.members import Members
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
@@ -165,6 +165,10 @@ class Algebra:
                 return _extreme_member(function, collection)
             if not of_data and all(isinstance(part, Condition) for _, part in collection.parts):
                 return self.aggregate("any" if function == "max" else "all", collection, frame)
+        listed, size = collection.parts, len(collection)
+        if function == "sum" and len(listed) > 1 and all(is_identity(o, size) for o, _ in listed):
+            total = Polynomials.total([self.polynomial(part) for _, part in listed])
+            return total.constant if of_data else total
         items, starts = self.in_order(collection)
         if function == "sum":
             result = items.sum_by(starts)

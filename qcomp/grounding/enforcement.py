@@ -130,7 +130,7 @@ class Enforcement:
                 others = np.flatnonzero(~mask_of(main, len(owners)))
                 owners, part = owners[others], part.take(others)
             counts.append(self._indicators.of(part).sum_into(owners, size))
-        alternatives = Polynomials.total(counts)
+        alternatives = Polynomials.total(counts[::-1])
         for owners, part in mains:
             yield from self._enforce(part, instances[owners], alternatives.take(owners))
         plain = np.flatnonzero(open_)
@@ -205,6 +205,8 @@ class Enforcement:
 
 def _wants_selectors(junction: Junction) -> Array:
     """Two plain comparisons need only one bit between them, and very many would take too long."""
+    if not any(_is_compound(part) for _, part in junction.parts):
+        return np.zeros(len(junction), bool)
     compound, conjunctions = np.zeros((2, len(junction)), np.int64)
     for owners, part in junction.parts:
         counts = np.bincount(owners, minlength=len(junction))

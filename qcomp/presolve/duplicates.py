@@ -7,13 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from qcomp.columns.numbers import Numbers
-from qcomp.columns.repeats import first_equal_rows
+from qcomp.columns.repeats import first_equal_rows, have_different_variables
 from qcomp.presolve.rewriting import Reduction, resting_on, with_rows
 from qcomp.program.flat import FlatProgram, Role
 
 
 def merge_duplicates(flat: FlatProgram) -> Reduction:
     """Rows whose sums are equal, or opposite, become one with the tightest of their limits."""
+    if have_different_variables(flat.rows.sums):
+        return Reduction(flat)
     own = np.flatnonzero(flat.rows_with(Role.CONSTRAINT))
     rows = flat.rows.keep(flat.rows_with(Role.CONSTRAINT))
     flipped = rows.sums.coefficients.integers[rows.sums.starts[:-1]] < 0

@@ -47,9 +47,13 @@ def _cause(scaled: Scaled) -> str:
 
 
 def _first_without_a_point(rows: Rows, instance: Array, variables: Variables) -> int | None:
-    """One linear row reaches both its bounds, and with unit coefficients all between them."""
+    """One linear row reaches both its bounds, and with unit coefficients all between them.
+    So does a single product of bits."""
     sums = rows.sums
-    doubtful = np.zeros(len(rows), bool) if sums.degree == 1 else sums.row_degrees > 1
+    is_curved = sums.degree > 1 and not (
+        sums.width == 1 and variables.all_bits and not variables.has_choices
+    )
+    doubtful = sums.row_degrees > 1 if is_curved else np.zeros(len(rows), bool)
     doubtful[1:] |= instance[1:] == instance[:-1]
     if sums.coefficients.peak > 1:
         doubtful |= rows.lower_binds & rows.upper_binds

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, any_in_segments, first_true, join, reduce_segments
+from qcomp.columns.arrays import Array, any_in_segments, by_row, first_true, join, reduce_segments
 from qcomp.columns.numbers import Numbers, shown
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.errors import Code, LimitError
@@ -149,8 +149,9 @@ def _in_machine_integers(
     sums: Polynomials, low: Numbers, high: Numbers, least: Numbers, most: Numbers
 ) -> Rows:
     """A row that is decided either way needs no scale, however long its coefficients are."""
-    lower = np.minimum(np.maximum(low.integers, least.integers), most.integers + 1)
-    upper = np.maximum(np.minimum(high.integers, most.integers), least.integers - 1)
+    ends = least.integers, most.integers
+    lower = by_row(lambda a, b, c: np.minimum(np.maximum(a, b), c + 1), low.integers, *ends)
+    upper = by_row(lambda a, b, c: np.maximum(np.minimum(a, c), b - 1), high.integers, *ends)
     limits = [lower, upper, least.integers, most.integers]
     if max(least.peak, most.peak, sums.coefficients.peak) > WIDEST_RANGE:
         never = lower > upper
@@ -168,7 +169,7 @@ def _in_machine_integers(
 def _with_exact_bounds(rows: Rows, variables: Variables) -> Rows:
     """Term-by-term bounds are loose where terms share a variable; small rows can be tried out."""
     sums = rows.sums
-    if sums.degree == 1:
+    if sums.degree == 1 or sums.width == 1:
         return rows
     plain_product = (sums.factors[-2] != PAD) & (variables.choice[sums.factors[-1]] == NO_CHOICE)
     loose = np.flatnonzero(any_in_segments(plain_product, sums.starts) & (sums.counts > 1))
