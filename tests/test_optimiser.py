@@ -1,5 +1,7 @@
 """What -O1 and -O2 gain. test_random_programs.py checks that they keep their promises."""
 
+from itertools import product
+
 import networkx as nx
 import pytest
 
@@ -133,3 +135,9 @@ def test_a_value_that_presolve_removed_cannot_be_encoded():
     model = qcomp.compile_problem(BITS + "require a", optimize=1)
     with pytest.raises(qcomp.DataError, match="presolve removed this value of a"):
         model.encode(dict.fromkeys("abcd", 0))
+
+
+def test_the_powers_of_an_integer_beside_a_wall_stay_powers():
+    text = "var m: int in 0..2\nvar a, b: int in 0..3\nminimize -(m^3) + 5 * (a < b) - a - 2 * b"
+    model = qcomp.compile_problem(text, optimize=1)
+    assert min(map(model.energy, product((0, 1), repeat=model.num_variables))) == -8 - 9

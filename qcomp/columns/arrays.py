@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial, reduce
 from typing import Any, TypeAlias
 from weakref import WeakValueDictionary
@@ -297,6 +297,11 @@ def join(arrays: Sequence[Array], dtype: Any = np.int64) -> Array:
     if len(filled) == 1:
         return filled[0]
     return np.concatenate(filled) if filled else np.zeros(0, dtype)
+
+
+def in_cache(values: Array) -> Iterator[Array]:
+    """The array in runs that are short enough for several passes to cost as one."""
+    return (values[first : first + 2**15] for first in range(0, len(values), 2**15))
 
 
 def first_true(flags: Array) -> int | None:

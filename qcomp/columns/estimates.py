@@ -23,6 +23,7 @@ import numpy as np
 from qcomp.columns.arrays import (
     Array,
     counts_of,
+    in_cache,
     join,
     mask_of,
     reduce_segments,
@@ -40,7 +41,7 @@ ROUNDING = 2.0**-52
 # Shorter columns are cheap enough to work out exactly.
 FEWEST_ESTIMATED = 1024
 # A sum is trusted if it is this many times its error.
-_TRUSTED = 2.0**16
+_TRUSTED = 2.0**12
 # Longer recipes are run and forgotten, which keeps both their depth and their errors small.
 _MOST_STEPS = 100
 # Below the one, floats round more coarsely. Above the other, a product of nine could overflow.
@@ -91,8 +92,8 @@ class Estimates(Numbers):
         return self.values.copy()
 
     def total_error(self) -> float:
-        sizes = float(np.abs(self.values).sum())
-        return self.error.relative * sizes + self.error.absolute * np.count_nonzero(self.values)
+        sizes = float(sum(np.abs(part).sum() for part in in_cache(self.values)))
+        return self.error.relative * sizes + self.error.absolute * len(self)
 
     @cached_property
     def _ends(self) -> tuple[float, float]:
@@ -101,6 +102,12 @@ class Estimates(Numbers):
     @property
     def largest(self) -> float:
         return max(-self._ends[0], self._ends[1])
+
+    @cached_property
+    def smallest(self) -> float:
+        """No estimate but zero is nearer to zero."""
+        sizes = (np.abs(part) for part in in_cache(self.values))
+        return min((float(s.min() or s[s > 0].min(initial=np.inf)) for s in sizes), default=np.inf)
 
     @property
     def worst_error(self) -> float:
@@ -220,7 +227,8 @@ class Estimates(Numbers):
         recipe = partial(_applied, operator.add, [left.recipe, right.recipe])
         error = Error(*map(max, left.error, right.error))
         error = sum_error(error, 2, max(left.largest, right.largest), may_cancel(pair))
-        settle(values, error, lambda: np.abs(left.values) + np.abs(right.values), recipe)
+        if may_cancel(pair):
+            settle(values, error, lambda at: abs(left.values[at]) + abs(right.values[at]), recipe)
         return combined(values, error, recipe, pair)
 
     __radd__ = __add__
@@ -229,7 +237,8 @@ class Estimates(Numbers):
         """`add` makes sums of at most `count` values each."""
         values = add(self.values)
         error = sum_error(self.error, count, self.largest, may_cancel([self]))
-        settle(values, error, lambda: add(np.abs(self.values)), recipe)
+        if may_cancel([self]):
+            settle(values, error, lambda at: add(np.abs(self.values))[at], recipe)
         return self._derived(values, recipe, error)
 
     def sum_by(self, starts: Array) -> Numbers:
@@ -263,9 +272,8 @@ def numbers_from(values: Array) -> Numbers:
     if (short := short_decimals(values)) is not None:
         return short
     values = values + 0.0  # a copy, without negative zeros
-    if not _all_above(values, _SMALLEST):
-        return Numbers.of_array(values)
-    return Estimates(values, Error(), partial(_decimals, values), 1)
+    result = Estimates(values, Error(), partial(_decimals, values), 1)
+    return result if result.smallest >= _SMALLEST else result.exact()
 
 
 def estimated(columns: Sequence[Numbers]) -> list[Estimates] | None:
@@ -281,7 +289,10 @@ def estimated(columns: Sequence[Numbers]) -> list[Estimates] | None:
                 and (abs(values[column.nonzero()]) < _SMALLEST).any()
             ):
                 return None
+            least = 1 / column.denominator if column.denominator < 2**62 else None
             column = Estimates(values, Error(), column.take, 1, column.approximate)
+            if least:
+                column.smallest = least
         if column.largest > _LARGEST or column.steps > _MOST_STEPS:
             return None
         result.append(column)
@@ -309,13 +320,8 @@ def to_multiply(columns: Sequence[Numbers]) -> list[Estimates] | None:
     result = estimated(columns) if len(columns) < 10 else None
     if result and len(result) > 1:
         smallest = _SMALLEST ** (1 / len(result))
-        return result if all(_all_above(each.values, smallest) for each in result) else None
+        return result if all(each.smallest >= smallest for each in result) else None
     return result
-
-
-def _all_above(values: Array, size: float) -> bool:
-    """Whether all but the zeros are at least this large."""
-    return not values[(values < size) & (values > -size)].any()
 
 
 def combined(values: Array, error: Error, recipe: Recipe, parts: Sequence[Estimates]) -> Estimates:
@@ -349,14 +355,14 @@ def sum_error(error: Error, count: int, largest: float, may_cancel: bool) -> Err
     return Error(relative, count * error.absolute)
 
 
-def settle(sums: Array, error: Error, sizes: Callable[[], Array], recipe: Recipe) -> None:
-    """Overwrite the sums that cancel too far to be trusted. `sizes` are the sums of |terms|."""
+def settle(sums: Array, error: Error, sizes: Callable[[Array], Array], recipe: Recipe) -> None:
+    """Overwrite the sums that cancel too far. `sizes` gives their sums of |terms|."""
     if not error.absolute:
         return
     limit = error.absolute * _TRUSTED
     small = np.flatnonzero((sums <= limit) & (sums >= -limit))
     if len(small):
-        doubtful = small[sizes()[small] > np.abs(sums[small]) * (1 + 1 / _TRUSTED)]
+        doubtful = small[sizes(small) > np.abs(sums[small]) * (1 + 1 / _TRUSTED)]
         if len(doubtful):
             exact = recipe(doubtful)
             rounded = np.maximum(np.abs(exact.floats()), np.finfo(float).smallest_subnormal)

@@ -205,7 +205,8 @@ class Algebra:
         if all(isinstance(value, Condition) for value in values):
             parts = [(rows, self.condition(value)) for rows, value in pieces]
             return junction(False, len(places), parts)
-        return self._concat(values).take(sort_order(places))
+        joined = self._concat(values)
+        return joined if is_identity(places, len(places)) else joined.take(sort_order(places))
 
     def _concat(self, values: Sequence[Value]) -> Value:
         if isinstance(values[0], Sets):

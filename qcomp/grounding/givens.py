@@ -9,7 +9,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from qcomp.columns.arrays import Array, KeyTable, first_true, mask_of, owners_of
+from qcomp.columns.arrays import (
+    Array,
+    KeyTable,
+    first_true,
+    is_identity,
+    is_increasing,
+    mask_of,
+    owners_of,
+)
 from qcomp.columns.index import Index, describe_set
 from qcomp.columns.members import Members, Symbols, Universe, intern
 from qcomp.columns.numbers import Numbers
@@ -42,7 +50,8 @@ class Givens:
         if found is None and given.default is None and len(index):
             raise self._absent(name, index, kind)
         entries, raw = found or (np.zeros(0, np.int64), [])
-        missing = ~mask_of(entries, len(index))
+        is_whole = is_identity(entries, len(index))
+        missing = np.zeros(len(index), bool) if is_whole else ~mask_of(entries, len(index))
         gaps, listed = np.flatnonzero(missing), None
         if isinstance(given.default, ast.TableLiteral):
             listed = self._evaluator.by_entry(given.default, index, frame).take(gaps)
@@ -60,7 +69,7 @@ class Givens:
             ).items
         else:
             values = numbers_of(raw, kind, label)
-        if len(gaps) or not np.array_equal(entries, np.arange(len(entries))):
+        if not is_whole and (len(gaps) or not is_increasing(entries)):
             filler = self._defaults(name, given, listed, frame.take(gaps))
             values = self._evaluator.algebra.interleave([(entries, values), (gaps, filler)])
         if kind == "bool":

@@ -109,10 +109,13 @@ class Precision:
         grain = max(entries.max(initial=0), -entries.min(initial=0)) * 2**-52
         # What fails in a sample fails in the whole, which then need not be sorted.
         for stride in dict.fromkeys([1 + len(coefficients) // _SAMPLE, 1]):
-            sizes = np.unique(np.abs(coefficients.part(slice(None, None, stride)).floats()))
+            sizes = coefficients.part(slice(None, None, stride)).floats()
+            np.abs(sizes, out=sizes).sort()
+            # Equal numbers may differ in their estimates.
+            alike = 1 + 2**-50 if coefficients.is_estimated else 1.0
+            is_new = np.append(True, sizes[1:] > alike * sizes[:-1])
+            sizes = sizes if is_new.all() else sizes[is_new]
             gaps = np.diff(sizes)
-            if coefficients.is_estimated:  # equal numbers may differ in their estimates
-                gaps = gaps[gaps > sizes[1:] * 2**-50]
             if noise > min(sizes[0], margin) or grain > gaps.min(initial=np.inf):
                 return False
         if coefficients.is_estimated:

@@ -232,8 +232,8 @@ class _Floats:
     def settle(self, strip: Array, first: int, unwanted: Array) -> None:
         strip[:, : unwanted.shape[1]][unwanted] = np.inf  # never in doubt
 
-        def sizes() -> Array:
-            return _summed_strip(self.blocks, self._sizes, first, first + len(strip)).ravel()
+        def sizes(cells: Array) -> Array:
+            return _summed_strip(self.blocks, self._sizes, first, first + len(strip)).take(cells)
 
         def recipe(cells: Array) -> Numbers:
             rows, columns = np.divmod(cells, strip.shape[1])

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from qcomp.columns import estimates
-from qcomp.columns.arrays import Array
+from qcomp.columns.arrays import Array, even_starts
 from qcomp.columns.estimates import Recipe
 from qcomp.columns.numbers import Numbers
 from qcomp.limits import check_limit
@@ -30,15 +30,33 @@ def matrix_product(left: Numbers, right: Numbers, shape: Shape) -> Numbers:
     largest = first.largest * second.largest
     error = estimates.sum_error(estimates.product_error(pair), inner, largest, cancels)
     recipe = partial(_exact_entries, first.recipe, second.recipe, shape)
-    estimates.settle(
-        values, error, lambda: _in_floats(abs(first.values), abs(second.values), shape), recipe
-    )
+    estimates.settle(values, error, partial(_sizes, first.values, second.values, shape), recipe)
     return estimates.combined(values, error, recipe, pair)
 
 
 def _in_floats(left: Array, right: Array, shape: Shape) -> Array:
     count, rows, inner, columns = shape
-    return np.ravel(left.reshape(count, rows, inner) @ right.reshape(count, inner, columns))
+    left, right = left.reshape(count, rows, inner), right.reshape(count, inner, columns)
+    if count == 1 and np.array_equal(left[0].T, right[0]):
+        return np.ravel(right[0].T @ right[0])  # NumPy then asks BLAS for half the product
+    return np.ravel(left @ right)
+
+
+def _sizes(left: Array, right: Array, shape: Shape, entries: Array) -> Array:
+    """Some entries of the product of the absolute values."""
+    if len(entries) * shape[2] > len(left) + len(right):
+        return np.asarray(_in_floats(abs(left), abs(right), shape)[entries])
+    on_left, on_right = _operands(shape, entries)
+    return np.asarray(np.abs(left[on_left] * right[on_right]).sum(axis=1))
+
+
+def _operands(shape: Shape, entries: Array) -> tuple[Array, Array]:
+    """For each entry of the product, a row of the places that it reads on each side."""
+    count, rows, inner, columns = shape
+    check_limit("terms", len(entries) * inner, "this expands to {} terms")
+    matrix, row, column = np.unravel_index(entries[:, None], (count, rows, columns))
+    steps = np.arange(inner)
+    return (matrix * rows + row) * inner + steps, (matrix * inner + steps) * columns + column
 
 
 def _exact_product(left: Numbers, right: Numbers, shape: Shape) -> Numbers:
@@ -79,11 +97,6 @@ def _exact_entries(left: Recipe, right: Recipe, shape: Shape, entries: Array) ->
 
 
 def _by_terms(left: Recipe, right: Recipe, shape: Shape, entries: Array) -> Numbers:
-    count, rows, inner, columns = shape
-    check_limit("terms", len(entries) * inner, "this expands to {} terms")
-    matrix, row, column = np.unravel_index(entries[:, None], (count, rows, columns))
-    steps = np.arange(inner)
-    products = left(((matrix * rows + row) * inner + steps).ravel()) * right(
-        ((matrix * inner + steps) * columns + column).ravel()
-    )
-    return products.sum_by(inner * np.arange(len(entries) + 1))
+    on_left, on_right = _operands(shape, entries)
+    products = left(on_left.ravel()) * right(on_right.ravel())
+    return products.sum_by(even_starts(len(entries), shape[2]))
