@@ -22,6 +22,7 @@ lint: .venv/installed-test
 
 fuzz: .venv/installed-test
 	QCOMP_PROGRAMS=20000 $(BIN)/pytest -q -n auto tests/test_random_programs.py
+	QCOMP_MUTATIONS=5000 $(BIN)/pytest -q -n auto tests/test_saved_models.py
 	QCOMP_NEAR_TIES=1000 $(BIN)/pytest -q -n auto tests/test_exact.py
 
 bench: .venv-peers/installed

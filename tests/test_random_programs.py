@@ -2,17 +2,20 @@
 
 import os
 import random
+import re
 
 import pytest
 from hypothesis import HealthCheck, given, reject, seed, settings
 from hypothesis import strategies as st
 
+import qcomp
 from qcomp.columns import arrays, estimates, polynomials
 from qcomp.columns.tensors import dense
 from qcomp.grounding import planner
 from qcomp.lowering import assembly, slack
 from qcomp.lowering.weights.margins import Margins
 from tests.support.energies import TooLargeToCheck
+from tests.support.oracle import Oracle
 from tests.support.promises import check_promises
 from tests.support.random_programs import random_program
 from tests.support.structured_programs import KINDS
@@ -109,3 +112,30 @@ def test_the_checks_bite(sabotage, level, monkeypatch):
 
     with pytest.raises(AssertionError, match=r"approx|optimum|assert"):
         run()
+
+
+@pytest.mark.filterwarnings("ignore::qcomp.QcompWarning")
+def test_the_lets_of_a_saved_model(tmp_path):
+    @for_random_sources(PROGRAMS // 12, 1)
+    def run(source):
+        text, data, options = random_program(source)
+        text = re.sub(r"(?m)^(m..imize) (.*)", r"let goal = \2\n\1 goal", text)
+        oracle = Oracle(text, data)
+        point = source.choice(list(oracle.points()))
+        try:
+            model = qcomp.compile_problem(text, data, limits={"couplers": 10**5}, **options)
+        except (qcomp.InfeasibleError, qcomp.LimitError):
+            reject()
+        qcomp.write_qubo(model, tmp_path / "model.qpm")
+        saved = qcomp.read_qubo(tmp_path / "model.qpm")
+        assert list(saved.encode(point)) == list(model.encode(point))
+        solution = saved.decode(saved.encode(point))
+        oracle.judge(point)
+        for name in oracle.scope.keys() & {"f", "g", "goal"}:
+            found, expected = (
+                [*map(float, each.values())] if isinstance(each, dict) else float(each)
+                for each in (solution[name], oracle.scope[name])
+            )
+            assert found == pytest.approx(expected), f"{name}\n{text}{point}"
+
+    run()

@@ -139,7 +139,7 @@ class Oracle:
                     if statement.price:
                         units = self.miss(statement.condition, inner) if statement.per_unit else 1
                         cost += units * self.value(statement.price, inner)
-        self.sign = sign
+        self.sign, self.scope = sign, scope
         return objective + sign * cost, hard, soft
 
     def given(self, declarator, statement, scope):
