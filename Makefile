@@ -23,6 +23,7 @@ lint: .venv/installed-test
 fuzz: .venv/installed-test
 	QCOMP_PROGRAMS=20000 $(BIN)/pytest -q -n auto tests/test_random_programs.py
 	QCOMP_NEAR_TIES=1000 $(BIN)/pytest -q -n auto tests/test_exact.py
+	QCOMP_SEARCHES=3000 $(BIN)/pytest -q -n auto tests/test_search_rounds.py
 
 bench: .venv-peers/installed
 	.venv-peers/bin/python -m benchmarks.speed

@@ -8,7 +8,7 @@ import warnings
 
 from qcomp.cli.answers import add_answer_options, check_output, deliver
 from qcomp.cli.problem_arguments import add_problem, compile_arguments, model_from, summarise
-from qcomp.cli.solver_arguments import add_solver, solved
+from qcomp.cli.solver_arguments import add_solver, default_solver, solved
 from qcomp.language.catalogue import is_saved_model
 from qcomp.lowering.options import EVERYTHING
 from qcomp.model.model import Model, Result
@@ -21,11 +21,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_problem(parser, "2, or 0 for the exact solver")
     add_solver(parser)
     parser.add_argument("--jobs", type=int, metavar="N", help="how many cores to use (default all)")
+    parser.add_argument("--start", metavar="FILE", help="search on from this answer, in JSON")
     add_answer_options(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     check_output(options)
+    options.solver = options.solver or default_solver(options)
     model = _model(options)
     if options.solver != "exact" or options.level is not None:
         summarise(model)
@@ -57,6 +59,8 @@ def _model(options: argparse.Namespace) -> Model:
 def _remedies(result: Result, options: argparse.Namespace) -> str:
     if options.solver == "exact":
         return "a longer --time-limit"
+    if options.solver == "search":
+        return "a longer --time-limit; or --solver exact, which tells whether there is any solution"
     remedies = ["leaving out --penalty, so that the weights are proved"] * bool(
         options.penalty and not result.model.exact
     )

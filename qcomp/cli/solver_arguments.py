@@ -6,6 +6,8 @@ import argparse
 from typing import Any
 
 from qcomp.cli.terminal import progress_line
+from qcomp.data.readers.structured import read_json
+from qcomp.data.textfile import TextFile
 from qcomp.model.model import Model, Result
 from qcomp.solving.hardware.chains import TREATMENTS
 from qcomp.solving.solve import SOLVERS, solve
@@ -13,11 +15,19 @@ from qcomp.solving.solve import SOLVERS, solve
 TOPOLOGY_HELP = "chimera:12, pegasus:16, zephyr:12 (any size), or a file with a chip's graph"
 
 _SAMPLING: dict[str, dict[str, Any]] = {
-    "solver": {"choices": SOLVERS, "help": "anneal by default"},
+    "solver": {
+        "choices": SOLVERS,
+        "help": "anneal by default; for `solve`, search, unless an option is about the one matrix",
+    },
     "reads": {"type": int, "metavar": "N", "help": "how many samples to draw"},
     "sweeps": {"type": int, "metavar": "N", "help": "how long each annealing read is"},
     "seed": {"type": int, "metavar": "N", "help": "makes the run repeatable"},
     "time_limit": {"type": float, "metavar": "SECONDS", "help": "stop with the best so far"},
+}
+_SEARCH: dict[str, dict[str, Any]] = {
+    "sampler": {"choices": ("anneal", "tabu", "qpu", "hybrid"), "help": "what reads each QUBO"},
+    "max_bits": {"type": int, "metavar": "N", "help": "the largest QUBO that the sampler gets"},
+    "max_calls": {"type": int, "metavar": "N", "help": "the most calls to the sampler"},
 }
 _HARDWARE: dict[str, dict[str, Any]] = {
     "topology": {"metavar": "T", "help": f"simulate a chip: {TOPOLOGY_HELP}"},
@@ -37,7 +47,7 @@ _HARDWARE: dict[str, dict[str, Any]] = {
 
 
 def add_solver(parser: argparse.ArgumentParser, repeatable: bool = False) -> None:
-    for title, settings in (("solving", _SAMPLING), ("hardware", _HARDWARE)):
+    for title, settings in (("solving", _SAMPLING), ("search", _SEARCH), ("hardware", _HARDWARE)):
         group = parser.add_argument_group(title)
         for name, details in settings.items():
             group.add_argument(
@@ -48,16 +58,33 @@ def add_solver(parser: argparse.ArgumentParser, repeatable: bool = False) -> Non
 def solver_settings(options: argparse.Namespace) -> dict[str, Any]:
     return {
         name: value
-        for name in (*_SAMPLING, *_HARDWARE)
+        for name in (*_SAMPLING, *_SEARCH, *_HARDWARE)
         if (value := getattr(options, name)) is not None
     }
 
 
+def default_solver(options: argparse.Namespace) -> str:
+    """The search, unless an option speaks of the one matrix and none of the search."""
+
+    def any_of(*names: str) -> bool:
+        return any(getattr(options, name) is not None for name in names)
+
+    is_about_matrix = any_of("level", "reads", "sweeps", "penalty", "encoding", *_HARDWARE)
+    return "anneal" if is_about_matrix and not any_of("start", *_SEARCH) else "search"
+
+
 def solved(model: Model, options: argparse.Namespace) -> Result:
-    with progress_line("reads") as progress:
-        return solve(
-            model,
-            progress=progress,
-            workers=getattr(options, "jobs", None),
-            **solver_settings(options),
-        )
+    settings, notes = solver_settings(options), list[str]()
+    if getattr(options, "start", None):
+        settings["start"] = _values_in(options.start)
+    if options.solver == "search":
+        settings["on_best"] = lambda objective: notes.append(f"best so far {objective:.12g}")
+    with progress_line("reads", notes) as progress:
+        return solve(model, progress=progress, workers=getattr(options, "jobs", None), **settings)
+
+
+def _values_in(path: str) -> Any:
+    """An answer as `--json` prints it, or only its `values`."""
+    document = read_json(TextFile.open(path))
+    is_answer = isinstance(document, dict) and {"values", "feasible"} <= document.keys()
+    return (document["values"] or {}) if is_answer else document

@@ -7,7 +7,7 @@ import os
 import re
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TextIO
 
@@ -72,8 +72,8 @@ def print_json(document: Any) -> None:
 
 
 @contextmanager
-def progress_line(unit: str) -> Iterator[Callable[[int, int], None]]:
-    """Shown after the first second, and wiped at the end."""
+def progress_line(unit: str, notes: Sequence[str] = ()) -> Iterator[Callable[[int, int], None]]:
+    """Shown after the first second, and wiped at the end. `notes` may grow; the last is shown."""
     started, is_shown = time.monotonic(), False
 
     def show(done: int, planned: int) -> None:
@@ -83,9 +83,9 @@ def progress_line(unit: str) -> Iterator[Callable[[int, int], None]]:
             bar = (
                 f"[{'#' * (24 * done // planned):<24}] {done:,} of {planned:,} {unit}"
                 if planned
-                else "solving"
+                else ", ".join(["solving", *notes[-1:]])
             )
-            print(f"\r{bar}, {seconds:.0f} s ", end="", file=sys.stderr, flush=True)
+            print(f"\r{bar}, {seconds:.0f} s".ljust(72), end="", file=sys.stderr, flush=True)
             is_shown = True
 
     try:

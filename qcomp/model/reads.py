@@ -39,6 +39,8 @@ class Reads:
     # No solution of the presolved program has a lower minimised objective.
     _floor: Fraction | None = None
     _discarded: int = 0
+    # Nor has any solution of the program as it was written.
+    _plain_floor: Fraction | None = None
 
     @classmethod
     def of_reads(
@@ -49,9 +51,11 @@ class Reads:
         info: Mapping[str, Any],
         floor: Fraction | None = None,
         discarded: int = 0,
+        plain_floor: Fraction | None = None,
     ) -> Self:
         """Each row of `bits` occurred once."""
-        return cls(model, solver, bits, np.ones(len(bits), np.int64), info, floor, discarded)
+        once = np.ones(len(bits), np.int64)
+        return cls(model, solver, bits, once, info, floor, discarded, plain_floor)
 
     def __repr__(self) -> str:
         found = "nothing feasible" if self.best is None else f"best {self.best.objective}"
@@ -123,10 +127,12 @@ class Reads:
             return program.objective.constant.item(0)
         is_settled = not len(flat.objective.coefficients)
         floor = flat.objective.constant.item(0) if is_settled else self._floor
-        if floor is not None and (fault := presolve_fault(program, flat, compiled.options)):
-            message = f"no bound is claimed, since a certificate of presolve is rejected: {fault}"
+        if floor is None or floor == self._plain_floor:
+            return self._plain_floor
+        if fault := presolve_fault(program, flat, compiled.options):
+            message = f"a certificate of presolve is rejected, so it proves nothing: {fault}"
             warnings.warn(message, QcompWarning, stacklevel=4)
-            return None
+            return self._plain_floor
         return floor
 
     @property
@@ -215,12 +221,14 @@ def result_facts(result: Reads) -> list[tuple[str, str]]:
                 for name, index, _ in best.soft_violations
             )
             facts.append(("paid for", listing(missed)))
-    if result.bound is not None and not result.optimal:
+    if result.bound is not None and not result.optimal and (result.bound or "rounds" not in info):
         facts.append(("bound", _bound_text(result.bound, best.objective if best else None)))
     facts.append(("solver", result.solver))
     if "stopped" in info and not result.optimal:
         facts.append(("stopped", info["stopped"]))
-    if result.reads > 1 or (best is None and result.reads):
+    if "rounds" in info:
+        facts += _search_facts(info)
+    elif result.reads > 1 or (best is None and result.reads):
         reached = f", {_percent(result.best_fraction)} with this objective" * (best is not None)
         facts.append(
             ("reads", f"{result.reads:,}: {_percent(result.feasible_fraction)} feasible{reached}")
@@ -240,6 +248,16 @@ def result_facts(result: Reads) -> list[tuple[str, str]]:
         )
         facts.append(("broken", listing(shares, most=6)))
     return facts
+
+
+def _search_facts(info: Mapping[str, Any]) -> list[tuple[str, str]]:
+    qubos = f"{plural(info['rounds'], 'QUBO')} of up to {plural(info['largest_qubo'], 'bit')}"
+    help_given = (
+        f"repair touched {_percent(info['repaired_fraction'])} of the reads; propagation settled "
+        f"{_percent(info['propagated_fraction'])} of the variables' bits"
+    )
+    rounds = f"{qubos}, and {plural(info['sampler_reads'], 'read')}"
+    return [("rounds", rounds), ("classical", help_given)] if info["rounds"] else []
 
 
 def _bound_text(bound: float, objective: float | None) -> str:

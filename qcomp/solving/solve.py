@@ -20,7 +20,7 @@ from qcomp.solving.exact.optimum import optimum_of
 from qcomp.solving.samplers import nothing_to_sample, with_sampler
 from qcomp.solving.tabu import tabu_search
 
-SOLVERS = ("anneal", "tabu", "exact", "qpu", "hybrid")
+SOLVERS = ("anneal", "search", "tabu", "exact", "qpu", "hybrid")
 
 
 def solve(
@@ -39,7 +39,8 @@ def solve(
     """Sample or solve a model. `solver` is one of SOLVERS, or any dimod sampler.
 
     With a `topology`, the embedded model is annealed in software. `settings` are those of
-    docs/hardware.md, or the sampler's own. Ctrl-C raises a KeyboardInterrupt with a `result`.
+    docs/search.md or docs/hardware.md, or the sampler's own.
+    Ctrl-C raises a KeyboardInterrupt with a `result`.
     """
     if not isinstance(model, Model):
         raise SpecError(Code.BAD_OPTION, "solve takes a Model: call compile_problem first")
@@ -68,6 +69,10 @@ def _run(
     control: Control,
     settings: dict[str, Any],
 ) -> Result:
+    if solver == "search":
+        from qcomp.solving.search.options import run_search
+
+        return run_search(model, reads, sweeps, topology, control, settings)
     if (
         topology is not None
         or "embedding" in settings

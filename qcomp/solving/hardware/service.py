@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import re
 import threading
 import warnings
 from collections.abc import Iterator
@@ -18,7 +16,7 @@ from qcomp.errors import Code, QcompWarning, SolverError, SpecError
 from qcomp.solving.control import Control
 from qcomp.solving.hardware.chains import EmbeddedModel, Settings
 from qcomp.solving.hardware.ranges import worst_overshoot
-from qcomp.solving.remote import awaited
+from qcomp.solving.remote import awaited, without_tokens
 from qcomp.solving.samples import sampled
 
 # Used where a solver gives no estimate: more than any published chip takes, in microseconds.
@@ -79,18 +77,13 @@ def _abandon(sampler: Any) -> None:
     closing.join(_SECONDS_TO_CLOSE)
 
 
-def without_tokens(text: str, sampler: Any = None) -> str:
-    known = [
-        os.environ.get("DWAVE_API_TOKEN"),
-        getattr(getattr(getattr(sampler, "client", None), "config", None), "token", None),
-    ]
-    for token in filter(None, known):
-        text = text.replace(str(token), "***")
-    return re.sub(r"\b\w{3,4}-[0-9a-f]{32,}\b", "***", text)
-
-
 def sample_in_jobs(
-    sampler: Any, embedded: EmbeddedModel, reads: int, settings: Settings, control: Control
+    sampler: Any,
+    embedded: EmbeddedModel,
+    reads: int,
+    settings: Settings,
+    control: Control,
+    most_jobs: int | None = None,
 ) -> Array:
     """As many jobs as the solver's limits call for. If one fails, the earlier reads are kept."""
     properties, name = getattr(sampler, "properties", None) or {}, type(sampler).__name__
@@ -111,7 +104,7 @@ def sample_in_jobs(
             note=f"the tightest is its `{tightest}`; lower `ising_scale` or `problem_scale`",
         )
     per_job = _reads_per_job(sampler, properties, len(embedded.qubits), settings.times)
-    sizes = [min(per_job, reads - done) for done in range(0, reads, per_job)]
+    sizes = [min(per_job, reads - done) for done in range(0, reads, per_job)][:most_jobs]
     batches: list[Array] = []
     for size, seed in zip(sizes, control.seeds(len(sizes))):
         arguments = {

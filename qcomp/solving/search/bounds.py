@@ -1,0 +1,90 @@
+"""What the search can prove, in whole numbers: a floor, and where better solutions must lie."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from qcomp.columns.arrays import Array, reduce_segments
+from qcomp.columns.numbers import Numbers
+from qcomp.errors import LimitError
+from qcomp.model.compiled import Compiled
+from qcomp.presolve.cost_bounds import CostReasoning
+from qcomp.program.bounds import bounds, box_bounds
+from qcomp.program.flat import FlatProgram, flatten
+from qcomp.program.rows import Rows, scale
+
+_MOST_PASSES = 50
+_WORK = 2_000_000
+
+
+def floor_of(flat: FlatProgram) -> Fraction:
+    """No solution is lower. The relaxation's multipliers count only through exact weak duality."""
+    objective, rows = flat.objective, flat.rows
+    floor = bounds(objective, flat.variables)[0].item(0)
+    if not len(objective.coefficients):
+        return floor
+    if flat.evidence is not None and flat.evidence.multipliers is not None:
+        used = np.flatnonzero(flat.evidence.multipliers)
+        prices = Numbers.of_array(flat.evidence.multipliers[used].astype(np.float32))
+        limits = np.where(prices.positive(), rows.lower[used], rows.upper[used])
+        charges = rows.sums.take(used).shifted(Numbers(-limits)).scaled(prices)
+        relaxed = (objective - charges.sum_by(np.array([0, len(used)]))).merged()
+        floor = max(floor, box_bounds(relaxed, flat.variables)[0].item(0))
+    constant, step = objective.constant.item(0), step_of(flat)
+    return constant + step * math.ceil((floor - constant) / step)
+
+
+def floor_without_presolve(compiled: Compiled) -> Fraction:
+    """It may be weaker, but there are no certificates to check, which can take seconds."""
+    return floor_of(CostReasoning().with_evidence(flatten(compiled.program), windows=False))
+
+
+def step_of(flat: FlatProgram) -> Fraction:
+    """Any two values of the objective differ by a multiple of this."""
+    return flat.objective.coefficients.gcd_by(flat.objective.starts).item(0)
+
+
+def box_of_better(flat: FlatProgram, best: Fraction) -> tuple[Array, Array] | None:
+    """The lows and highs, in the program's own values, of all solutions below `best`.
+
+    None if there is no such solution. With each other term at its most helpful, a row leaves a
+    variable only so much room; one more row says that the objective is below `best`.
+    """
+    try:
+        cap = scale(
+            flat.objective, flat.variables, upper=Numbers.full(1, best - step_of(flat))
+        ).rows
+    except LimitError:  # an objective of long decimals cannot be a row
+        cap = Rows.concat([])
+    if cap.never.any():
+        return None
+    rows = Rows.concat([flat.rows, cap])
+    rows = rows.keep(rows.sums.row_degrees == 1)
+    sums = replace(rows.sums, factors=rows.sums.factors[-1:])
+    variable, signed, owner = sums.factors[0], sums.coefficients.integers, sums.owners
+    low, high = np.zeros_like(flat.variables.span), flat.variables.span.copy()
+    for _ in range(min(_MOST_PASSES, 1 + _WORK // (len(signed) + 1))):
+        old_low, old_high = low[variable], high[variable]
+        ends = signed * old_low, signed * old_high
+        below = rows.upper - reduce_segments(np.add, np.minimum(*ends), sums.starts)
+        above = reduce_segments(np.add, np.maximum(*ends), sums.starts) - rows.lower
+        before = (high - low).sum()
+        for room, binds, raises in (
+            (below, rows.upper_binds, signed > 0),
+            (above, rows.lower_binds, signed < 0),
+        ):
+            if (binds & (room < 0)).any():
+                return None
+            steps, is_bound = room[owner] // np.abs(signed), binds[owner]
+            capped, floored = is_bound & raises, is_bound & ~raises
+            np.minimum.at(high, variable[capped], (old_low + steps)[capped])
+            np.maximum.at(low, variable[floored], (old_high - steps)[floored])
+        if (low > high).any():
+            return None
+        if (high - low).sum() == before:
+            break
+    return low + flat.base, high + flat.base

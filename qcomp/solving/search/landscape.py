@@ -1,0 +1,209 @@
+"""A program restated for the search: what is free to move, and what follows from it.
+
+Most helpers are *gates*: a sum, clipped to a range. A threshold is clip(sum - limit + 1, 0, 1), and
+`abs` needs clip(sum, 0, inf). Any other helper moves like a variable, and is held by its rows.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from qcomp.columns.arrays import Array, join, mask_of, reduce_segments
+from qcomp.columns.numbers import Numbers
+from qcomp.columns.polynomials import Polynomials
+from qcomp.program.definitions import Definition, Maximum, Pressure, Threshold
+from qcomp.program.highs import limits_of
+from qcomp.program.program import Program
+from qcomp.program.rows import Rows
+from qcomp.solving.search.dependents import Dependents
+from qcomp.solving.search.expansion import Sums
+from qcomp.solving.search.units import Units, with_hidden_choices
+
+
+@dataclass(frozen=True, eq=False)
+class Gates:
+    """helpers = clip(sums, low, high). No gate of one layer reads another of it."""
+
+    helpers: Array
+    sums: Sums
+    low: Array
+    high: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Landscape:
+    """Minimise `rest` + x^T `quadratic` x / 2 + `linear` x, with lower <= `rows` <= upper.
+
+    A row's miss counts in units of its `scale`. Unit u reaches row r if incidence[r, u] is set;
+    further rows of `incidence` stand for the gates and products of the objective.
+    """
+
+    units: Units
+    layers: tuple[Gates, ...]
+    rows: Sums
+    lower: Array
+    upper: Array
+    scale: Array
+    linear: Array
+    quadratic: sparse.csr_array
+    rest: Sums
+    typical_cost: float
+    incidence: sparse.csr_array
+    dependents: Dependents
+
+    @staticmethod
+    def of(program: Program, low: Array, high: Array) -> Landscape:
+        """Each variable that moves stays within low..high."""
+        size = len(program.variables)
+        gates, rows, is_free = _split_helpers(program)
+        high = np.where(is_free | mask_of(gates.helpers, size), high, 0)
+        low = np.minimum(low, high)
+        is_zero = np.append(is_free & (high == 0), False)
+        rows = replace(rows, sums=_without(rows.sums, is_zero))
+        gates = replace(gates, sums=_without(gates.sums, is_zero))
+        choice, label, rows = with_hidden_choices(program, rows, is_free & (low < high), low)
+        is_plain = is_free & (low < high) & (choice < 0)
+        is_plain &= ~mask_of(gates.sums.factors.ravel(), size + 1)[:-1]
+        dependents, objective, rows = Dependents.found_in(
+            _without(program.objective, is_zero), rows, is_plain, low, high
+        )
+        is_free = is_free & ~mask_of(dependents.variables, size)
+        units = Units.of(program, is_free, choice, label, low, high)
+        is_simple = np.append(is_free, True)[objective.factors].all(axis=0)
+        is_simple &= objective.term_degrees <= 2
+        linear, quadratic = _as_matrix(objective.keep_terms(is_simple), size)
+        rest = objective.keep_terms(~is_simple)
+        costs = np.abs(objective.coefficients.floats())
+        layers = _in_layers(gates, size)
+        return Landscape(
+            units,
+            tuple(Gates(g.helpers, Sums(g.sums, size), g.low, g.high) for g in layers),
+            Sums(rows.sums, size),
+            *limits_of(rows),
+            _geometric_means(rows.sums),
+            linear,
+            quadratic,
+            Sums(rest, size),
+            float(np.median(costs)) if len(costs) else 1.0,
+            _incidence(units, layers, rows.sums, objective, size),
+            dependents,
+        )
+
+    def misses(self, rows: Array | slice, sums: Array) -> Array:
+        """`sums` has its rows along the last axis."""
+        outside = np.maximum(np.maximum(self.lower[rows] - sums, sums - self.upper[rows]), 0)
+        return np.asarray(outside / self.scale[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class _Clipped:
+    helpers: Array
+    sums: Polynomials
+    low: Array
+    high: Array
+
+    def take(self, gates: Array) -> _Clipped:
+        return _Clipped(
+            self.helpers[gates], self.sums.take(gates), self.low[gates], self.high[gates]
+        )
+
+
+def _split_helpers(program: Program) -> tuple[_Clipped, Rows, Array]:
+    """The gates in use, all rows, and which variables are neither gates nor unused helpers."""
+    size = len(program.variables)
+    pressure, blocks = Pressure.none(size), [each.scaled.rows for each in program.hard]
+    pressure.add(program.objective, down=np.ones(1, bool), up=np.zeros(1, bool))
+    for rows in blocks:
+        pressure.add_rows(rows)
+    found: list[_Clipped] = []
+    for definition in reversed(program.definitions):
+        gates = _gates_of(definition)
+        gates = gates.take(np.flatnonzero((pressure.down | pressure.up)[gates.helpers]))
+        found.append(gates)
+        pressure.down[gates.helpers] = pressure.up[gates.helpers] = False
+        for rows in definition.rows(pressure, program.variables):
+            blocks.append(rows)
+            pressure.add_rows(rows)
+        pressure.add(gates.sums, *np.ones((2, len(gates.helpers)), bool))
+    gates = _Clipped(
+        join([each.helpers for each in found]),
+        Polynomials.concat([each.sums for each in found]),
+        *(join([getattr(each, end) for each in found], float) for end in ("low", "high")),
+    )
+    is_free = (pressure.down | pressure.up)[:-1]
+    for family in program.declared:
+        is_free[family.variables] = True
+    is_free[gates.helpers] = False
+    rows = Rows.concat(blocks)
+    return gates, rows.keep(rows.binds), is_free
+
+
+def _gates_of(definition: Definition) -> _Clipped:
+    if isinstance(definition, Threshold):
+        test = definition.test
+        sums = test.sums.shifted(Numbers(1 - test.lower))
+        return _Clipped(definition.helpers, sums, np.zeros(len(sums)), np.ones(len(sums)))
+    if isinstance(definition, Maximum):
+        operands, pairs = definition.operands, np.flatnonzero(np.diff(definition.starts) == 2)
+        firsts = definition.starts[pairs]
+        fixed = firsts + (operands.counts[firsts] > 0)
+        is_gate = operands.counts[fixed] == 0
+        low = operands.constant.floats()[fixed[is_gate]]
+        sums = operands.take((2 * firsts + 1 - fixed)[is_gate])
+        return _Clipped(definition.helpers[pairs[is_gate]], sums, low, np.full(len(low), np.inf))
+    return _Clipped(join([]), Polynomials.full(0, 0), np.zeros(0), np.zeros(0))
+
+
+def _in_layers(gates: _Clipped, size: int) -> list[_Clipped]:
+    layers = []
+    while len(gates.helpers):
+        waits = mask_of(gates.helpers, size + 1)[gates.sums.factors].any(axis=0)
+        is_late = mask_of(gates.sums.owners[waits], len(gates.helpers))
+        layers.append(gates.take(np.flatnonzero(~is_late)))
+        gates = gates.take(np.flatnonzero(is_late))
+    return layers
+
+
+def _without(polynomials: Polynomials, is_zero: Array) -> Polynomials:
+    return polynomials.keep_terms(~np.logical_or.reduce(is_zero[polynomials.factors]))
+
+
+def _as_matrix(objective: Polynomials, size: int) -> tuple[Array, sparse.csr_array]:
+    values, is_linear = objective.coefficients.floats(), objective.term_degrees == 1
+    linear = np.bincount(objective.factors[-1, is_linear], values[is_linear], size + 1)
+    ends = (
+        objective.factors[-min(2, objective.degree), ~is_linear],
+        objective.factors[-1, ~is_linear],
+    )
+    half = sparse.csr_array((values[~is_linear], ends), shape=(size + 1, size + 1))
+    return linear.astype(float), sparse.csr_array(half + half.T)
+
+
+def _geometric_means(sums: Polynomials) -> Array:
+    logarithms = np.log2(np.abs(sums.coefficients.floats()))
+    means = reduce_segments(np.add, logarithms, sums.starts) / np.maximum(sums.counts, 1)
+    return np.asarray(np.exp2(means))
+
+
+def _incidence(
+    units: Units, layers: list[_Clipped], rows: Polynomials, objective: Polynomials, size: int
+) -> sparse.csr_array:
+    def pattern(owners: Array, columns: Array, shape: tuple[int, int]) -> sparse.csr_array:
+        kept = columns >= 0
+        ends = np.broadcast_to(owners, columns.shape)[kept], columns[kept]
+        return sparse.csr_array((np.ones(len(ends[0]), bool), ends), shape=shape)
+
+    reads = pattern(np.arange(size), units.of_variable[:size], (size, len(units)))
+    for layer in layers:
+        helpers = layer.helpers[layer.sums.owners]
+        reads = reads + pattern(helpers, layer.sums.factors, (size, size)) @ reads
+    terms = np.arange(objective.factors.shape[1])
+    by_term = pattern(terms, objective.factors, (len(terms), size)) @ reads
+    ties = by_term[np.diff(by_term.indptr) > 1]
+    if ties.shape[0] > len(units) ** 2 / 4:  # so many that they tell no neighbours apart
+        ties = ties[:0]
+    by_row = pattern(rows.owners, rows.factors, (len(rows), size)) @ reads
+    return sparse.csr_array(sparse.vstack([by_row, ties]), dtype=float)

@@ -1,0 +1,166 @@
+"""Which moves a round offers: first which units are free, then what each may do.
+
+A proposal lists (move, unit, new rank). Moves that share a unit cannot both be made.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from scipy import sparse
+
+from qcomp.columns.arrays import Array, starts_of
+from qcomp.solving.search.expansion import Terms, spread
+from qcomp.solving.search.units import Units
+
+_MOST_SWAPPING = 150
+_LONGEST_WINDOW = 60
+
+
+class Proposal(NamedTuple):
+    move: Array
+    unit: Array
+    rank: Array
+
+
+# From the units, their ranks, the free ones in order of interest, and how many moves are wanted.
+Kind = Callable[[Units, Array, Array, int, Generator], Proposal]
+
+
+@dataclass(frozen=True, eq=False)
+class Moves:
+    """`changes` are those of the variables. `clash` flags the pairs that share a unit; it has a
+    last row and column, of False, for NO_MOVE."""
+
+    count: int
+    changes: Terms
+    clash: Array
+
+    @staticmethod
+    def of(proposal: Proposal, units: Units, ranks: Array, most: int) -> Moves:
+        """Without the moves that change nothing, or that leave a unit's values."""
+        move, unit, rank = proposal
+        is_void = np.zeros(int(move.max(initial=0)) + 1, bool)
+        is_void[move[(rank < 0) | (rank >= units.sizes[unit])]] = True
+        kept = (~is_void[move] & (rank != ranks[unit])).nonzero()[0]
+        is_used = np.zeros(len(is_void), bool)
+        is_used[move[kept]] = True
+        numbers = is_used.cumsum()
+        kept = kept[numbers[move[kept]] <= most]
+        kept = kept[unit[kept].argsort(kind="stable")]
+        move, unit, count = numbers[move[kept]] - 1, unit[kept], min(int(numbers[-1]), most)
+        places = np.arange(len(unit))
+        left, right = spread(places + 1, unit.searchsorted(unit, "right") - places - 1)
+        clash = np.zeros((count + 1, count + 1), bool)
+        clash[move[left], move[right]] = True
+        return Moves(count, units.changes(move, unit, ranks[unit], rank[kept]), clash | clash.T)
+
+
+class Focus:
+    """Ranks the units by how near they are to some rows, through the rows that they share."""
+
+    def __init__(self, incidence: sparse.csr_array) -> None:
+        self._share = 1 / np.maximum(np.diff(incidence.indptr), 1)
+        self._by_row, self._by_unit = incidence, sparse.csr_array(incidence.T)
+
+    def around(self, rows: Array, units: Units, count: int, random: Generator) -> Array:
+        """Up to `count` open units, nearest first. With no rows, around one unit."""
+        if len(rows):
+            seeds = np.zeros(len(self._share))
+            seeds[rows] = self._share[rows]
+            wave = self._by_unit @ seeds
+        else:
+            wave = np.zeros(len(units))
+            wave[random.integers(len(units))] = 1
+        nearness = wave
+        for _ in range(2 + (len(units) > 100) * 2):
+            wave = self._by_unit @ (self._by_row @ wave * self._share**2)
+            wave *= 0.3 * nearness.max() / (wave.max() or 1)
+            nearness = nearness + wave
+        return self.by_chance(nearness + 1e-12, units, count, random)
+
+    @staticmethod
+    def by_chance(weights: Array | float, units: Units, count: int, random: Generator) -> Array:
+        """A weighted draw without replacement."""
+        candidates = (units.sizes > 1).nonzero()[0]
+        waits = (random.standard_exponential(len(units)) / weights)[candidates]
+        if len(waits) > 4 * count:
+            nearest = waits.argpartition(count)[:count]
+            candidates, waits = candidates[nearest], waits[nearest]
+        return np.asarray(candidates[waits.argsort()[:count]])
+
+
+def other_values(units: Units, ranks: Array, free: Array, most: int, random: Generator) -> Proposal:
+    """Each unit may take one of several other values: all if they are few, else near and far."""
+    each = int(4 * (max(most, 8) / 8) ** random.random())
+    counts = np.minimum(units.sizes[free] - 1, each)
+    fitting = max(1, int(counts.cumsum().searchsorted(most, "right")))
+    free, counts = free[:fitting], counts[:fitting]
+    place, step = spread(np.ones(fitting, np.int64), counts)
+    unit = free[place]
+    size = units.sizes[unit]
+    # Distances that grow from 1 to half the size, to both sides in turn, never repeat.
+    progress = (step - random.random(fitting)[place]) / each
+    far = (step + 1) // 2 + (np.maximum(size - each - 2, 0) / 2 + 1) ** progress - 1
+    sides = np.where((step + random.integers(2)) % 2, 1, -1)
+    rank = (ranks[unit] + sides * far.astype(np.int64)) % size
+    return Proposal(np.arange(len(unit)), unit, rank)
+
+
+def common_step(units: Units, ranks: Array, free: Array, most: int, random: Generator) -> Proposal:
+    """Each integer may go up or down by one distance, and each choice may take one label."""
+    leader = free[:1]
+    step = int(max(units.sizes[free].max() / 3, 1) ** (random.random() ** 2) + 0.5)
+    label = units.labels(leader, random.integers(units.sizes[leader]))
+    unit = free.repeat(2)
+    rank = ranks[unit] + np.minimum(step, units.sizes[unit] - 1) * np.tile([1, -1], len(free))
+    if random.random() < 0.5:
+        is_choice = units.is_choice[free].nonzero()[0]
+        rank[2 * is_choice] = units.ranks_of(free[is_choice], label.repeat(len(is_choice)))
+        rank[2 * is_choice + 1] = -1
+    return Proposal(np.arange(len(unit)), unit, rank)
+
+
+def swaps(units: Units, ranks: Array, free: Array, most: int, random: Generator) -> Proposal:
+    """Two units of a family may exchange their values."""
+    free = free[: min(int(2 * most ** random.uniform(0.5, 1)), _MOST_SWAPPING)]
+    labels, family = units.labels(free, ranks[free]), units.family[free]
+    left, right = ((family[:, None] == family) & (labels[:, None] < labels)).nonzero()
+    waits = random.standard_exponential(len(left)) * (1 + np.minimum(left, right))
+    drawn = waits.argsort()[: 2 * most]
+    givers = np.concatenate([right[drawn], left[drawn]])
+    unit = free[np.concatenate([left[drawn], right[drawn]])]
+    return Proposal(np.tile(np.arange(len(drawn)), 2), unit, units.ranks_of(unit, labels[givers]))
+
+
+def windows(units: Units, ranks: Array, free: Array, most: int, random: Generator) -> Proposal:
+    """A run of neighbouring units of a family may be reversed, or turned round by a few places."""
+    kin = (units.family == units.family[free[0]]).nonzero()[0]
+    if len(kin) < 3:
+        return Proposal(kin[:0], kin[:0], kin[:0])
+    longest = min(len(kin), _LONGEST_WINDOW)
+    lengths = 3 + ((longest - 2) * random.random(most) ** 2).astype(np.int64)
+    firsts = random.integers(len(kin) - lengths + 1)
+    turns = random.choice([0, 0, 0, 0, 0, 1, 1, -1, -1, 2, -2, 3, -3], most)
+    distinct = np.unique((firsts * (longest + 1) + lengths) * 8 + turns, return_index=True)[1]
+    distinct.sort()
+    lengths, firsts, turns = lengths[distinct], firsts[distinct], turns[distinct]
+    move, place = spread(0 * firsts, lengths)
+    first, length, turn = firsts[move], lengths[move], turns[move]
+    giver = kin[first + np.where(turn, (place + turn) % length, length - 1 - place)]
+    unit = kin[first + place]
+    return Proposal(move, unit, units.ranks_of(unit, units.labels(giver, ranks[giver])))
+
+
+def kinds_for(units: Units) -> list[tuple[Kind, int]]:
+    """The kinds of move that these units allow, each with the most that a round should offer."""
+    _, counts = np.unique(units.family, return_counts=True)
+    is_wide = np.maximum.reduceat(units.sizes[np.argsort(units.family)], starts_of(counts)[:-1]) > 2
+    kinds: list[tuple[Kind, int]] = [(other_values, 500)]
+    kinds += [(common_step, 500)] * bool(is_wide.any())
+    kinds += [(swaps, 200)] * bool((counts > 1).any())
+    return kinds + [(windows, 200)] * bool((is_wide & (counts > 2)).any())

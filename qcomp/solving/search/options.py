@@ -1,0 +1,145 @@
+"""Takes what the user asked of the search, checks it, and runs the search that it describes."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from typing import Any
+
+from qcomp.columns.arrays import Array
+from qcomp.compiler import compile_program
+from qcomp.errors import Code, SpecError, did_you_mean, listing
+from qcomp.model.model import Model, Result, compiled_of
+from qcomp.model.solution import Solution
+from qcomp.model.warm_start import point_of
+from qcomp.solving.control import Control, positive
+from qcomp.solving.samplers import nothing_to_sample
+from qcomp.solving.search.samplers import Annealer, AnySampler, Tabu
+from qcomp.solving.search.search import Plan, Search
+from qcomp.solving.search.walk import MOST_BITS
+
+SAMPLERS = ("anneal", "tabu", "qpu", "hybrid")
+_OWN_SETTINGS = ("sampler", "max_bits", "max_calls", "start", "on_best")
+_USUAL_CALLS = {"qpu": 200, "hybrid": 10}
+
+
+def run_search(
+    model: Model,
+    reads: int | None,
+    sweeps: int | None,
+    topology: Any,
+    control: Control,
+    given: dict[str, Any],
+) -> Result:
+    sampler, max_bits, max_calls, start, on_best = map(given.get, _OWN_SETTINGS)
+    sampler = "anneal" if sampler is None else sampler
+    if not hasattr(sampler, "sample") and sampler not in SAMPLERS:
+        note = (
+            did_you_mean(sampler, SAMPLERS)
+            or f"it is {listing(SAMPLERS, 'or')}, or a dimod sampler"
+        )
+        raise SpecError(Code.BAD_OPTION, f"there is no sampler {sampler!r}", note=note)
+    positive("max_bits", max_bits, whole=True)
+    positive("max_calls", max_calls, whole=True)
+    if start is not None:
+        values = start.values if isinstance(start, Solution) else start
+        start = point_of(compiled_of(model).program, values)
+        model = _keeping(model, start)
+    settings = {name: value for name, value in given.items() if name not in _OWN_SETTINGS}
+    _check_settings(sampler, topology, settings)
+    if not model.num_variables:
+        return nothing_to_sample(model)
+    wishes = {"num_reads": reads, "num_sweeps": sweeps}
+    with _plan(sampler, topology, max_bits or math.inf, wishes, settings, control) as plan:
+        plan = replace(plan, most_calls=max_calls or plan.most_calls, on_best=on_best)
+        if math.isfinite(plan.most_calls):
+            plan = replace(plan, is_portable=False)
+        if sampler in ("qpu", "hybrid") or hasattr(sampler, "edgelist"):
+            logging.getLogger("qcomp").warning(
+                f"the search will make at most {plan.most_calls:,} calls to {plan.name}, each with "
+                f"at most {min(plan.most_bits, MOST_BITS)} bits; --max-calls changes that"
+            )
+        return Search(model, plan, control).run(start)
+
+
+def _keeping(model: Model, start: Array) -> Model:
+    """-O2 keeps only some solutions. If it removed a feasible start, -O1 takes its place."""
+    compiled = compiled_of(model)
+    flat = compiled.layout.flat
+    is_lost = ((start < flat.base) | (start > flat.base + flat.variables.span)) & ~flat.is_helper
+    if is_lost.any() and compiled.solution_at(start, 0).feasible:
+        return compile_program(compiled.program, replace(compiled.options, level=1))
+    return model
+
+
+def _check_settings(sampler: Any, topology: Any, settings: dict[str, Any]) -> None:
+    if topology is not None and sampler != "anneal":
+        note = "a topology is simulated by the annealer; a QPU has its own"
+        raise SpecError(Code.BAD_OPTION, "this sampler and topology do not go together", note=note)
+    if "embedding" in settings:
+        note = "it embeds one clique, and fits every QUBO into that"
+        raise SpecError(Code.BAD_OPTION, "the search takes no `embedding`", note=note)
+    if topology is not None or sampler in ("qpu", "hybrid") or hasattr(sampler, "edgelist"):
+        return
+    known = () if isinstance(sampler, str) else getattr(sampler, "parameters", None) or settings
+    for name in settings.keys() - set(known):
+        note = did_you_mean(name, [*_OWN_SETTINGS, *known]) or f"it takes {listing(_OWN_SETTINGS)}"
+        raise SpecError(Code.BAD_OPTION, f"the search has no setting `{name}`", note=note)
+
+
+@contextmanager
+def _plan(
+    sampler: Any,
+    topology: Any,
+    most_bits: float,
+    wishes: dict[str, Any],
+    settings: dict[str, Any],
+    control: Control,
+) -> Iterator[Plan]:
+    reads, sweeps = wishes["num_reads"], wishes["num_sweeps"]
+    if sampler == "anneal" and topology is None:
+        annealer = Annealer(reads, sweeps or Annealer.sweeps)
+        name = "simulated annealing"
+        yield Plan(
+            name, annealer, most_bits, is_portable=True, anneals_whole=True, sweeps=annealer.sweeps
+        )
+    elif sampler == "tabu":
+        yield Plan("tabu search", Tabu(reads), most_bits, is_portable=True)
+    elif isinstance(sampler, str) or hasattr(sampler, "edgelist"):
+        with ExitStack() as stack:
+            yield _on_hardware(sampler, topology, most_bits, reads, settings, control, stack)
+    else:
+        known = getattr(sampler, "parameters", None) or {}
+        wanted = {key: value for key, value in wishes.items() if value and key in known}
+        yield Plan(type(sampler).__name__, AnySampler(sampler, wanted | settings), most_bits)
+
+
+def _on_hardware(
+    sampler: Any,
+    topology: Any,
+    most_bits: float,
+    reads: int | None,
+    settings: dict[str, Any],
+    control: Control,
+    stack: ExitStack,
+) -> Plan:
+    from qcomp.solving.hardware.chains import Settings
+    from qcomp.solving.hardware.service import connected
+    from qcomp.solving.search.chips import WORK_OF_A_CALL, Chip
+
+    if sampler == "hybrid":
+        service = stack.enter_context(connected("hybrid", control))
+        calls = _USUAL_CALLS["hybrid"]
+        return Plan(
+            "the hybrid solver", AnySampler(service, settings, WORK_OF_A_CALL), most_bits, calls
+        )
+    checked = Settings.of(settings)
+    if sampler == "qpu":
+        sampler = stack.enter_context(connected("qpu", control))
+    sampler = None if sampler == "anneal" else sampler
+    chip = Chip(sampler, topology, int(min(most_bits, MOST_BITS)), reads, checked, control)
+    name = f"a simulation of {chip.name}" if sampler is None else chip.name
+    return Plan(name, chip, chip.size, _USUAL_CALLS["qpu"])

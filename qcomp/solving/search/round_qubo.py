@@ -1,0 +1,206 @@
+"""The QUBO of one round, and the true worth of its reads.
+
+Bit k says whether move k is made. The energy is the change in the objective and in the weighted
+misses of the rows. It needs no slack or helper bits, and is exact for a row that at most two of the
+chosen moves reach. A linear row that many reach is a parabola instead, with its roots at the limit
+and just inside it. None of this needs a proof, since each read is judged by the rows themselves.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+from qcomp.columns.arrays import Array
+from qcomp.solving.search.expansion import NO_MOVE, Reach, Terms, first_of_runs
+from qcomp.solving.search.landscape import Gates, Landscape
+from qcomp.solving.search.neighbourhoods import Moves
+
+_MOST_UNITS_TRIED = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """A point, with the sums that a round starts from."""
+
+    point: Array
+    gate_sums: tuple[Array, ...]
+    sums: Array
+    misses: Array
+    gradient: Array
+    objective: float
+
+    @staticmethod
+    def at(point: Array, landscape: Landscape) -> Place:
+        """Sets the gates of `point`."""
+        gate_sums = []
+        for gates in landscape.layers:
+            gate_sums.append(gates.sums.at_one(point))
+            point[gates.helpers] = gate_sums[-1].clip(gates.low, gates.high)
+        sums, pull = landscape.rows.at_one(point), landscape.quadratic @ point
+        objective = ((landscape.linear + pull / 2) * point).sum() + landscape.rest.at_one(point)[0]
+        misses = landscape.misses(slice(None), sums)
+        return Place(point, tuple(gate_sums), sums, misses, landscape.linear + pull, objective)
+
+
+class RoundQubo:
+    """`costs` and `penalties` are upper triangular. `sharpness` is how far a parabola's roots are
+    apart, as a share of a typical move's change; at None there are no parabolas."""
+
+    def __init__(
+        self,
+        landscape: Landscape,
+        place: Place,
+        moves: Moves,
+        weights: Array,
+        sharpness: float | None,
+    ) -> None:
+        self._landscape, self._place, self._moves = landscape, place, moves
+        self._sharpness = sharpness
+        # A rough count of the entries handled, which stands in for time.
+        self.work = len(moves.changes.owner) + moves.count**2 / 8
+        point, changes, clash = place.point, moves.changes, moves.clash
+        self._steps = sparse.csr_array(
+            (changes.value, (changes.owner, changes.late)), shape=(len(point), moves.count)
+        )
+        may_be_nonzero = point != 0
+        may_be_nonzero[changes.owner] = True
+        self._alive = []
+        for gates, sums in zip(landscape.layers, place.gate_sums):
+            self._alive.append(gates.sums.products_alive(may_be_nonzero))
+            inputs = self._counted(gates.sums.expanded(point, changes, self._alive[-1], clash))
+            outputs = self._through_gates(gates, Reach.of(inputs, moves.count), sums)
+            changes = Terms.concat([changes, outputs._replace(owner=gates.helpers[outputs.owner])])
+            may_be_nonzero[gates.helpers[inputs.owner]] = True
+        self._alive += [
+            each.products_alive(may_be_nonzero) for each in (landscape.rows, landscape.rest)
+        ]
+        self._quadratic = self._quadratic_costs()
+        rest = self._counted(landscape.rest.expanded(point, changes, self._alive[-1], clash))
+        self.costs = self._quadratic + self._as_matrix(rest)
+        rows = self._counted(landscape.rows.expanded(point, changes, self._alive[-2], clash))
+        self.penalties = self._penalties(Reach.of(rows, moves.count), weights)
+
+    def judge(self, reads: Array) -> tuple[Array, Array, Array]:
+        """For each column of bits, free of clashes: its point, misses and change in objective."""
+        landscape, place = self._landscape, self._place
+        points = place.point[:, None] + self._steps @ reads
+        for gates, alive in zip(landscape.layers, self._alive):
+            sums = gates.sums.at(points, alive)
+            points[gates.helpers] = sums.clip(gates.low[:, None], gates.high[:, None])
+        misses = landscape.misses(slice(None), landscape.rows.at(points, self._alive[-2]).T)
+        rest = landscape.rest.at(np.c_[points, place.point], self._alive[-1])[0]
+        made = np.flatnonzero(reads.any(axis=1))
+        reads, quadratic = reads[made], self._quadratic[made[:, None], made]
+        change = (np.einsum("kl,lr->kr", quadratic, reads) * reads).sum(axis=0)
+        self.work += reads.shape[1] * (len(points) + misses.shape[1] + len(made) ** 2 / 20) / 4
+        return points, misses, change + (rest[:-1] - rest[-1])
+
+    def _counted(self, terms: Terms) -> Terms:
+        self.work += 3 * len(terms.owner)
+        return terms
+
+    def _as_matrix(self, terms: Terms) -> Array:
+        size = self._moves.count
+        cells = np.where(terms.early == NO_MOVE, terms.late, terms.early) * size + terms.late
+        return np.bincount(cells, terms.value, size * size).reshape(size, size).astype(float)
+
+    def _quadratic_costs(self) -> Array:
+        changes, size, quadratic = self._moves.changes, self._moves.count, self._landscape.quadratic
+        slopes = np.bincount(
+            changes.late, changes.value * self._place.gradient[changes.owner], size
+        )
+        if not quadratic.nnz:
+            return np.diag(slopes)
+        by_move = self._steps.T.tocsr()
+        pulls = by_move @ quadratic
+        self.work += len(changes.owner) * quadratic.nnz / quadratic.shape[0] / 8
+        if len(self._place.point) * size <= 20 * pulls.nnz + 10_000:
+            both = by_move @ pulls.T.toarray(order="C")
+        else:
+            both = (pulls @ self._steps).toarray()
+        costs = np.triu(both, 1)
+        np.fill_diagonal(costs, slopes + both.diagonal() / 2)
+        return np.asarray(costs)
+
+    def _crowded(self, reach: Reach) -> tuple[Array, Array, Array]:
+        """The first term and the count of each row, and whether it is linear in many free moves."""
+        owner, _, move, _ = reach.singles
+        firsts = first_of_runs(owner)
+        counts = np.diff(firsts, append=len(owner))
+        # The moves of one unit are neighbours, and clash.
+        is_apart = ~self._moves.clash[move, np.roll(move, 1)]
+        is_apart[firsts] = True
+        is_crowded = np.add.reduceat(is_apart, firsts, dtype=np.int64) > _MOST_UNITS_TRIED
+        is_crowded[owner[firsts].searchsorted(reach.doubles.owner)] = False
+        return firsts, counts, is_crowded & (self._sharpness is not None)
+
+    def _tried(self, reach: Reach, function: partial[Array], now: Array) -> Terms:
+        self.work += (np.bincount(reach.singles.owner) ** 2.0).sum() / 2
+        return reach.through(function, now, self._moves.clash)
+
+    def _through_gates(self, gates: Gates, reach: Reach, sums: Array) -> Terms:
+        """A crowded max(sum, low) becomes the parabola that touches it at `width` to each side."""
+        owner, width = reach.singles.owner, np.zeros(len(sums))
+        if len(owner) and np.isinf(gates.high).any():
+            firsts, counts, is_crowded = self._crowded(reach)
+            rows = owner[firsts]
+            step = np.add.reduceat(np.abs(reach.singles.value), firsts) / counts
+            touch = np.maximum(np.abs(sums - gates.low)[rows], step * (self._sharpness or 0))
+            width[rows] = np.maximum(touch, 1) * (is_crowded & np.isinf(gates.high[rows]))
+        return self._tried(reach, partial(_gate_values, gates, width), sums)
+
+    def _penalties(self, reach: Reach, weights: Array) -> Array:
+        landscape, size = self._landscape, self._moves.count
+        owner, _, move, change = reach.singles
+        if not len(owner):
+            return np.zeros((size, size))
+        firsts, counts, is_crowded = self._crowded(reach)
+        rows = owner[firsts]
+        sums, lower, upper = self._place.sums[rows], landscape.lower[rows], landscape.upper[rows]
+        rise = np.add.reduceat(np.maximum(change, 0), firsts)
+        fall = np.add.reduceat(np.maximum(-change, 0), firsts)
+        longest = np.maximum.reduceat(np.abs(change), firsts)
+        over, under = sums + rise > upper, sums - fall < lower
+        room = np.minimum(
+            np.where(over, upper - sums, np.inf), np.where(under, sums - lower, np.inf)
+        )
+        is_needed = over | under
+        is_needed[rows.searchsorted(reach.doubles.owner)] = True
+        is_curved = is_crowded & is_needed & ((longest > 1) | (room != 1))
+        tried = Reach(reach.singles.where((is_needed & ~is_curved).repeat(counts)), reach.doubles)
+        terms = self._tried(tried, partial(landscape.misses), self._place.sums)
+        penalties = self._as_matrix(terms._replace(value=terms.value * weights[terms.owner]))
+        if not is_curved.any():
+            return penalties
+        gap = np.maximum((rise + fall) / counts * (self._sharpness or 0), 1)
+        is_high = over & (room == upper - sums)
+        limit = np.where(is_high, upper, np.where(under, lower, sums))
+        room = np.where(is_needed, room, 0)
+        depth = np.minimum(np.maximum(gap, room), upper - lower)
+        middle = limit + np.where(is_high, -depth, depth) / 2
+        curvature = weights[rows] / landscape.scale[rows] / (depth + np.maximum(gap, -room))
+        curvature *= np.minimum(longest / np.maximum(room, 1), 1) ** 2
+        kept = is_curved.repeat(counts).nonzero()[0]
+        counts, move, change = counts[is_curved], move[kept], change[kept]
+        row = np.arange(len(counts)).repeat(counts)
+        bent = change * curvature[is_curved][row]
+        by_row = np.zeros((len(counts), size))
+        by_row[row, move] = 2 * bent
+        starts = np.append(0, counts.cumsum())
+        both = sparse.csc_array((change, move, starts), shape=(size, len(counts))) @ by_row
+        self.work += len(move) * size / 40
+        slopes = np.bincount(move, bent * (2 * (sums - middle)[is_curved][row] + change), size)
+        return np.asarray(penalties + np.triu(both, 1) + np.diag(slopes))
+
+
+def _gate_values(gates: Gates, width: Array, rows: Array, sums: Array) -> Array:
+    low = gates.low[rows]
+    values = np.minimum(np.maximum(sums, low), gates.high[rows])
+    if not width.any():
+        return np.asarray(values)
+    width = width[rows]
+    return np.where(width, (sums - low + width) ** 2 / (4 * np.maximum(width, 1)), values)

@@ -1,0 +1,176 @@
+"""Runs the walks leg by leg, shares the best solution among them, and decides when to stop."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from qcomp.columns.arrays import Array
+from qcomp.columns.numbers import plain
+from qcomp.errors import SolverError
+from qcomp.model.model import Model, Result, compiled_of
+from qcomp.solving.control import Control
+from qcomp.solving.search.bounds import floor_without_presolve
+from qcomp.solving.search.incumbent import Incumbent
+from qcomp.solving.search.landscape import Landscape
+from qcomp.solving.search.samplers import Sampler
+from qcomp.solving.search.team import Team
+from qcomp.solving.search.walk import MOST_BITS, WORK_OF_A_ROUND, Leg, Report
+from qcomp.solving.search.whole_matrix import WholeMatrix
+from qcomp.support.cores import available_cores
+
+# With no time limit, the number of walks may not depend on the machine.
+_WALKS = 4
+# All in units of work. The first walk goes alone at first, since most small problems end there.
+_SHORT_LEG, _LEG = 4e5, 1.5e6
+_BEFORE_PROCESSES, _ALONE = 4e6, 1.2e7
+_MOST_WORK = 3.5e8
+_SECONDS_OF_A_LEG = 0.2
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Only our own samplers can be sent to other processes, and only the annealer takes a matrix
+    of any size. `on_best` hears the objective of each better solution."""
+
+    name: str
+    sampler: Sampler
+    most_bits: float = math.inf
+    most_calls: float = math.inf
+    is_portable: bool = False
+    anneals_whole: bool = False
+    on_best: Callable[[float], None] | None = None
+    sweeps: int | None = None
+
+
+class Search:
+    def __init__(self, model: Model, plan: Plan, control: Control) -> None:
+        self._model, self._plan, self._control = model, plan, control
+        self._compiled = compiled = compiled_of(model)
+        self._incumbent = Incumbent(compiled)
+        self._first_box = self._incumbent.box
+        self._landscape = Landscape.of(compiled.program, *self._first_box)
+        self._tally, self._largest = Counter[str](), 0
+        self._work_at_best, self._announced = 0, 0
+        self._standpoints: list[Array] = []
+
+    def run(self, start: Array | None) -> Result:
+        """`start` is a point of the program; it need not be feasible."""
+        plan, control, incumbent = self._plan, self._control, self._incumbent
+        floor = floor_without_presolve(self._compiled)
+        cores = (control.workers or available_cores()) if plan.is_portable else 1
+        walks = _WALKS if plan.is_portable and control.time_limit is None else cores
+        most_bits = int(min(plan.most_bits, MOST_BITS))
+        team = Team(self._landscape, plan.sampler, most_bits, control.seeds(walks), cores)
+        with closing(team):
+            try:
+                team.start_at(start)
+                self._take(team.last_reports()[:1])
+                reason = self._walk(team)
+            except KeyboardInterrupt:
+                control.interrupted, reason = True, "it was interrupted"
+                self._take(team.last_reports())
+            except SolverError as error:
+                if not self._tally["rounds"] and (start is None or incumbent.point is None):
+                    raise
+                reason = error.message
+        return self._result(reason, floor)
+
+    def _walk(self, team: Team) -> str:
+        """Until there is a reason to stop."""
+        plan, control, incumbent, tally = self._plan, self._control, self._incumbent, self._tally
+        fits = plan.anneals_whole and self._model.num_variables <= plan.most_bits
+        whole = WholeMatrix(self._model, control) if fits else None
+        is_timed = control.time_limit is not None
+        while not (reason := self._reason_to_stop()):
+            work = tally["work"]
+            if whole and tally["rounds"] and whole.is_due(work):
+                reads, spent = whole.run(incumbent, work)
+                tally.update(rounds=1, reads=reads, work=int(spent))
+                self._largest = self._model.num_variables
+                self._take([])
+                continue
+            if work > _BEFORE_PROCESSES:
+                team.start_processes()
+            is_alone = work < _ALONE or (is_timed and not team.is_ready())
+            leg = Leg(
+                _SHORT_LEG if is_alone else math.inf if is_timed else _LEG,
+                min(control.seconds_left, _SECONDS_OF_A_LEG) if is_timed else math.inf,
+                plan.most_calls - tally["rounds"],
+                incumbent.point,
+                incumbent.box,
+            )
+            self._take(team.go_alone(leg) if is_alone else team.go(leg))
+            control.report(0, 0)
+        return reason
+
+    def _take(self, reports: list[Report]) -> None:
+        incumbent = self._incumbent
+        for report in reports:
+            self._tally += report.tally
+            self._largest = max(self._largest, report.largest)
+            if report.found is not None:
+                incumbent.offer(self._bits_for(report.found)[None])
+        self._standpoints = [report.point for report in reports] or self._standpoints
+        if len(incumbent.reads) > self._announced and incumbent.objective is not None:
+            self._work_at_best, self._announced = self._tally["work"], len(incumbent.reads)
+            if self._plan.on_best:
+                self._plan.on_best(plain(self._compiled.program.sign * incumbent.objective))
+        for report in reports:
+            if report.failure:
+                raise report.failure
+
+    def _bits_for(self, point: Array) -> Array:
+        whole = np.rint(point[:-1]).astype(np.int64)
+        self._landscape.dependents.fill(whole)
+        return self._incumbent.bits_for(whole)
+
+    def _reason_to_stop(self) -> str | None:
+        control, work = self._control, self._tally["work"]
+        if self._incumbent.is_optimal:
+            return "no better solution exists"
+        if control.should_stop():
+            return control.why_stopped
+        if self._tally["rounds"] >= self._plan.most_calls:
+            return f"the budget of {self._plan.most_calls:,} calls was used"
+        bits = self._bits_of_choice(self._incumbent.box)
+        if not bits:
+            return "no variable was left to move"
+        if math.isfinite(self._plan.most_calls):
+            return None
+        # Few points are soon all seen. With a time limit, nothing else ends the search.
+        rounds = 50 + 2 ** min(self._bits_of_choice(self._first_box), 60) / 2
+        if control.time_limit is None:
+            if work >= _MOST_WORK:
+                return "the usual amount of work was done; a time limit can allow more"
+            rounds = min(rounds, 100 + bits**2 / 3) * (10 if self._incumbent.point is None else 1)
+        patience = max(2 * WORK_OF_A_ROUND * rounds, self._work_at_best)
+        return "it had stopped improving" if work - self._work_at_best > patience else None
+
+    def _bits_of_choice(self, box: tuple[Array, Array]) -> float:
+        return float(np.log2(self._landscape.units.within(*box).sizes).sum())
+
+    def _result(self, reason: str, floor: Fraction) -> Result:
+        incumbent, tally = self._incumbent, self._tally
+        reads = incumbent.reads or [self._bits_for(point) for point in self._standpoints]
+        before, after = (self._bits_of_choice(box) for box in (self._first_box, incumbent.box))
+        info: dict[str, Any] = {
+            "stopped": reason,
+            "rounds": tally["rounds"],
+            "sampler_reads": tally["reads"],
+            "largest_qubo": self._largest,
+            "repaired_fraction": tally["repaired"] / max(tally["reads"], 1),
+            "propagated_fraction": 1 - after / before if before else 0.0,
+            "sweeps": self._plan.sweeps,
+        }
+        bits = np.array(reads, np.int8).reshape(len(reads), self._model.num_variables)
+        name = f"search, with {self._plan.name}"
+        attained = incumbent.floor if incumbent.is_optimal else None
+        return Result.of_reads(self._model, name, bits, info, attained, plain_floor=floor)

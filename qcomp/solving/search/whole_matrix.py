@@ -1,0 +1,53 @@
+"""The largest neighbourhood of all: the model's own matrix, annealed whole.
+
+Where single flips are sensible moves, as in a cut or a cover, that beats any number of rounds. So
+it is tried briefly, and gets twice the work for as long as it keeps up with them.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+from qcomp.model.matrices import bqm_of
+from qcomp.model.model import Model
+from qcomp.solving.annealing import Schedule, anneal, temperatures
+from qcomp.solving.control import Control
+from qcomp.solving.search.incumbent import Incumbent
+
+# A unit of the search's work, in the annealer's visits to a bit.
+_VISITS = 8
+_FIRST_WORK, _MOST_WORK = 1e6, 6e7
+_FEWEST_SWEEPS = 30
+
+
+class WholeMatrix:
+    def __init__(self, model: Model, control: Control) -> None:
+        self._model, self._control = model, control
+        self._sweep = model.num_variables + model.num_couplers / 8 + 10
+        self._work = max(_FIRST_WORK, 2 * _FEWEST_SWEEPS * self._sweep / _VISITS)
+        self._due, self._runs = 0.0, 0
+
+    @cached_property
+    def _setting(self) -> tuple[Any, tuple[float, float]]:
+        return bqm_of(self._model.matrix, self._model.offset), temperatures(self._model)
+
+    def is_due(self, work_done: float) -> bool:
+        return work_done >= self._due and self._work / 1e7 < self._control.seconds_left
+
+    def run(self, incumbent: Incumbent, work_done: float) -> tuple[int, float]:
+        """The number of reads, and their work."""
+        (bqm, beta), work = self._setting, self._work
+        usual = Schedule.fitted(bqm, beta, None, None, None)
+        sweeps = int(min(usual.sweeps, work * _VISITS / self._sweep / 2))
+        reads = max(2, min(usual.reads, int(work * _VISITS / self._sweep / sweeps)))
+        self._runs += 1
+        with self._control.share(1) as part:
+            part.seed, part.progress = self._control.seeds(self._runs)[-1], None
+            bits = anneal(bqm, Schedule(reads, sweeps, beta, usual.pace), part)
+        before, reached = incumbent.objective, incumbent.offer(bits)
+        keeps_up = reached is not None and (before is None or reached <= before)
+        is_ahead = reached is not None and reached != before and keeps_up
+        self._work = min(2 * work, max(_MOST_WORK, work))
+        self._due = work_done + work + self._work * (0.25 if is_ahead else 1 if keeps_up else 12)
+        return len(bits), work
