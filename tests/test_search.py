@@ -82,8 +82,9 @@ def test_a_seed_repeats_on_any_number_of_cores(monkeypatch):
 
 def test_it_stops_at_a_proved_bound():
     model = qcomp.compile_problem("dominating_set", nx.cycle_graph(30))
-    result = qcomp.solve(model, "search", seed=1, time_limit=600)
+    result = qcomp.solve(model, "search", seed=1, time_limit=20)
     assert (result.best.objective, result.bound, result.optimal) == (10, 10, True)
+    assert result.info["stopped"] == "no better solution exists"
 
 
 def test_a_failing_sampler_leaves_the_best_so_far(tour):

@@ -8,7 +8,7 @@ import numpy as np
 
 from qcomp.columns.arrays import Array
 from qcomp.model.compiled import Compiled
-from qcomp.solving.search.bounds import box_of_better, floor_of
+from qcomp.solving.search.bounds import box_of_better, floor_of, floor_without_presolve
 
 
 class Incumbent:
@@ -23,8 +23,9 @@ class Incumbent:
         self.point: Array | None = None
         self.objective: Fraction | None = None
         self.box = flat.base, flat.base + flat.variables.span
-        # Of the presolved program.
-        self.floor = floor_of(flat)
+        # Only the first needs no certificates of presolve.
+        self.plain_floor = floor_without_presolve(compiled)
+        self.floor = max(self.plain_floor, floor_of(flat))
 
     @property
     def is_optimal(self) -> bool:

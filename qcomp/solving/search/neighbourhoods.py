@@ -13,7 +13,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import sparse
 
-from qcomp.columns.arrays import Array, starts_of
+from qcomp.columns.arrays import Array
 from qcomp.solving.search.expansion import Terms, spread
 from qcomp.solving.search.units import Units
 
@@ -158,8 +158,8 @@ def windows(units: Units, ranks: Array, free: Array, most: int, random: Generato
 
 def kinds_for(units: Units) -> list[tuple[Kind, int]]:
     """The kinds of move that these units allow, each with the most that a round should offer."""
-    _, counts = np.unique(units.family, return_counts=True)
-    is_wide = np.maximum.reduceat(units.sizes[np.argsort(units.family)], starts_of(counts)[:-1]) > 2
+    _, family, counts = np.unique(units.family, return_inverse=True, return_counts=True)
+    is_wide = np.bincount(family, units.sizes > 2) > 0
     kinds: list[tuple[Kind, int]] = [(other_values, 500)]
     kinds += [(common_step, 500)] * bool(is_wide.any())
     kinds += [(swaps, 200)] * bool((counts > 1).any())

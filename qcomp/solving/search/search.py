@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -17,12 +16,11 @@ from qcomp.columns.numbers import plain
 from qcomp.errors import SolverError
 from qcomp.model.model import Model, Result, compiled_of
 from qcomp.solving.control import Control
-from qcomp.solving.search.bounds import floor_without_presolve
 from qcomp.solving.search.incumbent import Incumbent
 from qcomp.solving.search.landscape import Landscape
 from qcomp.solving.search.samplers import Sampler
 from qcomp.solving.search.team import Team
-from qcomp.solving.search.walk import MOST_BITS, WORK_OF_A_ROUND, Leg, Report
+from qcomp.solving.search.walk import MOST_BITS, Leg, Report
 from qcomp.solving.search.whole_matrix import WholeMatrix
 from qcomp.support.cores import available_cores
 
@@ -55,16 +53,15 @@ class Search:
         self._model, self._plan, self._control = model, plan, control
         self._compiled = compiled = compiled_of(model)
         self._incumbent = Incumbent(compiled)
-        self._first_box = self._incumbent.box
-        self._landscape = Landscape.of(compiled.program, *self._first_box)
+        self._landscape = Landscape.of(compiled.program, *self._incumbent.box)
+        self._first_bits = self._bits_of_choice(self._incumbent.box)
         self._tally, self._largest = Counter[str](), 0
-        self._work_at_best, self._announced = 0, 0
+        self._rounds_at_best, self._announced = 0, 0
         self._standpoints: list[Array] = []
 
     def run(self, start: Array | None) -> Result:
         """`start` is a point of the program; it need not be feasible."""
         plan, control, incumbent = self._plan, self._control, self._incumbent
-        floor = floor_without_presolve(self._compiled)
         cores = (control.workers or available_cores()) if plan.is_portable else 1
         walks = _WALKS if plan.is_portable and control.time_limit is None else cores
         most_bits = int(min(plan.most_bits, MOST_BITS))
@@ -81,7 +78,7 @@ class Search:
                 if not self._tally["rounds"] and (start is None or incumbent.point is None):
                     raise
                 reason = error.message
-        return self._result(reason, floor)
+        return self._result(reason)
 
     def _walk(self, team: Team) -> str:
         """Until there is a reason to stop."""
@@ -118,9 +115,12 @@ class Search:
             self._largest = max(self._largest, report.largest)
             if report.found is not None:
                 incumbent.offer(self._bits_for(report.found)[None])
+        if not self._bits_of_choice(incumbent.box):
+            units = self._landscape.units.within(*incumbent.box)
+            incumbent.offer(self._bits_for(units.point_at(0 * units.sizes))[None])
         self._standpoints = [report.point for report in reports] or self._standpoints
         if len(incumbent.reads) > self._announced and incumbent.objective is not None:
-            self._work_at_best, self._announced = self._tally["work"], len(incumbent.reads)
+            self._rounds_at_best, self._announced = self._tally["rounds"], len(incumbent.reads)
             if self._plan.on_best:
                 self._plan.on_best(plain(self._compiled.program.sign * incumbent.objective))
         for report in reports:
@@ -133,34 +133,37 @@ class Search:
         return self._incumbent.bits_for(whole)
 
     def _reason_to_stop(self) -> str | None:
-        control, work = self._control, self._tally["work"]
+        control = self._control
         if self._incumbent.is_optimal:
             return "no better solution exists"
         if control.should_stop():
             return control.why_stopped
         if self._tally["rounds"] >= self._plan.most_calls:
             return f"the budget of {self._plan.most_calls:,} calls was used"
-        bits = self._bits_of_choice(self._incumbent.box)
-        if not bits:
+        if not self._bits_of_choice(self._incumbent.box):
             return "no variable was left to move"
-        if math.isfinite(self._plan.most_calls):
-            return None
         # Few points are soon all seen. With a time limit, nothing else ends the search.
-        rounds = 50 + 2 ** min(self._bits_of_choice(self._first_box), 60) / 2
-        if control.time_limit is None:
-            if work >= _MOST_WORK:
+        patience = 50 + 2 ** min(self._first_bits, 60) / 2
+        if control.time_limit is None and math.isinf(self._plan.most_calls):
+            if self._tally["work"] >= _MOST_WORK:
                 return "the usual amount of work was done; a time limit can allow more"
-            rounds = min(rounds, 100 + bits**2 / 3) * (10 if self._incumbent.point is None else 1)
-        patience = max(2 * WORK_OF_A_ROUND * rounds, self._work_at_best)
-        return "it had stopped improving" if work - self._work_at_best > patience else None
+            patience = min(patience, 100 + self._first_bits**2 / 3)
+        patience *= 10 if self._incumbent.point is None else 1
+        is_idle = self._tally["tries"] > 100 * (self._tally["rounds"] + 1)
+        waited = self._tally["rounds"] - self._rounds_at_best
+        return (
+            "it had stopped improving"
+            if is_idle or waited > max(patience, self._rounds_at_best)
+            else None
+        )
 
     def _bits_of_choice(self, box: tuple[Array, Array]) -> float:
         return float(np.log2(self._landscape.units.within(*box).sizes).sum())
 
-    def _result(self, reason: str, floor: Fraction) -> Result:
+    def _result(self, reason: str) -> Result:
         incumbent, tally = self._incumbent, self._tally
         reads = incumbent.reads or [self._bits_for(point) for point in self._standpoints]
-        before, after = (self._bits_of_choice(box) for box in (self._first_box, incumbent.box))
+        before, after = self._first_bits, self._bits_of_choice(incumbent.box)
         info: dict[str, Any] = {
             "stopped": reason,
             "rounds": tally["rounds"],
@@ -173,4 +176,6 @@ class Search:
         bits = np.array(reads, np.int8).reshape(len(reads), self._model.num_variables)
         name = f"search, with {self._plan.name}"
         attained = incumbent.floor if incumbent.is_optimal else None
-        return Result.of_reads(self._model, name, bits, info, attained, plain_floor=floor)
+        return Result.of_reads(
+            self._model, name, bits, info, attained, plain_floor=incumbent.plain_floor
+        )

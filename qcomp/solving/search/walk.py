@@ -27,7 +27,16 @@ from qcomp.solving.search.steering import Bandit
 # Work stands in for time, so that a run repeats exactly. A core does about ten million a second.
 WORK_OF_A_ROUND = 10_000
 MOST_BITS = 500
-P = dict(inc=0.3, decay=0.002, eta=0.03, theta=0.1, work=1.0, plateau=0.1, regime=-1, ep=400)
+P = {
+    "inc": 0.3,
+    "decay": 0.002,
+    "eta": 0.03,
+    "theta": 0.1,
+    "work": 1.0,
+    "plateau": 0.1,
+    "regime": -1,
+    "ep": 400,
+}
 
 
 class Leg(NamedTuple):
@@ -143,7 +152,7 @@ class Walk:
             work = 100 * WORK_OF_A_ROUND
         for bandit in picked:
             bandit.credit(gain, work)
-        self._tally["work"] += int(work)
+        self._tally.update(work=int(work), tries=1)
 
     def _free(self, count: int) -> Array:
         random, centre = self._random, self._centres.pick(self._random)
