@@ -38,8 +38,8 @@ EXAMPLES = {
     ),
     "Q104": (compiling(HEAD + "minimize x", PATH), "expected a number, but `x` is a collection"),
     "Q105": (
-        compiling("var a, b: binary\nminimize a / b"),
-        "a divisor cannot depend on a variable",
+        compiling("var a, b: binary\nminimize sum(a for i in 0..b)"),
+        "a range cannot depend on a variable",
     ),
     "Q106": (compiling(HEAD + "minimize x[0, 1]", PATH), "`x` takes 1 subscript, not 2"),
     "Q107": (

@@ -8,41 +8,44 @@ from functools import partial
 import numpy as np
 
 from qcomp.columns.index import Index
-from qcomp.columns.polynomials import Polynomials
 from qcomp.data.simple_graph import SimpleGraph
 from qcomp.data.supply import Supply
 from qcomp.errors import Code, InfeasibleError, QcompError, located, raise_together
 from qcomp.grounding.bindings import declared_index, expand
+from qcomp.grounding.division import ParityFrom
 from qcomp.grounding.domains import declare_variables
 from qcomp.grounding.empty_sets import empty_set_in
 from qcomp.grounding.enforcement import Enforcement
 from qcomp.grounding.evaluator import Evaluator
 from qcomp.grounding.frame import Frame
 from qcomp.grounding.givens import Givens
+from qcomp.grounding.graph_conditions import graph_conditions
 from qcomp.grounding.graphs import GraphNames
 from qcomp.grounding.lets import kept_data, let_table
+from qcomp.grounding.objective import Objective
+from qcomp.grounding.style import AS_WRITTEN, Style
 from qcomp.grounding.tables import Table
+from qcomp.grounding.unread import GRAPH_NAMES, unread_warnings
+from qcomp.grounding.usage import restyled_variables
 from qcomp.language import syntax as ast
-from qcomp.language.scope import GRAPH_FUNCTIONS, GRAPH_SETS
 from qcomp.language.spec import Spec
 from qcomp.program.contradictions import first_impossible
+from qcomp.program.graph_words.conditions import GraphCondition
 from qcomp.program.program import ChoiceFamily, Constraint, NumberFamily, Program
 
-_GRAPH_NAMES = {
-    name for names in (*GRAPH_SETS.values(), *GRAPH_FUNCTIONS.values()) for name in names
-}
+_ERRORS_OF_A_ZERO = (Code.NEVER_HOLDS, Code.UNDEFINED_VALUE, Code.OUTSIDE_SET)
 
 
-def ground(spec: Spec, supply: Supply) -> Program:
-    grounder = _Grounder(spec, supply)
+def ground(spec: Spec, supply: Supply, style: Style = AS_WRITTEN) -> Program:
+    grounder = _Grounder(spec, supply, style)
     for statement in spec.statements:
         grounder.run(statement)
-    raise_together(grounder.errors)
+    raise_together(grounder.errors or grounder.absent_entries())
     return grounder.program()
 
 
 class _Grounder:
-    def __init__(self, spec: Spec, supply: Supply) -> None:
+    def __init__(self, spec: Spec, supply: Supply, style: Style) -> None:
         self.errors: list[QcompError] = []
         self._spec = spec
         self._supply = supply
@@ -53,8 +56,12 @@ class _Grounder:
         self._failed: set[str] = set()
         self._declared: list[NumberFamily | ChoiceFamily] = []
         self._constraints: list[Constraint] = []
-        self._costs = [Polynomials.full(1, 0)]
+        self._objective = Objective(self._evaluator)
         self._sense = "minimize"
+        self._is_optimised = style.is_optimised
+        self._required = spec.names_behind(each for each in spec.constraint_names if not each.price)
+        self._algebra.helpers.for_sampling = style.for_sampling
+        self._restyled = restyled_variables(spec, style.is_free)
 
     def program(self) -> Program:
         helpers = self._algebra.helpers
@@ -64,15 +71,16 @@ class _Grounder:
             helpers.variables,
             tuple(self._declared),
             tuple(helpers.definitions),
-            helpers.variables.simplify(Polynomials.total(self._costs)),
+            self._objective.total(helpers.variables),
             tuple(self._constraints),
-            tuple(dict.fromkeys(self._warnings)),
+            tuple(dict.fromkeys(self._warnings + unread_warnings(self._spec, self._supply))),
             self._spec.source,
             tuple(names.graph.edges for names in self._evaluator.graphs.values()),
             data=kept_data(self._evaluator),
         )
 
     def run(self, statement: ast.Node) -> None:
+        self._algebra.fewest_spins, self._algebra.fewest_xors = self._parity_from(statement)
         if isinstance(statement, ast.Given | ast.Var | ast.Let):
             others = [part for part in statement.children() if not isinstance(part, ast.Declarator)]
             for declarator in statement.children():
@@ -81,9 +89,16 @@ class _Grounder:
                     if not self._attempt(step, declarator, [*declarator.axes, *others]):
                         self._failed.add(declarator.name.name)
         elif isinstance(statement, ast.Objective):
-            self._attempt(partial(self._objective, statement), statement.value, [statement])
+            self._attempt(partial(self._aim, statement), statement.value, [statement])
         elif isinstance(statement, ast.Constraint):
             self._attempt(partial(self._constraint, statement), statement.condition, [statement])
+
+    def _parity_from(self, statement: ast.Node) -> tuple[int, int]:
+        if self._is_optimised:
+            return ParityFrom.OPTIMISED
+        is_row = isinstance(statement, ast.Constraint) and not statement.price
+        is_row |= isinstance(statement, ast.Let) and statement.declared.name.name in self._required
+        return ParityFrom.PLAIN_ROW if is_row else ParityFrom.PLAIN
 
     def _attempt(self, step: Callable[[], None], place: ast.Node, uses: list[ast.Node]) -> bool:
         """Record an error and go on. What uses a failed name is skipped: it would only echo."""
@@ -95,14 +110,37 @@ class _Grounder:
         except QcompError as error:
             if error.code == Code.NO_SCALE:
                 error.message = f"{self._algebra.helpers.owner}: {error.message}"
-            self.errors.append(error)
+            lacking = self._lacking(uses) if error.code in _ERRORS_OF_A_ZERO else []
+            self.errors.append(lacking[0] if lacking else error)
             return False
         return True
+
+    def absent_entries(self) -> list[QcompError]:
+        """The missing entries that a feasible solution might read. A constraint that reads one
+        proves nothing."""
+        if not self._evaluator.absences:
+            return []
+        statements = {name: each for each, name in self._spec.constraint_names.items()}
+        rows = [
+            each.scaled.rows
+            for each in self._constraints
+            if each.cost is None and not self._lacking([statements[each.name].condition])
+        ]
+        found = (
+            each.error_unless(rows, self._algebra.variables) for each in self._evaluator.absences
+        )
+        return [error for error in found if error]
+
+    def _lacking(self, uses: list[ast.Node]) -> list[QcompError]:
+        """The errors of the missing entries that these may have read as 0."""
+        names = self._spec.names_behind(uses)
+        read = (each for each in self._evaluator.absences if each.table.name in names)
+        return [error for each in read if (error := each.error_unless([], self._algebra.variables))]
 
     def _uses_failed(self, node: ast.Node) -> bool:
         if node.names & self._failed:
             return True
-        if node.names & _GRAPH_NAMES and self._failed.intersection(self._spec.graphs):
+        if node.names & GRAPH_NAMES and self._failed.intersection(self._spec.graphs):
             return True
         return any(
             family in self._failed and node.span.start <= use.span.start < node.span.end
@@ -127,31 +165,36 @@ class _Grounder:
             return
         index, frame = declared_index(declarator, evaluator)
         with located(statement.domain.span):
-            family, value = declare_variables(name, index, statement.domain, frame, evaluator)
+            family, value = declare_variables(
+                name, index, statement.domain, frame, evaluator, name in self._restyled
+            )
         self._declared.append(family)
         evaluator.tables[name] = Table(name, index, value, declarator.axis_names)
 
-    def _objective(self, statement: ast.Objective) -> None:
+    def _aim(self, statement: ast.Objective) -> None:
         self._algebra.helpers.owner, self._sense = "objective", statement.sense
-        value = self._algebra.polynomial(self._evaluator.evaluate(statement.value, Frame()))
-        self._costs.append(-value if statement.sense == "maximize" else value)
+        self._objective.add(statement.value, -1 if statement.sense == "maximize" else 1)
 
     def _constraint(self, statement: ast.Constraint) -> None:
         evaluator, algebra = self._evaluator, self._algebra
         algebra.helpers.owner = name = self._spec.constraint_names[statement]
         instances = expand(statement.bindings, Frame(), evaluator)
         frame, cost = instances.frame, None
-        evaluate = evaluator.measurable if statement.per_unit else evaluator.condition
-        condition = evaluate(statement.condition, frame)
-        if statement.price:
-            miss = algebra.miss(condition) if statement.per_unit else condition.negated()
-            cost = algebra.polynomial(
-                algebra.multiply(miss, evaluator.evaluate(statement.price, frame))
-            )
-            self._costs.append(cost.sum_by(np.array([0, frame.size])))
-        instance, scaled = Enforcement(algebra.helpers, algebra.indicators).rows(condition)
-        index = Index.of_columns(instances.members)
-        constraint = Constraint(name, index, scaled, instance, statement.span, cost)
+        index, node = Index.of_columns(instances.members), statement.condition
+        words: tuple[GraphCondition, ...] = ()
+        if isinstance(node, ast.Call) and node in self._spec.graph_words:
+            words, instance, scaled = graph_conditions(node, frame, evaluator)
+        else:
+            evaluate = evaluator.measurable if statement.per_unit else evaluator.condition
+            condition = evaluate(node, frame)
+            if statement.price:
+                miss = algebra.miss(condition) if statement.per_unit else condition.negated()
+                cost = algebra.polynomial(
+                    algebra.multiply(miss, evaluator.evaluate(statement.price, frame))
+                )
+                self._objective.add_terms(cost.sum_by(np.array([0, frame.size])))
+            instance, scaled = Enforcement(algebra.helpers, algebra.indicators).rows(condition)
+        constraint = Constraint(name, index, scaled, instance, statement.span, cost, words)
         if cost is None and (found := first_impossible(constraint, algebra.variables)):
             row, cause = found
             where = f"[{frame.describe(row)}]" if frame.indices else ""

@@ -16,12 +16,14 @@ from qcomp.lowering.layout import Layout
 from qcomp.lowering.options import Form, Options
 from qcomp.lowering.precision import Precision
 from qcomp.lowering.products import reduce_degree
+from qcomp.lowering.rescaling import Scalable, common_weight
 from qcomp.lowering.row_penalties import RowPlan, add_row_penalties, distance_from_bound, plan_rows
 from qcomp.lowering.slack import add_squares
 from qcomp.lowering.weights.choice import Penalty, Weigher
 from qcomp.lowering.weights.margins import Margins
 from qcomp.lowering.weights.proofs import ObjectiveRange, Proof, Prover
 from qcomp.program.flat import FlatProgram, Role
+from qcomp.program.reformulated import Reformulated
 from qcomp.program.rows import Rows
 
 
@@ -47,21 +49,32 @@ class Lowered:
     penalties: Mapping[str, Penalty]
     # Each of these is a reason why the ground states are not proved.
     doubts: tuple[str, ...]
+    tolerance: float | None
+    common_weight: float | None
 
 
-def lower(flat: FlatProgram, declared: Sequence[Family], options: Options) -> Lowered:
-    draft = draft_energy(flat, declared, options)
+def lower(
+    problem: Reformulated,
+    declared: Sequence[Family],
+    options: Options,
+    earlier: Scalable | None = None,
+) -> Lowered:
+    draft = draft_energy(problem, declared, options)
     precision, weigher, layout = Precision(draft.energy), draft.weigher, draft.layout
-    assembly = plan_assembly(draft.energy, layout.position, precision.squares_are_exact)
+    assembly = plan_assembly(draft.energy, layout.position, precision.squares_are_exact, earlier)
+    weight = common_weight(draft.energy, precision.squares_are_exact)
     del draft  # its memory can serve the matrix
     matrix = assembly.matrix()
-    doubt = precision.doubt(flat.objective, weigher.thinnest_margin, matrix.data)
+    doubt, tolerance = precision.verdict(
+        problem.flat.objective, weigher.thinnest_margin, matrix.data, not weigher.warnings
+    )
     doubts = (*weigher.warnings, *filter(None, [doubt]))
-    return Lowered(matrix, assembly.offset, layout, weigher.penalties, doubts)
+    return Lowered(matrix, assembly.offset, layout, weigher.penalties, doubts, tolerance, weight)
 
 
-def draft_energy(flat: FlatProgram, declared: Sequence[Family], options: Options) -> Draft:
-    codebook = Codebook.of(flat, declared, options)
+def draft_energy(problem: Reformulated, declared: Sequence[Family], options: Options) -> Draft:
+    flat = problem.flat
+    codebook = Codebook.of(problem, declared, options)
     objective = codebook.in_bits(flat.objective)
     plan = plan_rows(flat, codebook.in_bits(flat.rows.sums), options)
     reach, margins = ObjectiveRange(flat, objective), Margins.of(flat.objective, options.level)
@@ -80,7 +93,7 @@ def draft_energy(flat: FlatProgram, declared: Sequence[Family], options: Options
 
     completions = tuple(energy.completions)
     layout = Layout(
-        flat, codebook, energy.size, slack.first_bit, slack_rows, slack_counts, completions
+        problem, codebook, energy.size, slack.first_bit, slack_rows, slack_counts, completions
     )
     return Draft(energy, layout, plan.forms, weigher, prover, weights, validity)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.sets import Sets
 from qcomp.program.definitions import Definition
+from qcomp.program.graph_words.conditions import GraphCondition
 from qcomp.program.rows import Scaled
 from qcomp.program.variables import Variables
 from qcomp.support.source import Source, Span
@@ -66,6 +68,8 @@ class Constraint:
     instance: Array
     span: Span | None = None
     cost: Polynomials | None = None
+    # For a word for graphs: each instance's own judge. The rows then only serve to lower it.
+    graph_conditions: tuple[GraphCondition, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +80,14 @@ class DataTable:
     index: Index
     values: Numbers | Members | Sets | Array
     missing: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Derived:
+    """Another tool's variables that have no bits: each member of the index has a polynomial."""
+
+    index: Index
+    values: Polynomials
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +107,9 @@ class Program:
     graphs: tuple[Tuples, ...] = ()
     # For answers: the data that the `let`s are worked out from.
     data: tuple[DataTable, ...] = ()
+    # For another tool's model. `inferred` says in words what the model itself left unsaid.
+    derived: Derived | None = None
+    inferred: tuple[str, ...] = ()
 
     @property
     def hard(self) -> list[Constraint]:
@@ -103,6 +118,10 @@ class Program:
     @property
     def sign(self) -> int:
         return -1 if self.sense == "maximize" else 1
+
+    @property
+    def derived_names(self) -> list[Any]:
+        return self.derived.index.keys() if self.derived else []
 
     def label(self, variable: int) -> str:
         """The entry that a declared variable, or an option, belongs to."""

@@ -17,7 +17,7 @@ from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.sets import Sets
 from qcomp.lowering.codebook import Block, Codebook
-from qcomp.lowering.encodings.domain_wall import DomainWall, DomainWallChoice
+from qcomp.lowering.encodings.domain_wall import DomainWall, DomainWallChoice, WallBits
 from qcomp.lowering.encodings.one_hot import OneHot, OneHotChoice
 from qcomp.lowering.encodings.prefix import PrefixChoice
 from qcomp.lowering.encodings.weighted import WeightedSum
@@ -29,26 +29,42 @@ from qcomp.lowering.slack import Slack
 from qcomp.lowering.weights.choice import Penalty
 from qcomp.model.compiled import Compiled
 from qcomp.model.model import Model
+from qcomp.program.arithmetic_helpers import Division, ValueBits
 from qcomp.program.definitions import Maximum, Threshold
 from qcomp.program.flat import Evidence, FlatProgram, Role, RowFamily
-from qcomp.program.program import ChoiceFamily, Constraint, DataTable, NumberFamily, Program
+from qcomp.program.graph_words.conditions import GraphCondition
+from qcomp.program.graph_words.formulation import Auxiliaries
+from qcomp.program.graph_words.parts import Part
+from qcomp.program.program import (
+    ChoiceFamily,
+    Constraint,
+    DataTable,
+    Derived,
+    NumberFamily,
+    Program,
+)
+from qcomp.program.reformulated import Reformulated
 from qcomp.program.rows import Rows, Scaled
 from qcomp.program.variables import Variables
 from qcomp.support.source import Source, Span
 
 _LISTED: tuple[type, ...] = (
     AllSet,
+    Auxiliaries,
     Block,
     ChoiceFamily,
     Codebook,
     Compiled,
     Constraint,
     DataTable,
+    Derived,
+    Division,
     DomainWall,
     DomainWallChoice,
     Evidence,
     FlatProgram,
     Gates,
+    GraphCondition,
     Index,
     Integers,
     Interval,
@@ -62,10 +78,12 @@ _LISTED: tuple[type, ...] = (
     OneHot,
     OneHotChoice,
     Options,
+    Part,
     Penalty,
     Polynomials,
     PrefixChoice,
     Program,
+    Reformulated,
     Role,
     RowFamily,
     Rows,
@@ -77,7 +95,9 @@ _LISTED: tuple[type, ...] = (
     Symbols,
     Threshold,
     Tuples,
+    ValueBits,
     Variables,
+    WallBits,
     WeightedSum,
     Window,
 )
@@ -89,6 +109,7 @@ def fields_of(record: type) -> dict[str, Any]:
     """The type of each field of a dataclass or a named tuple. An enum has none."""
     names: Any = getattr(record, "_fields", ())
     if dataclasses.is_dataclass(record):
-        names = [field.name for field in dataclasses.fields(record) if field.init]
+        fields = dataclasses.fields(record)
+        names = [each.name for each in fields if each.init and each.metadata.get("stored", True)]
     hints = get_type_hints(record) if names else {}
     return {name: hints[name] for name in names}

@@ -40,7 +40,7 @@ def floor_of(flat: FlatProgram) -> Fraction:
 
 def floor_without_presolve(compiled: Compiled) -> Fraction:
     """It may be weaker, but there are no certificates to check, which can take seconds."""
-    return floor_of(CostReasoning().with_evidence(flatten(compiled.program), windows=False))
+    return floor_of(CostReasoning(None).with_evidence(flatten(compiled.program), windows=False))
 
 
 def step_of(flat: FlatProgram) -> Fraction:
