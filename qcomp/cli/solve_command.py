@@ -8,12 +8,8 @@ import warnings
 
 from qcomp.cli.answers import add_answer_options, check_output, deliver
 from qcomp.cli.problem_arguments import add_problem, compile_arguments, model_from, summarise
-<<<<<<< HEAD
 from qcomp.cli.solver_arguments import add_solver, default_solver, solved
-=======
-from qcomp.cli.solver_arguments import add_solver, solved
 from qcomp.cli.terminal import print_facts
->>>>>>> main
 from qcomp.language.catalogue import is_saved_model
 from qcomp.lowering.options import EVERYTHING
 from qcomp.model.model import Model, Result, compiled_of
