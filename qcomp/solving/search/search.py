@@ -69,6 +69,9 @@ class Search:
         with closing(team):
             try:
                 team.start_at(start)
+                if (known := self._compiled.layout.flat.evidence) is not None:
+                    base = self._compiled.layout.flat.base
+                    incumbent.offer(incumbent.bits_for(known.point + base)[None])
                 self._take(team.last_reports()[:1])
                 reason = self._walk(team)
             except KeyboardInterrupt:
