@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, join, sort_order, starts_by_owner
+from qcomp.columns.arrays import Array, is_identity, join, sort_order, starts_by_owner
 from qcomp.columns.members import Members
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
@@ -165,6 +165,10 @@ class Algebra:
                 return _extreme_member(function, collection)
             if not of_data and all(isinstance(part, Condition) for _, part in collection.parts):
                 return self.aggregate("any" if function == "max" else "all", collection, frame)
+        listed, size = collection.parts, len(collection)
+        if function == "sum" and len(listed) > 1 and all(is_identity(o, size) for o, _ in listed):
+            total = Polynomials.total([self.polynomial(part) for _, part in listed])
+            return total.constant if of_data else total
         items, starts = self.in_order(collection)
         if function == "sum":
             result = items.sum_by(starts)
@@ -201,7 +205,8 @@ class Algebra:
         if all(isinstance(value, Condition) for value in values):
             parts = [(rows, self.condition(value)) for rows, value in pieces]
             return junction(False, len(places), parts)
-        return self._concat(values).take(sort_order(places))
+        joined = self._concat(values)
+        return joined if is_identity(places, len(places)) else joined.take(sort_order(places))
 
     def _concat(self, values: Sequence[Value]) -> Value:
         if isinstance(values[0], Sets):
