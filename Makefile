@@ -24,6 +24,7 @@ fuzz: .venv/installed-test
 	QCOMP_PROGRAMS=20000 $(BIN)/pytest -q -n auto tests/test_random_programs.py
 	QCOMP_MUTATIONS=5000 $(BIN)/pytest -q -n auto tests/test_saved_models.py
 	QCOMP_NEAR_TIES=1000 $(BIN)/pytest -q -n auto tests/test_exact.py
+	QCOMP_SEARCHES=3000 $(BIN)/pytest -q -n auto tests/test_search_rounds.py
 
 bench: .venv-peers/installed
 	.venv-peers/bin/python -m benchmarks.speed
