@@ -95,3 +95,15 @@ def test_the_first_family_colours_the_graph_and_no_colour_is_used_twice():
     ]
     assert len(np.unique(vertices.get_facecolors(), axis=0)) == 12
     assert len(np.unique(vertices.get_offsets(), axis=0)) == 12
+
+
+def test_the_progress_of_a_search_ends_at_its_answer(command, tmp_path):
+    model = qcomp.compile_problem("independent_set", nx.petersen_graph())
+    start = {"x": dict.fromkeys(range(10), 0)}
+    result = qcomp.solve(model, "search", seed=1, workers=1, start=start)
+    rounds, objectives = qcomp.plot(result, "progress").axes[0].lines[0].get_data()
+    assert (objectives[0], objectives[-1]) == (0, 4)
+    assert list(rounds) == sorted(rounds) and list(objectives) == sorted(objectives)
+    with pytest.raises(qcomp.SpecError, match="no progress"):
+        qcomp.plot(qcomp.solve(model, reads=1), "progress")
+    assert command("plot", "knapsack", "--example", "--kind", "progress", "-o", "p.svg").status == 0

@@ -1,4 +1,4 @@
-"""Draw the matrix, a solution on its graph, the spread of the reads, or an embedding."""
+"""Draw the matrix, a solution, the spread of the reads, a search's progress or an embedding."""
 
 from __future__ import annotations
 
@@ -41,6 +41,8 @@ def run(options: argparse.Namespace) -> int:
         else:
             subject = embed(subject, target, seed=options.seed, time_limit=options.time_limit or 60)
     elif options.kind != "matrix":
+        if options.kind == "progress":
+            options.solver = options.solver or "search"
         subject = solved(subject, options)
     picture = io.BytesIO()
     plot(subject, options.kind).savefig(picture, format=suffix[1:], dpi=130)

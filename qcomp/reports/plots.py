@@ -1,4 +1,4 @@
-"""`plot`: Matplotlib figures of a matrix, a solution, a spread of reads or an embedding."""
+"""`plot`: Matplotlib figures of a matrix, a solution, reads, a search or an embedding."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from qcomp.errors import Code, SpecError, listing, plural
+from qcomp.errors import Code, SolverError, SpecError, listing, plural
 from qcomp.model.model import Model, Result, compiled_of
 from qcomp.reports.answer_drawings import draw_solution, picture_of
 from qcomp.reports.drawings import draw_embedding
@@ -16,7 +16,7 @@ from qcomp.solving.hardware.embedding import Embedding
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-KINDS = ("matrix", "solution", "objectives", "embedding")
+KINDS = ("matrix", "solution", "objectives", "progress", "embedding")
 
 _MOST_CELLS = 400
 _MOST_LABELS = 40
@@ -24,8 +24,9 @@ _MOST_BARS = 60
 
 
 def plot(subject: Model | Result | Embedding, kind: str | None = None) -> Figure:
-    """A Matplotlib figure: a model's "matrix", an "embedding", or a result's "solution" or spread
-    of "objectives". A solution is drawn on its graph, as a route, in a grid or as bars.
+    """A Matplotlib figure: a model's "matrix", an "embedding", or a result's "solution", spread of
+    "objectives" or search's "progress". A solution is drawn on its graph, as a route, in a grid or
+    as bars.
 
     >>> result = qcomp.solve(qcomp.compile_problem("queens", {"n": 5}), "exact")
     >>> figure = qcomp.plot(result)
@@ -38,6 +39,8 @@ def plot(subject: Model | Result | Embedding, kind: str | None = None) -> Figure
 
     if isinstance(subject, Result):
         drawers: dict[str, Any] = {"solution": draw_solution, "objectives": _draw_objectives}
+        if "improvements" in subject.info:
+            drawers["progress"] = _draw_progress
         program, best = compiled_of(subject.model).program, subject.best
         kind = kind or ("solution" if best and picture_of(program, best) else "objectives")
     elif isinstance(subject, Model):
@@ -56,7 +59,8 @@ def plot(subject: Model | Result | Embedding, kind: str | None = None) -> Figure
         )
     with rc_context({"text.parse_math": False, "font.size": 9}):  # a label's $ is just a $
         figure = Figure(
-            figsize=(7, 4.2) if kind == "objectives" else (7, 6.2), layout="constrained"
+            figsize=(7, 4.2) if kind in ("objectives", "progress") else (7, 6.2),
+            layout="constrained",
         )
         drawers[kind](figure.add_subplot(), subject)
     return figure
@@ -153,6 +157,35 @@ def _draw_objectives(axes: Any, result: Result) -> None:
     axes.set(
         xlabel=f"objective (to {result.model.sense})",
         ylabel="reads",
+        title=f"{result.model.name}: {result.solver}",
+    )
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False)
+
+
+def _draw_progress(axes: Any, result: Result) -> None:
+    """Most gains come early, so the rounds are on a logarithmic scale."""
+    if not result.info["improvements"]:
+        message = "no feasible solution was found, so there is no progress to draw"
+        raise SolverError(Code.SOLVER_FAILED, message)
+    rounds, objectives = zip(*result.info["improvements"])
+    end, best = max(result.info["rounds"], 1), objectives[-1]
+    line = {"where": "post", "marker": "o", "markevery": slice(-1), "markersize": 4}
+    axes.step(
+        [*rounds, end], [*objectives, best], color="#2b6cb0", label=f"best: {best:.10g}", **line
+    )
+    bound, spread = result.bound, abs(objectives[0] - best)
+    if bound is not None:
+        # A distant bound would flatten the line, so then only the legend has it.
+        level = bound if abs(bound - best) <= spread else np.nan
+        axes.axhline(level, color="0.2", linestyle=":", label=f"proved bound: {bound:.10g}")
+    axes.set_xscale("symlog", linthresh=1, linscale=0.3)
+    axes.xaxis.set_major_formatter("{x:,.0f}")
+    axes.locator_params("y", integer=all(isinstance(each, int) for each in objectives))
+    axes.set(
+        xlim=(-0.2, 1.2 * end),
+        xlabel="QUBOs sampled",
+        ylabel=f"objective (to {result.model.sense})",
         title=f"{result.model.name}: {result.solver}",
     )
     axes.spines[["top", "right"]].set_visible(False)

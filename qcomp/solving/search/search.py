@@ -58,6 +58,8 @@ class Search:
         self._tally, self._largest = Counter[str](), 0
         self._rounds_at_best, self._announced = 0, 0
         self._standpoints: list[Array] = []
+        # Each new best objective, after the rounds that had been run by then.
+        self._improvements: list[tuple[int, float]] = []
 
     def run(self, start: Array | None) -> Result:
         """`start` is a point of the program; it need not be feasible."""
@@ -124,8 +126,10 @@ class Search:
         self._standpoints = [report.point for report in reports] or self._standpoints
         if len(incumbent.reads) > self._announced and incumbent.objective is not None:
             self._rounds_at_best, self._announced = self._tally["rounds"], len(incumbent.reads)
+            objective = plain(self._compiled.program.sign * incumbent.objective)
+            self._improvements.append((self._rounds_at_best, objective))
             if self._plan.on_best:
-                self._plan.on_best(plain(self._compiled.program.sign * incumbent.objective))
+                self._plan.on_best(objective)
         for report in reports:
             if report.failure:
                 raise report.failure
@@ -170,6 +174,7 @@ class Search:
         info: dict[str, Any] = {
             "stopped": reason,
             "rounds": tally["rounds"],
+            "improvements": self._improvements,
             "sampler_reads": tally["reads"],
             "largest_qubo": self._largest,
             "repaired_fraction": tally["repaired"] / max(tally["reads"], 1),
