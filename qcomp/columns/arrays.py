@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial, reduce
 from typing import Any, TypeAlias
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +14,17 @@ from qcomp.limits import check_limit
 
 Array: TypeAlias = NDArray[Any]
 
+# From so many rows on, it pays to notice that they are all alike.
+FEWEST_ALIKE = 256
+# Segments up to this width are faster taken as columns of a matrix.
+NARROW = 4
+# The results of `even_starts` that are still in use, by id, so that `width_of` need not read them.
+_KNOWN_EVEN: WeakValueDictionary[int, Array] = WeakValueDictionary()
+
 
 def starts_of(counts: Array) -> Array:
+    if is_repeated(counts):
+        return even_starts(len(counts), int(counts[0]))
     starts = np.zeros(len(counts) + 1, np.int64)
     np.cumsum(counts, out=starts[1:])
     return starts
@@ -25,18 +35,62 @@ def counts_of(starts: Array) -> Array:
     return counts
 
 
+def even_starts(segments: int, width: int) -> Array:
+    if not width:
+        return np.zeros(segments + 1, np.int64)
+    starts = np.arange(0, segments * width + 1, width)
+    if segments >= FEWEST_ALIKE:
+        starts.flags.writeable = False
+        _KNOWN_EVEN[id(starts)] = starts
+    return starts
+
+
+def width_of(starts: Array) -> int | None:
+    """The length of the segments, if there are many and they all have one."""
+    segments = len(starts) - 1
+    if segments < FEWEST_ALIKE or starts[0] or starts[1] * segments != starts[-1]:
+        return None
+    is_known = not starts[1] or _KNOWN_EVEN.get(id(starts)) is starts
+    return int(starts[1]) if is_known or (counts_of(starts) == starts[1]).all() else None
+
+
+def repeated(value: Array, size: int) -> Array:
+    """The first entry, `size` times. A long result takes no memory, and cannot be written to."""
+    return np.broadcast_to(value[:1], size) if size >= FEWEST_ALIKE else value[:1].repeat(size)
+
+
+def is_repeated(values: Array) -> bool:
+    return values.strides == (0,) and len(values) > 0
+
+
+def by_row(formula: Callable[..., Array], *columns: Array) -> Array:
+    """A formula that treats each row on its own. If all rows are alike, it is worked out once."""
+    if all(map(is_repeated, columns)):
+        return repeated(formula(*(each[:1] for each in columns)), len(columns[0]))
+    return formula(*columns)
+
+
 def starts_by_owner(owners: Array, segments: int) -> Array:
     return starts_of(np.bincount(owners, minlength=segments))
 
 
+def total_of(counts: Array) -> int:
+    return int(counts[0]) * len(counts) if is_repeated(counts) else int(counts.sum())
+
+
 def check_expansion(counts: Array) -> None:
-    check_limit("terms", float(counts.sum(dtype=float)), "this expands to {} terms")
+    total = (
+        float(counts[0]) * len(counts) if is_repeated(counts) else float(counts.sum(dtype=float))
+    )
+    check_limit("terms", total, "this expands to {} terms")
 
 
 def owners_of(counts: Array) -> Array:
     """[2, 0, 1] gives [0, 0, 2]."""
     check_expansion(counts)
-    return np.repeat(np.arange(len(counts)), counts)
+    if len(counts) == 1:
+        return np.zeros(counts[0], np.int64)
+    return np.repeat(np.arange(len(counts)), counts[0] if is_repeated(counts) else counts)
 
 
 def ranges(firsts: Array, counts: Array) -> Array:
@@ -122,6 +176,11 @@ def pairs_within(starts: Array) -> tuple[Array, Array]:
 
 
 def reduce_segments(operation: np.ufunc, values: Array, starts: Array, empty: Any = 0) -> Array:
+    if 0 < len(values) <= NARROW * len(starts) and (width := width_of(starts)):
+        columns = (values[place : starts[-1] : width] for place in range(width))
+        return (
+            reduce(partial(operation, dtype=values.dtype), columns) if width > 1 else values.copy()
+        )
     filled = starts[1:] > starts[:-1]
     if len(values) and filled.all():
         return operation.reduceat(values, starts[:-1], dtype=values.dtype)
@@ -155,6 +214,13 @@ def run_starts(keys: Array, *further_keys: Array) -> Array:
     for each in further_keys:
         boundary[1:-1] |= each[1:] != each[:-1]
     return np.flatnonzero(boundary)
+
+
+def is_identity(rows: Array, size: int) -> bool:
+    """Whether they are 0, 1, ... up to the last of `size` rows, and many."""
+    if len(rows) != size or size < FEWEST_ALIKE or rows.dtype == bool:
+        return False
+    return bool(rows[0] == 0 and rows[-1] == size - 1 and rows[1] == 1 and is_increasing(rows))
 
 
 def is_increasing(keys: Array) -> bool:
@@ -231,6 +297,11 @@ def join(arrays: Sequence[Array], dtype: Any = np.int64) -> Array:
     if len(filled) == 1:
         return filled[0]
     return np.concatenate(filled) if filled else np.zeros(0, dtype)
+
+
+def in_cache(values: Array) -> Iterator[Array]:
+    """The array in runs that are short enough for several passes to cost as one."""
+    return (values[first : first + 2**15] for first in range(0, len(values), 2**15))
 
 
 def first_true(flags: Array) -> int | None:

@@ -7,20 +7,45 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, wraps
+from typing import Any, ClassVar, TypeVar, cast
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, counts_of, join, reduce_segments
+from qcomp.columns.arrays import (
+    Array,
+    counts_of,
+    is_repeated,
+    join,
+    reduce_segments,
+    repeated,
+    total_of,
+    width_of,
+)
 from qcomp.errors import Code, LimitError
 
 _MACHINE_LIMIT = 2**62
-_SHORT = 64
 _MOST_BITS = 20_000
 _MOST_DENOMINATOR_BITS = 4096
 # An irrational is held to 110 digits, and counts as equal to whatever shares the first 80.
 _APPROXIMATION = 10**110
 _TOLERANCE = 10**80
+
+
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+
+
+def _by_row(method: _Method) -> _Method:
+    """For a method that treats each row on its own: constant columns are worked out once."""
+
+    @wraps(method)
+    def once_if_constant(*columns: Numbers) -> Any:
+        if not (columns[0].is_constant and columns[-1].is_constant and len(columns[0]) > 1):
+            return method(*columns)
+        first = method(*(each._with_top(each._top[:1].copy()) for each in columns))
+        return first._with_top(repeated(first._top, len(columns[0])))
+
+    return cast(_Method, once_if_constant)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +60,14 @@ class Numbers:
     _top: Array
     denominator: int = 1
     approximate: bool = False
+    # True of the subclass `Estimates`, which works its numerators out only on demand.
+    is_estimated: ClassVar[bool] = False
 
     @staticmethod
     def full(size: int, value: Fraction | int) -> Numbers:
         small = abs(value.numerator) < _MACHINE_LIMIT
         top = np.array([value.numerator], np.int64 if small else object)
-        return Numbers(_repeated(top, size), value.denominator)
+        return Numbers(repeated(top, size), value.denominator)
 
     @staticmethod
     def zeros(size: int) -> Numbers:
@@ -68,18 +95,25 @@ class Numbers:
             return Numbers(values.astype(object)).compact()
         if values.dtype != np.float64:
             values = values.astype(str).astype(np.float64)
-        largest = float(np.abs(values).max(initial=0))
-        for scale in (10**places for places in range(16)):
-            if largest * scale >= 1e15:  # up to 15 digits, only one decimal gives each float
-                break
-            if all((np.rint(part * scale) / scale == part).all() for part in (values[:64], values)):
-                return Numbers(np.rint(values * scale).astype(np.int64), scale)
+        if (short := short_decimals(values)) is not None:
+            return short
         unique, inverse = np.unique(values, return_inverse=True)
-        decimals = [Fraction(Decimal(repr(value))) for value in unique.tolist()]
-        return Numbers.of_fractions(decimals).take(inverse)
+        ratios = [Decimal(repr(value)).as_integer_ratio() for value in unique.tolist()]
+        bottom = math.lcm(*{denominator for _, denominator in ratios})
+        tops = [numerator * (bottom // denominator) for numerator, denominator in ratios]
+        return Numbers(np.array(tops, object), bottom).compact().take(inverse)
 
     @staticmethod
     def concat(columns: Sequence[Numbers]) -> Numbers:
+        for column in columns:
+            if column.is_estimated:
+                return column.concat(columns)
+        filled = [column for column in columns if len(column)]
+        if len(filled) == 1:
+            return filled[0]
+        if filled and all(each.is_constant and not each.approximate for each in filled):
+            if len({each.item(0) for each in filled}) == 1:
+                return filled[0]._with_top(repeated(filled[0]._top, sum(map(len, filled))))
         bottom = math.lcm(*{column.denominator for column in columns})
         tops = [column._top_times(bottom // column.denominator) for column in columns]
         return Numbers(join(tops), bottom, any(column.approximate for column in columns))
@@ -90,8 +124,24 @@ class Numbers:
     @cached_property
     def extremes(self) -> tuple[int, int]:
         """The least and the most of zero and `top`."""
-        top = self._top[:1] if self._is_constant else self._top
+        top = self._top[:1] if self.is_constant else self._top
         return int(top.min(initial=0)), int(top.max(initial=0))
+
+    @property
+    def has_negatives(self) -> bool:
+        return self.extremes[0] < 0
+
+    @property
+    def has_positives(self) -> bool:
+        return self.extremes[1] > 0
+
+    def exact(self) -> Numbers:
+        """The same values, with their numerators worked out."""
+        return self
+
+    def total_error(self) -> float:
+        """By how much `floats` can be off in all, beyond rounding each value once."""
+        return 0.0
 
     @property
     def peak(self) -> int:
@@ -126,6 +176,7 @@ class Numbers:
     def as_approximate(self) -> Numbers:
         return Numbers(self._top, self.denominator, approximate=True)
 
+    @_by_row
     def in_units(self, units: Numbers) -> Numbers:
         """How many of its unit each value is. The units divide the values."""
         left, right, _ = self._aligned(units)
@@ -133,6 +184,9 @@ class Numbers:
 
     def nonzero(self) -> Array:
         return np.asarray(self._top != 0)
+
+    def all_nonzero(self) -> bool:
+        return bool((self.part(slice(1)) if self.is_constant else self).nonzero().all())
 
     def positive(self) -> Array:
         return np.asarray(self._top > 0)
@@ -154,35 +208,36 @@ class Numbers:
         return [Fraction(top, self.denominator) for top in self._top.tolist()]
 
     @property
-    def _is_constant(self) -> bool:
+    def is_constant(self) -> bool:
         """One number, seen many times: neither it nor its parts take memory."""
-        return self._top.strides == (0,) and len(self._top) > 0
+        return is_repeated(self._top)
 
     @property
     def _is_zero(self) -> bool:
         return (
-            self._is_constant
+            self.is_constant
             and self._top[0] == 0
             and self.denominator == 1
             and not self.approximate
         )
 
     def take(self, rows: Array) -> Numbers:
-        if self._is_constant and rows.dtype != bool:
-            return self._with_top(_repeated(self._top, len(rows)))
+        if self.is_constant:
+            size = np.count_nonzero(rows) if rows.dtype == bool else len(rows)
+            return self._with_top(repeated(self._top, int(size)))
         return self._with_top(self._top[rows])
 
     def part(self, rows: slice) -> Numbers:
         return self._with_top(self._top[rows])
 
     def rearranged(self, arrange: Callable[[Array], Array]) -> Numbers:
-        """`arrange` may move, repeat or drop entries, and add up as many as `sums_fit` allows."""
+        """`arrange` may move, repeat or drop entries."""
         return self._with_top(arrange(self._top))
 
     def repeat(self, counts: Array) -> Numbers:
-        if self._is_constant:
-            return self._with_top(_repeated(self._top, int(counts.sum())))
-        return self._with_top(np.repeat(self._top, counts))
+        if self.is_constant:
+            return self._with_top(repeated(self._top, total_of(counts)))
+        return self._with_top(np.repeat(self._top, counts[0] if is_repeated(counts) else counts))
 
     def _with_top(self, top: Array) -> Numbers:
         return Numbers(top, self.denominator, self.approximate)
@@ -191,25 +246,31 @@ class Numbers:
         """These values where `keep`, and elsewhere the other's, or zero."""
         if other is None:
             return self._with_top(np.where(keep, self._top, 0))
+        if other.is_estimated:
+            return other.where(~keep, self)
         left, right, bottom = self._aligned(other)
         return Numbers(np.where(keep, left, right), bottom, self.approximate or other.approximate)
 
+    @_by_row
     def compact(self) -> Numbers:
         """The same values in lowest terms, as machine integers if they fit."""
         if self.denominator == 1 and self._top.dtype != object:
-            return self
+            return self.exact()
         common = math.gcd(int(np.gcd.reduce(self._top)) if len(self) else 0, self.denominator)
         top = self._widened(common) // common
         if self.peak // common < _MACHINE_LIMIT:
             top = top.astype(np.int64)
         return Numbers(top, self.denominator // common, self.approximate)
 
+    @_by_row
     def __neg__(self) -> Numbers:
         return self._with_top(-self._widened(self.peak))
 
+    @_by_row
     def __abs__(self) -> Numbers:
         return self._with_top(np.abs(self._widened(self.peak)))
 
+    @_by_row
     def __add__(self, other: Numbers) -> Numbers:
         if other._is_zero and len(other) == len(self):
             return self
@@ -221,6 +282,7 @@ class Numbers:
     def __sub__(self, other: Numbers) -> Numbers:
         return self + -other
 
+    @_by_row
     def __mul__(self, other: Numbers) -> Numbers:
         peak, bottom = self.peak * other.peak, self.denominator * other.denominator
         _check_bits(max(peak, bottom).bit_length())
@@ -230,6 +292,7 @@ class Numbers:
             product.compact() if bottom >= _MACHINE_LIMIT and not product.approximate else product
         )
 
+    @_by_row
     def reciprocal(self) -> Numbers:
         unique, inverse = np.unique(self._top, return_inverse=True)
         flipped = Numbers.of_fractions([Fraction(self.denominator, top) for top in unique.tolist()])
@@ -237,6 +300,7 @@ class Numbers:
             flipped._top[inverse], flipped.denominator, self.approximate or flipped.approximate
         )
 
+    @_by_row
     def floor_divide(self, divisor: Numbers) -> Numbers:
         left, right, _ = self._aligned(divisor)
         if self.approximate or divisor.approximate:
@@ -290,11 +354,13 @@ class Numbers:
         return self._top.dtype != object and self.peak * count < _MACHINE_LIMIT
 
     def sum_by(self, starts: Array) -> Numbers:
-        if self._is_constant:
-            return Numbers(counts_of(starts)) * self._with_top(
-                _repeated(self._top, len(starts) - 1)
-            )
-        longest = int(counts_of(starts).max(initial=0))
+        if self.is_constant:
+            width, size = width_of(starts), len(starts) - 1
+            counts = Numbers(counts_of(starts)) if width is None else Numbers.full(size, width)
+            return counts * self._with_top(repeated(self._top, size))
+        if not len(self):
+            return Numbers.zeros(len(starts) - 1)
+        longest = len(self) if self.sums_fit(len(self)) else int(counts_of(starts).max(initial=0))
         sums = reduce_segments(np.add, self._widened(self.peak * longest), starts)
         if self.approximate:
             sums = _without_residue(sums, reduce_segments(np.maximum, abs(self._top), starts))
@@ -302,11 +368,16 @@ class Numbers:
 
     def sum_into(self, owners: Array, size: int) -> Numbers:
         """Add each number into the row that its owner names. An owner of -1 is the last row."""
-        top = self._widened(self.peak * len(self))
+        if self.is_constant and owners.min() >= 0:
+            counts = Numbers(np.bincount(owners, minlength=size))
+            return counts * self._with_top(repeated(self._top, size))
+        most = len(self) if self.sums_fit(len(self)) else np.bincount(owners + 1).max(initial=0) * 2
+        top = self._widened(self.peak * int(most))
         sums = np.zeros(size, top.dtype)
         np.add.at(sums, owners, top)
         return self._with_top(sums)
 
+    @_by_row
     def positive_part(self) -> Numbers:
         return self._with_top(np.maximum(self._top, 0))
 
@@ -355,6 +426,23 @@ class Numbers:
         return left, right, bottom
 
 
+def short_decimals(values: Array) -> Numbers | None:
+    """The floats' exact values, if 15 digits hold them all with one place for the point."""
+    sample = values[:: 1 + len(values) // 64]
+    largest = float(np.abs(sample).max(initial=0))
+    for scale in (10**places for places in range(16)):
+        if largest * scale >= 1e15:  # up to 15 digits, only one decimal gives each float
+            break
+        if (np.rint(sample * scale) / scale == sample).all():
+            largest = max(float(values.max(initial=0)), -float(values.min(initial=0)))
+            if (
+                largest * scale < 1e15
+                and ((tops := np.rint(values * scale)) / scale == values).all()
+            ):
+                return Numbers(tops.astype(np.int64), scale)
+    return None
+
+
 def plain(value: Fraction | int) -> int | float:
     """An int if the value is whole, else the nearest float."""
     return value.numerator if value.denominator == 1 else float(value)
@@ -370,10 +458,6 @@ def shown(value: Fraction | int) -> str:
 def _without_residue(sums: Array, summands: Array) -> Array:
     """Where approximations cancel, only their rounding is left, and the true sum is zero."""
     return np.where(abs(sums) <= summands.astype(object) // _TOLERANCE, 0, sums)
-
-
-def _repeated(first: Array, size: int) -> Array:
-    return np.broadcast_to(first[:1], size) if size > _SHORT else first[:1].repeat(size)
 
 
 def _check_bits(bits: int) -> None:

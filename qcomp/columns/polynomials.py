@@ -4,26 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
+from itertools import pairwise
 from operator import add
 
 import numpy as np
 
 from qcomp.columns.arrays import (
+    NARROW,
     Array,
     Pairing,
     counts_of,
+    even_starts,
+    is_identity,
     is_increasing,
     join,
     joint_keys,
     owners_of,
     reduce_segments,
+    repeated,
     run_starts,
     select_segments,
     sort_order,
     starts_by_owner,
     starts_of,
     sum_segments,
+    width_of,
 )
 from qcomp.columns.merging import PAD as PAD
 from qcomp.columns.merging import (
@@ -34,6 +40,7 @@ from qcomp.columns.merging import (
     without_blank_rows,
 )
 from qcomp.columns.numbers import Numbers
+from qcomp.columns.pairs import ByDegree, split_by_degree
 from qcomp.limits import check_limit
 
 _FEWEST_AS_MATRIX = 4096
@@ -71,7 +78,7 @@ class Polynomials:
     @staticmethod
     def monomials(factors: Array, coefficients: Numbers | None = None) -> Polynomials:
         """One term per row."""
-        return Polynomials.of_terms(np.arange(factors.shape[-1] + 1), factors, coefficients)
+        return Polynomials.of_terms(even_starts(factors.shape[-1], 1), factors, coefficients)
 
     @staticmethod
     def concat(columns: Sequence[Polynomials]) -> Polynomials:
@@ -94,6 +101,8 @@ class Polynomials:
             return replace(
                 with_terms[0], constant=reduce(add, (column.constant for column in columns))
             )
+        if with_terms and all(each.width and each.width <= NARROW for each in with_terms):
+            return _side_by_side(with_terms, reduce(add, (column.constant for column in columns)))
         owners = np.tile(np.arange(size), len(columns))
         return Polynomials.concat(columns).sum_into(owners, size)
 
@@ -102,7 +111,14 @@ class Polynomials:
 
     @cached_property
     def counts(self) -> Array:
-        return counts_of(self.starts)
+        return (
+            counts_of(self.starts) if self.width is None else repeated(self.starts[1:], len(self))
+        )
+
+    @cached_property
+    def width(self) -> int | None:
+        """How many terms each row has, if there are many rows and that is the same for all."""
+        return width_of(self.starts)
 
     @cached_property
     def owners(self) -> Array:
@@ -126,17 +142,26 @@ class Polynomials:
 
     @property
     def row_degrees(self) -> Array:
+        if self.degree == 1 and self.width:
+            return repeated(np.ones(1, np.int64), len(self))
         if self.degree == 1:
             return np.minimum(self.counts, 1)
         return reduce_segments(np.maximum, self.term_degrees, self.starts)
 
     @cached_property
+    def by_degree(self) -> ByDegree:
+        """The terms of all rows. In each, PAD must come before any variable."""
+        return split_by_degree(self.factors, self.coefficients)
+
+    @cached_property
     def _one_term_each(self) -> bool:
-        return len(self.coefficients) == len(self) and bool((self.counts == 1).all())
+        return len(self.coefficients) == len(self) and bool(self.width or (self.counts == 1).all())
 
     def take(self, rows: Array) -> Polynomials:
+        if is_identity(rows, len(self)):
+            return self
         if self._one_term_each:
-            starts, terms = np.arange(len(rows) + 1), rows
+            starts, terms = even_starts(len(rows), 1), rows
         else:
             starts, terms = select_segments(self.starts, rows)
         factors = self.factors.take(terms, axis=1)
@@ -163,6 +188,8 @@ class Polynomials:
 
     def sum_into(self, owners: Array, size: int) -> Polynomials:
         """Add each row into the row that its owner names."""
+        if is_identity(owners, size):
+            return self
         in_order = bool((owners[1:] >= owners[:-1]).all())
         ordered = self if in_order else self.take(sort_order(owners))
         return ordered.sum_by(starts_by_owner(owners, size))
@@ -195,17 +222,23 @@ class Polynomials:
         pairs = float((self.counts * other.counts.astype(float)).sum())
         entries = pairs * (self.degree + other.degree) / 2  # a long term costs as several do
         check_limit("terms", entries, "this product expands to {} terms")
-        pairing = Pairing(self.starts, other.starts)
-
-        product = Polynomials(
-            self.constant * other.constant,
-            pairing.starts,
-            pairing.stacked(self.factors, other.factors),
-            self.coefficients.rearranged(pairing.left)
-            * other.coefficients.rearranged(pairing.right),
-        )
+        constant = self.constant * other.constant
+        if self._one_term_each and other._one_term_each:
+            factors = np.vstack([self.factors, other.factors])
+            product = Polynomials(
+                constant, self.starts, factors, self.coefficients * other.coefficients
+            )
+        else:
+            pairing = Pairing(self.starts, other.starts)
+            product = Polynomials(
+                constant,
+                pairing.starts,
+                pairing.stacked(self.factors, other.factors),
+                self.coefficients.rearranged(pairing.left)
+                * other.coefficients.rearranged(pairing.right),
+            )
         for terms, multiplier in ((self, other.constant), (other, self.constant)):
-            if multiplier.peak:
+            if multiplier.has_negatives or multiplier.has_positives:
                 product += terms.without_constant().scaled(multiplier)
         return product
 
@@ -214,6 +247,8 @@ class Polynomials:
 
         A variable that `is_bit` (every variable, if that is None) is its own square.
         """
+        if (evenly := self._merged_evenly()) is not None:
+            return evenly
         tidy = self._with_normal_factors(is_bit) if self.degree > 2 or self._has_squares else self
         if (as_matrix := tidy._merged_as_matrix()) is not None:
             return as_matrix
@@ -221,7 +256,7 @@ class Polynomials:
         if is_increasing(keys):
             result = tidy.keep_terms(tidy.coefficients.nonzero())
         else:
-            order, runs = sorted_runs(keys, tidy.coefficients.nonzero())
+            order, keys, runs = sorted_runs(keys, tidy.coefficients.nonzero())
             del keys  # the largest models peak here
             result = tidy._collected(order, runs)
         return replace(
@@ -230,6 +265,28 @@ class Polynomials:
                 ascending(result.factors, result.factors is not self.factors)
             ),
         )
+
+    def _merged_evenly(self) -> Polynomials | None:
+        """The fast path for rows of a few different terms each, which sorts by whole columns."""
+        width, coefficients = self.width, self.coefficients
+        if self.degree > 2 or not width or width > (NARROW if self.degree == 1 else 1):
+            return None
+        if self.factors[:, 0].min() == PAD or not coefficients.all_nonzero():
+            return None
+        columns = self.factors.reshape(-1, width).T if self.degree == 1 else self.factors
+        if all((left < right).all() for left, right in pairwise(columns)):
+            return self
+        if self.degree == 1 and not coefficients.is_constant and width > 2:
+            return None
+        ordered = sorted_columns(columns.copy(order="K"))
+        if any((left == right).any() for left, right in pairwise(ordered)):
+            return None
+        if self.degree == 2:
+            return replace(self, factors=ordered)
+        if not coefficients.is_constant:
+            order = np.arange(len(coefficients)) ^ np.repeat(columns[0] > columns[1], 2)
+            coefficients = coefficients.take(order)
+        return replace(self, factors=ordered.T.reshape(1, -1), coefficients=coefficients)
 
     def _merged_as_matrix(self) -> Polynomials | None:
         """The fast path for one long quadratic."""
@@ -252,11 +309,11 @@ class Polynomials:
 
     def _with_normal_factors(self, is_bit: Array | None) -> Polynomials:
         factors = sorted_columns(self.factors.copy())
-        repeated = (factors[:-1] == factors[1:]) & (factors[1:] != PAD)
-        if is_bit is not None and repeated.any():
-            repeated &= is_bit[factors[1:]]
-        if repeated.any():
-            factors[:-1][repeated] = PAD
+        twice = (factors[:-1] == factors[1:]) & (factors[1:] != PAD)
+        if is_bit is not None and twice.any():
+            twice &= is_bit[factors[1:]]
+        if twice.any():
+            factors[:-1][twice] = PAD
             factors = sorted_columns(factors)
         return replace(self, factors=without_blank_rows(factors))
 
@@ -305,10 +362,38 @@ class Polynomials:
     def at(self, values: Array) -> Numbers:
         """Each row's exact value, given every variable's."""
         padded = Numbers(np.append(values, 1).astype(np.int64))
-        terms = self.coefficients
-        for variables in self.factors:
+        live = self
+        if self.coefficients.is_estimated:  # exact values are dear, so only these get theirs
+            live = self.keep_terms(np.logical_and.reduce(padded.nonzero()[self.factors]))
+        terms = live.coefficients.exact()
+        for variables in live.factors:
             terms *= padded.take(variables)
-        return terms.sum_by(self.starts) + self.constant
+        return terms.sum_by(live.starts) + self.constant.exact()
+
+
+def _side_by_side(columns: Sequence[Polynomials], constant: Numbers) -> Polynomials:
+    """The sum of columns that each have one width."""
+    size, degree = len(constant), max(each.degree for each in columns)
+    widths = [each.width or 0 for each in columns]
+    check_limit("terms", size * sum(widths) * degree / 2, "this expands to {} terms")
+    factors = np.empty((degree, size, sum(widths)), np.int64)
+    places = [
+        (each, place, width) for each, width in zip(columns, widths) for place in range(width)
+    ]
+    for at, (each, place, width) in enumerate(places):
+        factors[: degree - each.degree, :, at] = PAD
+        factors[degree - each.degree :, :, at] = each.factors[:, place::width]
+    coefficients = Numbers.concat([each.coefficients for each in columns])
+    if not coefficients.is_constant:
+        coefficients = coefficients.rearranged(partial(_interleaved, widths))
+    starts = even_starts(size, sum(widths))
+    return Polynomials(constant, starts, factors.reshape(degree, -1), coefficients)
+
+
+def _interleaved(widths: Sequence[int], values: Array) -> Array:
+    size = len(values) // sum(widths)
+    blocks = np.split(values, size * np.cumsum(widths[:-1], dtype=int))
+    return np.column_stack([each for block in blocks for each in block.reshape(size, -1).T]).ravel()
 
 
 def join_factors(blocks: Sequence[Array]) -> Array:

@@ -8,13 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, join, sort_order, starts_by_owner
+from qcomp.columns.arrays import Array, is_identity, join, sort_order, starts_by_owner
 from qcomp.columns.members import Members
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.sets import Sets
 from qcomp.errors import Code, LimitError, SpecError
 from qcomp.grounding.conditions import Bit, Comparison, Condition, Junction, Shared, Truth, junction
+from qcomp.grounding.division import ParityFrom, with_spins_gathered
 from qcomp.grounding.frame import Frame
 from qcomp.grounding.helpers import Helpers
 from qcomp.grounding.indicators import Indicators, multiply_segments
@@ -24,6 +25,7 @@ from qcomp.grounding.values import (
     Listed,
     Value,
     as_cases,
+    as_collection,
     as_members,
     as_numbers,
     as_sets,
@@ -38,6 +40,7 @@ class Algebra:
     def __init__(self) -> None:
         self.helpers = Helpers()
         self.indicators = Indicators(self.helpers)
+        self.fewest_spins, self.fewest_xors = ParityFrom.OPTIMISED
 
     @property
     def variables(self) -> Variables:
@@ -162,11 +165,15 @@ class Algebra:
                 return _extreme_member(function, collection)
             if not of_data and all(isinstance(part, Condition) for _, part in collection.parts):
                 return self.aggregate("any" if function == "max" else "all", collection, frame)
+        listed, size = collection.parts, len(collection)
+        if function == "sum" and len(listed) > 1 and all(is_identity(o, size) for o, _ in listed):
+            total = Polynomials.total([self.polynomial(part) for _, part in listed])
+            return total.constant if of_data else total
         items, starts = self.in_order(collection)
         if function == "sum":
             result = items.sum_by(starts)
         elif function == "product":
-            result = multiply_segments(items, starts, self.variables)
+            result = self.product(items, starts)
         elif of_data:
             return (items.constant.max_by if function == "max" else items.constant.min_by)(starts)
         elif function == "max":
@@ -175,6 +182,22 @@ class Algebra:
             result = -self.helpers.maximum(-items, starts)
         return result.constant if of_data else result
 
+    def product(self, factors: Polynomials, starts: Array) -> Polynomials:
+        """Of each segment. Multiplied out, n spins would make 2^n terms."""
+        spins = with_spins_gathered(factors, starts, self.fewest_spins, self.helpers)
+        if spins is None:
+            return multiply_segments(factors, starts, self.variables)
+        rest, signs = spins
+        return self.variables.simplify(multiply_segments(rest, starts, self.variables) * signs)
+
+    def with_spins_multiplied(self, factors: list[Value]) -> list[Value]:
+        """The same product, in which the polynomials are one factor if many of them are spins."""
+        numbers = tuple(each for each in factors if isinstance(each, Polynomials))
+        if len(numbers) < self.fewest_spins:
+            return factors
+        others = [each for each in factors if not isinstance(each, Polynomials)]
+        return [self.product(*self.in_order(as_collection(Listed(numbers)))), *others]
+
     def interleave(self, pieces: Sequence[tuple[Array, Value]]) -> Value:
         """One column from pieces that each hold the rows given with them."""
         values = [value for _, value in pieces]
@@ -182,7 +205,8 @@ class Algebra:
         if all(isinstance(value, Condition) for value in values):
             parts = [(rows, self.condition(value)) for rows, value in pieces]
             return junction(False, len(places), parts)
-        return self._concat(values).take(sort_order(places))
+        joined = self._concat(values)
+        return joined if is_identity(places, len(places)) else joined.take(sort_order(places))
 
     def _concat(self, values: Sequence[Value]) -> Value:
         if isinstance(values[0], Sets):

@@ -5,9 +5,12 @@ import math
 import operator
 from fractions import Fraction
 
+import networkx as nx
+
 from qcomp.language import syntax as ast
 from qcomp.language.parser import parse
 from qcomp.support.source import Source
+from tests.support.graph_words import accepts, chosen_part, is_circuit
 
 COMPARE = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}
 COMPARE |= {">": operator.gt, ">=": operator.ge}
@@ -27,6 +30,15 @@ OPERATE = {
 }
 AGGREGATE = {"sum": sum, "product": math.prod, "min": min, "max": max, "all": all, "any": any}
 FUNCTION = {"abs": abs, "size": len, "floor": math.floor, "ceil": math.ceil, "round": round}
+FUNCTION |= {name: getattr(math, name) for name in ("log", "exp", "sin", "cos", "sqrt")}
+FUNCTION |= {
+    "first": lambda members: members[0],
+    "last": lambda members: members[-1],
+    "position": lambda member, members: members.index(member),
+    "next": lambda member, members: dict(itertools.pairwise(members))[member],
+    "prev": lambda member, members: dict(itertools.pairwise(members[::-1]))[member],
+    "consecutive": lambda members: Set(itertools.pairwise(members)),
+}
 
 
 class Set(list):
@@ -67,6 +79,7 @@ def graph_names(graph, directed):
         "succ()": around,
         "pred()": lambda v: Set(u for u in vertices if (u, v) in edges),
         "I()": lambda v: Edges(edge for edge in edges if v in edge),
+        "within()": lambda v, k: Set(u for u in vertices if u in nx.ego_graph(graph, v, k)),
         "deg()": lambda v: len(around(v)),
     }
 
@@ -108,8 +121,8 @@ class Oracle:
                         declarator, statement.domain, scope, point
                     )
             elif isinstance(statement, ast.Let):
-                entries = self.bindings(statement.declared.axes, scope)
-                values = Family({key: self.value(statement.value, inner) for key, inner in entries})
+                entries = self.entries(statement.declared.axes, statement.value, scope)
+                values = Family({key: self.value(cell, inner) for key, cell, inner in entries})
                 scope[statement.declared.name.name] = (
                     values if statement.declared.axes else values[()]
                 )
@@ -126,7 +139,7 @@ class Oracle:
                     if statement.price:
                         units = self.miss(statement.condition, inner) if statement.per_unit else 1
                         cost += units * self.value(statement.price, inner)
-        self.sign = sign
+        self.sign, self.scope = sign, scope
         return objective + sign * cost, hard, soft
 
     def given(self, declarator, statement, scope):
@@ -138,10 +151,15 @@ class Oracle:
         convert = Set if kind == "set" else exact
         supplied = self.data.get(name, {}) if declarator.axes else {(): self.data.get(name)}
         values = Family()
-        for key, inner in self.bindings(declarator.axes, scope):
+        for key, default, inner in self.entries(declarator.axes, statement.default, scope):
             given = supplied.get(key)
-            values[key] = self.value(statement.default, inner) if given is None else convert(given)
+            values[key] = self.value(default, inner) if given is None else convert(given)
         scope[name] = values if declarator.axes else values[()]
+
+    def entries(self, axes, value, scope):
+        """Each key of an index, with its own part of the value and its scope."""
+        cells = value.cells if isinstance(value, ast.TableLiteral) else itertools.repeat(value)
+        return [(key, cell, inner) for (key, inner), cell in zip(self.bindings(axes, scope), cells)]
 
     def var(self, declarator, domain, scope, point):
         name = declarator.name.name
@@ -202,6 +220,29 @@ class Oracle:
             items = [scope[family][member] for member in items]
         return sum(self.items(items))
 
+    def graph_word(self, word, arguments, scope):
+        """The family is a generator or a name, over the graph that it names or the only one."""
+        family, *terminals = arguments
+        if isinstance(family, ast.Generator):
+            entries = self.bindings(family.bindings, scope)
+            values = {key: self.value(family.element, inner) for key, inner in entries}
+            source = family.bindings[0].source
+        else:
+            values = self.value(family, scope)
+            declarators = (part for each in self.statements for part in each.children())
+            (source,) = (
+                each.axes[0].source
+                for each in declarators
+                if isinstance(each, ast.Declarator) and each.name.name == family.name
+            )
+        if word == "circuit" and getattr(source, "name", None) != "E":
+            return is_circuit(nx.DiGraph(list(values.items())))
+        graph = self.data[source.graph or "G"]
+        part = chosen_part(graph, [key for key in values if values[key]], source.name == "E")
+        return accepts(
+            word, graph, part, source.name == "E", *(self.value(t, scope) for t in terminals)
+        )
+
     def items(self, value):
         if isinstance(value, Family):
             return list(value.values())
@@ -225,6 +266,8 @@ class Oracle:
                 grid = itertools.product(*(key if isinstance(key, Set) else [key] for key in keys))
                 found = [of(target)[key[0] if len(key) == 1 else key] for key in grid]
                 return found if any(isinstance(key, Set) for key in keys) else found[0]
+            case ast.Call(_, ast.Name(_, "connected" | "acyclic" | "circuit" as word), arguments):
+                return self.graph_word(word, arguments, scope)
             case ast.Call(_, ast.Name(_, name, graph), arguments):
                 values = [of(argument) for argument in arguments]
                 if name in AGGREGATE:
@@ -256,6 +299,8 @@ class Oracle:
                 return result
             case ast.Operation(_, operands, signs):
                 result = of(operands[0])
+                if isinstance(result, Set) and signs[0] == "*":
+                    return Set(itertools.product(*map(of, operands)))
                 for sign, operand in zip(signs, operands[1:]):
                     result = OPERATE[sign](result, of(operand))
                 return result

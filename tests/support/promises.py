@@ -36,6 +36,7 @@ def check_promises(text, data=None, **options):
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "64-bit floats")
+            warnings.filterwarnings("ignore", ".* is supplied, but never read")
             model = qcomp.compile_problem(text, data, **options)
     except qcomp.InfeasibleError:
         assert not feasible

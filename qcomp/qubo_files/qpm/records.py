@@ -29,8 +29,12 @@ from qcomp.lowering.slack import Slack
 from qcomp.lowering.weights.choice import Penalty
 from qcomp.model.compiled import Compiled
 from qcomp.model.model import Model
+from qcomp.program.arithmetic_helpers import Division, ValueBits
 from qcomp.program.definitions import Maximum, Threshold
 from qcomp.program.flat import Evidence, FlatProgram, Role, RowFamily
+from qcomp.program.graph_words.conditions import GraphCondition
+from qcomp.program.graph_words.formulation import Auxiliaries
+from qcomp.program.graph_words.parts import Part
 from qcomp.program.program import (
     ChoiceFamily,
     Constraint,
@@ -46,6 +50,7 @@ from qcomp.support.source import Source, Span
 
 _LISTED: tuple[type, ...] = (
     AllSet,
+    Auxiliaries,
     Block,
     ChoiceFamily,
     Codebook,
@@ -53,11 +58,13 @@ _LISTED: tuple[type, ...] = (
     Constraint,
     DataTable,
     Derived,
+    Division,
     DomainWall,
     DomainWallChoice,
     Evidence,
     FlatProgram,
     Gates,
+    GraphCondition,
     Index,
     Integers,
     Interval,
@@ -71,6 +78,7 @@ _LISTED: tuple[type, ...] = (
     OneHot,
     OneHotChoice,
     Options,
+    Part,
     Penalty,
     Polynomials,
     PrefixChoice,
@@ -87,6 +95,7 @@ _LISTED: tuple[type, ...] = (
     Symbols,
     Threshold,
     Tuples,
+    ValueBits,
     Variables,
     WallBits,
     WeightedSum,
@@ -100,6 +109,7 @@ def fields_of(record: type) -> dict[str, Any]:
     """The type of each field of a dataclass or a named tuple. An enum has none."""
     names: Any = getattr(record, "_fields", ())
     if dataclasses.is_dataclass(record):
-        names = [field.name for field in dataclasses.fields(record) if field.init]
+        fields = dataclasses.fields(record)
+        names = [each.name for each in fields if each.init and each.metadata.get("stored", True)]
     hints = get_type_hints(record) if names else {}
     return {name: hints[name] for name in names}
