@@ -43,7 +43,7 @@ def random_mixed_model(random):
         matrix[:, 3:] *= random.choices([1, 2, 3], k=4)
     point = [random.randint(0, 2) for _ in range(7)]
     lower = matrix @ point - random.choices([0, 0.5, 1, np.inf], k=4)
-    upper = np.where(np.isinf(lower), matrix @ point + 1, lower + random.choices([0, 1, np.inf], k=4))
+    upper = matrix @ point + random.choices([0, 0, 1, np.inf], k=4)
     low, high = (random.choices(ends, k=7) for ends in ([0, 0, 0, -np.inf], [3, 4, np.inf]))
     return [random.randint(-2, 4) for _ in range(7)], matrix, lower, upper, low, high
 
@@ -89,7 +89,8 @@ def test_inferred_steps_and_bounds_keep_the_optimum_that_highs_finds():
 JOB_SHOP = lp(
     "span",
     "a2 - a1 >= 3\n b2 - b1 >= 2\n span - a2 >= 2\n span - b2 >= 4\n"
-    " b1 - a1 - 100 p >= -97\n a1 - b1 + 100 p >= 2\n b2 - a2 - 100 q >= -98\n a2 - b2 + 100 q >= 4",
+    " b1 - a1 - 100 p >= -97\n a1 - b1 + 100 p >= 2\n"
+    " b2 - a2 - 100 q >= -98\n a2 - b2 + 100 q >= 4",
     "Binary\n p q",
 )
 
@@ -194,14 +195,16 @@ def test_a_short_row_of_long_floats_keeps_its_points(seed, sense):
     random, bits = Random(seed), list(dimod.Binaries(range(6)))
     weights = [random.uniform(-1, 3) for _ in bits]
     cqm = cqm_of(sum(random.randint(-9, 9) * bit for bit in bits))
-    cqm.add_constraint(sum(w * bit for w, bit in zip(weights, bits)), sense, sum(weights[::2]), "row")
+    cqm.add_constraint(
+        sum(w * bit for w, bit in zip(weights, bits)), sense, sum(weights[::2]), "row"
+    )
     with pytest.warns(qcomp.QcompWarning, match="row .*tolerance.* same points"):
         model = qcomp.compile_problem(cqm)
     for point in product((0, 1), repeat=6):
         values = dict(enumerate(point))
         assert model.decode(model.encode(values)).feasible == cqm.check_feasible(values)
     assert model.exact and lowest_energies(model, 0)[1].min() == pytest.approx(dimods_optimum(cqm))
-    with pytest.raises(qcomp.LimitError, match="row: .*no usable scale"):
+    with pytest.raises(qcomp.LimitError, match=r"row: .*no usable scale"):
         qcomp.compile_problem(cqm, tolerance=0)
 
 

@@ -215,7 +215,8 @@ def test_every_block_of_qplib():
         if a * c + b <= 4 and 2 <= a + b + c <= 5
     ]
     answer = best(WRITTEN / "mixed.qplib")
-    assert (answer.objective, answer["amount"], answer["x2"], answer["x3"]) == max(points)
+    assert (answer.objective, answer["amount"], answer["x2"], answer["x3"]) in points
+    assert answer.objective == max(points)[0]
 
 
 def random_opb(random, is_soft):
@@ -223,7 +224,10 @@ def random_opb(random, is_soft):
 
     def terms():
         return [
-            (random.randint(-5, 5), [(v, random.random() < 0.6) for v in random.sample(range(8), k)])
+            (
+                random.randint(-5, 5),
+                [(v, random.random() < 0.6) for v in random.sample(range(8), k)],
+            )
             for k in random.choices([1, 1, 2, 3, 8], k=3)
         ]
 

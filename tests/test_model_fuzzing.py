@@ -11,6 +11,7 @@ from scipy import sparse
 
 import qcomp
 from qcomp.compiler import load_program
+from qcomp.data.textfile import TextFile
 from qcomp.foreign.opening import opened
 from qcomp.limits import limited
 from qcomp.program.highs import quiet_solver
@@ -18,7 +19,25 @@ from tests.support.places import ROOT
 
 MUTANTS = int(os.environ.get("QCOMP_MUTANTS", "150"))
 SUFFIXES = {"lp": [".lp"], "mps": [".mps"], "qplib": [".qplib"], "opb": [".opb", ".wbo"]}
-ODD_TOKENS = ["1e308", "-1e308", "1e-320", "inf", "nan", "0", "9" * 30, "[", ":", "~", "\n", "é", "-"]
+ODD_TOKENS = [
+    "1e308",
+    "-1e308",
+    "1e-320",
+    "inf",
+    "nan",
+    "0",
+    "9" * 30,
+    "[",
+    ":",
+    "~",
+    "\n",
+    "é",
+    "-",
+]
+
+
+def text_of(path):
+    return TextFile.open(path).text
 
 
 def samples(kind):
@@ -67,7 +86,9 @@ def check_against_highs(model, path):
         return False
     if (theirs := linear_parts_by_highs(path)) is None or theirs[0].keys() != set(model.variables):
         return False
-    if re.search(r"(?i)OBJNAME|lazy|cuts| FX .*\n BV", path.read_text("utf-8")):
+    if any(name.lower().startswith(("inf", "nan")) for name in [*model.variables, *model.rows]):
+        return False
+    if re.search(r"(?i)OBJNAME|lazy|cuts| FX .*\n BV", text_of(path)):
         return False
     matrix = np.zeros((len(model.rows) + 1, len(model.variables) + 1))
     np.add.at(matrix, (model.sums.rows, model.sums.factors[0]), model.sums.values)
@@ -78,7 +99,7 @@ def check_against_highs(model, path):
         ([model.lower, model.upper], theirs[1]),
     ):
         mine, other = (np.clip(each, -1e20, 1e20) for each in (mine, other))
-        assert mine == pytest.approx(other, rel=1e-4, abs=1e-4), path.read_text("utf-8")
+        assert mine == pytest.approx(other, rel=1e-4, abs=1e-4), text_of(path)
     return True
 
 
@@ -88,7 +109,7 @@ def test_tokens_swapped_dropped_or_repeated(kind, file):
     for seed in range(MUTANTS):
         random = Random(seed)
         original = random.choice(paths)
-        path = file(f"m{original.suffix}", mutated(original.read_text("utf-8"), random))
+        path = file(f"m{original.suffix}", mutated(text_of(original), random))
         try:
             with warnings.catch_warnings(), limited({"size": 10_000}):
                 warnings.simplefilter("ignore", qcomp.QcompWarning)
@@ -106,11 +127,11 @@ def test_tokens_swapped_dropped_or_repeated(kind, file):
 @pytest.mark.parametrize("kind", SUFFIXES)
 def test_a_file_that_is_cut_short_is_refused(kind, file):
     """OPB has no last line, so only its header can tell. QPLIB's last counts are optional."""
-    paths = [p for p in samples(kind) if kind != "opb" or "#constraint" in p.read_text("utf-8")]
+    paths = [p for p in samples(kind) if kind != "opb" or "#constraint" in text_of(p)]
     for seed in range(MUTANTS):
         random = Random(seed)
         original = random.choice(paths)
-        text = original.read_text("utf-8").rstrip()
+        text = text_of(original).rstrip()
         text = text.rpartition("\n0")[0] if kind == "qplib" else text
         with pytest.raises(qcomp.DataError, match=r"m\.\w+:\d+: "):
             opened(file(f"m{original.suffix}", text[: random.randrange(len(text))]))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from qcomp.columns.arrays import sum_segments
-from qcomp.columns.texts import show_member
+from qcomp.columns.texts import show_member, unique_texts
 from qcomp.errors import plural
 from qcomp.lowering.layout import Layout
 from qcomp.lowering.weights.choice import Penalty
@@ -82,12 +82,20 @@ def value_lines(program: Program, solution: Solution) -> list[str]:
                 f"{family.name} = "
                 f"{{{', '.join(show_member(key) for key, value in values.items() if value)}}}"
             )
+        elif not family.name:
+            lines += [_own_line(key, value) for key, value in values.items()]
         else:
             lines += [
                 f"{label} = {_shown(value)}"
                 for label, value in zip(family.index.labels(family.name), values.values())
             ]
-    return lines + [f"{name} = {_shown(solution[name])}" for name in program.derived_names]
+    return lines + [_own_line(name, solution[name]) for name in program.derived_names]
+
+
+def _own_line(name: Any, value: Any) -> str:
+    """Another tool's name is shown as it is, brackets and all."""
+    is_plain = isinstance(name, str) and name.isprintable()
+    return f"{name if is_plain else unique_texts([name])[0]} = {_shown(value)}"
 
 
 def _shown(value: Any) -> str:

@@ -31,7 +31,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_DECLARED_ENCODING = re.compile(rb"""(?:<\?xml[^>]*encoding=["']|\\ENCODING=)([\w.-]+)""")
+_DECLARED_ENCODING = re.compile(
+    rb"""(?:<\?xml[^>]*encoding=["']|(?:\\.*\n)?[\\*] ?ENCODING=)([\w.-]+)"""
+)
 
 
 def display_name(path: PathLike) -> str:

@@ -95,8 +95,7 @@ class _Bounds:
     def derive(self, rows: Inequalities, reason: str) -> None:
         """The cheaper arguments first, and again after each gain."""
         while self.are_missing and (
-            self._fill(*implied_by_rows(rows, self._low, self._high), reason)
-            or self._fill(*implied_by_ellipsoids(rows, self._low, self._high), reason)
+            self._fill(*self._implied(rows), reason)
             or self._dominate(1)
             or self._dominate(-1)
             or self._fill(
@@ -105,6 +104,15 @@ class _Bounds:
             )
         ):
             pass
+
+    def _implied(self, rows: Inequalities) -> tuple[Array, Array]:
+        lows, highs = zip(
+            *(
+                rule(rows, self._low, self._high)
+                for rule in (implied_by_rows, implied_by_ellipsoids)
+            )
+        )
+        return np.maximum(*lows), np.minimum(*highs)
 
     def _dominate(self, side: int) -> bool:
         """A variable that gains nothing by rising need not pass what its rows can ask of it."""

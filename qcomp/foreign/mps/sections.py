@@ -22,7 +22,8 @@ _HEADINGS |= {"LAZYCONS": 1, "USERCUTS": 0}
 _SENSES = ("OBJSENSE", "OBJSENS", "OBJSEN")
 # Stands for a space within a name, which only the fixed form allows.
 INNER_SPACE = "\x7f"
-_FIXED_LINE = re.compile(r"(?m)^( .. )(.{8})(?:(  )(.{1,8})(?:(  .{12}   )(.{1,8}))?)?(?= |$)")
+_NAME = r"(.{8}(?= )|.{1,8}$)"
+_FIXED_LINE = re.compile(rf"(?m)^( .. ){_NAME}(?:(  ){_NAME}(?:(  .{{12}}   ){_NAME})?)?")
 
 
 @dataclass(frozen=True, eq=False)
