@@ -11,12 +11,14 @@ from qcomp.columns.arrays import Array, first_true, mask_of, sort_order, starts_
 from qcomp.columns.merging import without_blank_rows
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials
-from qcomp.errors import Code, InfeasibleError
+from qcomp.errors import Code, InfeasibleError, LimitError
 from qcomp.foreign.foreign import ForeignModel, Terms
 from qcomp.foreign.rounded import Guesses, common_denominators, guesses, has_long, on_lattice
 
 # What is left of 0.1 + 0.2 - 0.3, in itself and against the rest of its row.
 _DUST = 1e-12
+# Rows are measured in floats, which need room for the products.
+_LARGEST_COEFFICIENT = 1e100
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,6 +176,10 @@ def _without_dust(found: Guesses, largest: Array) -> Guesses:
 
 
 def _refuse_endless(model: ForeignModel) -> None:
+    if (at := first_true(np.abs(model.sums.values) > _LARGEST_COEFFICIENT)) is not None:
+        row, value = model.rows[model.sums.rows[at]], model.sums.values[at]
+        message = f"{row}: the coefficient {value:g} is beyond {_LARGEST_COEFFICIENT:g}"
+        raise LimitError(Code.NUMBER_TOO_LARGE, message, note="scale the row down")
     if (at := first_true((model.low == np.inf) | (model.high == -np.inf))) is not None:
         raise no_value_for(model, at)
     if (at := first_true((model.lower == np.inf) | (model.upper == -np.inf))) is not None:

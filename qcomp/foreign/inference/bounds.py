@@ -31,6 +31,8 @@ _FROM_ROWS = "from the constraints"
 _NO_NEED = "since no optimum needs more"
 
 
+# What overflows is infinite or NaN, and neither is taken for a bound.
+@np.errstate(over="ignore", invalid="ignore")
 def with_bounds(grid: Grid, known_objective: Callable[[Grid], Fraction | None]) -> Grid:
     """`known_objective` gives the objective of some solution within a grid's bounds."""
     bounds = _Bounds(grid)
