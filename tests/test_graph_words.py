@@ -213,3 +213,16 @@ def test_a_violation_is_put_in_words(condition, over, graph, chosen, words):
 def test_mistakes(text, cause):
     with pytest.raises(qcomp.QcompError, match=cause):
         qcomp.compile_problem("given G: graph\n" + text, KITE)
+
+
+def test_explain_says_how_a_word_was_lowered():
+    text = " ".join(qcomp.explain(compiled("acyclic(x)", "V", KITE["G"], [], 0)).split())
+    assert "lowered with 3 auxiliary variables" in text
+    assert "ruled out by 3 order bits and 1 triangle" in text
+
+
+def test_weights_rest_on_a_thinned_solution():
+    """Ten of the twenty vertices are enough, so no weight need be above ten and a margin."""
+    model = qcomp.compile_problem("connected_dominating_set", nx.grid_2d_graph(4, 5), optimize=1)
+    assert model.exact
+    assert model.penalties["joined"].weight < 12

@@ -127,7 +127,7 @@ def roster():
 
 
 def portfolio():
-    gain, covariance, count = data("portfolio").values()
+    _, gain, covariance, count = data("portfolio").values()
     gain, covariance = np.array([*gain.values()]), np.array(covariance)
     return max(
         gain[[*held]].sum() - covariance[np.ix_(held, held)].sum()
@@ -140,6 +140,64 @@ def assignment():
     return min(
         sum(row[worker] for row, worker in zip(cost, chosen))
         for chosen in permutations(range(4), 3)
+    )
+
+
+def graph_of(name, kind=nx.Graph):
+    if example_data(name).suffix == ".edges":
+        return nx.read_edgelist(example_data(name), nodetype=int, data=[("weight", int)])
+    edges = data(name)["G"]["edges"]
+    return kind([(u, v, {"weight": weight[0] if weight else 1}) for u, v, *weight in edges])
+
+
+def connected_dominating_set():
+    graph = graph_of("connected_dominating_set")
+    return fewest(
+        graph, lambda s: nx.is_dominating_set(graph, s) and nx.is_connected(graph.subgraph(s))
+    )
+
+
+def steiner_tree():
+    graph, terminals = graph_of("steiner_tree"), set(data("steiner_tree")["Terminals"])
+    parts = (graph.subgraph(terminals | more) for more in subsets(list(graph)))
+    return min(nx.minimum_spanning_tree(p).size("weight") for p in parts if nx.is_connected(p))
+
+
+def degree_bounded_spanning_tree():
+    trees = nx.SpanningTreeIterator(graph_of("degree_bounded_spanning_tree"))
+    return min(tree.size("weight") for tree in trees if max(dict(tree.degree).values()) <= 3)
+
+
+def feedback(name, kind):
+    graph = graph_of(name, kind)
+    return fewest(graph, lambda s: not list(nx.simple_cycles(graph.subgraph(set(graph) - s))))
+
+
+def longest_path():
+    graph = graph_of("longest_path", nx.DiGraph)
+    paths = (path for u in graph for path in nx.all_simple_paths(graph, u, set(graph) - {u}))
+    return max(nx.path_weight(graph, path, "weight") for path in paths)
+
+
+def mixed_dominating_set():
+    """A dominating set of the total graph."""
+    graph = graph_of("mixed_dominating_set")
+    total = nx.union(graph, nx.line_graph(graph))
+    total.add_edges_from((end, edge) for edge in nx.line_graph(graph) for end in edge)
+    return fewest(total, lambda s: nx.is_dominating_set(total, s))
+
+
+def vehicle_routing():
+    """Three customers are too much for one van: an order of them, cut in two."""
+    graph, demand = graph_of("vehicle_routing", nx.DiGraph), data("vehicle_routing")["demand"]
+    plans = [(order[:cut], order[cut:]) for order in permutations(demand) for cut in (1, 2)]
+    return min(
+        sum(nx.path_weight(graph, ["yard", *trip, "yard"], "weight") for trip in plan)
+        for plan in plans
+        if all(
+            nx.is_path(graph, ["yard", *trip, "yard"]) and sum(map(demand.get, trip)) <= 3
+            for trip in plan
+        )
     )
 
 
@@ -169,7 +227,12 @@ OPTIMA = {
     "number_partition": lambda: min(
         (31 - 2 * sum(heap)) ** 2 for heap in subsets([8, 7, 6, 5, 4, 1])
     ),
-    "queens": lambda: 0,
+    **dict.fromkeys(["queens", "hamiltonian_cycle", "graph_isomorphism", "sudoku"], lambda: 0),
+    "feedback_vertex_set": lambda: feedback("feedback_vertex_set", nx.Graph),
+    "directed_feedback_vertex_set": lambda: feedback("directed_feedback_vertex_set", nx.DiGraph),
+    **{each.__name__: each for each in (connected_dominating_set, steiner_tree, longest_path)},
+    **{each.__name__: each for each in (degree_bounded_spanning_tree, mixed_dominating_set)},
+    "vehicle_routing": vehicle_routing,
     **{
         each.__name__: each
         for each in (matching, max_cut, set_cover, exact_cover, knapsack, multi_knapsack, tsp, qap)
@@ -193,3 +256,32 @@ def test_four_queens_has_its_two_solutions():
     result = qcomp.solve(qcomp.compile_problem("queens", {"n": 4}, optimize=1), seed=1)
     columns = sorted([column for _, column in each.chosen("queen")] for each in result.solutions)
     assert columns == [[2, 4, 1, 3], [3, 1, 4, 2]]
+
+
+def answer(name):
+    return qcomp.solve(qcomp.compile_problem(name, example_data(name), optimize=1), "exact").best
+
+
+def test_the_hamiltonian_cycle_is_one():
+    cycle = graph_of("hamiltonian_cycle").edge_subgraph(answer("hamiltonian_cycle").chosen("x"))
+    assert nx.is_isomorphic(cycle, nx.cycle_graph(6))
+
+
+def test_the_isomorphism_is_one():
+    first, second = (nx.Graph(each["edges"]) for each in data("graph_isomorphism").values())
+    assert nx.utils.graphs_equal(
+        nx.relabel_nodes(first, answer("graph_isomorphism")["image"]), second
+    )
+
+
+def test_graphs_with_the_same_degrees_need_not_be_isomorphic():
+    triangles = nx.disjoint_union(nx.cycle_graph(3), nx.cycle_graph(3))
+    model = qcomp.compile_problem("graph_isomorphism", {"G": nx.cycle_graph(6), "H": triangles})
+    assert qcomp.solve(model, "exact").best is None
+
+
+def test_the_sudoku_is_solved():
+    grid = np.reshape([*answer("sudoku")["cell"].values()], (4, 4))
+    clues, boxes = np.array(data("sudoku")["clue"]), grid.reshape(2, 2, 2, 2).swapaxes(1, 2)
+    assert (grid == clues)[clues > 0].all()
+    assert all(set(group) == {1, 2, 3, 4} for group in [*grid, *grid.T, *boxes.reshape(4, 4)])

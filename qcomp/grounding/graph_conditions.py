@@ -42,7 +42,8 @@ def graph_conditions(
             where = f"[{own.describe(0)}]" if frame.indices else ""
             message = f"{helpers.owner}{where} can never hold"
             raise InfeasibleError(Code.NEVER_HOLDS, message, note=rows.why_impossible)
-        conditions.append(GraphCondition(helpers.owner, word, part, tuple(rows.auxiliaries)))
+        auxiliaries, method = tuple(rows.auxiliaries), " ".join(rows.sentences)
+        conditions.append(GraphCondition(helpers.owner, word, part, auxiliaries, method))
         helpers.definitions.append(conditions[-1])
         sums = Polynomials.concat([each for each, _, _ in rows.rows])
         lower = Numbers.concat([each for _, each, _ in rows.rows])

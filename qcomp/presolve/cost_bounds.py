@@ -16,6 +16,7 @@ from qcomp.presolve.greedy import greedy_point
 from qcomp.presolve.relaxation import Budget, Relaxation, Relaxed
 from qcomp.presolve.rewriting import Reduction, narrowed
 from qcomp.presolve.rounding import is_feasible, rounded_point
+from qcomp.presolve.thinning import thinned_point
 from qcomp.program.flat import Evidence, FlatProgram
 from qcomp.program.program import Program
 
@@ -122,6 +123,8 @@ class CostReasoning:
 
     def _best_point(self, flat: FlatProgram, rounded: Array | None) -> Array | None:
         found = [rounded]
+        if self._best is None and self._program is not None:
+            found.append(thinned_point(flat, self._program))
         if not self._has_dived and _is_worth_a_dive(flat, rounded):
             self._has_dived = True
             found.append(greedy_point(flat))

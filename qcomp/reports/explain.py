@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from qcomp.columns.arrays import Array, starts_by_owner
-from qcomp.errors import Code, SpecError, listing
+from qcomp.errors import Code, SpecError, listing, plural
 from qcomp.lowering.options import Form
 from qcomp.model.model import Model, compiled_of, model_facts
 from qcomp.model.summaries import reductions_by_rule
@@ -138,6 +138,18 @@ class _Report(Details):
             "lll",
         )
 
+    def _graph_words(self, name: str) -> list[Block]:
+        constraints = compiled_of(self.model).program.constraints
+        words = [
+            word for each in constraints if each.name == name for word in each.graph_conditions
+        ]
+        if not words:
+            return []
+        count = plural(sum(len(word.helpers) for word in words), "auxiliary variable")
+        first = " In its first instance:" * (len(words) > 1)
+        text = f"`{words[0].word}` is checked on the graph itself, and lowered with {count}."
+        return [Paragraph(f"{text}{first} {words[0].method}".strip())]
+
     def _families(self) -> list[Block]:
         slack, couplers = self.pieces.sizes_by_row(len(self.flat.rows))
         total = max(self.pieces.coupler_count, 1)
@@ -157,6 +169,7 @@ class _Report(Details):
             blocks.append(Heading(titles[family.role].format(family.name)))
             if family.span:
                 blocks.append(Listing([line[:200] for line in family.span.text.split("\n")[:12]]))
+            blocks += self._graph_words(family.name)
             if not len(rows):
                 blocks.append(
                     Paragraph("It needs no penalty: it always holds, or presolve removed it.")

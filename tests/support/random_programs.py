@@ -138,7 +138,9 @@ class _Writer:
         heading, indices = self.pick(("", []), ("", []), self.bindings)
         self.indices += indices
         depth, kind = self.random.randrange(3), self.random.random()
-        if kind < 0.7:
+        if kind < 0.08:
+            line = f"require {name} {heading}: {self.graph_word()}"
+        elif kind < 0.7:
             line = f"require {name} {heading}: {self.requirement(depth)}"
         elif kind < 0.85:
             line = (
@@ -152,6 +154,19 @@ class _Writer:
             line = f"prefer {name} {heading}: {measured} otherwise pay {self.constant()} per unit"
         self.indices = []
         return line
+
+    def graph_word(self):
+        u, v, graph = next(self.fresh), next(self.fresh), self.pick("G", "D")
+        test = self.bound(u, lambda: self.condition(self.pick(0, 0, 1)))
+        vertices, edges = f"({test} for {u} in {graph}.V)", f"({test} for ({u}, {v}) in {graph}.E)"
+        family = self.pick(vertices, edges)
+        successors = f"((({u} + 1 + {test}) % 3) for {u} in G.V)"
+        return self.pick(
+            f"connected({family})",
+            f"connected({family}, {self.vertices()})",
+            f"acyclic({family})",
+            f"circuit({self.pick(edges, successors)})",
+        )
 
     def requirement(self, depth):
         return self.pick(lambda: self.condition(depth), lambda: self.comparison(depth))

@@ -46,8 +46,10 @@ class Acyclic:
         if part.is_directed:
             # A cycle leaves each of its vertices, so it is enough that an arc's tail is chosen.
             on = part.chosen if part.over_edges else part.chosen.take(part.tails)
+            rows.sentences.append("In some order of the vertices, every chosen arc runs forward.")
             forbid_cycles(rows, part.size, part.tails, part.heads, on)
             return
+        rows.sentences.append("In some order, no vertex of the part follows two of its neighbours.")
         nobody = np.zeros(part.size, bool)
         edges = np.flatnonzero(without_loose_ends(part.size, part.tails, part.heads, nobody))
         (_forest_of_edges if part.over_edges else _forest_of_vertices)(part, rows, edges)

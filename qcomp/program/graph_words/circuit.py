@@ -31,6 +31,7 @@ class Circuit:
     def lower(self, part: Part, rows: Formulation) -> None:
         if not part.size:
             return
+        rows.sentences.append("Each vertex is entered and left once, and no cycle avoids a root.")
         edges = np.arange(len(part.tails))
         tails, heads, on = part.tails, part.heads, part.chosen
         if not part.is_directed:  # one bit turns a chosen edge forward; without it, it runs back

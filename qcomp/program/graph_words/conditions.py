@@ -32,6 +32,8 @@ class GraphCondition:
     word: str
     part: Part
     auxiliaries: tuple[Auxiliaries, ...]
+    # How it was lowered, in words.
+    method: str
 
     @property
     def helpers(self) -> Array:

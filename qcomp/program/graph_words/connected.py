@@ -135,6 +135,9 @@ def _earlier_neighbours(
 ) -> tuple[Polynomials, Array]:
     """Order the ends of the edges, none outside before one inside. For each vertex, the number
     of its neighbours that come before it, and of all."""
+    rows.sentences.append(
+        "In some order the chosen come first, and all but a root follow a neighbour."
+    )
     tails, heads = np.unique(np.sort([part.tails[edges], part.heads[edges]], axis=0), axis=1)
     forward = orientation(rows, part.size, tails, heads)
     rows.window(forward + inside.take(heads) - inside.take(tails))
@@ -176,6 +179,7 @@ def _parents(
     part: Part, rows: Formulation, edges: Array, root: int | None
 ) -> tuple[Array, Polynomials]:
     """The darts that may lead from a parent, and their bits: on chosen edges, and in no cycle."""
+    rows.sentences.append("Each joined vertex but a root takes a chosen edge to its parent.")
     (tails, heads), count = part.darts, len(part.tails)
     darts = np.append(edges, edges + count)
     darts = darts[heads[darts] != root]

@@ -38,6 +38,8 @@ class Formulation:
         self.auxiliaries: list[Auxiliaries] = []
         # Sums, with their lower and upper limits.
         self.rows: list[tuple[Polynomials, Numbers, Numbers]] = []
+        # For `explain`: what the variables and rows stand for.
+        self.sentences: list[str] = []
         self.why_impossible: str | None = None
 
     def new(

@@ -15,6 +15,7 @@ import numpy as np
 from qcomp.columns.arrays import Array, KeyTable, pairs_within, starts_of
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
+from qcomp.errors import plural
 from qcomp.program.graph_words.formulation import Formulation
 from qcomp.program.graph_words.parts import components
 
@@ -79,6 +80,9 @@ def _by_order_bits(
     bits = rows.new("rank", completion.firsts, completion.seconds)
     uv, vw, uw = map(bits.take, completion.triangles)
     rows.window(uv + vw - uw)
+    if len(bits):
+        counts = plural(len(bits), "order bit"), plural(len(uv), "triangle")
+        rows.sentences.append("Cycles are ruled out by {} and {}.".format(*counts))
     pair, is_turned = completion.find(size, tails, heads)
     return bits.take(pair).scaled(Numbers(1 - 2 * is_turned)).shifted(Numbers.of_array(is_turned))
 
@@ -86,6 +90,7 @@ def _by_order_bits(
 def _by_depths(rows: Formulation, size: int, tails: Array, heads: Array, on: Polynomials) -> None:
     vertices, ends = np.unique(np.append(tails, heads), return_inverse=True)
     depth = rows.new("rank", vertices, most=size - 1)
+    rows.sentences.append("Cycles are ruled out by a depth for each vertex.")
     rise = depth.take(ends[len(tails) :]) - depth.take(ends[: len(tails)])
     rows.between(rise + on.complement().scaled(Numbers.full(len(on), size)), 1, 2 * size)
 
