@@ -22,6 +22,7 @@ lint: .venv/installed-test
 
 fuzz: .venv/installed-test
 	QCOMP_PROGRAMS=20000 $(BIN)/pytest -q -n auto tests/test_random_programs.py
+	QCOMP_GRAPHS=all $(BIN)/pytest -q -n auto tests/test_graph_words.py
 	QCOMP_NEAR_TIES=1000 $(BIN)/pytest -q -n auto tests/test_exact.py
 	QCOMP_SEARCHES=3000 $(BIN)/pytest -q -n auto tests/test_search_rounds.py
 

@@ -277,7 +277,8 @@ def test_the_isomorphism_is_one():
 def test_graphs_with_the_same_degrees_need_not_be_isomorphic():
     triangles = nx.disjoint_union(nx.cycle_graph(3), nx.cycle_graph(3))
     model = qcomp.compile_problem("graph_isomorphism", {"G": nx.cycle_graph(6), "H": triangles})
-    assert qcomp.solve(model, "exact").best is None
+    with pytest.raises(qcomp.InfeasibleError):
+        qcomp.solve(model, "exact")
 
 
 def test_the_sudoku_is_solved():
