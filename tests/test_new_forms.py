@@ -202,6 +202,13 @@ def test_a_list_of_distances_needs_no_diagonal(file):
     ("text", "optimum"),
     [
         (PAIR + "minimize dist[p, q]\nrequire p != q", 1),
+        (PAIR + "minimize if p == q then 2 else dist[p, q]", 1),
+        (PAIR + "maximize (p != q) * dist[p, q]", 6),
+        (
+            CITIES + "var to[City]: one of City\nrequire circuit(to)\n"
+            "minimize sum(dist[c, to[c]] for c in City)",
+            6,
+        ),
         (PAIR + 'maximize (p == "a")\nrequire dist[p, q] <= 3\nrequire all different (p, q)', 1),
         (CITIES + "minimize sum(dist[u, v] * (u != v) for u in City, v in City)", 21),
         (
@@ -221,6 +228,7 @@ def test_a_missing_entry_that_cannot_matter(text, optimum):
     ("rest", "entry"),
     [
         ("minimize dist[p, q]", "a,a"),
+        ("minimize if p == q then dist[p, q] else 2", "a,a"),
         ('minimize dist[p, q]\nrequire p != "a"', "b,b"),
         ("minimize dist[p, q]\nprefer p != q otherwise pay 9", "a,a"),
         ("require dist[p, q] >= 1", "a,a"),

@@ -33,11 +33,15 @@ class Absence:
     frame: Frame
     span: Span
 
-    def only_where(self, factor: Polynomials) -> Absence:
+    def only_where(self, factor: Polynomials, variables: Variables) -> Absence:
         """For entries that are multiplied by this, and so do not count where it is zero."""
+        there = variables.simplify(
+            Polynomials.monomials(self.reads.factors) * factor.take(self.reads.owners)
+        )
+        reads = self.reads.keep_terms(there.counts > 0)
         marks = Polynomials.of_terms(factor.starts, factor.factors)
         return replace(
-            self, reads=self.reads * marks.shifted(Numbers.of_array(factor.constant.nonzero()))
+            self, reads=reads * marks.shifted(Numbers.of_array(factor.constant.nonzero()))
         )
 
     def refuse_certain(self) -> None:

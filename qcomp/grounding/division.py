@@ -5,7 +5,6 @@ A parity is such a remainder, so n bits of any parity need only about log n help
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +12,6 @@ import numpy as np
 from qcomp.columns.arrays import Array, counts_of, owners_of, sum_segments
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
-from qcomp.grounding.conditions import Bit
 from qcomp.grounding.helpers import Helpers
 from qcomp.program.arithmetic_helpers import Division
 from qcomp.program.bounds import bounds
@@ -90,10 +88,6 @@ def _nearest(numbers: Numbers) -> Numbers:
 
 def is_odd(counts: Polynomials, helpers: Helpers) -> Polynomials:
     return divided(counts, Numbers.full(len(counts), 2), helpers)[1]
-
-
-def odd_number_of(bits: Sequence[Polynomials], helpers: Helpers) -> Bit:
-    return Bit(is_odd(Polynomials.total(bits), helpers))
 
 
 def with_spins_gathered(

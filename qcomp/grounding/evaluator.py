@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 from itertools import groupby, islice
-from typing import Any
 
 import numpy as np
 
@@ -16,25 +15,23 @@ from qcomp.columns.members import Members, Symbols
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.sets import Sets
 from qcomp.errors import Code, DataError, QcompError, located
-from qcomp.grounding import data_arithmetic, table_literals
+from qcomp.grounding import arithmetic, data_arithmetic, table_literals
 from qcomp.grounding.absences import Absence, missing_numbers
 from qcomp.grounding.algebra import Algebra
 from qcomp.grounding.bindings import expand
+from qcomp.grounding.case_splits import by_its_guard, by_its_sets
 from qcomp.grounding.comparing import all_different, compare, compare_chain, is_member
-from qcomp.grounding.conditions import Branch, Condition, Truth, agreement, junction, settled_rows
-from qcomp.grounding.division import divided, odd_number_of
+from qcomp.grounding.conditions import Branch, Condition, Truth, junction, settled_rows
 from qcomp.grounding.frame import Frame
 from qcomp.grounding.graphs import GraphNames
-from qcomp.grounding.guards import deciding_uses
 from qcomp.grounding.measuring import as_measured
 from qcomp.grounding.ordered_sets import by_order, product_of
 from qcomp.grounding.ordering import check_one_order
 from qcomp.grounding.spelling import check_spelling
-from qcomp.grounding.tables import Table, by_case
+from qcomp.grounding.tables import Table
 from qcomp.grounding.tabulating import Tabulator
 from qcomp.grounding.transcendentals import transcendental
 from qcomp.grounding.values import (
-    Cases,
     Collection,
     Listed,
     Value,
@@ -42,9 +39,7 @@ from qcomp.grounding.values import (
     as_members,
     as_numbers,
     as_sets,
-    case_by_case,
     depends_on_choices,
-    depends_on_variables,
     gathered,
     is_data,
 )
@@ -78,7 +73,7 @@ class Evaluator:
                 return frame.assumed[node]
             evaluate = self._evaluate
             if node in self.spec.splits and not isinstance(node, ast.Count):
-                evaluate = partial(self._split, self._evaluate)
+                evaluate = partial(by_its_sets, self, self._evaluate)
             if frame.size > 1 and isinstance(node, _WORTH_HOISTING) and not frame.assumed:
                 if node.names.isdisjoint(frame.indices):
                     return evaluate(node, Frame()).take(np.zeros(frame.size, np.int64))
@@ -86,28 +81,9 @@ class Evaluator:
         except QcompError as error:
             error.span = error.span or node.span
             if error.code in (Code.UNDEFINED_VALUE, Code.OUTSIDE_SET):
-                if (value := self._by_deciding_variable(node, frame)) is not None:
+                if (value := by_its_guard(self, node, frame)) is not None:
                     return value
             raise
-
-    def _by_deciding_variable(self, node: ast.Node, frame: Frame) -> Value | None:
-        """A second try, for what was undefined only in a case that cannot arise."""
-        tables = ((name, self.tables.get(name)) for name in node.names)
-        unknowns = {name for name, table in tables if table and depends_on_variables(table.values)}
-        uses = deciding_uses(node, unknowns)
-        if not uses or uses[0] in frame.assumed:
-            return None
-        try:
-            value = self._subscript_value(uses[0], frame)
-            if not isinstance(value, Cases):
-                return None
-            inner = frame.take(value.owners)
-            assumed = {**inner.assumed, **dict.fromkeys(uses, as_members(value.values))}
-            results = self.evaluate(node, replace(inner, assumed=assumed))
-            is_single = not isinstance(results, Sets | Collection | Listed)
-            return by_case(value, results, self.algebra) if is_single else None
-        except QcompError:
-            return None
 
     def by_entry(self, node: ast.Node, index: Index, frame: Frame) -> Value:
         """The value of a `let`, or a default. The frame has a row for each entry of the index."""
@@ -123,20 +99,8 @@ class Evaluator:
         with located(node.span):
             return self.algebra.interleave(pieces)
 
-    def _split(
-        self, evaluate: Callable[[Any, Frame], Value], node: ast.Node, frame: Frame
-    ) -> Value:
-        """Work the node out for each case of the variables that pick its sets."""
-        arguments = self.spec.splits.get(node, ())
-        values = {each.span.text: self._subscript_value(each, frame) for each in arguments}
-        if all(map(is_data, values.values())):
-            return evaluate(node, frame)
-        cases, resolved = case_by_case(list(values.values()))
-        columns, inner = dict(zip(values, map(as_members, resolved))), frame.take(cases.owners)
-        assumed = {**inner.assumed, **{each: columns[each.span.text] for each in arguments}}
-        return by_case(cases, evaluate(node, replace(inner, assumed=assumed)), self.algebra)
-
-    def _subscript_value(self, node: ast.Node, frame: Frame) -> Value:
+    def cases(self, node: ast.Node, frame: Frame) -> Value:
+        """The value, with a number of variables taken apart into a case for each value."""
         with located(node.span):
             return self.tabulator.cases(self.evaluate(node, frame))
 
@@ -263,7 +227,7 @@ class Evaluator:
     def _entries(self, node: ast.Subscript, frame: Frame) -> tuple[Value, Absence | None]:
         """A missing number is read as 0, for now."""
         table = self.tables[node.target.name]
-        subscripts = [self._subscript_value(each, frame) for each in node.arguments]
+        subscripts = [self.cases(each, frame) for each in node.arguments]
         is_slice = any(isinstance(each, Sets) for each in subscripts)
         with located(node.span):
             try:
@@ -310,7 +274,7 @@ class Evaluator:
 
     def _count(self, node: ast.Count, frame: Frame) -> Value:
         """Only the number is split into cases, so that its comparison stays one row."""
-        return self._split(self._number_that_hold, node, frame)
+        return by_its_sets(self, self._number_that_hold, node, frame)
 
     def _number_that_hold(self, node: ast.Count, frame: Frame) -> Value:
         items = self.evaluate(node.collection, frame)
@@ -344,7 +308,7 @@ class Evaluator:
         if operators[0] == "^":
             *bases, result = self._each(node.operands, frame)
             for base in reversed(bases):
-                result = self._power(base, result, frame)
+                result = arithmetic.power(self.tabulator, base, result, frame)
             return result
         if set(operators) == {"*"}:
             return self._product(node, frame)
@@ -363,7 +327,7 @@ class Evaluator:
                     inverse = self.tabulator.applied(data_arithmetic.reciprocal, [right], frame)
                 result = algebra.multiply(result, inverse)
             else:
-                result = self._divided(operator, result, right, frame)
+                result = arithmetic.divide_whole(self.tabulator, operator, result, right, frame)
         return result
 
     def _product(self, node: ast.Operation, frame: Frame) -> Value:
@@ -391,31 +355,11 @@ class Evaluator:
             yield value
         if absence:
             weight = self.algebra.simplified(reduce(self.algebra.multiply, others))
-            self._note(absence.only_where(weight))
+            self._note(absence.only_where(weight, self.algebra.variables))
 
     def _may_lack(self, node: ast.Subscript) -> bool:
         table = None if node.target.graph else self.tables.get(node.target.name)
         return table is not None and table.missing is not None and node not in self.spec.splits
-
-    def _divided(self, operator: str, left: Value, right: Value, frame: Frame) -> Value:
-        """`//` or `%`."""
-        if is_data(left) or isinstance(left, Cases) or not is_data(right):
-            on_data = partial(data_arithmetic.divide_whole, operator)
-            return self.tabulator.applied(on_data, [left, right], frame)
-        divisors = as_numbers(right)
-        frame.refuse(divisors.sign() == 0, Code.UNDEFINED_VALUE, "division by zero")
-        return divided(self.algebra.polynomial(left), divisors, self.algebra.helpers)[
-            operator == "%"
-        ]
-
-    def _power(self, base: Value, power: Value, frame: Frame) -> Value:
-        if is_data(base) or not is_data(power):
-            return self.tabulator.applied(data_arithmetic.power, [base, power], frame)
-        exponent = as_numbers(power)
-        if (exponent.negative() | ~exponent.is_whole()).any():
-            return self.tabulator.applied(data_arithmetic.power, [base, exponent], frame)
-        whole = data_arithmetic.whole_numbers(exponent, frame, "the exponent of a variable")
-        return self.algebra.power(base, whole)
 
     def _logic(self, node: ast.Operation, frame: Frame) -> Condition:
         """Each run of one operator is joined at once. Only `or` and `xor` share a node."""
@@ -425,20 +369,9 @@ class Evaluator:
             rest = list(islice(operands, len(list(run))))
             if operator in ("iff", "xor"):
                 parts = [result, *(self.condition(operand, frame) for operand in rest)]
-                result = self._parity(operator, parts)
+                result = arithmetic.parity(self.algebra, operator, parts)
             else:
                 result = self._junction(operator, result, rest, frame)
-        return result
-
-    def _parity(self, operator: str, parts: Sequence[Condition]) -> Condition:
-        """A run of `xor` or of `iff`. Each `iff` is a `xor` turned round."""
-        if sum(not isinstance(part, Truth) for part in parts) >= self.algebra.fewest_xors:
-            odd = odd_number_of([*map(self.algebra.polynomial, parts)], self.algebra.helpers)
-            return odd.negated() if operator == "iff" and len(parts) % 2 == 0 else odd
-        result = parts[0]
-        for part in parts[1:]:
-            result = agreement(result, part)
-            result = result if operator == "iff" else result.negated()
         return result
 
     def _junction(
@@ -462,7 +395,12 @@ class Evaluator:
         pieces = []
         for branch, skipped in ((node.then, False), (node.otherwise, True)):
             rows = np.flatnonzero(~settled_rows(test, as_true=skipped))
-            pieces.append((rows, self.evaluate(branch, frame.take(rows))))
+            own, before = frame.take(rows), len(self.absences)
+            pieces.append((rows, self.evaluate(branch, own)))
+            for at, absence in enumerate(self.absences[before:], before):
+                if absence.frame is own:
+                    is_taken = algebra.simplified((test.negated() if skipped else test).take(rows))
+                    self.absences[at] = absence.only_where(is_taken, algebra.variables)
         if isinstance(test, Truth):
             return algebra.interleave(pieces)
         if all(isinstance(value, Condition) for _, value in pieces):

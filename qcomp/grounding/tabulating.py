@@ -40,13 +40,13 @@ MOST_VALUES = 1025
 
 class Tabulator:
     def __init__(self, algebra: Algebra) -> None:
-        self._algebra = algebra
+        self.algebra = algebra
         # For each integer variable that has a bit per value, the first of those.
         self._first_bit: dict[int, int] = {}
 
     @property
     def _helpers(self) -> Helpers:
-        return self._algebra.helpers
+        return self.algebra.helpers
 
     def applied(
         self, function: Callable[..., Numbers], arguments: Sequence[Value], frame: Frame
@@ -56,7 +56,7 @@ class Tabulator:
             return function(*map(as_numbers, arguments), frame)
         unknown = [each for each in arguments if not is_data(each)]
         if len(unknown) == 1 and not isinstance(unknown[0], Cases):
-            only = self._algebra.simplified(unknown[0])
+            only = self.algebra.simplified(unknown[0])
             arguments = [each if is_data(each) else only for each in arguments]
             if (only.counts <= 1).all() and not self._helpers.variables.has_wide_factor(only).any():
                 return _interpolated(function, arguments, only, frame)
@@ -69,7 +69,7 @@ class Tabulator:
             return Listed(tuple(map(self.cases, value.items)))
         if is_data(value) or not isinstance(value, Polynomials | Condition):
             return value
-        numbers = self._algebra.simplified(value)
+        numbers = self.algebra.simplified(value)
         leaders = self._helpers.variables.leader[numbers.factors]
         leaders = np.where(numbers.factors == PAD, leaders[-1], leaders)
         lowest = reduce_segments(np.minimum, leaders.min(axis=0), numbers.starts, PAD)

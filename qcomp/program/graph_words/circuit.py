@@ -45,7 +45,9 @@ class Circuit:
             rows.why_impossible = f"no cycle can pass through both {apart}"
         for ends in (tails, heads):
             rows.equal(on.sum_into(ends, part.size), 1)
-        arcs = np.flatnonzero(heads != _root(part))
+        if part.size > 1:
+            rows.equal(on.take(np.flatnonzero(tails == heads)), 0)
+        arcs = np.flatnonzero((heads != _root(part)) & (tails != heads))
         starts = earliest_tails(part.size, tails[arcs], heads[arcs], edges[arcs])
         forbid_cycles(rows, part.size, starts, heads[arcs], on.take(arcs))
 

@@ -1,0 +1,130 @@
+"""Works an expression out once for each case of a variable, in which that variable is data.
+
+So a choice can pick a set, as in `sum(w[u] for u in N(c))`. And `if n > 0 then log(n) else 0`
+turns out to be defined for every n.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Protocol
+
+from qcomp.columns.sets import Sets
+from qcomp.errors import QcompError
+from qcomp.grounding.algebra import Algebra
+from qcomp.grounding.frame import Frame
+from qcomp.grounding.tables import Table, by_case
+from qcomp.grounding.values import (
+    Cases,
+    Collection,
+    Listed,
+    Value,
+    as_members,
+    case_by_case,
+    depends_on_variables,
+    is_data,
+)
+from qcomp.language import syntax as ast
+from qcomp.language.expression_checker import AGGREGATES
+from qcomp.language.spec import Spec
+
+
+class Splits(Protocol):
+    spec: Spec
+    algebra: Algebra
+
+    @property
+    def tables(self) -> Mapping[str, Table]: ...
+
+    def evaluate(self, node: ast.Node, frame: Frame) -> Value: ...
+
+    def cases(self, node: ast.Node, frame: Frame) -> Value: ...
+
+
+def by_its_sets(
+    evaluator: Splits, evaluate: Callable[[Any, Frame], Value], node: ast.Node, frame: Frame
+) -> Value:
+    """For each case of the variables that pick the node's sets, as the checker found them."""
+    arguments = evaluator.spec.splits.get(node, ())
+    values = {each.span.text: evaluator.cases(each, frame) for each in arguments}
+    if all(map(is_data, values.values())):
+        return evaluate(node, frame)
+    cases, resolved = case_by_case(list(values.values()))
+    columns, inner = dict(zip(values, map(as_members, resolved))), frame.take(cases.owners)
+    assumed = {**inner.assumed, **{each: columns[each.span.text] for each in arguments}}
+    return by_case(cases, evaluate(node, replace(inner, assumed=assumed)), evaluator.algebra)
+
+
+def by_its_guard(evaluator: Splits, node: ast.Node, frame: Frame) -> Value | None:
+    """A second try, for what may be undefined only in a case that cannot arise."""
+    tables = ((name, evaluator.tables.get(name)) for name in node.names)
+    unknowns = {name for name, table in tables if table and depends_on_variables(table.values)}
+    uses = _deciding_uses(node, unknowns)
+    if not uses or uses[0] in frame.assumed:
+        return None
+    try:
+        cases = evaluator.cases(uses[0], frame)
+        if not isinstance(cases, Cases):
+            return None
+        inner = frame.take(cases.owners)
+        assumed = {**inner.assumed, **dict.fromkeys(uses, as_members(cases.values))}
+        results = evaluator.evaluate(node, replace(inner, assumed=assumed))
+        is_single = not isinstance(results, Sets | Collection | Listed)
+        return by_case(cases, results, evaluator.algebra) if is_single else None
+    except QcompError:
+        return None
+
+
+def _deciding_uses(node: ast.Node, unknowns: Container[str]) -> list[ast.Node]:
+    """Every use of the one variable that decides whether the node is defined, if there is one."""
+    texts = {use.span.text.strip("() ") for use in _uses(_guards(node), unknowns)}
+    if len(texts) != 1:
+        return []
+    inner = list(_descendants(node))
+    if any(isinstance(each, ast.Text) for each in inner):
+        return []  # as data, a misspelt option would pass unnoticed
+    patterns = (each.pattern for each in inner if isinstance(each, ast.Binding))
+    bound = {name.name for pattern in patterns for name in ast.pattern_names(pattern)}
+    targets = {each.target for each in inner if isinstance(each, ast.Subscript | ast.Call)}
+    uses: list[ast.Node] = [
+        each
+        for each in inner
+        if isinstance(each, ast.Name | ast.Subscript)
+        and each not in targets
+        and each.span.text.strip("() ") in texts
+    ]
+    return [] if any(use.names & bound for use in uses) else uses
+
+
+def _guards(node: ast.Node) -> Sequence[ast.Node]:
+    match node:
+        case ast.Conditional(_, condition):
+            return [condition]
+        case ast.Operation(_, operands, ("and" | "or" | "implies", *_)):
+            return operands[:1]
+        case ast.Operation(_, operands, ("^", *_)):
+            return operands
+        case ast.Operation(_, operands, operators):
+            return [each for each, sign in zip(operands[1:], operators) if sign in ("/", "//", "%")]
+        case ast.Subscript(_, _, arguments):
+            return arguments
+        case ast.Call(_, target, arguments) if target.name not in AGGREGATES:
+            return arguments
+    return []
+
+
+def _uses(nodes: Sequence[ast.Node], unknowns: Container[str]) -> Iterator[ast.Node]:
+    for node in nodes:
+        name = node.target if isinstance(node, ast.Subscript) else node
+        if isinstance(name, ast.Name) and name.name in unknowns:
+            yield node
+        else:
+            parts = node.arguments if isinstance(node, ast.Call) else [*node.children()]
+            yield from _uses(parts, unknowns)
+
+
+def _descendants(node: ast.Node) -> Iterator[ast.Node]:
+    for child in node.children():
+        yield child
+        yield from _descendants(child)
