@@ -31,6 +31,7 @@ class Circuit:
     def lower(self, part: Part, rows: Formulation) -> None:
         if not part.size:
             return
+        rows.sentences.append("Each vertex is entered and left once, and no cycle avoids a root.")
         edges = np.arange(len(part.tails))
         tails, heads, on = part.tails, part.heads, part.chosen
         if not part.is_directed:  # one bit turns a chosen edge forward; without it, it runs back
@@ -44,7 +45,9 @@ class Circuit:
             rows.why_impossible = f"no cycle can pass through both {apart}"
         for ends in (tails, heads):
             rows.equal(on.sum_into(ends, part.size), 1)
-        arcs = np.flatnonzero(heads != _root(part))
+        if part.size > 1:
+            rows.equal(on.take(np.flatnonzero(tails == heads)), 0)
+        arcs = np.flatnonzero((heads != _root(part)) & (tails != heads))
         starts = earliest_tails(part.size, tails[arcs], heads[arcs], edges[arcs])
         forbid_cycles(rows, part.size, starts, heads[arcs], on.take(arcs))
 
