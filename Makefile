@@ -2,7 +2,7 @@ PYTHON ?= python3
 JOBS ?= auto
 BIN = .venv/bin
 
-.PHONY: demo test test-floors lint fuzz bench bench-quality paper
+.PHONY: demo test test-floors lint fuzz differential bench bench-quality paper
 
 demo: .venv/installed
 	$(BIN)/qcomp list dominating_set
@@ -26,6 +26,11 @@ fuzz: .venv/installed-test
 	QCOMP_MUTATIONS=5000 $(BIN)/pytest -q -n auto tests/test_saved_models.py
 	QCOMP_NEAR_TIES=1000 $(BIN)/pytest -q -n auto tests/test_exact.py
 	QCOMP_SEARCHES=3000 $(BIN)/pytest -q -n auto tests/test_search_rounds.py
+	QCOMP_MUTANTS=10000 $(BIN)/pytest -q -n auto tests/test_model_fuzzing.py
+	QCOMP_MODELS=2000 $(BIN)/pytest -q -n auto tests/test_inference.py
+
+differential: .venv-writers/installed
+	.venv-writers/bin/python -m benchmarks.differential
 
 bench: .venv-peers/installed
 	.venv-peers/bin/python -m benchmarks.speed
@@ -56,4 +61,9 @@ $(BIN)/pip:
 .venv-peers/installed: pyproject.toml benchmarks/requirements.txt
 	$(PYTHON) -m venv .venv-peers
 	.venv-peers/bin/pip install --quiet --requirement benchmarks/requirements.txt --editable .
+	touch $@
+
+.venv-writers/installed: pyproject.toml benchmarks/differential/requirements.txt
+	$(PYTHON) -m venv .venv-writers
+	.venv-writers/bin/pip install --quiet --requirement benchmarks/differential/requirements.txt --editable .
 	touch $@

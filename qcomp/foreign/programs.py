@@ -6,22 +6,23 @@ Logic becomes the conditions that `.qp` text would give, and is enforced by the 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby, pairwise, starmap
 from typing import Any, TypeVar
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, pairs_within
+from qcomp.columns.arrays import Array, pairs_within, starts_by_owner
 from qcomp.columns.index import Index
 from qcomp.columns.members import Symbols
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.texts import unique_texts
 from qcomp.errors import Code, InfeasibleError, LimitError, SpecError
-from qcomp.foreign.foreign import OrderedSet, Price
+from qcomp.foreign.foreign import OrderedSet
 from qcomp.foreign.inference.grid import Grid
 from qcomp.foreign.system import System
 from qcomp.foreign.tolerance import with_usable_rows
@@ -87,20 +88,16 @@ class _Builder:
     def program(self) -> Program:
         model, algebra = self._model, self._algebra
         constraints = list(self._row_constraints(self._new_names(model.rows)))
-        for each, name in zip(
-            model.ordered_sets, self._new_names(s.name for s in model.ordered_sets)
-        ):
-            algebra.helpers.owner = name
-            constraints.append(self._required(self._ordered(each)))
+        for each in model.ordered_sets:
+            constraints += self._named(each.name, partial(self._ordered, each))
         for variable in model.semi:
-            (algebra.helpers.owner,) = self._new_names([f"{model.variables[variable]}_semi"])
-            constraints.append(self._required(self._zero_or_within_bounds(variable)))
+            label = f"{model.variables[variable]}_semi"
+            constraints += self._named(label, partial(self._zero_or_within_bounds, variable))
         costs = [each.cost for each in constraints if each.cost is not None]
         if costs and model.price_ceiling < np.inf:
-            (algebra.helpers.owner,) = self._new_names(["top"])
             ceiling = Numbers.of_array(np.array([model.price_ceiling]))
             below = Comparison(Polynomials.total(costs), None, ceiling, (False, True))
-            constraints.append(self._required(below))
+            constraints += self._named("top", lambda: below)
         derived = np.flatnonzero(self._grid.is_derived)
         return Program(
             model.name,
@@ -151,14 +148,9 @@ class _Builder:
         )
         if found := first_impossible(together, self._algebra.variables):
             raise _never_holds(names[found[0]], found[1])
-        scalar = Index()
+        scalar, guarded, costs = Index(), dict(self._guarded(names)), dict(self._costs(names))
         for row, (name, own) in enumerate(zip(names, _each_row(scaled))):
-            self._algebra.helpers.owner = name
-            if row in model.indicators:
-                yield self._required(self._indicated(row))
-            else:
-                cost = self._cost(row, model.soft[row]) if row in model.soft else None
-                yield Constraint(name, scalar, own, _ONLY, None, cost)
+            yield guarded.get(row) or Constraint(name, scalar, own, _ONLY, None, costs.get(row))
 
     def _scaled(self, names: list[str]) -> Scaled:
         try:
@@ -172,42 +164,62 @@ class _Builder:
                     raise error from None
             raise
 
-    def _comparison(self, row: int) -> Comparison:
-        between = self._rows.take(np.array([row]))
-        has_lower, has_upper = (flags[row] for flags in self._has_limit)
-        lower = between.lower if has_lower or not has_upper else None
-        return Comparison(between.value, lower, between.upper if has_upper else None)
+    def _alike(self, kinds: Mapping[int, Hashable]) -> Iterator[tuple[list[int], Comparison]]:
+        """These rows in groups of one kind and the same sides, which can be grounded at once."""
+        groups = defaultdict(list)
+        for row, kind in kinds.items():
+            groups[kind, *(flags[row] for flags in self._has_limit)].append(row)
+        for (_, has_lower, has_upper), rows in groups.items():
+            between = self._rows.take(np.array(rows))
+            lower = between.lower if has_lower or not has_upper else None
+            yield rows, Comparison(between.value, lower, between.upper if has_upper else None)
 
-    def _cost(self, row: int, price: Price) -> Polynomials:
-        algebra, condition = self._algebra, self._comparison(row)
-        if price.power:
-            miss = algebra.power(algebra.miss(condition), np.array([price.power]))
-        else:
-            miss = algebra.simplified(condition.negated())
-        return miss.scaled(Numbers.of_array(np.array([price.weight])))
+    def _costs(self, names: list[str]) -> Iterator[tuple[int, Polynomials]]:
+        """A row that is paid by the unit has helpers under its own name."""
+        algebra, soft = self._algebra, self._model.soft
+        for rows, holds in self._alike({row: row if soft[row].power else None for row in soft}):
+            power = soft[rows[0]].power
+            algebra.helpers.owner = names[rows[0]] if power else "soft"
+            if power:
+                miss = algebra.power(algebra.miss(holds), np.array([power]))
+            else:
+                miss = algebra.simplified(holds.negated())
+            costs = miss.scaled(Numbers.of_array(np.array([soft[row].weight for row in rows])))
+            yield from ((row, costs.take(np.array([at]))) for at, row in enumerate(rows))
 
-    def _required(self, condition: Condition) -> Constraint:
-        algebra, name = self._algebra, self._algebra.helpers.owner
+    def _guarded(self, names: list[str]) -> Iterator[tuple[int, Constraint]]:
+        grid, model, algebra = self._grid, self._model, self._algebra
+        is_bit = (model.kinds != "real") & (grid.low >= 0) & (grid.high <= 1)
+        for row, each in model.indicators.items():
+            if not is_bit[each.variable]:
+                name = model.variables[each.variable]
+                raise SpecError(
+                    Code.BAD_DOMAIN, f"{names[row]}: the indicator `{name}` is not binary"
+                )
+        algebra.helpers.owner = "indicators"
+        for rows, holds in self._alike({row: each[1:] for row, each in model.indicators.items()}):
+            _, value, both_ways = model.indicators[rows[0]]
+            flags = Bit(
+                self._values.take(np.array([model.indicators[row].variable for row in rows]))
+            )
+            is_on = flags if value else flags.negated()
+            condition = agreement(is_on, holds) if both_ways else any_of([is_on.negated(), holds])
+            yield from zip(rows, self._required(condition, [names[row] for row in rows]))
+
+    def _required(self, condition: Condition, names: list[str]) -> Iterator[Constraint]:
+        """A constraint for each of the condition's rows."""
+        algebra = self._algebra
         instance, scaled = Enforcement(algebra.helpers, algebra.indicators).rows(condition)
-        constraint = Constraint(name, Index(), scaled, instance)
-        if found := first_impossible(constraint, algebra.variables):
-            raise _never_holds(name, found[1])
-        return constraint
+        if found := first_impossible(Constraint("", Index(), scaled, instance), algebra.variables):
+            raise _never_holds(names[found[0]], found[1])
+        for name, (start, end) in zip(names, pairwise(starts_by_owner(instance, len(names)))):
+            own = scaled.take(np.arange(start, end))
+            yield Constraint(name, Index(), own, np.zeros(end - start, np.int64))
 
-    def _indicated(self, row: int) -> Condition:
-        variable, value, both_ways = self._model.indicators[row]
-        grid = self._grid
-        if (
-            self._model.kinds[variable] == "real"
-            or grid.low[variable] < 0
-            or grid.high[variable] > 1
-        ):
-            name = self._model.variables[variable]
-            message = f"{self._algebra.helpers.owner}: the indicator `{name}` is not binary"
-            raise SpecError(Code.BAD_DOMAIN, message)
-        flag = self._algebra.condition(self._values.take(np.array([variable])))
-        is_on, holds = flag if value else flag.negated(), self._comparison(row)
-        return agreement(is_on, holds) if both_ways else any_of([is_on.negated(), holds])
+    def _named(self, label: str, build: Callable[[], Condition]) -> Iterator[Constraint]:
+        """One constraint, whose helpers go by its name."""
+        (self._algebra.helpers.owner,) = names = self._new_names([label])
+        return self._required(build(), names)
 
     def _is_zero(self, variables: list[int]) -> Comparison:
         zero = Numbers.zeros(len(variables))

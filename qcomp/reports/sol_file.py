@@ -1,4 +1,4 @@
-"""Takes a solution, and yields the `.sol` file that Gurobi, SCIP and HiGHS read as a start."""
+"""Takes a solution, and yields the `.sol` file that Gurobi and SCIP read as a start."""
 
 from __future__ import annotations
 
