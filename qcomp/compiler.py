@@ -57,17 +57,14 @@ def compile_problem(
 def load_program(
     spec: Any, data: Any, style: Style = AS_WRITTEN, leeway: Leeway = USUAL
 ) -> Program:
-    # A program is that of a saved model, for other options.
-    problem = spec if isinstance(spec, Program) else opened(spec)
-    if not isinstance(problem, Source | Program):
+    problem = opened(spec)
+    if not isinstance(problem, Source):
         from qcomp.foreign.models import import_program
 
         return import_program(problem, data, style, leeway)
     if leeway.steps:
         message = "`step` is for reading the continuous variables of another tool's model"
         raise SpecError(Code.BAD_OPTION, message, note="in .qp, write `real in LO..HI step H`")
-    if isinstance(problem, Program):
-        return problem
     checked = read_spec(problem)
     return ground(checked, Supply(checked, data), style)
 

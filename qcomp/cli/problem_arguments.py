@@ -192,19 +192,20 @@ def model_from(options: argparse.Namespace, **overrides: Any) -> Model:
 
 
 def _saved_model(options: argparse.Namespace, overrides: dict[str, Any]) -> Model:
-    """As it was saved. An option that is given replaces the saved one, and the rest stay."""
+    """Only the weights can change: every other option already had its say in grounding."""
     if options.data or options.example:
         note = "for other data, compile the .qp file again"
         raise SpecError(Code.BAD_OPTION, f"{options.spec} has its data in it already", note=note)
     model = read_qubo(options.spec, limits=limits_in(options))
     given = {"optimize": options.level, **compile_arguments(options), **overrides}
-    changes = {key: value for key, value in given.items() if value not in (None, {})}
-    compiled, limits = compiled_of(model), changes.pop("limits", None)
-    if changes.get("optimize") == compiled.options.level:
-        del changes["optimize"]
-    if changes.keys() <= {"penalty"}:
-        return model.with_penalty(changes["penalty"]) if changes else model
-    return compile_problem(compiled.program, limits=limits, **compiled.options.arguments | changes)
+    saved = compiled_of(model).options.arguments
+    for name, value in given.items():
+        if name not in ("penalty", "limits") and value not in (None, {}, saved.get(name)):
+            flag = "-O" if name == "optimize" else f"--{name}"
+            message = f"{options.spec} is compiled already, so {flag} cannot be changed"
+            note = "--penalty can; for the rest, compile the problem again"
+            raise SpecError(Code.BAD_OPTION, message, note=note)
+    return model.with_penalty(given["penalty"]) if given["penalty"] else model
 
 
 def summarise(model: Model) -> None:
