@@ -14,6 +14,7 @@ from qcomp.certificates.problem import (
     Problem,
     Row,
     collected,
+    least_in_box,
     require,
     scaled,
     substituted,
@@ -22,6 +23,7 @@ from qcomp.certificates.problem import (
 from qcomp.certificates.records import (
     Consequence,
     CostBounds,
+    FewestUsed,
     FreeMoves,
     InterchangeableOptions,
     Move,
@@ -46,6 +48,8 @@ def box_with_an_optimum(problem: Problem, reason: Reason) -> Ranges:
             narrowed = _numbered_by_first_use(problem, choices)
         case Rotation(choices):
             narrowed = _rotated_to_the_start(problem, choices)
+        case FewestUsed():
+            narrowed = _without_the_unneeded(problem, reason)
         case CostBounds():
             narrowed = _within_cost_bounds(problem, reason)
     return problem.box | narrowed
@@ -109,6 +113,27 @@ def _rotated_to_the_start(problem: Problem, choices: Sequence[Sequence[int]]) ->
     return {choices[0][0]: (1, 1)}
 
 
+def _without_the_unneeded(problem: Problem, reason: FewestUsed) -> Ranges:
+    rows, markers, choices = reason.rows, reason.markers, reason.choices
+    listed = [variable for row in rows for variable in row]
+    require(
+        len(set(listed)) == len(listed) == len(rows) * len(markers)
+        and all(row in rows for row in (markers, *choices))
+        and len(set(map(tuple, choices))) == len(choices)
+        and set(map(tuple, choices)) <= set(problem.choices),
+        "the markers and choices are not among the variables that are relabelled",
+    )
+    _check_relabelling(problem, rows, [[each[1], each[0], *each[2:]] for each in rows])
+    _check_relabelling(problem, rows, [[*each[1:], each[0]] for each in rows])
+    price, paid = dict(problem.objective).get((markers[0],), 0), {(each,) for each in markers}
+    require(price > 0, "the markers cost nothing")
+    rest = tuple(term for term in problem.objective if term[0] not in paid)
+    room = problem.cost_of_solution(reason.point) - least_in_box(rest, problem.box)
+    needed = int(room // price)
+    later = [option for place, each in enumerate(choices) for option in each[place + 1 : needed]]
+    return dict.fromkeys([*markers[needed:], *later], (0, 0))
+
+
 def _check_symmetry(
     problem: Problem, choices: Sequence[Sequence[int]], images: Sequence[Sequence[int]]
 ) -> None:
@@ -119,7 +144,13 @@ def _check_symmetry(
         and len(set(map(len, choices))) == 1,
         "a symmetry moves something other than whole choices of one size",
     )
-    names = {old: new for pair in zip(choices, images) for old, new in zip(*pair)}
+    _check_relabelling(problem, choices, images)
+
+
+def _check_relabelling(
+    problem: Problem, variables: Sequence[Sequence[int]], images: Sequence[Sequence[int]]
+) -> None:
+    names = {old: new for pair in zip(variables, images) for old, new in zip(*pair)}
 
     def renamed(polynomial: Polynomial) -> Polynomial:
         return collected(
@@ -128,7 +159,8 @@ def _check_symmetry(
         )
 
     require(
-        renamed(problem.objective) == problem.objective
+        all(problem.span[old] == problem.span[new] for old, new in names.items())
+        and renamed(problem.objective) == problem.objective
         and {row._replace(sum=renamed(row.sum)) for row in problem.rows} == set(problem.rows),
         "the relabelling is not a symmetry",
     )

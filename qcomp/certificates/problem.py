@@ -176,6 +176,29 @@ def least_in_box(polynomial: Polynomial, box: Box) -> Number:
     return sum(term_range(*term, box)[0] for term in polynomial)
 
 
+def least_over_bits(polynomial: Polynomial) -> Number:
+    """A lower bound where all are bits: the best of three ways to bound each product of two.
+
+    -ab is at least -1, and at least -(a + b)/2; ab is at least 0, and at least (a + b - 1)/2.
+    """
+    floors = []
+    for split_falls, split_rises in ((False, False), (True, False), (True, True)):
+        slopes: dict[int, Number] = defaultdict(int)
+        floor: Number = 0
+        for monomial, coefficient in polynomial:
+            if len(monomial) == 1:
+                slopes[monomial[0]] += coefficient
+            elif len(monomial) == 2 and (split_rises if coefficient > 0 else split_falls):
+                half: Number = Fraction(coefficient, 2)
+                floor -= half if half > 0 else 0
+                for bit in monomial:
+                    slopes[bit] += half
+            else:
+                floor += min(coefficient, 0) if monomial else coefficient
+        floors.append(floor + sum(min(slope, 0) for slope in slopes.values()))
+    return max(floors)
+
+
 def least_with_choices(polynomial: Polynomial, problem: Problem, box: Box) -> Number:
     """A lower bound where every choice is valid.
 

@@ -49,6 +49,27 @@ class LocalRepair:
         return list(self.moves)
 
 
+@dataclass(frozen=True)
+class Surplus:
+    """Clearing a bit of one of these lines harms no other row. That settles their upper limits."""
+
+    lines: Sequence[int]
+
+    @property
+    def rows(self) -> Sequence[int]:
+        return ()
+
+
+@dataclass(frozen=True)
+class Reassignment:
+    """With no surplus, each of these rows is a line that has a bit left which clashes with none,
+    or one of the `conflicts`, which such a line can leave. Other rows are `mended` on the way."""
+
+    rows: Sequence[int]
+    conflicts: Sequence[int]
+    mended: LocalRepair
+
+
 class Grid(NamedTuple):
     """Rows that each want exactly one bit, and the rows across them, which allow at most one.
 
@@ -78,7 +99,9 @@ class DualPrice:
     multipliers: Multipliers
 
 
-WeightArgument: TypeAlias = Range | FeasiblePoint | LocalRepair | AssignmentRepair | DualPrice
+WeightArgument: TypeAlias = (
+    Range | FeasiblePoint | LocalRepair | Surplus | Reassignment | AssignmentRepair | DualPrice
+)
 
 
 @dataclass(frozen=True)
@@ -99,6 +122,8 @@ class WeightCertificate:
 
     problem: Problem
     weights: Sequence[float]
+    # For a miss above the upper limit. Only a `Surplus` lets one differ from the row's weight.
+    surplus_weights: Sequence[float]
     encodings: Encodings
     arguments: Sequence[WeightArgument]
     # A solution, for the weights of validity. Without one they must outweigh the whole range.
@@ -140,6 +165,20 @@ class Rotation:
     choices: Sequence[Sequence[int]]
 
 
+@dataclass(frozen=True)
+class FewestUsed:
+    """Each of `rows` has a variable for each of some things, which can be relabelled at will.
+
+    The objective pays for their `markers`, and this solution limits how many an optimum can set.
+    The `choices` among those that stay are numbered in order of first use.
+    """
+
+    rows: Sequence[Sequence[int]]
+    markers: Sequence[int]
+    choices: Sequence[Sequence[int]]
+    point: Sequence[int]
+
+
 class Probe(NamedTuple):
     """With the variable at this value, the multipliers allow no better solution."""
 
@@ -157,7 +196,9 @@ class CostBounds:
     probes: Sequence[Probe]
 
 
-Reason: TypeAlias = Consequence | FreeMoves | Swaps | InterchangeableOptions | Rotation | CostBounds
+Reason: TypeAlias = (
+    Consequence | FreeMoves | Swaps | InterchangeableOptions | Rotation | FewestUsed | CostBounds
+)
 
 
 @dataclass(frozen=True)

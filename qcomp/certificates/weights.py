@@ -19,11 +19,13 @@ from qcomp.certificates.problem import (
     Problem,
     Row,
     least_in_box,
+    least_over_bits,
     least_with_choices,
     require,
     scaled,
     substituted,
 )
+from qcomp.certificates.reassignment import clearing_cost, reassignment_bounds
 from qcomp.certificates.records import (
     AssignmentRepair,
     DualPrice,
@@ -31,6 +33,8 @@ from qcomp.certificates.records import (
     LocalRepair,
     Move,
     Range,
+    Reassignment,
+    Surplus,
     WeightArgument,
     WeightCertificate,
 )
@@ -43,6 +47,7 @@ def check_weights(certificate: WeightCertificate) -> None:
     checker = _Checker(certificate)
     checker.check_validity()
     unsettled = set(range(len(certificate.problem.rows))) - checker.rows_that_bits_satisfy()
+    checker.check_surplus(unsettled)
     for argument in certificate.arguments:
         for row, bound in checker.bounds(argument, unsettled).items():
             require(
@@ -85,6 +90,25 @@ class _Checker:
                 f"the weight of an encoding's validity is not above {float(bound):g}",
             )
 
+    def check_surplus(self, unsettled: Collection[int]) -> None:
+        """This comes before all other arguments, which then meet no surplus in those lines."""
+        certificate = self._certificate
+        for line in self._lines_without_surplus:
+            deficit = self._deficit if line in self._choice_rows else 0
+            bound = clearing_cost(self._problem, line) + deficit
+            require(
+                line not in unsettled or Fraction(certificate.surplus_weights[line]) > bound,
+                f"the weight of a surplus in row {line} is not above {float(bound):g}",
+            )
+        for row, weights in enumerate(zip(certificate.weights, certificate.surplus_weights)):
+            is_alike = weights[0] == weights[1]
+            require(is_alike or row in self._lines_without_surplus, f"row {row} has two weights")
+
+    @cached_property
+    def _lines_without_surplus(self) -> set[int]:
+        arguments = self._certificate.arguments
+        return {line for each in arguments if isinstance(each, Surplus) for line in each.lines}
+
     def bounds(self, argument: WeightArgument, unsettled: Collection[int]) -> dict[int, Number]:
         """What each of the argument's rows must weigh more than."""
         problem = self._problem
@@ -95,6 +119,14 @@ class _Checker:
                 return dict.fromkeys(rows, problem.cost_of_solution(point) - self._least_over_bits)
             case LocalRepair(moves):
                 return {row: _repair_bound(problem, row, own) for row, own in moves.items()}
+            case Surplus():
+                return {}
+            case Reassignment():
+                mending = {
+                    row: _repair_bound(problem, row, own)
+                    for row, own in argument.mended.moves.items()
+                }
+                return reassignment_bounds(problem, argument, self._lines_without_surplus, mending)
             case AssignmentRepair():
                 bounds = assignment_bounds(problem, argument)
                 require(bounds.keys() >= set(argument.rows), "a row is in none of the grids")
@@ -138,7 +170,7 @@ class _Checker:
 
     @cached_property
     def _least_over_bits(self) -> Number:
-        return least_in_box(self._objective_in_bits, _ANY_BITS)
+        return least_over_bits(self._objective_in_bits)
 
     @cached_property
     def _most(self) -> Number:
@@ -146,7 +178,7 @@ class _Checker:
         problem = self._problem
         return -max(
             least_with_choices(scaled(problem.objective, -1), problem, problem.box),
-            least_in_box(scaled(self._objective_in_bits, -1), _ANY_BITS),
+            least_over_bits(scaled(self._objective_in_bits, -1)),
         )
 
     def _in_bits(self, polynomial: Polynomial) -> Polynomial:

@@ -8,6 +8,7 @@ import numpy as np
 
 from qcomp.columns.arrays import (
     Array,
+    any_in_segments,
     counts_of,
     distinct,
     mask_of,
@@ -24,6 +25,8 @@ from qcomp.program.bounds import bounds
 from qcomp.program.definitions import Definition, Maximum, Threshold
 from qcomp.program.rows import Rows, check_range
 from qcomp.program.variables import Variables
+
+_MOST_NAMED_VALUES = 128
 
 
 class Helpers:
@@ -66,6 +69,26 @@ class Helpers:
                 contested, len(counts)
             )
         return result
+
+    def named(self, values: Polynomials) -> Polynomials:
+        """The same values, with an integer helper for each sum of integers that has few values.
+
+        Any condition on two such helpers is then one on two variables.
+        """
+        least, most = bounds(values, self.variables)
+        is_whole = values.constant.is_whole().all() and values.coefficients.is_whole().all()
+        is_sum = (values.counts > 1) & any_in_segments(
+            self.variables.has_wide_factor(values), values.starts
+        )
+        is_named = is_sum & ((most - least).floats() <= _MOST_NAMED_VALUES) & is_whole
+        sums, others = np.flatnonzero(is_named), np.flatnonzero(~is_named)
+        if not len(sums):
+            return values
+        pieces = [
+            self._new_maximum(values.take(sums), np.arange(len(sums) + 1)),
+            values.take(others),
+        ]
+        return Polynomials.concat(pieces).sum_into(np.append(sums, others), len(values))
 
     def _contenders(self, operands: Polynomials, starts: Array) -> tuple[Polynomials, Array]:
         """Drop the operands that never exceed the one with the highest floor."""

@@ -30,6 +30,8 @@ class Layout:
     slack_rows: Array
     slack_counts: Array
     completions: tuple[Completion, ...]
+    # Options that can be cleared without harm. If a read has several, it stands for the first.
+    lenient_options: Array
 
     @property
     def flat(self) -> FlatProgram:

@@ -8,19 +8,22 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from qcomp.columns.arrays import Array, starts_by_owner
+from qcomp.columns.arrays import Array
 from qcomp.lowering.assembly import plan_assembly
 from qcomp.lowering.codebook import Codebook, Family
 from qcomp.lowering.energy import Energy, Terms
 from qcomp.lowering.layout import Layout
-from qcomp.lowering.options import Form, Options
+from qcomp.lowering.options import Options
+from qcomp.lowering.penalties import TWO_WEIGHTS
+from qcomp.lowering.penalties.direct import distance_from_bound
 from qcomp.lowering.precision import Precision
 from qcomp.lowering.products import reduce_degree
-from qcomp.lowering.row_penalties import RowPlan, add_row_penalties, distance_from_bound, plan_rows
-from qcomp.lowering.slack import add_squares
+from qcomp.lowering.row_penalties import RowPlan, add_row_penalties, plan_rows
+from qcomp.lowering.row_weights import row_weights
+from qcomp.lowering.slack import SlackKind, add_squares
 from qcomp.lowering.weights.choice import Penalty, Weigher
 from qcomp.lowering.weights.margins import Margins
-from qcomp.lowering.weights.proofs import ObjectiveRange, Proof, Prover
+from qcomp.lowering.weights.proofs import ObjectiveRange, Prover
 from qcomp.program.flat import FlatProgram, Role
 from qcomp.program.reformulated import Reformulated
 from qcomp.program.rows import Rows
@@ -32,11 +35,12 @@ class Draft:
 
     energy: Energy
     layout: Layout
-    forms: Array
+    plan: RowPlan
     weigher: Weigher
     prover: Prover
     # By row of the flat program.
     weights: Array
+    surplus_weights: Array
     validity: list[tuple[Rows, Array]]
 
 
@@ -66,41 +70,39 @@ def draft_energy(problem: Reformulated, declared: Sequence[Family], options: Opt
     codebook = Codebook.of(problem, declared, options)
     objective = codebook.in_bits(flat.objective)
     plan = plan_rows(flat, codebook.in_bits(flat.rows.sums), options)
-    reach, margins = ObjectiveRange(flat, objective), Margins.of(flat.objective, options.level)
+    reach = ObjectiveRange(flat, objective, is_careful=options.level > 0)
+    margins = Margins.of(flat.objective, options.level)
     weigher = Weigher(options, margins)
     prover = Prover(flat, reach, margins)
-    weights = _row_weights(flat, plan, prover.proof, weigher)
+    weights, surplus_weights = row_weights(problem, plan, prover, weigher)
+    plan = plan.with_two_weights(surplus_weights < weights)
 
     def gate_weights(stakes: Array) -> Array:
         return margins.above(np.minimum(stakes, reach.from_any_point))
 
     energy = Energy(codebook.size, [Terms(objective)])
-    slack_rows, slack = add_row_penalties(energy, plan, weights, gate_weights)
+    slack_rows, slack = add_row_penalties(energy, plan, weights, surplus_weights, gate_weights)
     slack_counts = energy.squares[-1].slack.counts
     validity = _add_validity(energy, codebook, reach, plan.deficit(weights), weigher)
     reduce_degree(energy, margins.above)
 
+    lenient = _options_in(flat, plan.has(TWO_WEIGHTS) & flat.rows_with(Role.CHOICE))
     completions = tuple(energy.completions)
     layout = Layout(
-        problem, codebook, energy.size, slack.first_bit, slack_rows, slack_counts, completions
+        problem,
+        codebook,
+        energy.size,
+        slack.first_bit,
+        slack_rows,
+        slack_counts,
+        completions,
+        lenient,
     )
-    return Draft(energy, layout, plan.forms, weigher, prover, weights, validity)
+    return Draft(energy, layout, plan, weigher, prover, weights, surplus_weights, validity)
 
 
-def _row_weights(flat: FlatProgram, plan: RowPlan, proof: Proof, weigher: Weigher) -> Array:
-    """Choices come last: an invalid one must also outweigh what other penalties then give back."""
-    bounds, arguments, _ = proof
-    weights, starts = np.zeros(len(bounds)), starts_by_owner(flat.family, len(flat.families))
-    for of_choices in (False, True):
-        extra = plan.deficit(weights) if of_choices else 0.0
-        for family, start, end in zip(flat.families, starts, starts[1:]):
-            if (family.role is Role.CHOICE) == of_choices:
-                if of_choices and not plan.rows.sums.counts[start:end].any():
-                    end = start  # under this encoding the options always add up to 1
-                weights[start:end] = weigher.weigh(
-                    family.name, family.role, bounds[start:end] + extra, arguments[start:end]
-                )
-    return weights
+def _options_in(flat: FlatProgram, rows: Array) -> Array:
+    return np.asarray(flat.rows.sums.take(np.flatnonzero(rows)).factors[-1])
 
 
 def _add_validity(
@@ -120,6 +122,6 @@ def _add_validity(
         if rows.sums.degree > 1:
             energy.add(distance_from_bound(rows), weights)
         else:
-            add_squares(energy, rows, np.full(len(rows), Form.LOG), weights)
+            add_squares(energy, rows, np.full(len(rows), SlackKind.LOG), weights)
         weighed.append((rows, weights))
     return weighed

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from enum import IntEnum
 from typing import Any
 
 import numpy as np
@@ -16,24 +15,12 @@ from qcomp.errors import Code, SpecError, did_you_mean, listing
 from qcomp.lowering.encodings import FOR_CHOICES, FOR_NUMBERS
 from qcomp.lowering.encodings.code import Encoding
 from qcomp.lowering.encodings.weighted import WeightedSum
+from qcomp.lowering.penalties import BY_NAME
+from qcomp.lowering.penalties.form import PenaltyForm
 from qcomp.program.flat import Role
 from qcomp.program.program import ChoiceFamily, NumberFamily, Program
 
 EVERYTHING = "*"
-
-
-class Form(IntEnum):
-    """How a row becomes a penalty. Users may ask for the first four."""
-
-    LOG = 0
-    PAIRED = 1
-    UNARY = 2
-    SPARSE = 3
-    DIRECT = 4
-    TABLE = 5
-
-
-_ROW_FORMS = {form.name.lower(): form for form in Form if form <= Form.SPARSE}
 
 
 @dataclass(frozen=True)
@@ -56,8 +43,8 @@ class Options:
             weights[name] = float(exact)
         kinds = _by_name(encoding)
         for kind in kinds.values():
-            if not isinstance(kind, str) or (kind not in _ROW_FORMS and not _number_encoding(kind)):
-                known = [*dict.fromkeys([*FOR_NUMBERS, *_ROW_FORMS]), "bounded:CAP"]
+            if not isinstance(kind, str) or (kind not in BY_NAME and not _number_encoding(kind)):
+                known = [*dict.fromkeys([*FOR_NUMBERS, *BY_NAME]), "bounded:CAP"]
                 note = did_you_mean(kind, known) or f"the encodings are {listing(known)}"
                 raise _bad(f"there is no encoding {kind!r}", note)
         return Options(int(optimize), weights, kinds)
@@ -82,15 +69,15 @@ class Options:
                 )
                 raise _bad(f"`{option}` names `{name}`, which is no constraint or variable", note)
         for name in self.encoding.keys() & {each.name for each in program.constraints}:
-            _check_fit(name, self.encoding[name], _ROW_FORMS)
+            _check_fit(name, self.encoding[name], BY_NAME)
 
     def weight_for(self, name: str, role: Role) -> float | None:
         """A helper's weight is always the compiler's: users cannot know what it must be."""
         return None if role is Role.HELPER else self.penalty.get(name, self.penalty.get(EVERYTHING))
 
-    def form_for(self, name: str, role: Role) -> Form | None:
+    def form_for(self, name: str, role: Role) -> PenaltyForm | None:
         own = self.encoding.get(name) if role is Role.CONSTRAINT else None
-        return _ROW_FORMS.get(own or self.encoding.get(EVERYTHING, ""))
+        return BY_NAME.get(own or self.encoding.get(EVERYTHING, ""))
 
     def chooses_encoding_of(self, name: str) -> bool:
         """Whether the compiler picks the encoding of this variable or constraint by its use."""

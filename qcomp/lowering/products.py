@@ -12,8 +12,7 @@ from qcomp.columns.arrays import Array, distinct, joint_keys, starts_of
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.lowering.energy import Energy, Terms
-from qcomp.lowering.options import Form
-from qcomp.lowering.slack import add_squares
+from qcomp.lowering.slack import SlackKind, add_squares
 from qcomp.program.rows import Rows
 
 # Longer terms have too many pairs to count, and their own gadget needs only a few bits.
@@ -154,7 +153,7 @@ def _add_positive_products(energy: Energy, terms: Polynomials) -> None:
     if len(counts):
         zero = np.zeros(len(counts), np.int64)
         rows = Rows(counts, zero, counts.counts - 1, zero, counts.counts)
-        add_squares(energy, rows, np.full(len(rows), Form.PAIRED), terms.coefficients.floats())
+        add_squares(energy, rows, np.full(len(rows), SlackKind.PAIRED), terms.coefficients.floats())
 
 
 def _add_negative_products(energy: Energy, terms: Polynomials) -> None:

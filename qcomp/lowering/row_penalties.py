@@ -1,4 +1,4 @@
-"""Chooses each row's form, and adds its penalty to the energy."""
+"""Chooses each row's penalty form, has it emitted, and checks that none is left out."""
 
 from __future__ import annotations
 
@@ -6,117 +6,115 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, join
-from qcomp.columns.numbers import Numbers
+from qcomp.columns.arrays import Array, is_increasing, join, mask_of, sort_order
 from qcomp.columns.polynomials import Polynomials
-from qcomp.lowering.clauses import gains_by_a_gate, with_gates
 from qcomp.lowering.energy import Energy
-from qcomp.lowering.options import Form, Options
-from qcomp.lowering.partial_sums import as_trees
+from qcomp.lowering.options import Options
+from qcomp.lowering.penalties import DIRECT, FORMS, TWO_WEIGHTS
+from qcomp.lowering.penalties.direct import distance_from_bound
+from qcomp.lowering.penalties.form import Penalties, PenaltyForm
+from qcomp.lowering.penalties.square import LOG, PAIRED
+from qcomp.lowering.penalties.tree import SPARSE
 from qcomp.lowering.products import Margin, linearised
-from qcomp.lowering.slack import Slack, add_squares
-from qcomp.lowering.truth_tables import MOST_BITS, tabled_penalties
+from qcomp.lowering.slack import Slack, SlackKind, add_squares
 from qcomp.program.bounds import box_bounds
 from qcomp.program.flat import FlatProgram
 from qcomp.program.rows import Rows
 
-# A tree trades couplers for bits. One of 0/1 nodes is cheap, so it pays on narrower rows.
-_WIDEST_CLAUSE = 256
-_WIDEST_SUM = 2048
-_FAN_IN = 4
-_FAN_IN_OF_SUMS = 32
-
 
 @dataclass(frozen=True, eq=False)
 class RowPlan:
-    """Rows over bits, each with its form. DIRECT and TABLE rows have their `polynomials`."""
+    """Rows over bits. Row r takes the form FORMS[forms[r]]."""
 
     rows: Rows
     forms: Array
-    fan_in: Array
     # Where the user asked for no form.
-    may_split: Array
-    polynomial_rows: Array
-    polynomials: Polynomials
+    is_free: Array
+
+    def has(self, form: PenaltyForm) -> Array:
+        return np.asarray(self.forms == FORMS.index(form))
+
+    def with_two_weights(self, flags: Array) -> RowPlan:
+        return replace(self, forms=np.where(flags, FORMS.index(TWO_WEIGHTS), self.forms))
 
     def deficit(self, weights: Array) -> float:
         """How far below zero the direct penalties can go, which only invalid encodings allow."""
-        direct = np.flatnonzero(self.forms[self.polynomial_rows] == Form.DIRECT)
-        least = box_bounds(self.polynomials.take(direct), None)[0].floats()
-        return float((weights[self.polynomial_rows[direct]] * np.maximum(-least, 0)).sum())
+        if not (is_direct := self.has(DIRECT)).any():
+            return 0.0
+        least = box_bounds(distance_from_bound(self.rows.keep(is_direct)), None)[0].floats()
+        return float((weights[is_direct] * np.maximum(-least, 0)).sum())
 
 
 def plan_rows(flat: FlatProgram, sums: Polynomials, options: Options) -> RowPlan:
     """`sums` are the rows' sums over bits."""
     rows = replace(flat.rows, sums=sums)
-    asked = [options.form_for(family.name, family.role) for family in flat.families]
-    is_free = np.array([form is None for form in asked], bool)[flat.family]
-    usual = Form.PAIRED if options.level else Form.LOG
-    forms = np.array([usual if form is None else form for form in asked], np.int8)[flat.family]
-    fan_in = np.full(len(rows), _FAN_IN)
-    if options.level and sums.counts.max(initial=0) > _WIDEST_CLAUSE:
-        size = np.minimum(rows.upper - rows.least, rows.most - rows.lower)
-        one_sided = np.where(rows.lower_binds, rows.lower - rows.least, rows.most - rows.upper)
-        is_clause = (
-            np.where(rows.lower_binds & rows.upper_binds, size, np.minimum(size, one_sided)) <= 2
-        )
-        forms[is_free & (sums.counts > np.where(is_clause, _WIDEST_CLAUSE, _WIDEST_SUM))] = (
-            Form.SPARSE
-        )
-        fan_in[is_free & ~is_clause] = _FAN_IN_OF_SUMS
-
-    is_product = sums.row_degrees > 1
-    direct = np.flatnonzero(is_product & ((rows.upper == rows.least) | (rows.lower == rows.most)))
-    forms[direct] = Form.DIRECT
-    places, polynomials = [direct], [distance_from_bound(rows.take(direct))]
     if flat.evidence and flat.evidence.window:
         low, high = flat.evidence.window
-        narrows = (forms <= Form.UNARY) & ~is_product
-        rows = replace(
-            rows,
-            lower=np.where(narrows, low, rows.lower),
-            upper=np.where(narrows, high, rows.upper),
-        )
+        is_linear = sums.row_degrees <= 1
+        lower, upper = np.where(is_linear, low, rows.lower), np.where(is_linear, high, rows.upper)
+        rows = replace(rows, lower=lower, upper=upper)
+    asked = [options.form_for(family.name, family.role) for family in flat.families]
+    is_free = np.array([form is None for form in asked], bool)[flat.family]
+    usual = PAIRED if options.level else LOG
+    forms = np.array([FORMS.index(form or usual) for form in asked], np.int8)[flat.family]
     if options.level:
-        needs_bits = is_free & (forms == Form.PAIRED) & (is_product | (rows.upper - rows.lower > 1))
-        tried = np.flatnonzero(
-            needs_bits & (sums.counts <= np.where(is_product, 2**MOST_BITS, MOST_BITS))
-        )
-        if len(tried):
-            found, penalties = tabled_penalties(rows.take(tried))
-            forms[tried[found]] = Form.TABLE
-            places.append(tried[found])
-            polynomials.append(penalties)
-    return RowPlan(rows, forms, fan_in, is_free, join(places), Polynomials.concat(polynomials))
+        _pick_the_cheapest(rows, forms, is_free)
+    if SPARSE in asked:  # a row no wider than a node is its own tree
+        forms[(forms == FORMS.index(SPARSE)) & (sums.counts <= SPARSE.fan_in)] = FORMS.index(PAIRED)
+    if sums.degree > 1:
+        forms[DIRECT.fits(rows)] = FORMS.index(DIRECT)
+    return RowPlan(rows, forms, is_free)
 
 
-def distance_from_bound(rows: Rows) -> Polynomials:
-    """A sum that must stay at one of its bounds is its own penalty: no square, no slack."""
-    at_least = rows.upper == rows.least
-    bound = np.where(at_least, rows.least, rows.most)
-    return rows.sums.shifted(Numbers(-bound)).scaled(Numbers(2 * at_least - 1))
+def _pick_the_cheapest(rows: Rows, forms: Array, is_free: Array) -> None:
+    """The paired square fits every row, so that is what the others must beat."""
+    best = np.full(len(rows), np.inf)
+    for number, form in enumerate(FORMS):
+        fitting = np.flatnonzero(form.fits(rows) & is_free)
+        if len(fitting):
+            own = rows.take(fitting)
+            total = form.cost(own).total
+            wins = total < np.minimum(best[fitting], PAIRED.cost(own).total)
+            forms[fitting[wins]], best[fitting[wins]] = number, total[wins]
 
 
 def add_row_penalties(
-    energy: Energy, plan: RowPlan, weights: Array, margin: Margin
+    energy: Energy, plan: RowPlan, weights: Array, surplus_weights: Array, margin: Margin
 ) -> tuple[Array, Slack]:
     """The rows that got a square of their own, and their slack."""
-    energy.add(plan.polynomials, weights[plan.polynomial_rows], plan.polynomial_rows)
-    is_squared = plan.forms <= Form.SPARSE
-    rows, origin = plan.rows.keep(is_squared), np.flatnonzero(is_squared)
-    rows = replace(rows, sums=linearised(energy, rows.sums, weights[origin], margin))
-    forms = plan.forms[origin]
-    is_tree = (forms == Form.SPARSE) & (rows.sums.counts > plan.fan_in[origin])
-    is_gated = plan.may_split[origin] & (forms == Form.PAIRED) & gains_by_a_gate(rows)
+    rows = _with_gates_for_products(energy, plan, weights, margin)
+    emitted = np.zeros(len(rows), np.int8)
+    own_squares = []
+    for number in np.flatnonzero(np.bincount(plan.forms)).tolist():
+        form, flags = FORMS[number], plan.forms == number
+        origin = np.flatnonzero(flags)
+        penalties = Penalties(energy, origin, weights[origin], surplus_weights[origin])
+        form.emit((plan.rows if form.takes_products else rows).keep(flags), penalties)
+        emitted += mask_of(join(penalties.served), len(rows))
+        own_squares += penalties.own_squares
+    if (emitted != 1).any():
+        row = int(np.flatnonzero(emitted != 1)[0])
+        raise AssertionError(f"row {row} got a penalty from {emitted[row]} forms")
+    return _add_own_squares(energy, own_squares, weights)
 
-    def add_paired(parts: Rows, served: Array) -> None:
-        add_squares(energy, parts, np.full(len(parts), Form.PAIRED), weights[served], served)
 
-    if is_tree.any():
-        trees, tree_of = as_trees(energy, rows.keep(is_tree), plan.fan_in[origin[is_tree]])
-        add_paired(trees, origin[is_tree][tree_of])
-    if is_gated.any():
-        add_paired(with_gates(energy, rows.keep(is_gated)), np.tile(origin[is_gated], 2))
-    is_whole = ~is_tree & ~is_gated
-    forms, origin = np.where(forms == Form.SPARSE, Form.PAIRED, forms)[is_whole], origin[is_whole]
-    return origin, add_squares(energy, rows.keep(is_whole), forms, weights[origin], origin)
+def _with_gates_for_products(energy: Energy, plan: RowPlan, weights: Array, margin: Margin) -> Rows:
+    """All the rows, with no terms in those whose forms take products as they are."""
+    sums = plan.rows.sums
+    if sums.degree == 1:
+        return plan.rows
+    is_linearised = ~np.array([form.takes_products for form in FORMS])[plan.forms]
+    sums = sums.keep_terms(np.repeat(is_linearised, sums.counts))
+    return replace(plan.rows, sums=linearised(energy, sums, weights, margin))
+
+
+def _add_own_squares(
+    energy: Energy, blocks: list[tuple[Rows, SlackKind, Array]], weights: Array
+) -> tuple[Array, Slack]:
+    rows = blocks[0][0] if len(blocks) == 1 else Rows.concat([rows for rows, _, _ in blocks])
+    kinds = join([np.full(len(origin), kind, np.int8) for _, kind, origin in blocks])
+    origin = join([origin for _, _, origin in blocks])
+    if not is_increasing(origin):
+        order = sort_order(origin)
+        rows, kinds, origin = rows.take(order), kinds[order], origin[order]
+    return origin, add_squares(energy, rows, kinds, weights[origin], origin)

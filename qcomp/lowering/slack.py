@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from enum import IntEnum
 
 import numpy as np
 
@@ -11,8 +12,13 @@ from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.energy import Energy, Squares
 from qcomp.lowering.ladder import UNCAPPED, Ladders
-from qcomp.lowering.options import Form
 from qcomp.program.rows import Rows
+
+
+class SlackKind(IntEnum):
+    LOG = 0
+    PAIRED = 1
+    UNARY = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +36,7 @@ class Slack:
 
 
 def add_squares(
-    energy: Energy, rows: Rows, forms: Array, weights: Array, origin: Array | None = None
+    energy: Energy, rows: Rows, kinds: Array, weights: Array, origin: Array | None = None
 ) -> Slack:
     """With T the slack, a <= s <= b costs (s - a - T)^2, or in the paired form
     (s - a - T)(s - a - T - 1) / 2, whose two zeros let T step by two and so save a bit.
@@ -39,11 +45,13 @@ def add_squares(
     `log` slack is plain powers of two: they may count past the bound, which no sum reaches.
     """
     room = rows.upper - rows.lower
-    paired = (forms == Form.PAIRED) & (room > 0)
-    plain_powers = (forms == Form.LOG) & ~(rows.lower_binds & rows.upper_binds)
+    paired = (kinds == SlackKind.PAIRED) & (room > 0)
+    plain_powers = (kinds == SlackKind.LOG) & ~(rows.lower_binds & rows.upper_binds)
     ladders = Ladders(
         np.where(plain_powers, (1 << bit_length(room)) - 1, room - paired),
-        np.where(forms == Form.UNARY, 1, UNCAPPED) if (forms == Form.UNARY).any() else UNCAPPED,
+        np.where(kinds == SlackKind.UNARY, 1, UNCAPPED)
+        if (kinds == SlackKind.UNARY).any()
+        else UNCAPPED,
         1 + paired if paired.any() else 1,
     )
     direction = np.where(rows.lower_binds, 1, -1)

@@ -20,7 +20,8 @@ from qcomp.certificates.weights import check_weights
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.lowering.lower import draft_energy
-from qcomp.lowering.options import Form, Options
+from qcomp.lowering.options import Options
+from qcomp.lowering.penalties import DIRECT
 from qcomp.presolve.rewriting import Reduction
 from qcomp.presolve.rules import presolve
 from qcomp.program.flat import FlatProgram, flatten
@@ -51,12 +52,17 @@ def weight_certificate(
             for rows, weights in draft.validity
             for pair in zip(_plain_rows(rows), weights.tolist())
         ],
-        np.flatnonzero(draft.forms == Form.DIRECT).tolist(),
+        np.flatnonzero(draft.plan.has(DIRECT)).tolist(),
     )
     point = None if flat.evidence is None else flat.evidence.point.tolist()
     arguments = draft.prover.certificates()
     return WeightCertificate(
-        plain_problem(flat), draft.weights.tolist(), encodings, arguments, point
+        plain_problem(flat),
+        draft.weights.tolist(),
+        draft.surplus_weights.tolist(),
+        encodings,
+        arguments,
+        point,
     )
 
 

@@ -108,6 +108,7 @@ class Compiled:
         bits = np.zeros((codebook.size, len(reads)), np.int64)
         bits[: codebook.declared_bits] = reads[:, : codebook.declared_bits].T
         points = whole_values(self.layout.forms, bits) + flat.base[:, None]
+        _keep_first_options(points, self.layout.lenient_options, variables.choice)
         invalid: dict[Family, Array] = {}
         for family in self.program.declared:
             if isinstance(family, ChoiceFamily) and len(family.index):
@@ -121,6 +122,13 @@ class Compiled:
         if invalid:
             np.clip(points, 0, variables.span[:, None], out=points)
         return self.program.complete(points), invalid
+
+
+def _keep_first_options(points: Array, options: Array, choice: Array) -> None:
+    if len(options):
+        starts, taken = run_starts(choice[options]), points[options]
+        before = np.cumsum(taken, axis=0) - taken
+        points[options] = taken * (before == np.repeat(before[starts[:-1]], np.diff(starts), 0))
 
 
 def _breaks(rows: Rows, points: Array) -> Array:

@@ -33,7 +33,7 @@ def compiled_from_matrix(
     problem, none = Reformulated.unchanged(flatten(program)), np.zeros(0, np.int64)
     options = Options.of(0, None, None)
     codebook = Codebook.of(problem, program.declared, options)
-    return Compiled(program, Layout(problem, codebook, size, size, none, none, ()), options)
+    return Compiled(program, Layout(problem, codebook, size, size, none, none, (), none), options)
 
 
 def as_polynomial(matrix: sparse.csr_array, offset: float) -> Polynomials:

@@ -64,6 +64,8 @@ class CostReasoning:
                 / np.maximum(np.abs(root.reduced), 1e-200)
                 * (1 + 1e-9)
             )
+            # A horizon with no play at all would leave a sampler hardly a feasible state.
+            reach = np.where(relaxation.high > 1, 2 * reach, reach)
             low = np.minimum(
                 known, np.where(root.reduced < 0, np.maximum(relaxation.high - reach, 0), 0)
             )

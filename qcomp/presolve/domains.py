@@ -61,7 +61,7 @@ class Domains:
         low, high, least, most = self.ranges
         while pending:
             row = pending.pop()
-            self.work += len(self.terms[row])
+            self.work += len(self.terms[row]) // 2
             for coefficient, factors in self.terms[row]:
                 variable = factors[0]
                 if len(factors) > 1:  # a product is only narrowed through its last open factor
@@ -94,12 +94,16 @@ class Domains:
             if len(factors) > 1:
                 raised = _product(low, factors, variable, bottom) - _product(low, factors)
                 lowered = _product(high, factors, variable, top) - _product(high, factors)
-                self.work += 3
+                self.work += 2
             if coefficient < 0:
                 raised, lowered = lowered, raised
-            least[row] += coefficient * raised
-            most[row] += coefficient * lowered
-            room = min(self.upper[row] - least[row], most[row] - self.lower[row])
+            room = inf
+            if raised:
+                least[row] += coefficient * raised
+                room = self.upper[row] - least[row]
+            if lowered:
+                most[row] += coefficient * lowered
+                room = min(room, most[row] - self.lower[row])
             if room < 0:
                 return False
             if room < self._largest_swing[row] and row not in pending[-4:]:

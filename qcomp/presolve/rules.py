@@ -11,6 +11,7 @@ import numpy as np
 from qcomp.presolve.cost_bounds import CostReasoning
 from qcomp.presolve.dominance import drop_dominated_covers, drop_dominated_packings, fix_free_moves
 from qcomp.presolve.duplicates import merge_duplicates
+from qcomp.presolve.fewest_used import close_unneeded
 from qcomp.presolve.forced import propagate_bounds
 from qcomp.presolve.implications import split_implications
 from qcomp.presolve.implied import drop_implied
@@ -73,7 +74,10 @@ def presolve(
     costs = CostReasoning(program)
     if level == 1:
         return costs.with_evidence(exhaust(flat, KEEP_EVERY_SOLUTION), windows=False)
-    flat = apply(flat, "symmetry", partial(break_symmetry, declared=program.declared))
+    closed = apply(flat, "fewest used", partial(close_unneeded, program=program))
+    if closed is flat:
+        closed = apply(flat, "symmetry", partial(break_symmetry, declared=program.declared))
+    flat = closed
     rules = KEEP_EVERY_SOLUTION if must_keep_true_helpers(flat) else KEEP_AN_OPTIMUM
     flat = exhaust(flat, rules)
     for _ in range(_ROUNDS_OF_COSTS):

@@ -32,12 +32,12 @@ def break_symmetry(flat: FlatProgram, declared: Sequence[NumberFamily | ChoiceFa
         grid = family.variables.reshape(len(counts), -1)
         low, high = np.zeros_like(flat.variables.span), flat.variables.span.copy()
         swapped = grid[:, [1, 0, *range(2, grid.shape[1])]]
-        if all(_is_symmetry(flat, grid, image) for image in (swapped, np.roll(grid, 1, axis=1))):
+        if all(is_symmetry(flat, grid, image) for image in (swapped, np.roll(grid, 1, axis=1))):
             high[grid[np.triu(np.ones(grid.shape, bool), 1)]] = 0
             return Reduction(
                 narrowed(flat, low, high), partial(InterchangeableOptions, grid.tolist())
             )
-        if _is_required(flat, grid[:, 0]) and _is_symmetry(flat, grid, np.roll(grid, 1, axis=0)):
+        if _is_required(flat, grid[:, 0]) and is_symmetry(flat, grid, np.roll(grid, 1, axis=0)):
             low[grid[0, 0]] = 1
             return Reduction(narrowed(flat, low, high), partial(Rotation, grid.tolist()))
     return Reduction(flat)
@@ -50,9 +50,11 @@ def _is_required(flat: FlatProgram, variables: Array) -> bool:
     return bool((first_equal_rows(Polynomials.concat([wanted, rows.sums]))[1:] == 0).any())
 
 
-def _is_symmetry(flat: FlatProgram, variables: Array, image: Array) -> bool:
+def is_symmetry(flat: FlatProgram, variables: Array, image: Array) -> bool:
     names = np.arange(len(flat.variables))
     names[variables] = image
+    if (flat.variables.span[names] != flat.variables.span).any():
+        return False
     is_bit, objective = flat.variables.is_bit, flat.objective
     if len((objective.renamed(names) - objective).merged(is_bit).coefficients):
         return False

@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+
+import numpy as np
+
 from qcomp.columns.arrays import counts_of, joint_keys, run_starts, sort_order, starts_by_owner
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.program.variables import NO_CHOICE, Variables
+
+_MOST_PAIRED_TERMS = 2**14
 
 
 def bounds(polynomials: Polynomials, variables: Variables) -> tuple[Numbers, Numbers]:
@@ -23,6 +29,38 @@ def box_bounds(polynomials: Polynomials, variables: Variables | None) -> tuple[N
         return polynomials.constant, polynomials.constant + total
     rise = peaks.positive_part().sum_by(polynomials.starts)
     return polynomials.constant + total - rise, polynomials.constant + rise
+
+
+def paired_bounds(polynomial: Polynomials) -> tuple[Numbers, Numbers]:
+    """Bounds on one polynomial over any bits, which see that a + b - 2ab is never negative."""
+    least, most = box_bounds(polynomial, None)
+    if polynomial.degree == 1 or len(polynomial.coefficients) > _MOST_PAIRED_TERMS:
+        return least, most
+    both = np.array([0, 3])
+    floors, ceilings = _paired_floors(polynomial), _paired_floors(-polynomial)
+    return (
+        Numbers.concat([least, *floors]).max_by(both),
+        -Numbers.concat([-most, *ceilings]).max_by(both),
+    )
+
+
+def _paired_floors(polynomial: Polynomials) -> list[Numbers]:
+    """-ab >= -(a + b)/2. For ab the first floor takes 0, and the second (a + b - 1)/2."""
+    degrees, size = polynomial.term_degrees, int(polynomial.factors.max()) + 1
+    linear, pairs, longer = (
+        polynomial.keep_terms(flags).without_constant()
+        for flags in (degrees == 1, degrees == 2, degrees > 2)
+    )
+    halves = pairs.coefficients * Numbers.full(len(pairs.coefficients), Fraction(1, 2))
+    rises = halves.positive_part()
+    rest = polynomial.constant + box_bounds(longer, None)[0]
+    floors = []
+    for shares, constant in ((halves - rises, rest), (halves, rest - rises.sum_by(pairs.starts))):
+        slopes = linear.coefficients.sum_into(linear.factors[-1], size)
+        for factors in pairs.factors[-2:]:
+            slopes += shares.sum_into(factors, size)
+        floors.append(constant - (-slopes).positive_part().sum_by(np.array([0, size])))
+    return floors
 
 
 def term_peaks(polynomials: Polynomials, variables: Variables | None) -> Numbers:

@@ -149,6 +149,10 @@ class Maximum:
         segment = owners_of(counts_of(self.starts))
         helper = self.helpers[segment]
         excess = Polynomials.monomials(helper) - self.operands
+        if len(segment) == len(self.helpers):  # each only names its one operand
+            used = np.flatnonzero((pressure.down | pressure.up)[helper])
+            zeros = Numbers.zeros(len(used))
+            return [scale(excess.take(used), variables, zeros, zeros).rows]
         floors = np.flatnonzero(pressure.down[helper])
         blocks = [scale(excess.take(floors), variables, lower=Numbers.zeros(len(floors))).rows]
         caps = np.flatnonzero(pressure.up[helper])

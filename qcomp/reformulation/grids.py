@@ -15,7 +15,7 @@ from qcomp.columns.arrays import Array, select_segments
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.program.definitions import Definition, Maximum, Threshold
-from qcomp.program.flat import FlatProgram
+from qcomp.program.reformulated import Reformulated
 from qcomp.program.variables import NO_CHOICE, Variables
 from qcomp.reformulation.scopes import Scopes
 
@@ -32,13 +32,13 @@ class Grids:
 
     def __init__(
         self,
-        flat: FlatProgram,
+        problem: Reformulated,
         definitions: Sequence[Definition],
         scopes: Scopes,
         wanted: Array,
         size: int,
     ) -> None:
-        self.size = size
+        self.size, flat = size, problem.flat
         self._flat, self._scopes, self._wanted = flat, scopes, wanted
         self._last_position = np.append(position_counts(flat.variables) - 1, 0)
         on_plane, on_line = wanted & scopes.is_pair, wanted & ~scopes.is_pair
@@ -48,6 +48,8 @@ class Grids:
         # Definitions count from the program's zero, and the flat program from its base.
         is_read = (flat.variables.span > 0) | flat.is_helper
         shifts = Polynomials.monomials(np.arange(len(is_read))).keep_terms(is_read)
+        if problem.values is not None:
+            shifts += problem.values.take(problem.defined).sum_into(problem.defined, len(is_read))
         self._shifts = shifts.shifted(Numbers(flat.base))
         for definition in definitions:
             for group, width in ((on_line, 1), (on_plane, size)):

@@ -6,19 +6,32 @@ clause x + y + h >= 1, where the new bit h may be 1 only if a > b. That needs no
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, any_in_segments, distinct, join, mask_of, owners_of, ranks
+from qcomp.columns.arrays import (
+    Array,
+    any_in_segments,
+    distinct,
+    join,
+    mask_of,
+    owners_of,
+    ranks,
+    starts_by_owner,
+)
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.repeats import first_equal_rows
 from qcomp.program.bounds import bounds, box_bounds
 from qcomp.program.flat import FlatProgram
 from qcomp.program.rows import coprime
+from qcomp.program.variables import NO_CHOICE, Variables
 from qcomp.reformulation.axes import Axes
 from qcomp.reformulation.restatement import Restatement
+
+_MOST_CASES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +45,15 @@ class Guards:
     waivers: Polynomials
     sums: Polynomials
     limits: Array
+
+    @staticmethod
+    def concat(blocks: Sequence[Guards]) -> Guards:
+        return Guards(
+            join([each.rows for each in blocks]),
+            Polynomials.concat([each.waivers for each in blocks]),
+            Polynomials.concat([each.sums for each in blocks]),
+            join([each.limits for each in blocks]),
+        )
 
     def take(self, entries: Array) -> Guards:
         return Guards(
@@ -59,15 +81,71 @@ def find_guards(flat: FlatProgram, among: Array, may_be_wall: Array) -> Guards:
 
     is_integer = variables.has_wide_factor(sides)
     compared = sides.keep_terms(is_integer).merged(variables.is_bit)
-    count, big_m = coprime(sides.keep_terms(~is_integer))
+    rest = sides.keep_terms(~is_integer)
+    none = Polynomials.full(len(rows), 0)
+    plain, is_guard = _as_guards(rows, compared, rest, limit, none, variables)
+    is_guard = ~mask_of(rows[~is_guard], len(flat.rows))[rows]
+
+    others = np.flatnonzero(~is_guard)
+    side, offset, is_beyond, rest = _case_by_case(rest.take(others), variables)
+    side = others[side]
+    cases, holds = _as_guards(
+        rows[side], compared.take(side), rest, limit[side] - offset, is_beyond, variables
+    )
+    is_split = ~mask_of(cases.rows[~holds], len(flat.rows))[cases.rows]
+    return Guards.concat(
+        [plain.take(np.flatnonzero(is_guard)), cases.take(np.flatnonzero(is_split))]
+    )
+
+
+def _as_guards(
+    rows: Array,
+    compared: Polynomials,
+    rest: Polynomials,
+    limit: Array,
+    unless: Polynomials,
+    variables: Variables,
+) -> tuple[Guards, Array]:
+    """Guards for compared + rest >= limit, waived by `unless`; and which of them say just that."""
+    count, big_m = coprime(rest)
     least, most = (end.integers for end in box_bounds(compared, variables))
-    step = big_m.integers
+    step = np.where(rest.counts > 0, big_m.integers, np.maximum(limit - least, 1))
     # At a count of `enough` the row always holds. Two below that it must be out of reach.
-    enough = -((least - limit) // step)
-    lowest = np.maximum(-((most - limit) // step), bounds(count, variables)[0].integers)
-    is_guard = ~mask_of(rows[enough - lowest > 1], len(flat.rows))[rows]
-    guards = Guards(rows, count.shifted(Numbers(-enough)), compared, limit - step * (enough - 1))
-    return guards.take(np.flatnonzero(is_guard))
+    enough, lowest = -((least - limit) // step), bounds(count, variables)[0].integers
+    lowest = np.where(unless.counts > 0, lowest, np.maximum(lowest, -((most - limit) // step)))
+    waivers = (count + unless).shifted(Numbers(-enough))
+    return Guards(rows, waivers, compared, limit - step * (enough - 1)), enough - lowest <= 1
+
+
+def _case_by_case(
+    sums: Polynomials, variables: Variables
+) -> tuple[Array, Array, Polynomials, Polynomials]:
+    """Takes from each sum the terms of one choice, that of its smallest coefficient.
+
+    With o those terms' value, s + o >= t holds just if, for each value v that o can have, s >=
+    t - v unless o > v. For each such case: its sum, v, the options with o > v, and the rest s.
+    A sum with no choice, or with too many values, has one case that changes nothing.
+    """
+    last, coefficients = sums.factors[-1], sums.coefficients.integers
+    smallest = np.lexsort((np.abs(coefficients), sums.owners))[sums.starts[:-1]]
+    choice = variables.choice[last[smallest]]
+    choice[variables.options[last[smallest]] > _MOST_CASES] = NO_CHOICE
+    is_offset = (variables.choice[last] == choice[sums.owners]) & (sums.term_degrees == 1)
+    is_offset &= choice[sums.owners] != NO_CHOICE
+    open_options = np.flatnonzero((variables.choice != NO_CHOICE) & (variables.span > 0))
+
+    # A row for each sum, with a place for each open option.
+    counts = np.where(choice == NO_CHOICE, 0, variables.options[choice])
+    is_option = np.arange(_MOST_CASES) < counts[:, None]
+    offsets = np.zeros(is_option.shape, np.int64)
+    offsets[sums.owners[is_offset], variables.open_rank[last[is_offset]]] = coefficients[is_offset]
+    offsets = np.where(is_option, offsets, offsets[:, :1])
+    ordered = np.sort(offsets, axis=1)
+    side, place = np.nonzero(np.diff(ordered, axis=1, prepend=ordered[:, :1] - 1))
+    case, rank = np.nonzero(is_option[side] & (offsets[side] > ordered[side, place, None]))
+    options = open_options[np.searchsorted(open_options, choice[side[case]]) + rank]
+    is_beyond = Polynomials.of_terms(starts_by_owner(case, len(side)), options)
+    return side, ordered[side, place], is_beyond, sums.keep_terms(~is_offset).take(side)
 
 
 def add_guards(restatement: Restatement, guards: Guards, axes: Axes) -> None:

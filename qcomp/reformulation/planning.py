@@ -11,6 +11,7 @@ from qcomp.columns.arrays import Array, any_in_segments, mask_of, sum_segments
 from qcomp.columns.polynomials import Polynomials
 from qcomp.program.definitions import Definition
 from qcomp.program.flat import FlatProgram, Role
+from qcomp.program.reformulated import Reformulated
 from qcomp.reformulation.grids import position_counts, with_their_inputs
 from qcomp.reformulation.guards import Guards, find_guards
 from qcomp.reformulation.scopes import Scopes, is_derived, scopes_of_variables
@@ -37,18 +38,19 @@ class Plan:
     units: Array
 
 
-def plan_walls(flat: FlatProgram, definitions: Sequence[Definition], is_free: Array) -> Plan:
+def plan_walls(problem: Reformulated, definitions: Sequence[Definition], is_free: Array) -> Plan:
     """`is_free` flags the variables whose encoding is the compiler's to choose.
 
     Each round rules out what the last one found too costly, so the loop ends.
     """
+    flat = problem.flat
     variables, sums = flat.variables, flat.rows.sums
     counts = position_counts(variables)
     is_integer = variables.padded_span > 1
     is_small = is_free & (counts <= _MOST_POSITIONS)
     is_kept = np.zeros(len(variables) + 1, bool)
     while True:
-        scopes = scopes_of_variables(flat, definitions, is_small, is_kept)
+        scopes = scopes_of_variables(problem, definitions, is_small, is_kept)
         is_seen_through = is_derived(scopes, flat)
         goes = is_seen_through & (variables.padded_span > 0)
         of_rows = scopes.of_rows(sums)

@@ -15,6 +15,7 @@ from qcomp.columns.arrays import Array, any_in_segments, reduce_segments
 from qcomp.columns.polynomials import Polynomials
 from qcomp.program.definitions import Definition, Maximum, Threshold
 from qcomp.program.flat import FlatProgram
+from qcomp.program.reformulated import Reformulated
 
 NO_UNIT = -1
 _BEYOND = np.iinfo(np.int64).max
@@ -65,18 +66,20 @@ class Scopes:
 
 
 def scopes_of_variables(
-    flat: FlatProgram, definitions: Sequence[Definition], is_small: Array, is_kept: Array
+    problem: Reformulated, definitions: Sequence[Definition], is_small: Array, is_kept: Array
 ) -> Scopes:
     """Only a unit that `is_small` counts as one; whatever reads another is wide.
 
     A helper in use is a unit itself if it `is_kept`, or if its definition is wide.
     """
-    variables = flat.variables
+    flat, variables = problem.flat, problem.flat.variables
     is_open = np.append(variables.span > 0, False)
     unit = np.where(is_open, variables.leader, NO_UNIT)
     # A helper without a range is unused or fixed. Until its definition is read it is unknown.
     is_unknown = np.where(is_open, ~np.append(is_small, True), np.append(flat.is_helper, False))
     scopes = Scopes(unit, unit.copy(), is_unknown)
+    if problem.values is not None:
+        scopes.put(problem.defined, scopes.of_rows(problem.values.take(problem.defined)))
     for definition in definitions:
         if isinstance(definition, Threshold):
             helpers, found = definition.helpers, scopes.of_rows(definition.test.sums)

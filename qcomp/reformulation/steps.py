@@ -10,6 +10,7 @@ from qcomp.presolve.rules import presolve
 from qcomp.program.flat import FlatProgram
 from qcomp.program.program import Program
 from qcomp.program.reformulated import Reformulated
+from qcomp.reformulation.substitution import without_defined_variables
 from qcomp.reformulation.walls import with_walls
 
 
@@ -18,6 +19,8 @@ def optimise(program: Program, flat: FlatProgram, level: int, is_free: Array) ->
     flat = presolve(flat, program, level)
     result = Reformulated.unchanged(flat)
     has_helpers = flat.variables.span[flat.is_helper].any()
+    if not flat.variables.all_bits:
+        result = without_defined_variables(result, is_free)
     if not flat.variables.all_bits or (has_helpers and level == 1):
         result = with_walls(result, program, is_free)
     return result if result.flat is flat else _with_evidence(result)

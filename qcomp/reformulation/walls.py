@@ -25,11 +25,11 @@ from qcomp.reformulation.tables import add_tables, remaining_positions, tabulate
 
 def with_walls(start: Reformulated, program: Program, is_free: Array) -> Reformulated:
     flat = start.flat
-    plan = plan_walls(flat, program.definitions, is_free)
+    plan = plan_walls(start, program.definitions, is_free)
     if not len(plan.units):
         return start
     counts = position_counts(flat.variables)[plan.units]
-    grids = Grids(flat, program.definitions, plan.scopes, plan.is_evaluated, max(counts.max(), 2))
+    grids = Grids(start, program.definitions, plan.scopes, plan.is_evaluated, max(counts.max(), 2))
     # What depends on no unit at all is tabulated along the first.
     number = np.zeros(len(flat.variables) + 1, np.int64)
     number[plan.units] = np.arange(len(plan.units))

@@ -9,7 +9,7 @@ from qcomp.language import syntax as ast
 from qcomp.language.checker import read_spec
 from qcomp.language.spec import Spec
 from qcomp.lowering.lower import Draft
-from qcomp.lowering.options import Form
+from qcomp.lowering.penalties.square import LOG
 from qcomp.model.model import Model, compiled_of
 from qcomp.qubo_files.decimals import decimal
 from qcomp.reports.notation import (
@@ -89,7 +89,7 @@ def _as_square(
     if (
         compiled_of(model).options.level
         or not is_unscaled
-        or (draft.forms[rows] != Form.LOG).any()
+        or not draft.plan.has(LOG)[rows].all()
         or scaled.rows.sums.degree > 1
     ):
         return None

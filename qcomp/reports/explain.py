@@ -8,7 +8,8 @@ import numpy as np
 
 from qcomp.columns.arrays import Array, starts_by_owner
 from qcomp.errors import Code, SpecError, listing
-from qcomp.lowering.options import Form
+from qcomp.lowering.penalties import FORMS
+from qcomp.lowering.penalties.square import Square
 from qcomp.model.model import Model, compiled_of, model_facts
 from qcomp.model.summaries import reductions_by_rule
 from qcomp.program.flat import Role
@@ -31,14 +32,6 @@ FORMATS = ("text", "latex", "html")
 _MOST_BITS_IN_FULL = 40
 _MOST_FAMILIES = 12
 
-_FORMS = {
-    Form.LOG: "a square with log-encoded slack, (s - b - slack)^2",
-    Form.PAIRED: "the paired form, (s - b - slack)(s - b - slack - 1)/2",
-    Form.UNARY: "a square with unary slack",
-    Form.SPARSE: "a tree of partial sums",
-    Form.DIRECT: "its own products, which must all be zero",
-    Form.TABLE: "a quadratic that needs no helper bit",
-}
 _ARGUMENTS = {
     "local repair": (
         "a broken row can be mended by steps that break nothing else, and a step costs at most {}"
@@ -46,6 +39,9 @@ _ARGUMENTS = {
     "assignment repair": (
         "any state can be made an assignment by clearing and setting bits, for at most {} per "
         "unit missed"
+    ),
+    "reassignment": (
+        "a choice that is empty or clashes has a free option left, and taking it costs at most {}"
     ),
     "range": "no state's objective lies more than {} below that of a feasible one",
     "feasible point": "no state's objective lies more than {} below that of a known solution",
@@ -206,11 +202,9 @@ class _Report(Details):
         return blocks
 
     def _form_names(self, rows: Array) -> list[str]:
-        forms, limits = self.draft.forms[rows], self.flat.rows
-        is_square = (limits.lower == limits.upper)[rows] & (forms <= Form.UNARY)
-        others = [_FORMS[Form(form)] for form in np.unique(forms[~is_square]).tolist()]
-        if (self.pieces.squares_by_row(len(limits))[rows[forms == Form.PAIRED]] > 1).any():
-            others.append("in clauses of 3, 5, 9, ... literals a gate that stands for the last two")
+        forms, limits = [FORMS[number] for number in self.draft.plan.forms[rows]], self.flat.rows
+        is_square = (limits.lower == limits.upper)[rows] & [isinstance(f, Square) for f in forms]
+        others = [form.words for form, plain in zip(forms, is_square) if not plain]
         return ["a square, (s - b)^2"] * bool(is_square.any()) + others
 
     def _matrix(self) -> Table:

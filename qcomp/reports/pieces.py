@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, join, sum_segments
+from qcomp.columns.arrays import Array, sum_segments
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.lowering.energy import Squares, Terms
 from qcomp.lowering.lower import Draft
@@ -78,10 +78,6 @@ class Pieces:
                     else 0
                 )
         return slack, couplers
-
-    def squares_by_row(self, count: int) -> Array:
-        origins = [each.origin for each in self._energy.squares if each.origin is not None]
-        return np.bincount(join(origins), minlength=count)
 
     @property
     def coupler_count(self) -> int:

@@ -44,7 +44,13 @@ class Weigher:
     # The least by which any weight exceeds its bound.
     thinnest_margin: float = np.inf
 
-    def weigh(self, name: str, role: Role, bounds: Array, arguments: Array) -> Array:
+    def note_margin(self, margin: float) -> None:
+        self.thinnest_margin = min(self.thinnest_margin, margin)
+
+    def weigh(
+        self, name: str, role: Role, bounds: Array, arguments: Array, floors: Array | float = 0
+    ) -> Array:
+        """The compiler's weights are no lighter than the `floors`, at -O1 and above."""
         if not len(bounds):
             self.penalties.setdefault(name, Penalty(bounds, 0.0, "no penalty needed"))
             return bounds
@@ -52,7 +58,7 @@ class Weigher:
         bound, argument = float(bounds[worst]), Argument(arguments[worst]).words
         own = self.options.weight_for(name, role)
         if own is None and self.options.level > 0:
-            weights = self.margins.for_rows(bounds)
+            weights = np.maximum(self.margins.for_rows(bounds), floors)
         else:
             weights = np.full(
                 len(bounds), self.margins.for_rows(np.array(bound)) if own is None else own
@@ -64,7 +70,7 @@ class Weigher:
                 "proved one"
             )
         else:
-            self.thinnest_margin = min(self.thinnest_margin, float((weights - bounds).min()))
+            self.note_margin(float((weights - bounds).min()))
         weights.flags.writeable = False
         self.penalties[name] = Penalty(weights, bound, argument)
         return weights

@@ -10,6 +10,8 @@ from qcomp.columns.arrays import Array
 from qcomp.columns.polynomials import Polynomials
 
 MARGIN = 1 / 8
+# With less, second options crowd the others out; with more, they are too rare to help.
+_SURPLUS_MARGIN = 5 / 16
 # Beyond this, one more than the bound is lost among the other digits.
 _LARGEST_COUNTED = 2**32
 
@@ -38,5 +40,13 @@ class Margins:
     def above(self, bounds: Array) -> Array:
         """An eighth more: less leaves fewer reads feasible, and more leaves fewer optimal."""
         margin = np.where(bounds > 0, np.maximum(bounds, self.small) * MARGIN, self.small)
-        fraction, exponent = np.frexp(bounds + margin)
-        return np.asarray(np.ldexp(np.ceil(fraction * 32), exponent - 5))
+        return rounded_up(bounds + margin)
+
+    def barely_above(self, bounds: Array) -> Array:
+        """For a surplus that decoding passes over: it only has to stay out of ground states."""
+        return rounded_up(bounds + np.maximum(bounds * MARGIN, self.small * _SURPLUS_MARGIN))
+
+
+def rounded_up(weights: Array) -> Array:
+    fraction, exponent = np.frexp(weights)
+    return np.asarray(np.ldexp(np.ceil(fraction * 32), exponent - 5))

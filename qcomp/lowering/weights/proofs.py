@@ -15,12 +15,15 @@ import numpy as np
 
 from qcomp.certificates import records
 from qcomp.columns.arrays import Array
+from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.weights.assignment import assignment_bounds, assignment_certificate
+from qcomp.lowering.weights.exposure import rows_behind_the_objective
 from qcomp.lowering.weights.grids import Grids, find_grids
 from qcomp.lowering.weights.margins import Margins
 from qcomp.lowering.weights.repair import repair_bounds, repair_certificate
-from qcomp.program.bounds import bounds, box_bounds
+from qcomp.lowering.weights.surplus import Reassigning, reassigning, surplus_bounds
+from qcomp.program.bounds import bounds, box_bounds, paired_bounds
 from qcomp.program.flat import FlatProgram, Role
 from qcomp.program.moves import StepCosts
 
@@ -31,6 +34,7 @@ class Argument(IntEnum):
     RANGE = 2
     FEASIBLE_POINT = 3
     DUAL_PRICE = 4
+    REASSIGNMENT = 5
 
     @property
     def words(self) -> str:
@@ -43,11 +47,17 @@ class ObjectiveRange:
 
     flat: FlatProgram
     in_bits: Polynomials
+    # Whether to look further than each term's own range.
+    is_careful: bool
+
+    @cached_property
+    def _over_bits(self) -> tuple[Numbers, Numbers]:
+        return (paired_bounds if self.is_careful else _bounds_by_term)(self.in_bits)
 
     @cached_property
     def from_any_point(self) -> float:
         most = bounds(self.flat.objective, self.flat.variables)[1]
-        least, ceiling = box_bounds(self.in_bits, None)
+        least, ceiling = self._over_bits
         return float(min((most - least).floats()[0], (ceiling - least).floats()[0]))
 
     @cached_property
@@ -55,12 +65,21 @@ class ObjectiveRange:
         evidence = self.flat.evidence
         if evidence is None:
             return self.from_any_point, Argument.RANGE
-        least = box_bounds(self.in_bits, None)[0].floats()[0]
+        least = self._over_bits[0].floats()[0]
         return max(evidence.known - float(least), 0.0), Argument.FEASIBLE_POINT
 
 
-# These need nothing of any other row, so they come first and mix freely.
-_STANDING_ALONE = (Argument.RANGE, Argument.FEASIBLE_POINT, Argument.LOCAL_REPAIR)
+def _bounds_by_term(polynomials: Polynomials) -> tuple[Numbers, Numbers]:
+    return box_bounds(polynomials, None)
+
+
+# These need nothing of any other row but that no line has a surplus, so they mix freely.
+_STANDING_ALONE = (
+    Argument.RANGE,
+    Argument.FEASIBLE_POINT,
+    Argument.LOCAL_REPAIR,
+    Argument.REASSIGNMENT,
+)
 
 
 class Proof(NamedTuple):
@@ -107,13 +126,23 @@ class Prover:
 
     def certificates(self) -> list[records.WeightArgument]:
         used = [(each, np.flatnonzero(self.proof.arguments == each)) for each in self.proof.order]
-        return [self._certificate(argument, rows) for argument, rows in used if len(rows)]
+        first = records.Surplus(np.flatnonzero(self.surplus < np.inf).tolist())
+        return [first, *(self._certificate(argument, rows) for argument, rows in used if len(rows))]
+
+    @cached_property
+    def surplus(self) -> Array:
+        """By row: the bound for its upper limit alone, or infinity. That is settled first."""
+        if not self.margins.level:
+            return np.full(len(self.flat.rows), np.inf)
+        return surplus_bounds(self.flat, self._costs)
 
     def _certificate(self, argument: Argument, rows: Array) -> records.WeightArgument:
         if argument is Argument.RANGE:
             return records.Range(rows.tolist())
         if argument is Argument.LOCAL_REPAIR:
             return repair_certificate(self.flat, self._costs, rows, self.proof.bounds)
+        if argument is Argument.REASSIGNMENT:
+            return self._reassigning.certificate(self.flat, self._costs, rows, self._repaired)
         if argument is Argument.ASSIGNMENT_REPAIR:
             return assignment_certificate(self.flat, self._grids, rows)
         evidence = self.flat.evidence
@@ -124,19 +153,19 @@ class Prover:
         return records.DualPrice(rows.tolist(), evidence.point.tolist(), multipliers)
 
     def _standing_alone(self) -> Proof:
-        flat, for_helpers = self.flat, self.flat.rows_with(Role.HELPER)
-        repaired = repair_bounds(flat, self._costs, cheapest=self.margins.level > 0)
-        # A broken wall still decodes to a value, so it too must cost more than any solution.
-        for_helpers |= (of_walls := flat.rows_with(Role.WALL))
-        repaired[of_walls] = np.inf
+        flat, is_exposed = self.flat, self._behind_the_objective
+        repaired = self._repaired.copy()
+        repaired[is_exposed & flat.rows_with(Role.WALL)] = np.inf
         proof = Proof(repaired, np.full(len(repaired), Argument.LOCAL_REPAIR), ())
         if flat.evidence or np.isinf(np.minimum(repaired, self._assigned)).any():
-            # A helper must be held to its value at every feasible point, not only at the optimum.
-            if for_helpers.any():
-                ranged = np.where(for_helpers, self.reach.from_any_point, np.inf)
+            if is_exposed.any():
+                ranged = np.where(is_exposed, self.reach.from_any_point, np.inf)
                 proof = proof.improved(ranged, Argument.RANGE)
             fall, argument = self.reach.from_optimum
-            proof = proof.improved(np.where(for_helpers, np.inf, fall), argument)
+            proof = proof.improved(np.where(is_exposed, np.inf, fall), argument)
+        if (self.surplus < np.inf).any():
+            reassigned = np.where(is_exposed, np.inf, self._reassigning.bounds)
+            proof = proof.improved(reassigned, Argument.REASSIGNMENT)
         return proof._replace(order=_STANDING_ALONE)
 
     def _priced(self) -> tuple[Array, Array] | None:
@@ -148,11 +177,25 @@ class Prover:
         room = self.margins.small / abs(sums.coefficients).max_by(sums.starts).floats()
         prices = np.abs(evidence.multipliers)
         priced = prices + max(evidence.known - evidence.floor, 0.0) + room
-        return prices, np.where(self.flat.rows_with(Role.HELPER, Role.WALL), np.inf, priced)
+        return prices, np.where(self._behind_the_objective, np.inf, priced)
 
     @cached_property
     def _costs(self) -> StepCosts:
         return StepCosts(self.flat)
+
+    @cached_property
+    def _behind_the_objective(self) -> Array:
+        if not self.margins.level:
+            return self.flat.rows_with(Role.HELPER)
+        return rows_behind_the_objective(self.flat)
+
+    @cached_property
+    def _repaired(self) -> Array:
+        return repair_bounds(self.flat, self._costs, cheapest=self.margins.level > 0)
+
+    @cached_property
+    def _reassigning(self) -> Reassigning:
+        return reassigning(self.flat, self._costs, self.surplus, self._repaired)
 
     @cached_property
     def _grids(self) -> Grids:

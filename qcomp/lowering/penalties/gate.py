@@ -4,16 +4,32 @@ from __future__ import annotations
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, any_in_segments, mask_of, sum_segments
+from qcomp.columns.arrays import Array, any_in_segments, bit_length, mask_of, sum_segments
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
-from qcomp.lowering.energy import Energy
 from qcomp.lowering.ladder import Ladders
+from qcomp.lowering.penalties.form import Cost, Penalties, PenaltyForm
 from qcomp.lowering.slack import Slack
 from qcomp.program.rows import Rows
 
 
-def gains_by_a_gate(rows: Rows) -> Array:
+class GatedClause(PenaltyForm):
+    words = "the paired form, with a gate that stands for the last two of 3, 5, 9, ... literals"
+
+    def fits(self, rows: Rows) -> Array:
+        return _gains_by_a_gate(rows)
+
+    def cost(self, rows: Rows) -> Cost:
+        slack = bit_length(rows.sums.counts - 2) - 1
+        width = (rows.sums.counts - 1 + slack).astype(float)
+        gates = rows.sums.keep_terms(rows.sums.term_degrees > 1).counts
+        return Cost(1 + slack + gates, 3 + width * (width - 1) / 2 + 3 * gates)
+
+    def emit(self, rows: Rows, penalties: Penalties) -> None:
+        penalties.add_paired(_with_gates(penalties, rows), np.tile(np.arange(len(rows)), 2))
+
+
+def _gains_by_a_gate(rows: Rows) -> Array:
     """The rows that say "at least one" of 3, 5, 9, ... literals."""
     sums, count = rows.sums, rows.sums.counts
     fits = (count > 2) & ((count - 1) & (count - 2) == 0) & (rows.lower_binds != rows.upper_binds)
@@ -30,7 +46,7 @@ def gains_by_a_gate(rows: Rows) -> Array:
     )
 
 
-def with_gates(energy: Energy, clauses: Rows) -> Rows:
+def _with_gates(penalties: Penalties, clauses: Rows) -> Rows:
     """Two rows for each clause: all the gates, and then all the shortened clauses.
 
     A new bit is 1 if the last two literals are both false, and stands for them in the clause.
@@ -50,7 +66,8 @@ def with_gates(energy: Energy, clauses: Rows) -> Rows:
     )
     zero = np.zeros(size, np.int64)
     both = Ladders(zero + 2, step=2)
-    energy.completions.append(Slack(pair, zero + 1, both, energy.size))
-    gate = Polynomials.monomials(energy.new_bits(size))
+    gate = Polynomials.monomials(
+        penalties.new_bits(size, Slack(pair, zero + 1, both, penalties.next_bit))
+    )
     gates = Rows(pair - gate.scaled(Numbers(zero + 2)), zero, zero + 1, zero - 2, zero + 2)
     return Rows.concat([gates, Rows(rest + gate, zero, sums.counts - 2, zero, sums.counts - 1)])

@@ -6,13 +6,57 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, join, ranks, starts_of, sum_segments
+from qcomp.columns.arrays import Array, bit_length, join, ranks, starts_of, sum_segments
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
-from qcomp.lowering.energy import Energy
 from qcomp.lowering.ladder import Ladders
+from qcomp.lowering.penalties.form import Cost, Penalties, PenaltyForm
 from qcomp.lowering.slack import Slack
 from qcomp.program.rows import Rows, clipped
+
+# A tree trades couplers for bits. One of 0/1 nodes is cheap, so it pays on narrower rows.
+_WIDEST_CLAUSE = 256
+_WIDEST_SUM = 2048
+
+
+class Tree(PenaltyForm):
+    words = "a tree of partial sums"
+    fan_in = 4
+
+    def cost(self, rows: Rows) -> Cost:
+        nodes, bits = rows.sums.counts / (self.fan_in - 1), bit_length(_largest_node(rows))
+        gates = rows.sums.keep_terms(rows.sums.term_degrees > 1).counts
+        return Cost(nodes * np.minimum(bits, 16) + gates, nodes * (self.fan_in + bits) ** 2 / 2)
+
+    def emit(self, rows: Rows, penalties: Penalties) -> None:
+        penalties.add_paired(*_as_trees(penalties, rows, self.fan_in))
+
+
+class ClauseTree(Tree):
+    def fits(self, rows: Rows) -> Array:
+        return np.asarray((rows.sums.counts > _WIDEST_CLAUSE) & (_largest_node(rows) <= 2))
+
+    def cost(self, rows: Rows) -> Cost:
+        bits, couplers = super().cost(rows)
+        return Cost(bits / bit_length(_largest_node(rows)).clip(1), couplers)
+
+
+class SumTree(Tree):
+    fan_in = 32
+
+    def fits(self, rows: Rows) -> Array:
+        return np.asarray((rows.sums.counts > _WIDEST_SUM) & (_largest_node(rows) > 2))
+
+
+SPARSE = Tree()
+
+
+def _largest_node(rows: Rows) -> Array:
+    """How far a node must be able to count."""
+    size = np.minimum(rows.upper - rows.least, rows.most - rows.lower)
+    one_sided = np.where(rows.lower_binds, rows.lower - rows.least, rows.most - rows.upper)
+    is_two_sided = rows.lower_binds & rows.upper_binds
+    return np.asarray(np.where(is_two_sided, size, np.minimum(size, one_sided)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +68,7 @@ class _Level:
     counts: Array
 
 
-def as_trees(energy: Energy, rows: Rows, fan_in: Array) -> tuple[Rows, Array]:
+def _as_trees(penalties: Penalties, rows: Rows, fan_in: int) -> tuple[Rows, Array]:
     """Narrow rows that hold together exactly when these do, and the row that each stands for.
 
     Under a lower limit a node may not exceed its children's sum, under an upper limit not fall
@@ -36,7 +80,7 @@ def as_trees(energy: Energy, rows: Rows, fan_in: Array) -> tuple[Rows, Array]:
     origin = np.arange(len(rows))
     blocks, origins = [], []
     while len(origin):
-        nodes = -(-level.counts // fan_in[origin])
+        nodes = -(-level.counts // fan_in)
         owner = np.repeat(origin, nodes)
         sizes = np.repeat(level.counts, nodes)
         # Sizes as even as they can be, so that no node is left with a single child.
@@ -44,9 +88,9 @@ def as_trees(energy: Energy, rows: Rows, fan_in: Array) -> tuple[Rows, Array]:
         sums, reach = level.items.sum_by(starts), sum_segments(level.peak, starts)
         is_root = np.repeat(nodes == 1, nodes)
         ladders = Ladders(np.where(is_root, 0, np.minimum(reach, cap[owner])))
-        values = ladders.sums(energy.size)
-        energy.completions.append(Slack(sums, np.ones(len(sums), np.int64), ladders, energy.size))
-        energy.new_bits(len(ladders.rungs))
+        values = ladders.sums(penalties.next_bit)
+        fill = Slack(sums, np.ones(len(sums), np.int64), ladders, penalties.next_bit)
+        penalties.new_bits(len(ladders.rungs), fill)
         low = np.where(has_lower[owner], lower[owner] * is_root, -ladders.span)
         high = np.where(has_upper[owner], upper[owner] * is_root, reach)
         blocks.append(clipped((sums - values).merged(), low, high, -ladders.span, reach))

@@ -7,9 +7,10 @@ from itertools import combinations
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, distinct, joint_keys, ranks, starts_by_owner
+from qcomp.columns.arrays import Array, distinct, joint_keys, mask_of, ranks, starts_by_owner
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials
+from qcomp.lowering.penalties.form import Cost, Penalties, PenaltyForm
 from qcomp.program.rows import Rows
 
 MOST_BITS = 4
@@ -28,7 +29,26 @@ _BITS = np.vstack([_STATES >> np.arange(MOST_BITS)[:, None] & 1, np.ones_like(_S
 _MONOMIALS = (_BITS[_PLACES[:, 0]] * _BITS[_PLACES[:, 1]]).T
 
 
-def tabled_penalties(rows: Rows) -> tuple[Array, Polynomials]:
+class TruthTable(PenaltyForm):
+    words = "a quadratic that needs no helper bit"
+    takes_products = True
+
+    def fits(self, rows: Rows) -> Array:
+        is_product = rows.sums.row_degrees > 1
+        is_small = rows.sums.counts <= np.where(is_product, 2**MOST_BITS, MOST_BITS)
+        tried = np.flatnonzero(is_small & (is_product | (rows.upper - rows.lower > 1)))
+        found = tried[_tabled_penalties(rows.take(tried))[0]] if len(tried) else tried
+        return mask_of(found, len(rows))
+
+    def cost(self, rows: Rows) -> Cost:
+        return Cost(np.zeros(len(rows)), np.full(len(rows), MOST_BITS * (MOST_BITS - 1) // 2))
+
+    def emit(self, rows: Rows, penalties: Penalties) -> None:
+        found, polynomials = _tabled_penalties(rows)
+        penalties.add_terms(polynomials, found)
+
+
+def _tabled_penalties(rows: Rows) -> tuple[Array, Polynomials]:
     """The rows that have such a penalty, and for each one that is 0 where the row holds and at
     least its miss elsewhere. For c = ab it finds ab - 2(a + b)c + 3c."""
     small, support, places = _small_rows(rows.sums)

@@ -1,0 +1,33 @@
+"""Penalty forms: the ways in which a row over bits becomes part of the energy.
+
+To add one, write its file and enter it in FORMS. Their order has no meaning, except that of two
+that cost the same the earlier is taken.
+"""
+
+from __future__ import annotations
+
+from qcomp.lowering.penalties.direct import Direct
+from qcomp.lowering.penalties.form import PenaltyForm
+from qcomp.lowering.penalties.gate import GatedClause
+from qcomp.lowering.penalties.square import LOG, PAIRED, UNARY
+from qcomp.lowering.penalties.tree import SPARSE, ClauseTree, SumTree
+from qcomp.lowering.penalties.truth_table import TruthTable
+from qcomp.lowering.penalties.two_weights import TwoWeights
+
+DIRECT, TWO_WEIGHTS = Direct(), TwoWeights()
+
+FORMS: tuple[PenaltyForm, ...] = (
+    LOG,
+    PAIRED,
+    UNARY,
+    SPARSE,
+    DIRECT,
+    TWO_WEIGHTS,
+    TruthTable(),
+    GatedClause(),
+    ClauseTree(),
+    SumTree(),
+)
+
+# Those that `encoding=` can ask for.
+BY_NAME = {"log": LOG, "paired": PAIRED, "unary": UNARY, "sparse": SPARSE}

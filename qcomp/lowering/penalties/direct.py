@@ -1,0 +1,35 @@
+"""A sum of products that must stay at one of its bounds is its own penalty."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from qcomp.columns.arrays import Array
+from qcomp.columns.numbers import Numbers
+from qcomp.columns.polynomials import Polynomials
+from qcomp.lowering.penalties.form import Cost, Penalties, PenaltyForm
+from qcomp.program.rows import Rows
+
+
+class Direct(PenaltyForm):
+    """The bound assumes valid choices. Where one is not, the penalty can be negative, and the
+    choices' own weights make up for that."""
+
+    words = "its own products, which must all be zero"
+    takes_products = True
+
+    def fits(self, rows: Rows) -> Array:
+        is_at_a_bound = (rows.upper == rows.least) | (rows.lower == rows.most)
+        return np.asarray((rows.sums.row_degrees > 1) & is_at_a_bound)
+
+    def cost(self, rows: Rows) -> Cost:
+        return Cost(np.zeros(len(rows)), rows.sums.counts)
+
+    def emit(self, rows: Rows, penalties: Penalties) -> None:
+        penalties.add_terms(distance_from_bound(rows), np.arange(len(rows)))
+
+
+def distance_from_bound(rows: Rows) -> Polynomials:
+    at_least = rows.upper == rows.least
+    bound = np.where(at_least, rows.least, rows.most)
+    return rows.sums.shifted(Numbers(-bound)).scaled(Numbers(2 * at_least - 1))

@@ -1,0 +1,90 @@
+"""What every penalty form provides, and what it is given to write its penalties with."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from qcomp.columns.arrays import Array
+from qcomp.columns.polynomials import Polynomials
+from qcomp.lowering.energy import Completion, Energy
+from qcomp.lowering.slack import SlackKind, add_squares
+from qcomp.program.rows import Rows
+
+_COUPLERS_PER_BIT = 256
+
+
+class Cost(NamedTuple):
+    """An estimate for each row."""
+
+    bits: Array
+    couplers: Array
+
+    @property
+    def total(self) -> Array:
+        return np.asarray(self.bits + self.couplers / _COUPLERS_PER_BIT)
+
+
+class PenaltyForm:
+    """The contract: at its best new bits, a row's penalty is 0 where the row holds, and at least
+    the row's miss elsewhere. Every proof of a weight rests on that, and on nothing else."""
+
+    # For `explain`.
+    words: str
+    # If not, each product in a row has been replaced by a gate's bit before `emit` sees it.
+    takes_products = False
+
+    def fits(self, rows: Rows) -> Array:
+        """The rows for which the compiler may pick this form by itself."""
+        return np.zeros(len(rows), bool)
+
+    def cost(self, rows: Rows) -> Cost:
+        """Of rows that it fits."""
+        raise NotImplementedError
+
+    def emit(self, rows: Rows, penalties: Penalties) -> None:
+        raise NotImplementedError
+
+
+@dataclass(eq=False)
+class Penalties:
+    """Takes one form's unweighted penalties, and weighs them as it adds them to the energy.
+
+    `served` says, for each penalty, which of the form's rows it is for.
+    """
+
+    _energy: Energy
+    # By row of the form: its number in the program, its weight, and its weight for a surplus.
+    _origin: Array
+    _weights: Array
+    _surplus_weights: Array
+    served: list[Array] = field(default_factory=list)
+    # Rows whose slack is labelled as their own. It is laid out last, in the order of the rows.
+    own_squares: list[tuple[Rows, SlackKind, Array]] = field(default_factory=list)
+
+    @property
+    def next_bit(self) -> int:
+        return self._energy.size
+
+    def new_bits(self, count: int, completion: Completion) -> Array:
+        """The `completion` sets them to their best values, for `encode`."""
+        self._energy.completions.append(completion)
+        return self._energy.new_bits(count)
+
+    def add_terms(self, polynomials: Polynomials, served: Array) -> None:
+        self.served.append(self._origin[served])
+        self._energy.add(polynomials, self._weights[served], self._origin[served])
+
+    def add_paired(self, rows: Rows, served: Array, for_surplus: bool = False) -> None:
+        """The paired penalty of each of these linear rows."""
+        self.served.append(self._origin[served])
+        weights = (self._surplus_weights if for_surplus else self._weights)[served]
+        kinds = np.full(len(rows), SlackKind.PAIRED)
+        add_squares(self._energy, rows, kinds, weights, self._origin[served])
+
+    def add_own_squares(self, rows: Rows, kind: SlackKind) -> None:
+        """A square for each of the form's rows, as it stands."""
+        self.served.append(self._origin)
+        self.own_squares.append((rows, kind, self._origin))

@@ -1,0 +1,25 @@
+"""An equality whose surplus weighs less than its shortfall."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from qcomp.lowering.penalties.form import Penalties, PenaltyForm
+from qcomp.program.rows import Rows
+
+
+class TwoWeights(PenaltyForm):
+    """With r = s - b, r(r - 1)/2 is at least the shortfall, and r(r + 1)/2 at least the surplus.
+
+    A choice can then change its option by way of holding two, over almost no barrier. It is
+    taken where the proof of the weights has a smaller bound for the surplus.
+    """
+
+    words = "r(r - 1)/2 and, with a lighter weight, r(r + 1)/2, for r = s - b"
+
+    def emit(self, rows: Rows, penalties: Penalties) -> None:
+        every = np.arange(len(rows))
+        penalties.add_paired(replace(rows, upper=rows.upper + 1), every)
+        penalties.add_paired(replace(rows, lower=rows.lower - 1), every, for_surplus=True)

@@ -1,0 +1,56 @@
+"""From the proved bounds to each row's weights: one for any miss, and one for a surplus."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from qcomp.columns.arrays import Array, starts_by_owner
+from qcomp.lowering.row_penalties import RowPlan
+from qcomp.lowering.weights.balance import balanced
+from qcomp.lowering.weights.choice import Weigher
+from qcomp.lowering.weights.margins import rounded_up
+from qcomp.lowering.weights.proofs import Argument, Prover
+from qcomp.program.flat import Role
+from qcomp.program.reformulated import Reformulated
+
+
+def row_weights(
+    problem: Reformulated, plan: RowPlan, prover: Prover, weigher: Weigher
+) -> tuple[Array, Array]:
+    """Choices come last: an invalid one must also outweigh what other penalties then give back."""
+    flat, margins = problem.flat, weigher.margins
+    bounds, arguments, _ = prover.proof
+    may_be_light = prover.surplus < np.inf
+    if may_be_light.any():
+        bounds = np.where(may_be_light, np.maximum(bounds, prover.surplus), bounds)
+    floors = np.zeros(len(bounds))
+    if margins.level:
+        proved = margins.for_rows(bounds)
+        raised = balanced(problem, proved, arguments == Argument.LOCAL_REPAIR, margins.small)
+        if raised is not proved:
+            floors = np.where(raised > proved, rounded_up(raised), 0)
+    weights, starts = np.zeros(len(bounds)), starts_by_owner(flat.family, len(flat.families))
+    deficit = 0.0
+    for of_choices in (False, True):
+        deficit = plan.deficit(weights) if of_choices else 0.0
+        for family, start, end in zip(flat.families, starts, starts[1:]):
+            if (family.role is Role.CHOICE) != of_choices:
+                continue
+            if of_choices and not plan.rows.sums.counts[start:end].any():
+                may_be_light[start:end], end = False, start  # the options always add up to 1
+            rows = slice(start, end)
+            weights[rows] = weigher.weigh(
+                family.name, family.role, bounds[rows] + deficit, arguments[rows], floors[rows]
+            )
+            may_be_light[rows] &= weigher.options.weight_for(family.name, family.role) is None
+
+    # A second bit would be frozen in with the rest where the row had to be raised.
+    light = np.flatnonzero(may_be_light & plan.is_free & (floors == 0))
+    is_choice, surplus = flat.rows_with(Role.CHOICE)[light], prover.surplus[light]
+    surplus = surplus + deficit * is_choice
+    wanted = np.where(is_choice, margins.barely_above(surplus), margins.above(surplus))
+    gains = wanted <= weights[light] / 2
+    weigher.note_margin(float((wanted - surplus)[gains].min(initial=np.inf)))
+    surplus_weights = weights.copy()
+    surplus_weights[light[gains]] = wanted[gains]
+    return weights, surplus_weights

@@ -1,0 +1,71 @@
+"""Raises light rows towards the stiff rows beside them. A heavier weight is always still right.
+
+A row of weight w resists the move of a variable with coefficient c by about w c^2, which is its
+*stiffness*. An annealer freezes that variable at a temperature of this size, and a much softer
+row on the same variable, which is still ignored then, stays broken for good.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from qcomp.columns.arrays import Array, distinct, joint_keys, reduce_segments, sum_segments
+from qcomp.program.flat import Role
+from qcomp.program.reformulated import Reformulated
+
+_SMALLEST_STIFF_STEP = 3
+_ROUNDS = 2
+# The energies must stay well within a float's digits, or the matrix would not be exact.
+_ROOM_IN_FLOATS = 2.0**42
+
+
+def balanced(problem: Reformulated, weights: Array, is_repaired: Array, unit: float) -> Array:
+    """Weights no lighter than these. `unit` is the size of a small step of the objective.
+
+    A row that `is_repaired` locally is left alone if one of its variables stays free to move.
+    """
+    flat, rows = problem.flat, problem.flat.rows
+    sums, size = rows.sums, len(flat.variables) + 1
+    if flat.variables.all_bits and not len(problem.wall_bits):
+        if sums.coefficients.peak < _SMALLEST_STIFF_STEP:
+            return weights
+    steps = _steps(problem)
+    largest = np.maximum(reduce_segments(np.maximum, steps, sums.starts), 1)
+    needs_slack = (rows.upper - rows.lower != 1)[sums.owners]
+    is_source = (steps >= _SMALLEST_STIFF_STEP) & needs_slack
+    raised = weights
+    for _ in range(_ROUNDS):
+        stiffness = np.zeros(size)
+        for factors in sums.factors[:, is_source]:
+            np.maximum.at(stiffness, factors, (raised[sums.owners] * steps**2)[is_source])
+        stiffness[-1] = 0
+        of_terms = stiffness[sums.factors].max(axis=0)
+        has_free_variable = reduce_segments(np.minimum, of_terms, sums.starts) == 0
+        wanted = reduce_segments(np.maximum, of_terms, sums.starts) / largest**2
+        is_exempt = (is_repaired & (has_free_variable | flat.rows_with(Role.HELPER))) | (
+            weights == 0
+        )
+        raised = np.where(is_exempt, weights, np.maximum(raised, wanted))
+        is_source |= (raised > weights)[sums.owners]
+    reach = sum_segments(np.abs(sums.coefficients.floats()), sums.starts)
+    reach = np.maximum(reach, rows.most - rows.least) * 3
+    before, added = (float((each * reach**2).sum()) for each in (weights, raised - weights))
+    room = max(_ROOM_IN_FLOATS * min(unit, 1) - before, 0)
+    return np.asarray(weights + (raised - weights) * min(1, room / max(added, 1e-300)))
+
+
+def _steps(problem: Reformulated) -> Array:
+    """By term: how far its row moves when the variable crosses half its range, or a bit flips.
+
+    In a constraint the bits of a wall count together, as the one integer that they are.
+    """
+    flat, sums = problem.flat, problem.flat.rows.sums
+    last, sizes = sums.factors[-1], np.abs(sums.coefficients.floats())
+    steps = sizes * np.maximum(flat.variables.span[last] / 2, 1)
+    owner = np.full(len(flat.variables), -1)
+    owner[problem.wall_bits] = problem.wall_owners
+    is_stated = flat.rows_with(Role.CONSTRAINT)[sums.owners]
+    on_wall = np.flatnonzero((owner[last] >= 0) & (sums.term_degrees == 1) & is_stated)
+    group = distinct(joint_keys([sums.owners[on_wall], owner[last[on_wall]]]))[1]
+    steps[on_wall] = np.maximum(np.bincount(group, sizes[on_wall])[group] / 2, sizes[on_wall])
+    return np.asarray(steps)
