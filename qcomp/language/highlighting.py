@@ -32,7 +32,10 @@ class QpLexer(RegexLexer):  # type: ignore[misc]
             (words(sorted({*RESERVED_WORDS, *LOGIC, *SET_OPERATORS}), suffix=r"\b"), token.Keyword),
             (r"(binary|spin|int|real|bool|set|graph|digraph|step)\b(?!\[)", token.Keyword.Type),
             (r"(true|false)\b", token.Keyword.Constant),
-            (words((*FUNCTIONS, "deg", "succ", "pred"), suffix=r"(?=\()"), token.Name.Builtin),
+            (
+                words((*FUNCTIONS, "deg", "succ", "pred", "within"), suffix=r"(?=\()"),
+                token.Name.Builtin,
+            ),
             (r"\w+", token.Name),
             (r"[\[\](){},:]", token.Punctuation),
             (r"\.\.|.", token.Operator),

@@ -18,6 +18,7 @@ from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.limits import check_limit
 from qcomp.lowering.blocks import Couplings, DenseSquares, Part, SlackCouplings, SparseSquares
 from qcomp.lowering.energy import Energy
+from qcomp.lowering.rescaling import Rescaling, Scalable, common_weight
 from qcomp.support.cores import available_cores
 
 # Entries per block: small ones stay in the cache, but only large ones are worth a thread.
@@ -37,7 +38,9 @@ class Assembly:
         return _stacked(_blocks(self.parts, self.size), self.size, self.most_couplers + self.size)
 
 
-def plan_assembly(energy: Energy, position: Array | None, exact: bool) -> Assembly:
+def plan_assembly(
+    energy: Energy, position: Array | None, exact: bool, earlier: Scalable | None = None
+) -> Assembly | Rescaling:
     """Bit b goes to position[b]. `exact` says that the order of sums cannot matter."""
     size = energy.size
     forms, slack = (
@@ -53,13 +56,14 @@ def plan_assembly(energy: Energy, position: Array | None, exact: bool) -> Assemb
     widths = (forms.counts + slack.counts).astype(float)
     products = float((widths * (widths - 1) / 2).sum())
     triangle = size * (size - 1) / 2
-    couplers = min(
-        products + sum(len(each.coefficients) for each in terms if each.degree > 1), triangle
-    )
+    pairs = [each.by_degree.pairs for each in terms if len(each.by_degree.pairs)]
+    couplers = min(products + sum(map(len, pairs)), triangle)
     advice = "compile at -O1, or with `--encoding sparse`: both split wide constraints into trees"
     check_limit("couplers", couplers, "the matrix would have about {} couplers", advice=advice)
 
     diagonal, offset = _diagonal_and_offset(size, forms, slack, weight, lean, terms)
+    if earlier and (common := common_weight(energy, exact)) and earlier.has_full_diagonal:
+        return Rescaling(earlier, common, diagonal, offset)
     parts: list[Part]
     if (
         exact
@@ -78,7 +82,7 @@ def plan_assembly(energy: Energy, position: Array | None, exact: bool) -> Assemb
                 diagonal,
             )
         ]
-    if pairs := [each for each in terms if each.degree > 1]:
+    if pairs:
         parts.append(Couplings(pairs, size))
     return Assembly(parts, offset, size, int(couplers))
 
@@ -103,7 +107,7 @@ def _diagonal_and_offset(
         diagonal += np.bincount(part.factors[0], values, size)
     for each in terms:
         offset += float(each.constant.sum_by(np.array([0, len(each)])).floats()[0])
-        linear = each.keep_terms(each.factors[0] == PAD) if each.degree > 1 else each
+        linear = each.by_degree.linear
         diagonal += np.bincount(linear.factors[-1], linear.coefficients.floats(), size)
     return diagonal, offset
 

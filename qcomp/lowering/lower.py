@@ -18,6 +18,7 @@ from qcomp.lowering.penalties import TWO_WEIGHTS
 from qcomp.lowering.penalties.direct import distance_from_bound
 from qcomp.lowering.precision import Precision
 from qcomp.lowering.products import reduce_degree
+from qcomp.lowering.rescaling import Scalable, common_weight
 from qcomp.lowering.row_penalties import RowPlan, add_row_penalties, plan_rows
 from qcomp.lowering.row_weights import row_weights
 from qcomp.lowering.slack import SlackKind, add_squares
@@ -52,17 +53,27 @@ class Lowered:
     penalties: Mapping[str, Penalty]
     # Each of these is a reason why the ground states are not proved.
     doubts: tuple[str, ...]
+    tolerance: float | None
+    common_weight: float | None
 
 
-def lower(problem: Reformulated, declared: Sequence[Family], options: Options) -> Lowered:
+def lower(
+    problem: Reformulated,
+    declared: Sequence[Family],
+    options: Options,
+    earlier: Scalable | None = None,
+) -> Lowered:
     draft = draft_energy(problem, declared, options)
     precision, weigher, layout = Precision(draft.energy), draft.weigher, draft.layout
-    assembly = plan_assembly(draft.energy, layout.position, precision.squares_are_exact)
+    assembly = plan_assembly(draft.energy, layout.position, precision.squares_are_exact, earlier)
+    weight = common_weight(draft.energy, precision.squares_are_exact)
     del draft  # its memory can serve the matrix
     matrix = assembly.matrix()
-    doubt = precision.doubt(problem.flat.objective, weigher.thinnest_margin, matrix.data)
+    doubt, tolerance = precision.verdict(
+        problem.flat.objective, weigher.thinnest_margin, matrix.data, not weigher.warnings
+    )
     doubts = (*weigher.warnings, *filter(None, [doubt]))
-    return Lowered(matrix, assembly.offset, layout, weigher.penalties, doubts)
+    return Lowered(matrix, assembly.offset, layout, weigher.penalties, doubts, tolerance, weight)
 
 
 def draft_energy(problem: Reformulated, declared: Sequence[Family], options: Options) -> Draft:

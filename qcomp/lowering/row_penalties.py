@@ -55,8 +55,9 @@ def plan_rows(flat: FlatProgram, sums: Polynomials, options: Options) -> RowPlan
         rows = replace(rows, lower=lower, upper=upper)
     asked = [options.form_for(family.name, family.role) for family in flat.families]
     is_free = np.array([form is None for form in asked], bool)[flat.family]
-    usual = PAIRED if options.level else LOG
-    forms = np.array([FORMS.index(form or usual) for form in asked], np.int8)[flat.family]
+    usual = [PAIRED if options.level or each.is_paired else LOG for each in flat.families]
+    by_family = [FORMS.index(form or default) for form, default in zip(asked, usual)]
+    forms = np.array(by_family, np.int8)[flat.family]
     if options.level:
         _pick_the_cheapest(rows, forms, is_free)
     if SPARSE in asked:  # a row no wider than a node is its own tree

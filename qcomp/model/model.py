@@ -17,6 +17,8 @@ from qcomp.errors import Code, DataError, QcompWarning, SpecError, plural
 from qcomp.limits import lifted, limited
 from qcomp.lowering.lower import lower
 from qcomp.lowering.options import Options
+from qcomp.lowering.precision import promise
+from qcomp.lowering.rescaling import Scalable
 from qcomp.lowering.weights.choice import Penalty
 from qcomp.model.compiled import Compiled
 from qcomp.model.matrices import bqm_of, couplers_of, ising_fields_of
@@ -159,8 +161,9 @@ class Model:
             raise SpecError(Code.BAD_OPTION, message, note=note)
         options = replace(compiled.options, penalty=Options.of(0, penalty, None).penalty)
         options.check_names(compiled.program)
+        earlier = Scalable(self.matrix, weight) if (weight := compiled.common_weight) else None
         with lifted():
-            model = model_of(compiled.program, compiled.layout.problem, options)
+            model = model_of(compiled.program, compiled.layout.problem, options, earlier)
         for message in model.warnings:
             if message not in compiled.program.warnings:
                 warnings.warn(message, QcompWarning, stacklevel=2)
@@ -247,9 +250,11 @@ class Result(Reads):
     model: Model
 
 
-def model_of(program: Program, problem: Reformulated, options: Options) -> Model:
+def model_of(
+    program: Program, problem: Reformulated, options: Options, earlier: Scalable | None = None
+) -> Model:
     """The last stage of compiling, and the only one that weights enter."""
-    lowered = lower(problem, program.declared, options)
+    lowered = lower(problem, program.declared, options, earlier)
     return Model(
         lowered.matrix,
         lowered.offset,
@@ -258,13 +263,21 @@ def model_of(program: Program, problem: Reformulated, options: Options) -> Model
         name=program.name,
         warnings=program.warnings + lowered.doubts,
         _penalties=lowered.penalties,
-        _compiled=Compiled(program, lowered.layout, options),
+        _compiled=Compiled(
+            program, lowered.layout, options, lowered.tolerance, lowered.common_weight
+        ),
     )
 
 
 def compiled_of(model: Model) -> Compiled:
     """The record that the stages after compiling work from."""
     return model._record
+
+
+def _exactness(model: Model) -> str:
+    if (tolerance := model._record.tolerance) is not None:
+        return f"{'yes, as far as floats go' if model.exact else 'no'}: {promise(tolerance)}"
+    return "yes: every ground state is a feasible optimum" if model.exact else "not proved"
 
 
 def model_facts(model: Model) -> list[tuple[str, str]]:
@@ -277,7 +290,7 @@ def model_facts(model: Model) -> list[tuple[str, str]]:
         *(("inferred", line) for line in compiled.program.inferred),
         *(("weight", line) for line in weight_summaries(model.penalties)),
         *([("presolve", presolve_summary(compiled))] if compiled.options.level else []),
-        ("exact", "yes: every ground state is a feasible optimum" if model.exact else "not proved"),
+        ("exact", _exactness(model)),
     ]
 
 
