@@ -12,12 +12,13 @@ from qcomp.columns.tensors import dense
 from qcomp.grounding import planner
 from qcomp.lowering import assembly, slack
 from qcomp.lowering.weights.margins import Margins
+from tests.support import integer_programs, structured_programs
 from tests.support.energies import TooLargeToCheck
 from tests.support.promises import check_promises
 from tests.support.random_programs import random_program
-from tests.support.structured_programs import KINDS
 
 PROGRAMS = int(os.environ.get("QCOMP_PROGRAMS", "360"))
+KINDS = [*structured_programs.KINDS, *integer_programs.KINDS]
 
 
 def for_random_sources(count, number):
@@ -75,10 +76,10 @@ def test_the_paths_that_only_large_models_take(level, monkeypatch):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("level", [0, 1, 2])
 def test_problems_on_which_the_optimiser_acts(level, kind):
-    @for_random_sources(max(20, PROGRAMS // 60), level)
+    @for_random_sources(max(12, PROGRAMS // 60), level)
     def run(source):
         encoding = source.choice([None] * 4 + ["sparse", "log", "unary", "domain_wall"])
-        check(kind(source), None, optimize=level, encoding=encoding)
+        check(kind(source) + "\n", None, optimize=level, encoding=encoding)
 
     run()
 

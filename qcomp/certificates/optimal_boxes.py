@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from math import gcd, lcm
+from math import ceil, gcd, lcm
 
 from qcomp.certificates.duality import dual_bound
 from qcomp.certificates.implication import is_implied
@@ -25,6 +25,8 @@ from qcomp.certificates.records import (
     CostBounds,
     FewestUsed,
     FreeMoves,
+    ImpliedBound,
+    ImpliedBounds,
     InterchangeableOptions,
     Move,
     Reason,
@@ -40,6 +42,8 @@ def box_with_an_optimum(problem: Problem, reason: Reason) -> Ranges:
     match reason:
         case Consequence():
             narrowed: Ranges = {}
+        case ImpliedBounds(bounds):
+            narrowed = _within_implied_bounds(problem, bounds)
         case FreeMoves(moves):
             narrowed = _after_free_moves(problem, moves)
         case Swaps(pairs):
@@ -53,6 +57,15 @@ def box_with_an_optimum(problem: Problem, reason: Reason) -> Ranges:
         case CostBounds():
             narrowed = _within_cost_bounds(problem, reason)
     return problem.box | narrowed
+
+
+def _within_implied_bounds(problem: Problem, bounds: Sequence[ImpliedBound]) -> Ranges:
+    box = dict(problem.box)
+    for variable, sign, multipliers in bounds:
+        least = ceil(dual_bound((((variable,), sign),), multipliers, problem, problem.box).least)
+        low, high = box[variable]
+        box[variable] = (max(low, least), high) if sign > 0 else (low, min(high, -least))
+    return box
 
 
 def _end_of(problem: Problem, variable: int, direction: int) -> int:

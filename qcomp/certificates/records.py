@@ -179,6 +179,19 @@ class FewestUsed:
     point: Sequence[int]
 
 
+class ImpliedBound(NamedTuple):
+    """The multipliers bound sign * variable from below."""
+
+    variable: int
+    sign: int
+    multipliers: Multipliers
+
+
+@dataclass(frozen=True)
+class ImpliedBounds:
+    bounds: Sequence[ImpliedBound]
+
+
 class Probe(NamedTuple):
     """With the variable at this value, the multipliers allow no better solution."""
 
@@ -197,7 +210,14 @@ class CostBounds:
 
 
 Reason: TypeAlias = (
-    Consequence | FreeMoves | Swaps | InterchangeableOptions | Rotation | FewestUsed | CostBounds
+    Consequence
+    | ImpliedBounds
+    | FreeMoves
+    | Swaps
+    | InterchangeableOptions
+    | Rotation
+    | FewestUsed
+    | CostBounds
 )
 
 

@@ -114,6 +114,9 @@ class Compiled:
         for family in self.program.declared:
             if isinstance(family, ChoiceFamily) and len(family.index):
                 invalid[family] = np.add.reduceat(points[family.variables], family.starts[:-1]) != 1
+            elif len(self.layout.problem.defined):  # a substituted one can leave its range
+                own = points[family.variables]
+                invalid[family] = (own < 0) | (own > variables.span[family.variables, None])
         for block in codebook.blocks:
             if block.family is not None and block.validity is not None:
                 wrong = invalid.setdefault(

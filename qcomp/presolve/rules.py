@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from qcomp.presolve.chained_bounds import bound_by_relaxation
 from qcomp.presolve.cost_bounds import CostReasoning
 from qcomp.presolve.dominance import drop_dominated_covers, drop_dominated_packings, fix_free_moves
 from qcomp.presolve.duplicates import merge_duplicates
@@ -71,15 +72,20 @@ def presolve(
                 break
         return flat
 
+    def with_chained_bounds(flat: FlatProgram, rules: Mapping[str, Rule]) -> FlatProgram:
+        flat = exhaust(flat, rules)
+        bounded = apply(flat, "chained bounds", bound_by_relaxation)
+        return flat if bounded is flat else exhaust(bounded, rules)
+
     costs = CostReasoning(program)
     if level == 1:
-        return costs.with_evidence(exhaust(flat, KEEP_EVERY_SOLUTION), windows=False)
+        return costs.with_evidence(with_chained_bounds(flat, KEEP_EVERY_SOLUTION), windows=False)
     closed = apply(flat, "fewest used", partial(close_unneeded, program=program))
     if closed is flat:
         closed = apply(flat, "symmetry", partial(break_symmetry, declared=program.declared))
     flat = closed
     rules = KEEP_EVERY_SOLUTION if must_keep_true_helpers(flat) else KEEP_AN_OPTIMUM
-    flat = exhaust(flat, rules)
+    flat = with_chained_bounds(flat, rules)
     for _ in range(_ROUNDS_OF_COSTS):
         fixed = apply(flat, "cost bounds", costs.fix_by_cost)
         if fixed is flat:

@@ -120,8 +120,9 @@ def _without_implied_bits(flat: FlatProgram, bits: Array, owners: Array) -> Poly
     objective = flat.objective
     if objective.degree == 1:
         return objective
-    wall = -2 - np.arange(len(flat.variables) + 1)
+    wall = np.full(len(flat.variables) + 1, -1)
     wall[bits] = owners
     factors = objective.factors.copy()
-    factors[:-1][wall[factors[:-1]] == wall[factors[1:]]] = PAD
+    of_factors = wall[factors]
+    factors[:-1][(of_factors[:-1] == of_factors[1:]) & (of_factors[1:] >= 0)] = PAD
     return flat.variables.simplify(replace(objective, factors=np.sort(factors, axis=0)))

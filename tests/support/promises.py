@@ -48,7 +48,7 @@ def check_promises(text, data=None, **options):
     if not model.exact:
         assert abs(model.matrix).sum() > 1e9
         raise TooLargeToCheck
-    assert certificate_faults(model) == []
+    assert not (faults := certificate_faults(model)), faults
     assert len(set(model.labels)) == model.num_variables
     level, tolerance = options.get("optimize", 0), 1e-9 + 1e-15 * abs(model.matrix).sum()
 

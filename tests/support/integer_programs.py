@@ -1,0 +1,197 @@
+"""Random programs over small integers and choices, on which reformulation and the arguments for
+weights act. Rows of different kinds share their variables, as they do in real models."""
+
+
+def long_float(random, size=3):
+    return f"{random.uniform(-size, size):.17f}"
+
+
+def _price(random):
+    return random.choice([random.randint(-3, 6), random.randint(1, 4), long_float(random)])
+
+
+def _integers(random, names, widest=3):
+    lows = [random.randint(-2, 2) for _ in names]
+    return [
+        f"var {n}: int in {low}..{low + random.randint(2, widest)}" for n, low in zip(names, lows)
+    ]
+
+
+def _comparison(random, names):
+    a, b = random.sample(names, 2)
+    left = random.choice([a, a, a, f"2*{a}", f"-{a}"])
+    return f"{left} + {random.randint(-2, 2)} {random.choice(['<=', '<', '>=', '>'])} {b}"
+
+
+def _on_two(random, names):
+    a, b = random.sample(names, 2)
+    k, d = random.randint(0, 3), random.randint(1, 2)
+    return random.choice(
+        [
+            _comparison(random, names),
+            f"{a} != {b} + {k - 1}",
+            f"({a} + {d} <= {b} or {b} + {k} <= {a})",
+            f"abs({a} - {b}) {random.choice(['>=', '<=', '!='])} {d}",
+            f"{a} * {b} {random.choice(['<=', '>=', '!=', '=='])} {k}",
+            f"max({a}, {b}) {random.choice(['<=', '>='])} {k}",
+            f"({a} > {k - 1} implies {b} != {d})",
+            f"{a} * {a} != {random.choice([0, 1, 4])}",
+        ]
+    )
+
+
+def _objective(random, names, others=()):
+    def term():
+        a, b = random.sample(names, 2)
+        return random.choice(
+            [
+                a,
+                f"{a} * {b}",
+                f"{a} * {a}",
+                f"abs({a} - {b})",
+                f"abs({a} - 1)",
+                f"max({', '.join(names)})",
+                f"({a} > 0 and {b} < 2)",
+                f"({a} == {b})",
+                f"{a} * {a} * {b}",
+                *others,
+            ]
+        )
+
+    terms = " + ".join(f"{_price(random)} * {term()}" for _ in range(random.randint(1, 3)))
+    return f"{random.choice(['minimize', 'minimize', 'maximize'])} {terms}"
+
+
+def _stated(random, condition):
+    return random.choice([f"require {condition}"] * 5 + [f"prefer {condition} otherwise pay 3"])
+
+
+def compared_integers(random):
+    names = ["a", "b", "c"]
+    lines = [*_integers(random, names), _objective(random, names)]
+    lines += [_stated(random, _on_two(random, names)) for _ in range(random.randint(1, 3))]
+    if random.random() < 0.3:
+        total = random.choice(["a + b + c", "abs(a) + abs(b) + c", "(a < b) + (b < c) + (c > 0)"])
+        lines.append(f"require {total} {random.choice(['<=', '>='])} {random.randint(1, 3)}")
+    return "\n".join(lines)
+
+
+def guarded_comparisons(random):
+    names = ["a", "b"]
+    lines = [*_integers(random, names), "var x: binary", "var p: one of 0..2"]
+    lines += [f"let d[k in 0..2] = {[random.randint(0, 2) for _ in range(3)]}"]
+    lines.append(_objective(random, names, ["x", "d[p]", "max(a + d[p], b)", "x * a"]))
+    for _ in range(random.randint(1, 2)):
+        one, other = (_comparison(random, names) for _ in range(2))
+        condition = random.choice(
+            [
+                f"x implies {one}",
+                f"x iff {one}",
+                f"p == 1 implies ({one} and not x)",
+                f"(x and {one}) or (p != 0 and {other})",
+                f"{one} or {other} or a + d[p] <= b",
+                f"x or a + d[p] {random.choice(['<=', '==', '>'])} b",
+                f"x or p == 2 or a >= {random.randint(0, 2)}",
+                f"a - b <= {random.randint(-1, 1)} + {random.randint(1, 9)} * x",
+            ]
+        )
+        lines.append(_stated(random, condition))
+    return "\n".join(lines)
+
+
+def defined_integers(random):
+    lines = [*_integers(random, ["a", "b"]), "var x, y: binary"]
+    lines[1] = f"var b: int in {random.randint(-2, 0)}..{random.randint(2, 3)}"
+    form = random.choice(["a + 1", "2 - a", "x + 2*y - a", "(2*x - 1) * (2*y - 1)", "2*x + y"])
+    lines += [_objective(random, ["a", "b"], ["x", "y", "b * b"]), f"require b == {form}"]
+    if random.random() < 0.5:
+        lines.append(_stated(random, _on_two(random, ["a", "b"])))
+    return "\n".join(lines)
+
+
+def distinct_differences(random):
+    lines = [f"var m[0..2]: int in 0..{random.randint(2, 3)}"]
+    lines.append(f"minimize {_price(random)} * m[2] + {_price(random)} * m[1]")
+    items = [
+        "m[1] - m[0]",
+        "m[2] - m[1]",
+        "m[2] - m[0]",
+        random.choice(["m[0] + m[1]", "m[2]", "2"]),
+    ]
+    lines.append(f"require all different ({', '.join(items)})")
+    if random.random() < 0.6:
+        lines.append("require for i in 0..1: m[i] <= m[i + 1]")
+    if random.random() < 0.3:
+        lines.append("require m[0] + m[1] == m[2]")
+    return "\n".join(lines)
+
+
+def colours_or_bins(random):
+    items, count = random.choice([(2, 3), (2, 3), (3, 2)])
+    lines = [
+        f"var c[0..{items - 1}]: {random.choice(['one of', 'one of', 'int in'])} 0..{count - 1}",
+        f"var used[0..{count - 1}]: binary",
+    ]
+    objective = f"{random.randint(1, 3)} * sum(used)"
+    if random.random() < 0.4:
+        objective += f" + {_price(random)} * (c[0] == 1) + {_price(random)} * (c[0] == c[1])"
+    lines.append(f"minimize {objective}")
+    every = f"for i in 0..{items - 1}, k in 0..{count - 1}"
+    load = " + ".join(f"{random.randint(2, 7)} * (c[{i}] == k)" for i in range(items))
+    rows = [
+        "require c[0] != c[1]",
+        f"require c[0] != c[{items - 1}] + 1",
+        f"require for k in 0..{count - 1}: at most one of (c[0] == k, c[1] == k)",
+        f"require for k in 0..{count - 1}: {load} <= {random.randint(7, 11)} * used[k]",
+        f"require c[1] != {random.randrange(count)}",
+    ]
+    lines += random.sample(rows, random.randint(1, 2))
+    if random.random() < 0.8:
+        lines.append(f"require {every}: c[i] == k implies used[k]")
+    return "\n".join(lines)
+
+
+def long_floats_on_products(random):
+    lines = [*_integers(random, ["a", "b"], widest=random.randint(2, 7))]
+    terms = random.sample(["a", "b", "a * a", "a * b", "b * b"], random.randint(2, 5))
+    size = random.choice([0.01, 1, 30])
+    lines.append("minimize " + " + ".join(f"{long_float(random, size)} * {t}" for t in terms))
+    if random.random() < 0.7:
+        lines.append(f"require a + b {random.choice(['<=', '>=', '=='])} {random.randint(0, 4)}")
+    return "\n".join(lines)
+
+
+def arguments_together(random):
+    """An assignment, a covering, a knapsack and a choice, tied by rows and by the objective."""
+    lines = ["var p[0..1]: one of 0..1", "var x[0..1]: binary", "var c, d: one of 0..1"]
+    lines[2] = random.choice(["var c, d: one of 0..1", "var c: one of 0..2\nvar d: one of 0..1"])
+    cells = [f"(p[{i}] == {j})" for i in range(2) for j in range(2)]
+    terms = [*cells, "x[0]", "x[1]", "(c == 0)", "(d == 1)"]
+    spread = random.choice([3, 9, 90])
+    objective = " + ".join(f"{random.randint(-spread // 3, spread)} * {term}" for term in terms)
+    if random.random() < 0.25:
+        objective += f" + {_price(random)} * {' * '.join(random.sample(terms, 2))}"
+    if random.random() < 0.35:
+        objective += f" + {random.randint(-4, 4)} * (x[0] + x[1] + (c == 1) + (d == 0) >= 2)"
+    lines += [f"minimize {objective}", "require all different p"]
+    rows = [
+        "x[0] or x[1]",
+        "c != d",
+        "c == 0 implies x[0]",
+        f"{random.randint(1, 3)} * x[0] + 3 * x[1] + 2 * (d == 1) <= {random.randint(3, 4)}",
+        "x[0] + x[1] + (d == 0) == 2",
+        f"{random.choice(cells)} implies x[1]",
+    ]
+    lines += [f"require {row}" for row in random.sample(rows, random.randint(1, 3))]
+    return "\n".join(lines)
+
+
+KINDS = [
+    compared_integers,
+    guarded_comparisons,
+    defined_integers,
+    distinct_differences,
+    colours_or_bins,
+    long_floats_on_products,
+    arguments_together,
+]
