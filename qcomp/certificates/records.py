@@ -82,12 +82,22 @@ class Grid(NamedTuple):
 
 @dataclass(frozen=True)
 class AssignmentRepair:
-    """All the grids are mended in one move. Each of `partitions` lists rows of theirs that share
-    no bit, which bounds how many couplings a newly set bit can meet."""
+    """All the grids are mended in one move."""
 
     rows: Sequence[int]
     grids: Sequence[Grid]
-    partitions: Sequence[Sequence[int]]
+
+
+@dataclass(frozen=True)
+class Shortfalls:
+    """In these square grids a surplus outweighs the shortfall that clearing a bit may cause, and
+    the shortfalls of a line and a crossing together outweigh filling them."""
+
+    grids: Sequence[Grid]
+
+    @property
+    def rows(self) -> Sequence[int]:
+        return [row for grid in self.grids for row in (*grid.lines, *grid.crossings)]
 
 
 @dataclass(frozen=True)
@@ -100,7 +110,14 @@ class DualPrice:
 
 
 WeightArgument: TypeAlias = (
-    Range | FeasiblePoint | LocalRepair | Surplus | Reassignment | AssignmentRepair | DualPrice
+    Range
+    | FeasiblePoint
+    | LocalRepair
+    | Surplus
+    | Reassignment
+    | AssignmentRepair
+    | Shortfalls
+    | DualPrice
 )
 
 
@@ -122,7 +139,7 @@ class WeightCertificate:
 
     problem: Problem
     weights: Sequence[float]
-    # For a miss above the upper limit. Only a `Surplus` lets one differ from the row's weight.
+    # For a miss above the upper limit. It may differ only under `Surplus` or `Shortfalls`.
     surplus_weights: Sequence[float]
     encodings: Encodings
     arguments: Sequence[WeightArgument]

@@ -11,7 +11,7 @@ from collections.abc import Collection, Sequence
 from fractions import Fraction
 from functools import cached_property
 
-from qcomp.certificates.assignment import assignment_bounds
+from qcomp.certificates.assignment import assignment_bounds, check_shortfalls
 from qcomp.certificates.duality import dual_bound
 from qcomp.certificates.problem import (
     Number,
@@ -34,6 +34,7 @@ from qcomp.certificates.records import (
     Move,
     Range,
     Reassignment,
+    Shortfalls,
     Surplus,
     WeightArgument,
     WeightCertificate,
@@ -100,9 +101,11 @@ class _Checker:
                 line not in unsettled or Fraction(certificate.surplus_weights[line]) > bound,
                 f"the weight of a surplus in row {line} is not above {float(bound):g}",
             )
+        may_differ = self._lines_without_surplus.union(
+            *(each.rows for each in certificate.arguments[:1] if isinstance(each, Shortfalls))
+        )
         for row, weights in enumerate(zip(certificate.weights, certificate.surplus_weights)):
-            is_alike = weights[0] == weights[1]
-            require(is_alike or row in self._lines_without_surplus, f"row {row} has two weights")
+            require(weights[0] == weights[1] or row in may_differ, f"row {row} has two weights")
 
     @cached_property
     def _lines_without_surplus(self) -> set[int]:
@@ -120,6 +123,11 @@ class _Checker:
             case LocalRepair(moves):
                 return {row: _repair_bound(problem, row, own) for row, own in moves.items()}
             case Surplus():
+                return {}
+            case Shortfalls(grids):
+                surplus = list(map(Fraction, self._certificate.surplus_weights))
+                require(not (grids and self._deficit), "direct penalties can be negative")
+                check_shortfalls(problem, grids, self.weights, surplus)
                 return {}
             case Reassignment():
                 mending = {

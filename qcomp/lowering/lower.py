@@ -14,13 +14,12 @@ from qcomp.lowering.codebook import Codebook, Family
 from qcomp.lowering.energy import Energy, Terms
 from qcomp.lowering.layout import Layout
 from qcomp.lowering.options import Options
-from qcomp.lowering.penalties import TWO_WEIGHTS
 from qcomp.lowering.penalties.direct import distance_from_bound
 from qcomp.lowering.precision import Precision
 from qcomp.lowering.products import reduce_degree
 from qcomp.lowering.rescaling import Scalable, common_weight
 from qcomp.lowering.row_penalties import RowPlan, add_row_penalties, plan_rows
-from qcomp.lowering.row_weights import row_weights
+from qcomp.lowering.row_weights import RowWeights, row_weights
 from qcomp.lowering.slack import SlackKind, add_squares
 from qcomp.lowering.weights.choice import Penalty, Weigher
 from qcomp.lowering.weights.margins import Margins
@@ -39,9 +38,7 @@ class Draft:
     plan: RowPlan
     weigher: Weigher
     prover: Prover
-    # By row of the flat program.
-    weights: Array
-    surplus_weights: Array
+    weights: RowWeights
     validity: list[tuple[Rows, Array]]
 
 
@@ -85,19 +82,21 @@ def draft_energy(problem: Reformulated, declared: Sequence[Family], options: Opt
     margins = Margins.of(flat.objective, options.level)
     weigher = Weigher(options, margins)
     prover = Prover(flat, reach, margins)
-    weights, surplus_weights = row_weights(problem, plan, prover, weigher)
-    plan = plan.with_two_weights(surplus_weights < weights)
+    weights = row_weights(problem, plan, prover, weigher)
+    plan = plan.with_two_weights(weights.shortfall != weights.surplus)
 
     def gate_weights(stakes: Array) -> Array:
         return margins.above(np.minimum(stakes, reach.from_any_point))
 
     energy = Energy(codebook.size, [Terms(objective)])
-    slack_rows, slack = add_row_penalties(energy, plan, weights, surplus_weights, gate_weights)
+    slack_rows, slack = add_row_penalties(
+        energy, plan, weights.shortfall, weights.surplus, gate_weights
+    )
     slack_counts = energy.squares[-1].slack.counts
-    validity = _add_validity(energy, codebook, reach, plan.deficit(weights), weigher)
+    validity = _add_validity(energy, codebook, reach, plan.deficit(weights.surplus), weigher)
     reduce_degree(energy, margins.above)
 
-    lenient = _options_in(flat, plan.has(TWO_WEIGHTS) & flat.rows_with(Role.CHOICE))
+    lenient = _options_in(flat, (weights.surplus < weights.shortfall) & flat.rows_with(Role.CHOICE))
     completions = tuple(energy.completions)
     layout = Layout(
         problem,
@@ -109,7 +108,7 @@ def draft_energy(problem: Reformulated, declared: Sequence[Family], options: Opt
         completions,
         lenient,
     )
-    return Draft(energy, layout, plan, weigher, prover, weights, surplus_weights, validity)
+    return Draft(energy, layout, plan, weigher, prover, weights, validity)
 
 
 def _options_in(flat: FlatProgram, rows: Array) -> Array:

@@ -14,7 +14,7 @@ import numpy as np
 
 from qcomp.certificates.optimal_boxes import check_windows
 from qcomp.certificates.problem import Number, Polynomial, Problem, RejectedError, Row, require
-from qcomp.certificates.records import Encodings, Snapshot, WeightCertificate
+from qcomp.certificates.records import Encodings, Shortfalls, Snapshot, WeightCertificate
 from qcomp.certificates.reductions import check_reduction
 from qcomp.certificates.weights import check_weights
 from qcomp.columns.numbers import Numbers
@@ -55,11 +55,11 @@ def weight_certificate(
         np.flatnonzero(draft.plan.has(DIRECT)).tolist(),
     )
     point = None if flat.evidence is None else flat.evidence.point.tolist()
-    arguments = draft.prover.certificates()
+    arguments = [Shortfalls(draft.weights.grids), *draft.prover.certificates()]
     return WeightCertificate(
         plain_problem(flat),
-        draft.weights.tolist(),
-        draft.surplus_weights.tolist(),
+        draft.weights.shortfall.tolist(),
+        draft.weights.surplus.tolist(),
         encodings,
         arguments,
         point,

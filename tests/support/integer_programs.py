@@ -186,7 +186,19 @@ def arguments_together(random):
     return "\n".join(lines)
 
 
+def permutations_with_gaps(random):
+    size = random.choice([3, 3, 4])
+    cells = [f"(p[{i}] == {j})" for i in range(size) for j in range(size)]
+    low = random.choice([0, 0, 0, -4])
+    terms = [" * ".join(random.sample(cells, random.choice([1, 2, 2, 2]))) for _ in range(8 * size)]
+    costs = " + ".join(f"{random.choice([low, 1, 2, 5, 30])} * {term}" for term in terms)
+    lines = [f"var p[0..{size - 1}]: one of 0..{size - 1}", f"minimize {costs}"]
+    gaps = random.sample(cells, random.randint(size - 3, size))
+    return "\n".join([*lines, "require all different p", *(f"require not {gap}" for gap in gaps)])
+
+
 KINDS = [
+    permutations_with_gaps,
     compared_integers,
     guarded_comparisons,
     defined_integers,

@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -17,15 +18,23 @@ from qcomp.certificates import records
 from qcomp.columns.arrays import Array
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
-from qcomp.lowering.weights.assignment import assignment_bounds, assignment_certificate
+from qcomp.lowering.weights.assignment import (
+    assignment_bounds,
+    assignment_certificate,
+    listed_grids,
+    setting_costs,
+)
 from qcomp.lowering.weights.exposure import rows_behind_the_objective
 from qcomp.lowering.weights.grids import Grids, find_grids
-from qcomp.lowering.weights.margins import Margins
+from qcomp.lowering.weights.margins import MARGIN, Margins
 from qcomp.lowering.weights.repair import repair_bounds, repair_certificate
+from qcomp.lowering.weights.shortfalls import shortfall_bounds, with_margin
 from qcomp.lowering.weights.surplus import Reassigning, reassigning, surplus_bounds
 from qcomp.program.bounds import bounds, box_bounds, paired_bounds
 from qcomp.program.flat import FlatProgram, Role
 from qcomp.program.moves import StepCosts
+
+_MOST_GRIDS = 64
 
 
 class Argument(IntEnum):
@@ -124,6 +133,29 @@ class Prover:
         )
         return min(orders, key=lambda proof: float(proof.bounds.sum()))
 
+    def lighter_shortfalls(
+        self, weights: Array, is_free: Array
+    ) -> tuple[Array, list[records.Grid]]:
+        """Weights for a shortfall, given those for a surplus; and the grids where they differ."""
+        is_open = is_free & (self.proof.arguments == Argument.ASSIGNMENT_REPAIR)
+        if not (self.margins.level and is_open.any() and self._grids.is_square.any()):
+            return weights, []
+        clearing, sums = self._costs.down.floats(), self.flat.rows.sums
+        lighter, lightened = weights.copy(), []
+        for first, grid in islice(listed_grids(self._grids).items(), _MOST_GRIDS):
+            rows = np.array([*grid.lines, *grid.crossings])
+            if not (self._grids.is_square[first] and is_open[rows].all()):
+                continue
+            bounds = shortfall_bounds(self.flat, grid, self._setting, clearing)
+            if bounds.max() == 0:
+                continue
+            shares = with_margin(bounds)
+            most_clearing = max(clearing[sums.take(rows).factors[-1]].max(), 0)
+            if (shares.max() + most_clearing) * (1 + MARGIN / 4) < weights[rows].min():
+                lighter[rows] = shares
+                lightened.append(grid)
+        return lighter, lightened
+
     def certificates(self) -> list[records.WeightArgument]:
         used = [(each, np.flatnonzero(self.proof.arguments == each)) for each in self.proof.order]
         first = records.Surplus(np.flatnonzero(self.surplus < np.inf).tolist())
@@ -144,7 +176,7 @@ class Prover:
         if argument is Argument.REASSIGNMENT:
             return self._reassigning.certificate(self.flat, self._costs, rows, self._repaired)
         if argument is Argument.ASSIGNMENT_REPAIR:
-            return assignment_certificate(self.flat, self._grids, rows)
+            return assignment_certificate(self._grids, rows)
         evidence = self.flat.evidence
         assert evidence is not None
         if argument is Argument.FEASIBLE_POINT or evidence.multipliers is None:
@@ -199,11 +231,17 @@ class Prover:
 
     @cached_property
     def _grids(self) -> Grids:
-        return find_grids(self.flat)
+        return find_grids(self.flat, with_gaps=self.margins.level > 0)
 
     @cached_property
     def _assigned(self) -> Array:
         rows = self.flat.rows
         if not ((rows.lower == 1) & (rows.upper == 1) & rows.upper_binds).any():
             return np.full(len(rows), np.inf)
-        return assignment_bounds(self.flat, self._grids, self._costs.down.floats())
+        if not (self._grids.grid >= 0).any():
+            return np.full(len(rows), np.inf)
+        return assignment_bounds(self.flat, self._grids, self._setting, self._costs.down.floats())
+
+    @cached_property
+    def _setting(self) -> Array:
+        return setting_costs(self.flat, self._grids, by_cell=self.margins.level > 0)
