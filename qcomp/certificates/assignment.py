@@ -1,4 +1,4 @@
-"""Checks assignment repair: that rows form full grids, and what mending those can cost."""
+"""Checks the arguments about grids: that rows form them, and what mending those can cost."""
 
 from __future__ import annotations
 
@@ -15,22 +15,15 @@ def assignment_bounds(problem: Problem, argument: AssignmentRepair) -> dict[int,
 
     First every grid is cleared down to a largest matching, and then all empty lines are filled.
     """
-    listed = [row for grid in argument.grids for row in (*grid.lines, *grid.crossings)]
-    require(len(set(listed)) == len(listed), "a row is in two grids")
-    bits = {row: _bits_of_line(problem, row) for row in listed}
-    partitions = [_line_of_each_bit(rows, bits) for rows in argument.partitions]
     bounds: dict[int, Number] = {}
-    for grid in argument.grids:
-        cells = _cells_of_full_grid(problem, grid, bits)
+    for grid, cells, costs in _with_costs(problem, argument.grids):
         clearing = max(0, *(problem.step_cost(cell, -1) for cell in cells))
-        setting = max(
-            0, *(min(_setting_cost(problem, cell, each) for each in partitions) for cell in cells)
-        )
+        setting = max(0, *costs.values())
         if not grid.crossings:
             bound = max(clearing, setting)
-        elif all(problem.rows[row].lower == 1 for row in grid.crossings):
-            require(len(grid.lines) == len(grid.crossings), "a grid has no solution")
-            bound = clearing + Fraction(setting, 2)
+        elif _is_square(problem, grid):
+            has_gaps = len(cells) < len(grid.lines) ** 2
+            bound = clearing + Fraction(2 * setting + clearing if has_gaps else setting, 2)
         else:
             require(
                 all((problem.rows[row].lower or 0) <= 0 for row in grid.crossings),
@@ -39,6 +32,47 @@ def assignment_bounds(problem: Problem, argument: AssignmentRepair) -> dict[int,
             bound = clearing + setting
         bounds |= dict.fromkeys([*grid.lines, *grid.crossings], bound)
     return bounds
+
+
+def check_shortfalls(
+    problem: Problem, grids: Sequence[Grid], shortfall: Sequence[Number], surplus: Sequence[Number]
+) -> None:
+    """Clearing a second bit always pays, and so does filling an empty line and crossing."""
+    for grid, cells, costs in _with_costs(problem, grids):
+        require(grid.crossings and _is_square(problem, grid), "a grid is not square")
+        clearing = max(0, *(problem.step_cost(cell, -1) for cell in cells))
+        filling = {ends: costs[cell] for cell, ends in cells.items()}
+        dearest: dict[int, Number] = defaultdict(int)
+        for ends, cost in filling.items():
+            for row, other in (ends, ends[::-1]):
+                dearest[row] = max(dearest[row], cost)
+                is_paid = surplus[row] > shortfall[other] + clearing
+                require(is_paid, f"a surplus in row {row} weighs too little")
+        for line in grid.lines:
+            for across in grid.crossings:
+                cost = filling.get((line, across), dearest[line] + dearest[across] + clearing)
+                is_paid = shortfall[line] + shortfall[across] > cost
+                require(is_paid, f"the shortfalls of rows {line} and {across} weigh too little")
+
+
+def _with_costs(
+    problem: Problem, grids: Sequence[Grid]
+) -> list[tuple[Grid, dict[int, tuple[int, ...]], dict[int, Number]]]:
+    """Each grid, with the rows of each of its cells, and the most that setting that cell costs."""
+    listed = [row for grid in grids for row in (*grid.lines, *grid.crossings)]
+    require(len(set(listed)) == len(listed), "a row is in two grids")
+    cells = [_cells_of(problem, grid) for grid in grids]
+    sides = [{cell: rows[end] for each in cells for cell, rows in each.items()} for end in (0, -1)]
+    return [
+        (grid, own, {cell: _setting_cost(problem, cell, sides) for cell in own})
+        for grid, own in zip(grids, cells)
+    ]
+
+
+def _is_square(problem: Problem, grid: Grid) -> bool:
+    is_exact = all(problem.rows[row].lower == 1 for row in grid.crossings)
+    require(not is_exact or len(grid.lines) == len(grid.crossings), "a grid has no solution")
+    return is_exact
 
 
 def _bits_of_line(problem: Problem, number: int) -> set[int]:
@@ -54,35 +88,48 @@ def _bits_of_line(problem: Problem, number: int) -> set[int]:
     return {monomial[0] for monomial, _ in row.sum}
 
 
-def _cells_of_full_grid(problem: Problem, grid: Grid, bits: Mapping[int, set[int]]) -> set[int]:
+def _cells_of(problem: Problem, grid: Grid) -> dict[int, tuple[int, ...]]:
+    """For each cell its line and then, unless the grid is a single line, its crossing."""
     require(all(problem.rows[row].lower == 1 for row in grid.lines), "a line may be empty")
-    cells = set().union(*(bits[row] for row in (*grid.lines, *grid.crossings)))
-    places = [tuple(sorted(row for row, _, _ in problem.row_terms[cell])) for cell in cells]
-    wanted = [tuple(sorted((line, across))) for line in grid.lines for across in grid.crossings]
-    if grid.crossings:
-        require(len(grid.lines) <= len(grid.crossings), "a grid has too few crossings")
-        require(sorted(places) == sorted(wanted), "rows are taken for a full grid, but are not one")
-    else:
-        is_alone = len(grid.lines) == 1 and set(places) == {tuple(grid.lines)}
-        require(is_alone, "a single line shares a bit with another row")
+    rows = [*grid.lines, *grid.crossings]
+    cells: dict[int, tuple[int, ...]] = defaultdict(tuple)
+    for row in rows:
+        for bit in _bits_of_line(problem, row):
+            cells[bit] += (row,)
+    require(
+        all(len(problem.row_terms[cell]) == len(own) for cell, own in cells.items()),
+        "a grid shares a bit with another row",
+    )
+    if not grid.crossings:
+        require(len(grid.lines) == 1, "several lines have no crossings")
+        return cells
+    places = {(line, across) for line in grid.lines for across in grid.crossings}
+    # With half of each line left, an exchange with one matched cell gets round any gap.
+    may_have_gaps = _is_square(problem, grid) and all(
+        2 * len(problem.rows[row].sum) >= len(grid.lines) for row in rows
+    )
+    require(len(grid.lines) <= len(grid.crossings), "a grid has too few crossings")
+    require(
+        len(places.intersection(cells.values())) == len(cells)
+        and (may_have_gaps or len(cells) == len(places)),
+        "rows are taken for a full grid, but are not one",
+    )
     return cells
 
 
-def _line_of_each_bit(rows: Sequence[int], bits: Mapping[int, set[int]]) -> dict[int, int]:
-    require(all(row in bits for row in rows), "a partition has a row that is in no grid")
-    return {bit: row for row in rows for bit in bits[row]}
-
-
-def _setting_cost(problem: Problem, cell: int, line_of: Mapping[int, int]) -> Number:
-    """While lines are filled none holds two bits, so only its dearest coupling counts."""
+def _setting_cost(problem: Problem, cell: int, sides: Sequence[Mapping[int, int]]) -> Number:
+    """While lines are filled none holds two bits. So on either side only a line's dearest coupling
+    counts, and only as many of those as both sides have lines."""
     cost: Number = 0
-    dearest: dict[int, Number] = defaultdict(int)
+    dearest: list[dict[int, Number]] = [defaultdict(int) for _ in sides]
     for monomial, coefficient in problem.objective_terms[cell]:
         others = [variable for variable in monomial if variable != cell]
-        if not others:
-            cost += coefficient
-        elif len(others) == 1 and others[0] in line_of:
-            dearest[line_of[others[0]]] = max(dearest[line_of[others[0]]], coefficient)
-        else:
-            cost += term_range(monomial, coefficient, problem.box)[1]
-    return cost + sum(dearest.values())
+        peak = term_range(monomial, coefficient, problem.box)[1]
+        if len(others) != 1:
+            cost += peak if others else coefficient
+        elif peak > 0:
+            for by_line, line_of in zip(dearest, sides):
+                line = line_of.get(others[0], -1 - others[0])
+                by_line[line] = max(by_line[line], peak)
+    most = min(map(len, dearest))
+    return cost + min(sum(sorted(each.values(), reverse=True)[:most]) for each in dearest)

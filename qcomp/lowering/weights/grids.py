@@ -18,6 +18,7 @@ class Grids:
 
     grid       the first row of its grid, or -1; a single line is a grid of its own
     is_second  whether it crosses that first row
+    has_gaps   whether its grid, which is then square, lacks a few cells
     is_exact   whether it is on a side that has to be filled, and not just kept from clashing
 
     The rows x00 + x01 = 1, x00 <= 1 and x01 <= 1 give the grid [0, 0, 0], with is_second
@@ -27,6 +28,7 @@ class Grids:
     grid: Array
     is_second: Array
     is_exact: Array
+    has_gaps: Array
 
     @property
     def is_single(self) -> Array:
@@ -40,7 +42,7 @@ class Grids:
         return np.asarray(mask_of(self.grid[flags & (self.grid >= 0)], len(flags) + 1)[self.grid])
 
 
-def find_grids(flat: FlatProgram) -> Grids:
+def find_grids(flat: FlatProgram, with_gaps: bool) -> Grids:
     rows, sums = flat.rows, flat.rows.sums
     variable = sums.factors[-1]
     is_plain = (
@@ -50,20 +52,22 @@ def find_grids(flat: FlatProgram) -> Grids:
     is_line &= ~flat.rows_with(Role.HELPER)
     uses, is_exact = uses_in_rows(flat)[variable], rows.lower == 1
     is_single = is_line & is_exact & ~any_in_segments(uses != 1, sums.starts)
-    grid, is_second = _full_grids(flat, is_line & ~any_in_segments(uses != 2, sums.starts))
-    return Grids(np.where(is_single, np.arange(len(rows)), grid), is_second, is_exact)
+    is_crossed = is_line & ~any_in_segments(uses != 2, sums.starts)
+    grid, is_second, has_gaps = _full_grids(flat, is_crossed, with_gaps)
+    return Grids(np.where(is_single, np.arange(len(rows)), grid), is_second, is_exact, has_gaps)
 
 
-def _full_grids(flat: FlatProgram, is_line: Array) -> tuple[Array, Array]:
-    """`grid` and `is_second`, from the lines whose every bit is in exactly one other row.
+def _full_grids(flat: FlatProgram, is_line: Array, with_gaps: bool) -> tuple[Array, Array, Array]:
+    """`grid`, `is_second` and `has_gaps`, from the lines whose every bit is in one other row.
 
     Such a bit joins two rows. Rows that hang together so are a full grid if they are all lines,
-    on two sides, and each line meets each one of the other side in one bit.
+    on two sides, and each line meets each one of the other side in one bit. A square grid may
+    have gaps, if each line keeps at least half its cells.
     """
     sums, count = flat.rows.sums, len(flat.rows)
     terms = np.flatnonzero(is_line[sums.owners])
     if not len(terms):
-        return np.full(count, -1), np.zeros(count, bool)
+        return np.full(count, -1), np.zeros(count, bool), np.zeros(count, bool)
     from scipy.sparse.csgraph import connected_components  # slow to import, and often not needed
 
     own, variable = sums.owners[terms], sums.factors[-1, terms]
@@ -79,7 +83,7 @@ def _full_grids(flat: FlatProgram, is_line: Array) -> tuple[Array, Array]:
         return np.asarray(np.bincount(grid[flags], minlength=count)[grid])
 
     firsts, seconds = total(~is_second), total(is_second)
-    is_faulty = ~is_line | (sums.counts != np.where(is_second, firsts, seconds))
+    is_faulty = ~is_line
     is_repeat = ~mask_of(distinct(joint_keys([own, other]))[0], len(own))
     is_faulty[own[(is_second[own] == is_second[other]) | is_repeat]] = True
 
@@ -91,5 +95,8 @@ def _full_grids(flat: FlatProgram, is_line: Array) -> tuple[Array, Array]:
         | ((exact_firsts == firsts) & (exact_seconds == 0) & (firsts <= seconds))
         | ((exact_seconds == seconds) & (exact_firsts == 0) & (seconds <= firsts))
     )
-    is_full = can_be_filled & (total(is_faulty) == 0)
-    return np.where(is_full, grid, -1), is_second & is_full
+    has_gaps = total(sums.counts != np.where(is_second, firsts, seconds)) > 0
+    is_square = (total(is_exact) == 2 * firsts) & (firsts == seconds)
+    may_have_gaps = with_gaps & is_square & (total(2 * sums.counts < firsts) == 0)
+    is_full = can_be_filled & (total(is_faulty) == 0) & (~has_gaps | may_have_gaps)
+    return np.where(is_full, grid, -1), is_second & is_full, has_gaps & is_full
