@@ -49,6 +49,27 @@ class LocalRepair:
         return list(self.moves)
 
 
+@dataclass(frozen=True)
+class Surplus:
+    """Clearing a bit of one of these lines harms no other row. That settles their upper limits."""
+
+    lines: Sequence[int]
+
+    @property
+    def rows(self) -> Sequence[int]:
+        return ()
+
+
+@dataclass(frozen=True)
+class Reassignment:
+    """With no surplus, each of these rows is a line that has a bit left which clashes with none,
+    or one of the `conflicts`, which such a line can leave. Other rows are `mended` on the way."""
+
+    rows: Sequence[int]
+    conflicts: Sequence[int]
+    mended: LocalRepair
+
+
 class Grid(NamedTuple):
     """Rows that each want exactly one bit, and the rows across them, which allow at most one.
 
@@ -61,12 +82,22 @@ class Grid(NamedTuple):
 
 @dataclass(frozen=True)
 class AssignmentRepair:
-    """All the grids are mended in one move. Each of `partitions` lists rows of theirs that share
-    no bit, which bounds how many couplings a newly set bit can meet."""
+    """All the grids are mended in one move."""
 
     rows: Sequence[int]
     grids: Sequence[Grid]
-    partitions: Sequence[Sequence[int]]
+
+
+@dataclass(frozen=True)
+class Shortfalls:
+    """In these square grids a surplus outweighs the shortfall that clearing a bit may cause, and
+    the shortfalls of a line and a crossing together outweigh filling them."""
+
+    grids: Sequence[Grid]
+
+    @property
+    def rows(self) -> Sequence[int]:
+        return [row for grid in self.grids for row in (*grid.lines, *grid.crossings)]
 
 
 @dataclass(frozen=True)
@@ -78,7 +109,16 @@ class DualPrice:
     multipliers: Multipliers
 
 
-WeightArgument: TypeAlias = Range | FeasiblePoint | LocalRepair | AssignmentRepair | DualPrice
+WeightArgument: TypeAlias = (
+    Range
+    | FeasiblePoint
+    | LocalRepair
+    | Surplus
+    | Reassignment
+    | AssignmentRepair
+    | Shortfalls
+    | DualPrice
+)
 
 
 @dataclass(frozen=True)
@@ -99,6 +139,8 @@ class WeightCertificate:
 
     problem: Problem
     weights: Sequence[float]
+    # For a miss above the upper limit. It may differ only under `Surplus` or `Shortfalls`.
+    surplus_weights: Sequence[float]
     encodings: Encodings
     arguments: Sequence[WeightArgument]
     # A solution, for the weights of validity. Without one they must outweigh the whole range.
@@ -140,6 +182,33 @@ class Rotation:
     choices: Sequence[Sequence[int]]
 
 
+@dataclass(frozen=True)
+class FewestUsed:
+    """Each of `rows` has a variable for each of some things, which can be relabelled at will.
+
+    The objective pays for their `markers`, and this solution limits how many an optimum can set.
+    The `choices` among those that stay are numbered in order of first use.
+    """
+
+    rows: Sequence[Sequence[int]]
+    markers: Sequence[int]
+    choices: Sequence[Sequence[int]]
+    point: Sequence[int]
+
+
+class ImpliedBound(NamedTuple):
+    """The multipliers bound sign * variable from below."""
+
+    variable: int
+    sign: int
+    multipliers: Multipliers
+
+
+@dataclass(frozen=True)
+class ImpliedBounds:
+    bounds: Sequence[ImpliedBound]
+
+
 class Probe(NamedTuple):
     """With the variable at this value, the multipliers allow no better solution."""
 
@@ -157,7 +226,16 @@ class CostBounds:
     probes: Sequence[Probe]
 
 
-Reason: TypeAlias = Consequence | FreeMoves | Swaps | InterchangeableOptions | Rotation | CostBounds
+Reason: TypeAlias = (
+    Consequence
+    | ImpliedBounds
+    | FreeMoves
+    | Swaps
+    | InterchangeableOptions
+    | Rotation
+    | FewestUsed
+    | CostBounds
+)
 
 
 @dataclass(frozen=True)
