@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shlex
+from fractions import Fraction
 from itertools import product
 from random import Random
 
@@ -13,6 +14,7 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import qcomp
+from qcomp.foreign.rounded import guesses
 from tests.support.energies import lowest_energies
 
 MODELS = int(os.environ.get("QCOMP_MODELS", "40"))
@@ -243,3 +245,14 @@ def test_a_bound_from_a_convex_row_holds_every_point():
         points = np.array([x[inside], y[inside], n[inside]])
         for at in (*points[:2].argmin(axis=1), *points[:2].argmax(axis=1)):
             assert model.decode(model.encode(dict(zip("xyn", points[:, at])))).feasible, seed
+
+
+def test_a_guess_at_a_fraction_never_makes_a_model_infeasible():
+    assert best(lp("n", "123.333 n <= 369.999", "Bounds\n n >= 3\nGeneral\n n")).objective == 3
+
+
+@pytest.mark.parametrize("digits", [12, 15, 17])
+def test_every_simple_fraction_is_found_again(digits):
+    fractions = sorted({Fraction(p, q) for q in range(1, 60) for p in range(-200, 200, 7)})
+    found = guesses(np.array([float(f"{float(f):.{digits}g}") for f in fractions]), None, False)
+    assert found.numbers(found.is_found).fractions() == fractions

@@ -13,6 +13,7 @@ from qcomp.errors import Code, DataError, InfeasibleError, LimitError, listing
 from qcomp.foreign.foreign import ForeignModel
 from qcomp.foreign.inference.bounds import with_bounds
 from qcomp.foreign.inference.grid import Grid, on_grid
+from qcomp.foreign.inference.intervals import FLOAT_NOISE
 from qcomp.foreign.inference.known_solution import known_objective
 from qcomp.foreign.leeway import Leeway
 from qcomp.foreign.programs import from_zero, program_of
@@ -36,7 +37,7 @@ def import_program(model: ForeignModel, data: Any, style: Style, leeway: Leeway)
 
     def try_out(grid: Grid) -> Fraction | None:
         try:
-            return known_objective(program_of(grid, leeway.tolerance))
+            return known_objective(program_of(grid, min(leeway.tolerance, FLOAT_NOISE)))
         except (InfeasibleError, LimitError):
             return None
 
@@ -44,7 +45,13 @@ def import_program(model: ForeignModel, data: Any, style: Style, leeway: Leeway)
     recovery = Recovery(model)
     recovered = recovery.rows
     while True:
-        grid = with_bounds(on_grid(recovery.system(recovered), leeway.steps), try_out)
+        try:
+            grid = with_bounds(on_grid(recovery.system(recovered), leeway.steps), try_out)
+        except InfeasibleError:
+            if model.digits or not recovered.any():
+                raise
+            recovered = np.zeros_like(recovered)  # they were not shown to be harmless
+            continue
         harmless, tolerable = _judged(recovery, recovered, grid, leeway.tolerance)
         if (recovered <= harmless | tolerable).all():
             break

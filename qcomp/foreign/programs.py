@@ -142,7 +142,7 @@ class _Builder:
         return names
 
     def _row_constraints(self, names: list[str]) -> Iterator[Constraint]:
-        model, scaled, hard = self._model, self._scaled(names), np.flatnonzero(self._is_hard)
+        scaled, hard = self._scaled(names), np.flatnonzero(self._is_hard)
         together = Constraint(
             "", Index(), scaled if self._is_hard.all() else scaled.take(hard), hard
         )

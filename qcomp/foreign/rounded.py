@@ -78,7 +78,8 @@ def guesses(values: Array, digits_kept: int | None, may_be_short: bool) -> Guess
         window[is_single] = np.spacing(sizes[is_single].astype(np.float32))
         tops, bottoms = _simplest(sizes, np.where(suspect, window, np.inf))
         _take_short_decimals(sizes, (digits > 14) & (bottoms == 0), tops, bottoms)
-        is_exact = (digits <= 15) & (tops / np.maximum(bottoms, 1) == sizes)
+        divisors = np.maximum(bottoms, 1)
+        is_exact = (digits <= 15) & (tops / divisors == sizes) & (10**18 % divisors == 0)
         is_long[at], is_suspect[at] = (long & ~is_exact)[place], (suspect & ~is_exact)[place]
         top[at] = tops[place] * np.sign(values[at]).astype(np.int64)
         bottom[at] = np.where(is_suspect[at], bottoms[place], 0)

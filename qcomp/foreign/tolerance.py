@@ -121,7 +121,8 @@ def _moved(system: System, row: int, spans: Array, allowed: float, most_points: 
     )
     reach = np.append(spans, 1.0)[terms.factors].prod(axis=0)
     is_measured = row in system.model.soft and system.model.soft[row].power > 0
-    if not is_measured and (table := _terms_at_every_point(terms, spans, most_points)) is not None:
+    is_tried = system.is_rough[row] and not is_measured
+    if is_tried and (table := _terms_at_every_point(terms, spans, most_points)) is not None:
         sums = table @ values
         is_below, is_above = sums < lower, sums > upper
         for unit, multiples in _roundings(values, reach):

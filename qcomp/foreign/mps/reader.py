@@ -88,7 +88,9 @@ class _Reader:
 
         terms = Terms.concat([entries, *products])
         costs, sums = terms.keep(terms.rows == objective), terms.keep(is_kept[terms.rows])
-        constant = 0 if objective < 0 else -np.nan_to_num(sides[objective])
+        constant = 0 if objective < 0 or np.isnan(sides[objective]) else -sides[objective]
+        if np.isinf(constant):
+            raise self._error(self._of("RHS")[0].heading, "the objective's constant is infinite")
         costs = Terms.concat([Terms.of(0, costs.values, *costs.factors), Terms.of(0, [constant])])
         return ForeignModel(
             name_of(self._words.file),

@@ -92,7 +92,9 @@ def sections_of(words: Words) -> list[Section]:
         before, wants = headings[-1] if headings else (-1, "")
         if wants in (*_SENSES, "OBJNAME") and before == line - 1 and widths[before] == 1:
             continue
-        if line or title != "NAME":
+        if wants == "ENDATA" and title not in _HEADINGS:  # MIPLIB has notes there
+            continue
+        if (line or title != "NAME") and title not in ("S1", "S2"):
             headings.append((line, title))
     if "ENDATA" not in (title for _, title in headings):
         raise file.error(file.last_line, "there is no `ENDATA` line", "is the file cut off?")
@@ -107,7 +109,7 @@ def sections_of(words: Words) -> list[Section]:
         if title not in _HEADINGS:
             message = f"the section `{words[section.heading][:40]}` is not supported"
             raise section.error(section.heading, message)
-        if title == "ENDATA" and line + 1 < len(widths):
-            raise section.error(starts[line + 1], "expected nothing after `ENDATA`")
+        if title == "ENDATA" and end < len(widths):
+            raise section.error(starts[end], "expected no section after `ENDATA`")
         sections.append(section)
     return sections[:-1]
