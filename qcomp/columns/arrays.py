@@ -142,13 +142,6 @@ class Pairing:
             return np.take(values, self._picks, out=out, mode="clip")
         return self._spread(values.reshape(self._shape[0], 1, self._shape[2]), out)
 
-    def sums(self, left: Array, right: Array) -> Array:
-        """The left item plus the right item of each pair."""
-        if self._shape is None:
-            return np.asarray(self.left(left) + self.right(right))
-        count = self._shape[0]
-        return np.asarray(left.reshape(count, -1, 1) + right.reshape(count, 1, -1)).ravel()
-
     def stacked(self, left: Array, right: Array) -> Array:
         """The rows of two tables of items, by pair."""
         result = np.empty((len(left) + len(right), self.starts[-1]), np.int64)

@@ -31,6 +31,7 @@ from qcomp.grounding.conditions import Bit
 from qcomp.grounding.evaluator import Evaluator
 from qcomp.grounding.expressions import (
     compares_a_choice,
+    contains,
     has_variables,
     holds_a_sum,
     needs_no_helper,
@@ -77,13 +78,20 @@ def is_worth_planning(node: ast.Node, evaluator: Evaluator) -> bool:
 
 def planned(node: ast.Node, scope: Scope, evaluator: Evaluator) -> Plan | None:
     """A filter may guard a subscript or a division, so a fault is tried again without masks."""
+    if any(contains(node, each) for each in evaluator.spec.splits):  # its sets depend on variables
+        return None
+    absences = len(evaluator.absences)
     for masks_allowed in (True, False):
         try:
-            return _Planner(evaluator, masks_allowed).plan(node, scope)
+            plan = _Planner(evaluator, masks_allowed).plan(node, scope)
+            # Whether a missing entry matters is for the evaluator, which sees the whole product.
+            return plan if len(evaluator.absences) == absences else None
         except NoContractionError:
             break
         except QcompError:
             continue
+        finally:
+            del evaluator.absences[absences:]
     return None
 
 
@@ -149,6 +157,8 @@ class _Planner:
         result = self.plan(node.operands[0], scope)
         for operator, operand in zip(node.operators, node.operands[1:]):
             if operator == "/":
+                if has_variables(operand, self._evaluator):
+                    raise NoContractionError
                 axes, frame = scope.frame(operand.names)
                 inverse = data_arithmetic.reciprocal(self._evaluator.numbers(operand, frame), frame)
                 result = self._times(result, [Contraction.of_table(Tensor(axes, inverse))])
@@ -193,7 +203,10 @@ class _Planner:
     def _without_helpers(self, node: ast.Node, frame: Frame) -> Value:
         if not needs_no_helper(node, self._evaluator):
             raise NoContractionError
-        return self._evaluator.evaluate(node, frame)
+        value = self._evaluator.evaluate(node, frame)
+        if len(self._evaluator.algebra.variables) > len(self._is_bit):
+            raise NoContractionError  # a helper that nothing uses costs no bit
+        return value
 
     def _condition(self, node: ast.Node, scope: Scope) -> Plan:
         """1 where it holds, and 0 where it does not."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, Pairing, counts_of, first_true, owners_of, ranks
+from qcomp.columns.arrays import Array, counts_of, first_true, owners_of, ranks
 from qcomp.columns.index import Index, describe_set
 from qcomp.columns.members import Members, Tuples, Universe
 from qcomp.columns.numbers import Numbers
@@ -55,28 +55,12 @@ class Table:
                 rows, members = sets.expand()
                 arguments = [members if each is sets else each.take(rows) for each in arguments]
                 origin, sliced = origin[rows] if sliced else rows, True
-        if paired := self._by_two_choices(arguments):
-            items = by_case(*paired, algebra)
-        elif any(map(depends_on_choices, arguments)):
+        if any(map(depends_on_choices, arguments)):
             cases, resolved = case_by_case(arguments)
             items = by_case(cases, self._look_up(resolved, frame, origin, cases), algebra)
         else:
             items = self._look_up(arguments, frame, origin, None)
         return gathered(frame.size, origin, items) if sliced else items
-
-    def _by_two_choices(self, arguments: list[Value]) -> tuple[Cases, Value] | None:
-        """The fast path for a full matrix: each choice is looked up before the two are paired."""
-        choices, index = [each for each in arguments if isinstance(each, Cases)], self.index
-        if not len(choices) == len(arguments) == len(index.axes) == 2 or not len(choices[0]):
-            return None
-        rows, columns = (_find(axis, each.values) for axis, each in zip(index.axes, choices))
-        if index.listed or self.missing is not None or min(rows.min(), columns.min()) < 0:
-            return None
-        left, right = choices
-        pairing = Pairing(left.starts, right.starts)
-        entries = pairing.sums(rows * index.shape[1], columns)
-        factors = pairing.stacked(left.factors, right.factors)
-        return Cases(pairing.starts, factors, Numbers(entries)), self.values.take(entries)
 
     def _look_up(
         self, arguments: list[Value], frame: Frame, origin: Array, cases: Cases | None
