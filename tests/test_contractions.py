@@ -18,7 +18,7 @@ from qcomp.grounding import planner
 from tests.support.quadratics import random_quadratic
 
 PROGRAMS = int(os.environ.get("QCOMP_PROGRAMS", "80"))
-pytestmark = pytest.mark.filterwarnings("ignore:64-bit floats round")
+pytestmark = pytest.mark.filterwarnings("ignore:64-bit floats round", "ignore:.*never read")
 
 
 def objective_of(text, data, planned, monkeypatch):
@@ -83,6 +83,35 @@ def test_every_wording_is_planned_and_gives_the_same_terms(name, monkeypatch):
         assert isinstance(ours, Unexpanded)
         assert not len(ours.terms.coefficients)
         assert_same(ours, objective_of(text, work.data, False, monkeypatch))
+
+
+@pytest.mark.parametrize(
+    "objective",
+    [
+        "sum(x[i] * sum(d[j] for j in 0..c[i]) for i in 0..2)",
+        "sum(x[i] * (6 / (c[i] + 1)) for i in 0..2)",
+        "sum(x[i] * 2^c[i] + abs(c[i] - 1) for i in 0..2)",
+        "sum((i < 2) * sparse[i] * x[i] for i in 0..2)",
+        "sum(sum(sparse[c[k]] for k in {i}) for i in 0..2)",
+        "sum(x[i] * x[i + 1] / d[j] for i in 0..2, j in 0..2 if i < j and d[j] != 0)",
+    ],
+)
+def test_what_the_planner_leaves_to_the_evaluator(objective, monkeypatch):
+    text = (
+        "given d[0..2], sparse[0..2]: real\nvar x[0..2]: binary\nvar c[0..2]: one of 0..2\n"
+        f"minimize {objective}\nrequire for i in 0..2: c[i] != 2"
+    )
+    data = {"d": [3, 0, 5], "sparse": {0: 4, 1: 7}}
+
+    def outcome():
+        try:
+            return qcomp.compile_problem(text, data).to_dict()
+        except qcomp.QcompError as error:
+            return str(error)
+
+    plain = outcome()
+    monkeypatch.setattr(planner, "_FEWEST_ENTRIES", 0)
+    assert outcome() == plain
 
 
 def test_two_thousand_numbers_are_partitioned_without_writing_out_their_square():

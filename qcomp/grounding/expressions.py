@@ -28,7 +28,11 @@ def has_variables(node: ast.Node, evaluator: Evaluator) -> bool:
         isinstance(tables[name], PlannedTable) or not isinstance(tables[name].values, _DATA)
         for name in node.names
         if name in tables
-    ) or any(node.span.start <= use.span.start < node.span.end for use in evaluator.spec.bare_sets)
+    ) or any(contains(node, use) for use in evaluator.spec.bare_sets)
+
+
+def contains(node: ast.Node, part: ast.Node) -> bool:
+    return node.span.start <= part.span.start and part.span.end <= node.span.end
 
 
 def needs_no_helper(node: ast.Node, evaluator: Evaluator) -> bool:
