@@ -81,7 +81,7 @@ def plain_matrix(model):
 @pytest.mark.parametrize("name", MODELS)
 def test_assembly_in_blocks_on_any_number_of_threads(name, monkeypatch):
     spec, data, options = MODELS[name]
-    for setting in ("_SMALL_BLOCK", "_LARGE_BLOCK"):
+    for setting in ("_SMALL_BLOCK", "_LARGE_BLOCK", "_MOST_BITS_AT_ONCE"):
         monkeypatch.setattr(assembly, setting, 20)
     results = []
     for threads in (1, 3):

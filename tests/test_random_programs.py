@@ -61,7 +61,7 @@ def test_the_paths_that_only_large_models_take(level, monkeypatch):
     monkeypatch.setattr(planner, "_FEWEST_ENTRIES", 0)
     monkeypatch.setattr(dense, "_FEWEST_CELLS", 1)
     monkeypatch.setattr(estimates, "FEWEST_ESTIMATED", 1)
-    for setting in ("_SMALL_BLOCK", "_LARGE_BLOCK"):
+    for setting in ("_SMALL_BLOCK", "_LARGE_BLOCK", "_MOST_BITS_AT_ONCE"):
         monkeypatch.setattr(assembly, setting, 8)
 
     @for_random_sources(max(30, PROGRAMS // 20), 20 + level)

@@ -26,7 +26,7 @@ def starts_of(counts: Array) -> Array:
     if is_repeated(counts):
         return even_starts(len(counts), int(counts[0]))
     starts = np.zeros(len(counts) + 1, np.int64)
-    np.cumsum(counts, out=starts[1:])
+    counts.cumsum(out=starts[1:])
     return starts
 
 
@@ -56,7 +56,11 @@ def width_of(starts: Array) -> int | None:
 
 def repeated(value: Array, size: int) -> Array:
     """The first entry, `size` times. A long result takes no memory, and cannot be written to."""
-    return np.broadcast_to(value[:1], size) if size >= FEWEST_ALIKE else value[:1].repeat(size)
+    if size < FEWEST_ALIKE:
+        return value[:1].repeat(size)
+    if value.dtype == object:
+        return np.broadcast_to(value[:1], size)
+    return np.ndarray((size,), value.dtype, value[:1].tobytes(), strides=(0,))
 
 
 def is_repeated(values: Array) -> bool:

@@ -125,7 +125,9 @@ class Numbers:
     def extremes(self) -> tuple[int, int]:
         """The least and the most of zero and `top`."""
         top = self._top[:1] if self.is_constant else self._top
-        return int(top.min(initial=0)), int(top.max(initial=0))
+        if len(top) <= 32:  # so few are done before NumPy has started
+            return min(values := [0, *top.tolist()]), max(values)
+        return int(np.minimum.reduce(top, initial=0)), int(np.maximum.reduce(top, initial=0))
 
     @property
     def has_negatives(self) -> bool:
@@ -214,12 +216,17 @@ class Numbers:
 
     @property
     def _is_zero(self) -> bool:
-        return (
-            self.is_constant
-            and self._top[0] == 0
-            and self.denominator == 1
-            and not self.approximate
-        )
+        return self._only_value == 0
+
+    @property
+    def _is_one(self) -> bool:
+        return self._only_value == 1
+
+    @property
+    def _only_value(self) -> Any:
+        """The whole number in every row, if that can be seen at a glance."""
+        is_known = (len(self._top) == 1 or self.is_constant) and self.denominator == 1
+        return self._top.item(0) if is_known and not self.approximate else None
 
     def take(self, rows: Array) -> Numbers:
         if self.is_constant:
@@ -274,6 +281,8 @@ class Numbers:
     def __add__(self, other: Numbers) -> Numbers:
         if other._is_zero and len(other) == len(self):
             return self
+        if self._is_zero and len(other) == len(self):
+            return other
         left, right, bottom = self._aligned(other)
         if self.approximate or other.approximate:
             return Numbers(_without_residue(left + right, abs(left)), bottom, approximate=True)
@@ -284,6 +293,10 @@ class Numbers:
 
     @_by_row
     def __mul__(self, other: Numbers) -> Numbers:
+        if len(other) == len(self) and (other._is_one or self._is_zero):
+            return self
+        if len(other) == len(self) and (self._is_one or other._is_zero):
+            return other
         peak, bottom = self.peak * other.peak, self.denominator * other.denominator
         _check_bits(max(peak, bottom).bit_length())
         top = self._widened(peak) * other._widened(peak)

@@ -60,7 +60,8 @@ class Indicators:
                 return between.complement() if condition.outside else between
             case Agreement(left, right):
                 p, q = self._short(self.of(left)), self._short(self.of(right))
-                return self._variables.simplify((p + q - p * q - p * q).complement())
+                twice = (p * q).scaled(Numbers.full(len(p), -2))
+                return self._variables.simplify(Polynomials.total([p, q, twice]).complement())
             case Branch(test, then, otherwise):
                 p, q = self._short(self.of(then)), self._short(self.of(otherwise))
                 either = q + self._short(self.of(test)) * (p - q)

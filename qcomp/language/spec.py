@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from qcomp.language import syntax as ast
@@ -29,7 +30,7 @@ class Spec:
     splits: Mapping[ast.Node, tuple[ast.Node, ...]]
     graph_words: Mapping[ast.Node, Subject]
 
-    @property
+    @cached_property
     def givens(self) -> dict[str, tuple[ast.Declarator, ast.Given]]:
         return {
             declarator.name.name: (declarator, statement)
@@ -51,6 +52,6 @@ class Spec:
                     )
         return names
 
-    @property
+    @cached_property
     def graphs(self) -> list[str]:
         return [name for name, (_, given) in self.givens.items() if "graph" in given.type.kind]

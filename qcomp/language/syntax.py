@@ -24,6 +24,13 @@ class Node:
     span: Span
 
     def children(self) -> Iterator[Node]:
+        return iter(self._children)
+
+    @cached_property
+    def _children(self) -> tuple[Node, ...]:
+        return tuple(self._find_children())
+
+    def _find_children(self) -> Iterator[Node]:
         pending: list[Any] = [getattr(self, field) for field in reversed(self.__match_args__)]
         while pending:
             value = pending.pop()

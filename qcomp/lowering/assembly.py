@@ -16,7 +16,14 @@ from scipy import sparse
 from qcomp.columns.arrays import Array, join
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.limits import check_limit
-from qcomp.lowering.blocks import Couplings, DenseSquares, Part, SlackCouplings, SparseSquares
+from qcomp.lowering.blocks import (
+    Couplings,
+    DenseSquares,
+    Part,
+    SlackCouplings,
+    SmallMatrix,
+    SparseSquares,
+)
 from qcomp.lowering.energy import Energy
 from qcomp.lowering.rescaling import Rescaling, Scalable, common_weight
 from qcomp.support.cores import available_cores
@@ -24,6 +31,7 @@ from qcomp.support.cores import available_cores
 # Entries per block: small ones stay in the cache, but only large ones are worth a thread.
 _SMALL_BLOCK, _LARGE_BLOCK = 2**15, 2**17
 _MOST_THREADS = 4
+_MOST_BITS_AT_ONCE = 128
 _LARGEST_DENSE = 2**25
 
 
@@ -35,6 +43,8 @@ class Assembly:
     most_couplers: int
 
     def matrix(self) -> sparse.csr_array:
+        if isinstance(self.parts[0], SmallMatrix):
+            return self.parts[0].rows(0, self.size)
         return _stacked(_blocks(self.parts, self.size), self.size, self.most_couplers + self.size)
 
 
@@ -65,6 +75,8 @@ def plan_assembly(
     if earlier and (common := common_weight(energy, exact)) and earlier.has_full_diagonal:
         return Rescaling(earlier, common, diagonal, offset)
     parts: list[Part]
+    if exact and size <= _MOST_BITS_AT_ONCE and size * len(widths) <= _SMALL_BLOCK:
+        return Assembly([SmallMatrix([forms, slack], 2 * weight, diagonal, pairs)], offset, size, 0)
     if (
         exact
         and size * len(widths) <= _LARGEST_DENSE

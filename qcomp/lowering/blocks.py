@@ -157,6 +157,35 @@ class DenseSquares:
         return _block(block[kept], columns[kept], starts_of(np.count_nonzero(kept, axis=1)), size)
 
 
+class SmallMatrix:
+    """All parts in one dense array, for so few bits that any sparse step would cost more."""
+
+    def __init__(
+        self,
+        families: Sequence[Polynomials],
+        weight: Array,
+        diagonal: Array,
+        terms: Sequence[Pairs],
+    ) -> None:
+        size = len(diagonal)
+        forms, plain = np.zeros((size, len(weight))), np.zeros((size, size))
+        for each in families:
+            forms[each.factors[0], each.owners] += each.coefficients.floats()
+        for pairs in terms:
+            ends = pairs.rows, pairs.columns
+            np.add.at(plain, (np.minimum(*ends), np.maximum(*ends)), pairs.coefficients.floats())
+        squares = (forms * weight) @ forms.T
+        squares.flat[:: size + 1] = diagonal
+        self._entries = np.triu(squares + plain)
+        self.work = size * np.arange(size + 1)
+
+    def rows(self, first: int, last: int) -> sparse.csr_array:
+        block = self._entries[first:last]
+        rows, columns = block.nonzero()
+        starts = rows.searchsorted(np.arange(len(block) + 1))
+        return _block(block[rows, columns], columns, starts, len(self._entries))
+
+
 class Couplings:
     """The plain quadratic terms. A single merged polynomial is in matrix order as it stands."""
 
