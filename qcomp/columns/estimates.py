@@ -348,7 +348,7 @@ def product_error(factors: Sequence[Estimates]) -> Error:
 
 
 def sum_error(error: Error, count: int, largest: float, may_cancel: bool) -> Error:
-    """That of a sum, in any order, of `count` terms with this error and of at most this size."""
+    """That of a sum, in any order, of `count` terms with this error and this size on average."""
     relative = error.relative + count * ROUNDING
     if may_cancel:
         return Error(ROUNDING, count * (relative * largest + error.absolute))

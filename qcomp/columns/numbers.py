@@ -223,10 +223,10 @@ class Numbers:
         return self._only_value == 1
 
     @property
-    def _only_value(self) -> Any:
+    def _only_value(self) -> int | None:
         """The whole number in every row, if that can be seen at a glance."""
         is_known = (len(self._top) == 1 or self.is_constant) and self.denominator == 1
-        return self._top.item(0) if is_known and not self.approximate else None
+        return int(self._top.item(0)) if is_known and not self.approximate else None
 
     def take(self, rows: Array) -> Numbers:
         if self.is_constant:

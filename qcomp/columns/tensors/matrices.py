@@ -27,7 +27,12 @@ def matrix_product(left: Numbers, right: Numbers, shape: Shape) -> Numbers:
     first, second = pair
     values = _in_floats(first.values, second.values, shape)
     cancels = any(estimates.may_cancel([each]) for each in pair)
-    largest = first.largest * second.largest
+    # By Cauchy and Schwarz, the terms of no entry are larger than this on average.
+    lengths = (
+        _longest(first.values, shape[:3], 2),
+        _longest(second.values, shape[:1] + shape[2:], 1),
+    )
+    largest = lengths[0] * lengths[1] / inner
     error = estimates.sum_error(estimates.product_error(pair), inner, largest, cancels)
     recipe = partial(_exact_entries, first.recipe, second.recipe, shape)
     estimates.settle(values, error, partial(_sizes, first.values, second.values, shape), recipe)
@@ -40,6 +45,12 @@ def _in_floats(left: Array, right: Array, shape: Shape) -> Array:
     if count == 1 and np.array_equal(left[0].T, right[0]):
         return np.ravel(right[0].T @ right[0])  # NumPy then asks BLAS for half the product
     return np.ravel(left @ right)
+
+
+def _longest(values: Array, shape: tuple[int, ...], axis: int) -> float:
+    """At least the largest length of a vector along this axis."""
+    peak = max(float(values.max()), -float(values.min())) or 1.0
+    return peak * float(np.linalg.norm(values.reshape(shape) / peak, axis=axis).max()) * 1.001
 
 
 def _sizes(left: Array, right: Array, shape: Shape, entries: Array) -> Array:
