@@ -114,6 +114,20 @@ def test_what_the_planner_leaves_to_the_evaluator(objective, monkeypatch):
     assert outcome() == plain
 
 
+@pytest.mark.parametrize("encoding", ["log", "unary", "one_hot", "domain_wall"])
+@pytest.mark.parametrize("highest", ["3", "1 + i % 4"])
+def test_integers_are_encoded_within_the_contractions(encoding, highest, monkeypatch):
+    text = (
+        f"given A[0..19, 0..19]: int\nvar x[i in 0..19]: int in -1..{highest}\nvar b: binary\n"
+        "minimize sum(A[i, j] * (x[i] + b) * x[j] for i in 0..19, j in 0..19) + max(x[0], b)"
+    )
+    data = {"A": np.random.default_rng(1).integers(-9, 9, (20, 20))}
+    ours = qcomp.compile_problem(text, data, encoding={"x": encoding})
+    monkeypatch.setattr(planner, "_FEWEST_ENTRIES", 10**9)
+    plain = qcomp.compile_problem(text, data, encoding={"x": encoding})
+    assert (ours.to_dict(), ours.offset) == (plain.to_dict(), plain.offset)
+
+
 def test_two_thousand_numbers_are_partitioned_without_writing_out_their_square():
     value = np.random.default_rng(2).integers(1, 1000, 2000)
     model = qcomp.compile_problem("number_partition", {"value": value})

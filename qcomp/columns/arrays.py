@@ -255,10 +255,11 @@ def distinct(keys: Array) -> tuple[Array, Array]:
     if is_increasing(keys):
         return np.arange(len(keys)), np.arange(len(keys))
     order, keys = sorted_keys(keys.astype(np.int64))
-    runs = run_starts(keys)
+    is_new = np.ones(len(keys), bool)
+    np.not_equal(keys[1:], keys[:-1], out=is_new[1:])
     rank = np.empty(len(keys), np.int64)
-    rank[order] = owners_of(counts_of(runs))
-    return order[runs[:-1]], rank
+    rank[order] = is_new.cumsum() - 1
+    return order[is_new], rank
 
 
 def joint_keys(columns: Sequence[Array]) -> Array:
@@ -278,6 +279,12 @@ def look_up(sorted_keys: Array, wanted: Array) -> Array:
     """The position of each wanted key, or -1."""
     if not len(sorted_keys):
         return np.full(len(wanted), -1)
+    if min(len(sorted_keys), len(wanted)) > 2**16 and wanted.dtype == np.int64:
+        # Searching in order stays in the cache, which repays the sort several times.
+        if (wanted[1:] < wanted[:-1]).any() and wanted.min() >= -1 and wanted.max() < 2**62:
+            order, found = sort_order(wanted + 1), np.empty(len(wanted), np.int64)
+            found[order] = look_up(sorted_keys, wanted[order])
+            return found
     found = np.minimum(np.searchsorted(sorted_keys, wanted), len(sorted_keys) - 1)
     return np.where(sorted_keys[found] == wanted, found, -1)
 

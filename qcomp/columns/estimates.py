@@ -32,6 +32,7 @@ from qcomp.columns.arrays import (
     starts_of,
 )
 from qcomp.columns.numbers import Numbers, short_decimals
+from qcomp.columns.short_floats import widened
 
 # From rows to their exact values. Recipes are partial functions, so that models can be pickled.
 Recipe: TypeAlias = Callable[[Array], Numbers]
@@ -267,6 +268,8 @@ class Estimates(Numbers):
 
 def numbers_from(values: Array) -> Numbers:
     """`Numbers.of_array`, but estimates for many long floats. It shares no memory with `values`."""
+    if values.dtype == np.float32:
+        values = widened(values)
     if values.dtype != np.float64 or len(values) < FEWEST_ESTIMATED:
         return Numbers.of_array(values.copy())
     if (short := short_decimals(values)) is not None:

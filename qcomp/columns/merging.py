@@ -20,6 +20,13 @@ def merged_pairs(factors: Array, values: Array, size: int) -> tuple[Array, Array
     np.minimum(factors[0], factors[1], out=ends[0], casting="unsafe")
     np.maximum(factors[0], factors[1], out=ends[1], casting="unsafe")
     ends -= PAD
+    is_linear = ends[0] == 0
+    if np.count_nonzero(is_linear) > 2 * size:  # they would make one row that is slow to sort
+        sums = np.zeros(size + 1, values.dtype)
+        np.add.at(sums, ends[1].compress(is_linear), values.compress(is_linear))
+        each_once = np.array([np.zeros(size + 1), np.arange(size + 1)], np.int32)
+        ends = np.hstack([each_once, ends.compress(~is_linear, axis=1)])
+        values = np.append(sums, values.compress(~is_linear))
     matrix = sparse.coo_array((values, tuple(ends)), shape=(size + 1, size + 1)).tocsr()
     del ends  # the largest models peak here
     matrix.eliminate_zeros()

@@ -22,6 +22,7 @@ from qcomp.columns.arrays import (
     total_of,
     width_of,
 )
+from qcomp.columns.short_floats import widened
 from qcomp.errors import Code, LimitError
 
 _MACHINE_LIMIT = 2**62
@@ -92,9 +93,10 @@ class Numbers:
         if values.dtype.kind in "bi":
             return Numbers(values.astype(np.int64, copy=False))
         if values.dtype.kind == "u":
-            return Numbers(values.astype(object)).compact()
+            fits = int(values.max(initial=0)) < _MACHINE_LIMIT
+            return Numbers(values.astype(np.int64 if fits else object))
         if values.dtype != np.float64:
-            values = values.astype(str).astype(np.float64)
+            values = widened(values)
         if (short := short_decimals(values)) is not None:
             return short
         unique, inverse = np.unique(values, return_inverse=True)

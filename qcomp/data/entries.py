@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from qcomp.columns.arrays import Array, distinct, first_true, mask_of, run_starts
+from qcomp.columns.arrays import Array, distinct, first_true, is_increasing, mask_of, run_starts
 from qcomp.columns.index import Index, describe_set
 from qcomp.columns.members import Tuples, Universe, is_unordered
 from qcomp.columns.sets import Sets
 from qcomp.columns.texts import show_member
 from qcomp.data.frames import is_pandas, items_of
 from qcomp.data.pair_matrices import values_at
+from qcomp.data.rectangles import rectangle_of
 from qcomp.data.scalars import as_member, find_leniently, is_mapping, member_from_text
 from qcomp.errors import Code, DataError, plural
 from qcomp.limits import check_limit
@@ -53,6 +54,17 @@ def entries_of(
     array = None if holds_sets else _numeric_array(raw, declared)
     if array is not None:
         return np.arange(len(index)), _laid_over(array, index, sets, declared)
+    is_grid = not (holds_sets or index.listed or any(axis.parts for axis in index.axes))
+    if is_grid and (rectangle := rectangle_of(raw, len(index.axes))):
+        values, keys_by_axis = rectangle
+        if keys_by_axis:
+            rows, across = (
+                _positions(*each, declared) for each in zip(keys_by_axis, index.axes, axis_names)
+            )
+            cells = np.add.outer(rows * index.shape[1], across).ravel()
+            return without_repeats(name, index, cells, values.ravel())
+        if values.shape == index.shape:
+            return np.arange(len(index)), values.ravel()
     found = records(raw, [len(axis.parts or "1") for axis in index.axes], holds_sets, declared)
     if not found:
         return np.zeros(0, np.int64), []
@@ -107,6 +119,13 @@ def _along_rows(keys: tuple[Any, ...], outer: Sequence[Array], index: Index) -> 
 
 def without_repeats(name: str, index: Index, entries: Array, values: Any) -> tuple[Array, Any]:
     """An entry may be given twice, as (u, v) and (v, u) are, if both values agree."""
+    if is_increasing(entries):
+        return entries, values
+    if isinstance(values, np.ndarray) and len(entries) == len(index):
+        if mask_of(entries, len(index)).all():  # each once, so nothing need be sorted
+            ordered = np.empty_like(values)
+            ordered[entries] = values
+            return np.arange(len(index)), ordered
     first, rank = distinct(entries)
     is_array = isinstance(values, np.ndarray)
     repeats = np.flatnonzero(~mask_of(first, len(entries)))

@@ -6,6 +6,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from qcomp.columns.arrays import Array
 from qcomp.data.sheets.headings import edge_columns, stands_for
 
 
@@ -31,18 +34,26 @@ def is_pandas(raw: Any) -> bool:
 def items_of(table: Any) -> Iterable[tuple[Any, Any]]:
     """A Series' values by key, or a DataFrame's rows."""
     if not is_frame(table):
-        return zip(_cells(table.index), _cells(table))
-    columns = _cells(table.columns)
-    return zip(_cells(table.index), (Keyed(columns, row) for row in rows_of(table)))
+        return zip(cells_of(table.index), cells_of(table))
+    columns = cells_of(table.columns)
+    return zip(cells_of(table.index), (Keyed(columns, row) for row in rows_of(table)))
 
 
 def rows_of(frame: Any) -> list[tuple[Any, ...]]:
     """pandas would bring a row to one type, which rounds long integers."""
-    columns = [_cells(frame.iloc[:, at]) for at in range(frame.shape[1])]
+    columns = [cells_of(frame.iloc[:, at]) for at in range(frame.shape[1])]
     return list(zip(*columns)) if columns else [()] * len(frame)
 
 
-def _cells(column: Any) -> list[Any]:
+def numeric_columns(frame: Any) -> list[Array] | None:
+    """Each column as an array, if all hold nothing but finite numbers of NumPy's own types."""
+    if not all(isinstance(each, np.dtype) and each.kind in "iuf" for each in frame.dtypes):
+        return None
+    columns = [frame.iloc[:, at].to_numpy() for at in range(frame.shape[1])]
+    return columns if all(np.isfinite(each).all() for each in columns) else None
+
+
+def cells_of(column: Any) -> list[Any]:
     """pandas would widen short floats, which changes their shortest decimals."""
     is_short = str(column.dtype).lower() in ("float32", "float16")
     return list(column.array if is_short else column.tolist())

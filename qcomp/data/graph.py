@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from scipy import sparse
 
 from qcomp.columns.arrays import Array
 from qcomp.columns.members import Interval, Members, Universe, integers, intern
-from qcomp.data.frames import is_frame, rows_of
+from qcomp.data.frames import is_frame, numeric_columns, rows_of
 from qcomp.data.scalars import as_member
 from qcomp.data.sheets.headings import edge_columns
 from qcomp.errors import Code, DataError
@@ -57,8 +57,12 @@ def graph_from(raw: Any, name: str) -> GraphData:
             raise DataError(
                 Code.BAD_VALUE, f"`{name}` is a square array, not one of edges", note=note
             )
-        if raw.ndim == 2 and raw.shape[1] == 2 and raw.dtype.kind == "i":
-            return from_integer_edges(np.asarray(raw))
+        if raw.ndim == 2 and raw.shape[1] in (2, 3) and not np.ma.is_masked(raw):
+            columns = np.asarray(raw).T
+            if (
+                graph := _from_columns(columns[:2], dict(zip(["weight"], columns[2:])))
+            ) is not None:
+                return graph
     if (
         isinstance(raw, str | bytes)
         or not isinstance(raw, Iterable)
@@ -119,6 +123,20 @@ def from_integer_edges(edges: Array, weights: Any = None) -> GraphData:
     return GraphData(integers(labels), ends[:, 0], ends[:, 1], edge_attributes=attributes)
 
 
+def _from_columns(ends: Array, attributes: Mapping[str, Array]) -> GraphData | None:
+    """The graph, if its two rows of `ends` are whole numbers and its attributes are finite."""
+    if ends.dtype.kind not in "iuf" or not all(
+        np.isfinite(each).all() for each in attributes.values()
+    ):
+        return None
+    limit = 2 ** np.finfo(ends.dtype).nmant if ends.dtype.kind == "f" else 2**61
+    if not (ends.min() > -limit and ends.max() < limit):
+        return None
+    if ends.dtype.kind == "f" and (ends != np.rint(ends)).any():
+        return None
+    return replace(from_integer_edges(ends.T), edge_attributes=attributes)
+
+
 def from_edges(edges: Iterable[Any], name: str, vertices: Sequence[Any] = ()) -> GraphData:
     """Pairs, each perhaps followed by its weight or by a mapping of attributes."""
     labels: list[Any] = []
@@ -139,21 +157,34 @@ def from_edges(edges: Iterable[Any], name: str, vertices: Sequence[Any] = ()) ->
 
 def _from_frame(frame: Any, name: str) -> GraphData:
     """An edge on each row: its ends are in the columns so named, or else in the first two."""
-    headings, rows = list(frame.columns), rows_of(frame)
-    if headings == list(frame.index) and headings != list(range(len(headings))):
+    headings = list(frame.columns)
+    if (
+        len(frame) == len(headings)
+        and headings == list(frame.index)
+        and headings != list(range(len(headings)))
+    ):
         note = "if it is an adjacency matrix, pass networkx.from_pandas_adjacency(frame)"
         raise DataError(Code.BAD_VALUE, f"`{name}` is a square table, not one of edges", note=note)
     ends = edge_columns(headings, ())
     if ends is None and "weight" in headings[:2] and len(headings) == 3:
         ends = int(headings[0] == "weight"), 2
+    if ends is None and len(headings) not in (2, 3):
+        return from_edges(rows_of(frame), name)
+    others = {str(heading): at for at, heading in enumerate(headings) if ends and at not in ends}
     if ends is None:
-        return from_edges(rows, name)
-    others = {str(heading): at for at, heading in enumerate(headings) if at not in ends}
+        others = {"weight": 2} if len(headings) == 3 else {}
     if len(others) == 1:
         others["weight"] = next(iter(others.values()))
+    columns = numeric_columns(frame) if len(frame) else None
+    if columns and len({columns[at].dtype for at in ends or (0, 1)}) == 1:
+        pairs = np.array([columns[at] for at in ends or (0, 1)])
+        if graph := _from_columns(pairs, {heading: columns[at] for heading, at in others.items()}):
+            return graph
+    if ends is None:
+        return from_edges(rows_of(frame), name)
     edges = (
         (row[ends[0]], row[ends[1]], {heading: row[at] for heading, at in others.items()})
-        for row in rows
+        for row in rows_of(frame)
     )
     return from_edges(edges, name)
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from qcomp.data.entries import Place, records, row_keys
 from qcomp.data.fields import Shape
+from qcomp.data.rectangles import rectangle_of
 from qcomp.data.scalars import FileObject, members_of
 from qcomp.errors import Code, DataError
 
@@ -86,6 +87,8 @@ def _keys(table: str, shape: Shape, raw: Any, axis: int) -> Sequence[Hashable]:
     rank = len(shape.axes)
     if hasattr(raw, "shape") and not hasattr(raw, "index") and len(raw.shape) == rank:
         return range(raw.shape[axis])
+    if shape.kind not in ("set", "member") and (rectangle := rectangle_of(raw, rank)):
+        return rectangle.keys[axis] if rectangle.keys else range(rectangle.values.shape[axis])
     if axis == 0 and rank > 1 and (rows := row_keys(raw)) is not None:
         return rows
     widths = [shape.key_width if rank == 1 else 1] * rank

@@ -128,7 +128,7 @@ def numbers_of(values: Any, kind: str, label: Callable[[int], str]) -> Numbers:
             message = f"{label(row)} must be {wanted}, but it is {reprlib.repr(value)}"
             raise DataError(Code.BAD_VALUE, message)
 
-    array = _as_array(values)
+    array = as_array(values)
     if array is not None:
         refuse(~np.isfinite(array), "a finite number")
         numbers = numbers_from(array)
@@ -143,7 +143,7 @@ def numbers_of(values: Any, kind: str, label: Callable[[int], str]) -> Numbers:
     return numbers
 
 
-def _as_array(values: Any) -> Array | None:
+def as_array(values: Any) -> Array | None:
     """A numeric array, where making one changes no value."""
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
         return values

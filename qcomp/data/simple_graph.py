@@ -101,6 +101,8 @@ class SimpleGraph:
         if not is_list or not len(raw) == len(self.edges) == len(self.given.tails):
             return False
         order = self._edge_of_each_given()[: len(raw)]
+        if isinstance(raw, np.ndarray) and raw.dtype.kind in "biuf":
+            return not np.array_equal(raw, raw[order])
         return not all(np.array_equal(raw[at], raw[to]) for at, to in enumerate(order) if at != to)
 
     def _attributes(self, index: Index) -> Any:

@@ -81,6 +81,20 @@ class Contraction:
         values = (Tensor.of_integers(v.axes, point[v.values.integers]) for v in self.variables)
         return replace(self, tables=(*self.tables, *values), variables=())
 
+    def in_digits(self, digits: Numbers, weights: Numbers, width: int) -> Contraction:
+        """With each variable v as a weighted sum of others: those from place v * width on."""
+        result = replace(self, variables=())
+        for variables in self.variables:
+            axes = (*variables.axes, Axis(width))
+            places = np.ravel(width * variables.values.integers[:, None] + np.arange(width))
+            result = Contraction(
+                result.scale,
+                (*result.tables, Tensor(axes, weights.take(places))),
+                (*result.variables, Tensor(axes, digits.take(places))),
+                (*result.summed, axes[-1]),
+            )
+        return result
+
     def coefficients(self, axes: Axes) -> Numbers:
         """The scale times the tables, at each cell of a grid that has all their axes."""
         return product_over(self.factors(), axes)

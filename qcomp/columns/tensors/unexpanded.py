@@ -83,6 +83,35 @@ class Unexpanded(Polynomials):
     def written_out(self) -> Polynomials:
         return Polynomials(self.constant, self.starts, self.factors, self.coefficients)
 
+    def substituted(self, forms: Polynomials, is_bit: Array | None = None) -> Polynomials:
+        """Short sums of bits, as integers are written, go into the contractions as one more axis.
+
+        That must not bring back what merging drops, so no variable may be an option, and a bit
+        must stay one bit.
+        """
+        width, size = int(forms.counts.max(initial=0)), len(self._is_bit)
+        is_plain = is_bit is None and forms.degree == 1 and not forms.constant.peak
+        is_plain = is_plain and (self._first_partner == np.arange(1, size + 1)).all()
+        of_bits = forms.take(np.flatnonzero(self._is_bit))
+        if not (
+            is_plain
+            and 0 < width <= 2 * forms.counts.mean()
+            and (of_bits.counts <= 1).all()
+            and of_bits.coefficients.equals(1).all()
+        ):
+            return super().substituted(forms, is_bit)
+        places = forms.starts[:size, None] + np.arange(width)
+        is_used = places < forms.starts[1 : size + 1, None]
+        places = np.minimum(places, len(forms.coefficients) - 1).ravel()
+        bits, weights = (
+            forms.factors[0, places],
+            forms.coefficients.take(places).where(is_used.ravel()),
+        )
+        parts = [each.in_digits(Numbers(bits), weights, width) for each in self.contractions]
+        count = int(forms.factors.max()) + 1
+        terms = self.terms.substituted(forms)
+        return Unexpanded(terms, parts, np.ones(count, bool), np.arange(1, count + 1))
+
     def at(self, values: Array) -> Numbers:
         """From the contractions, which have far fewer numbers than their terms."""
         point = values.astype(np.int64)
