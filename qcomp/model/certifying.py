@@ -14,13 +14,14 @@ import numpy as np
 
 from qcomp.certificates.optimal_boxes import check_windows
 from qcomp.certificates.problem import Number, Polynomial, Problem, RejectedError, Row, require
-from qcomp.certificates.records import Encodings, Snapshot, WeightCertificate
+from qcomp.certificates.records import Encodings, Shortfalls, Snapshot, WeightCertificate
 from qcomp.certificates.reductions import check_reduction
 from qcomp.certificates.weights import check_weights
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.lowering.lower import draft_energy
-from qcomp.lowering.options import Form, Options
+from qcomp.lowering.options import Options
+from qcomp.lowering.penalties import DIRECT
 from qcomp.presolve.rewriting import Reduction
 from qcomp.presolve.rules import presolve
 from qcomp.program.flat import FlatProgram, flatten
@@ -51,12 +52,17 @@ def weight_certificate(
             for rows, weights in draft.validity
             for pair in zip(_plain_rows(rows), weights.tolist())
         ],
-        np.flatnonzero(draft.forms == Form.DIRECT).tolist(),
+        np.flatnonzero(draft.plan.has(DIRECT)).tolist(),
     )
     point = None if flat.evidence is None else flat.evidence.point.tolist()
-    arguments = draft.prover.certificates()
+    arguments = [Shortfalls(draft.weights.grids), *draft.prover.certificates()]
     return WeightCertificate(
-        plain_problem(flat), draft.weights.tolist(), encodings, arguments, point
+        plain_problem(flat),
+        draft.weights.shortfall.tolist(),
+        draft.weights.surplus.tolist(),
+        encodings,
+        arguments,
+        point,
     )
 
 

@@ -25,11 +25,11 @@ from qcomp.reformulation.tables import add_tables, remaining_positions, tabulate
 
 def with_walls(start: Reformulated, program: Program, is_free: Array) -> Reformulated:
     flat = start.flat
-    plan = plan_walls(flat, program.definitions, is_free)
+    plan = plan_walls(start, program.definitions, is_free)
     if not len(plan.units):
         return start
     counts = position_counts(flat.variables)[plan.units]
-    grids = Grids(flat, program.definitions, plan.scopes, plan.is_evaluated, max(counts.max(), 2))
+    grids = Grids(start, program.definitions, plan.scopes, plan.is_evaluated, max(counts.max(), 2))
     # What depends on no unit at all is tabulated along the first.
     number = np.zeros(len(flat.variables) + 1, np.int64)
     number[plan.units] = np.arange(len(plan.units))
@@ -123,6 +123,6 @@ def _without_implied_bits(flat: FlatProgram, bits: Array, owners: Array) -> Poly
     wall = np.full(len(flat.variables) + 1, -1)
     wall[bits] = owners
     factors = objective.factors.copy()
-    own = wall[factors[:-1]]
-    factors[:-1][(own >= 0) & (own == wall[factors[1:]])] = PAD
+    of_factors = wall[factors]
+    factors[:-1][(of_factors[:-1] == of_factors[1:]) & (of_factors[1:] >= 0)] = PAD
     return flat.variables.simplify(replace(objective, factors=np.sort(factors, axis=0)))
