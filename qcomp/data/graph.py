@@ -94,9 +94,10 @@ def from_adjacency(matrix: Any, name: str, first: int = 0) -> GraphData:
         message = f"the adjacency matrix of `{name}` must be square, not {matrix.shape}"
         raise DataError(Code.BAD_VALUE, message)
     check_limit("size", matrix.shape[0], f"`{name}` has {{}} vertices")
-    entries = sparse.coo_array(matrix, copy=True)
-    entries.sum_duplicates()
-    entries.eliminate_zeros()
+    rows = sparse.csr_array(matrix, copy=True)
+    rows.sum_duplicates()
+    rows.eliminate_zeros()
+    entries = rows.tocoo()
     tails, heads = entries.row.astype(np.int64), entries.col.astype(np.int64)
     return GraphData(
         Interval(first, matrix.shape[0]), tails, heads, edge_attributes={"weight": entries.data}

@@ -141,7 +141,8 @@ def product_over(tensors: Sequence[Tensor], axes: Axes) -> Numbers:
     result, *others = sorted(tensors, key=lambda each: len(each.values))
     for other in others:
         result = multiplied(result, other)
-    return result.over(axes)
+    (values,) = for_products([result.values], 1, cells_of(axes)) or [result.values]
+    return Tensor(result.axes, values).over(axes)
 
 
 def _only_renames(axis: Axis, subscript: Tensor) -> bool:
