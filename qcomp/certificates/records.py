@@ -125,12 +125,14 @@ WeightArgument: TypeAlias = (
 class Encodings:
     """Variable v is forms[v] over bits. That is within its range if the `validity` rows hold.
 
-    The penalty of a `direct` row is its sum's signed distance from its limit.
+    The penalty of a `direct` row is its sum's signed distance from its limit. That of a `flattened`
+    row is its weight for the first unit of a miss, but only the given price for each further one.
     """
 
     forms: Sequence[Polynomial]
     validity: Sequence[tuple[Row, float]]
     direct: Sequence[int]
+    flattened: Mapping[int, float]
 
 
 @dataclass(frozen=True)

@@ -114,7 +114,9 @@ class _Checker:
 
     def bounds(self, argument: WeightArgument, unsettled: Collection[int]) -> dict[int, Number]:
         """What each of the argument's rows must weigh more than."""
-        problem = self._problem
+        problem, flattened = self._problem, self._certificate.encodings.flattened
+        if not isinstance(argument, Range | FeasiblePoint | DualPrice):
+            require(flattened.keys().isdisjoint(argument.rows), "a repair needs a steady penalty")
         match argument:
             case Range(rows):
                 return dict.fromkeys(rows, self._most - self._least_over_bits)
@@ -145,6 +147,10 @@ class _Checker:
                 require(
                     all(self.weights[row] >= prices[row] for row in prices if row in unsettled),
                     "a row that is not yet settled weighs less than its price",
+                )
+                require(
+                    all(Fraction(own) >= prices.get(row, 0) for row, own in flattened.items()),
+                    "a large miss of a row costs less than its price",
                 )
                 floor = dual_bound(problem.objective, multipliers, problem, problem.box).least
                 gap = problem.cost_of_solution(point) - floor

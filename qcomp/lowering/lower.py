@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from qcomp.certificates.records import Grid
 from qcomp.columns.arrays import Array
 from qcomp.lowering.assembly import plan_assembly
 from qcomp.lowering.codebook import Codebook, Family
@@ -15,11 +16,12 @@ from qcomp.lowering.energy import Energy, Terms
 from qcomp.lowering.layout import Layout
 from qcomp.lowering.options import Options
 from qcomp.lowering.penalties.direct import distance_from_bound
+from qcomp.lowering.penalties.form import Weights
 from qcomp.lowering.precision import Precision
 from qcomp.lowering.products import reduce_degree
 from qcomp.lowering.rescaling import Scalable, common_weight
 from qcomp.lowering.row_penalties import RowPlan, add_row_penalties, plan_rows
-from qcomp.lowering.row_weights import RowWeights, row_weights
+from qcomp.lowering.row_weights import row_weights
 from qcomp.lowering.slack import SlackKind, add_squares
 from qcomp.lowering.weights.choice import Penalty, Weigher
 from qcomp.lowering.weights.margins import Margins
@@ -38,7 +40,8 @@ class Draft:
     plan: RowPlan
     weigher: Weigher
     prover: Prover
-    weights: RowWeights
+    weights: Weights
+    lightened_grids: list[Grid]
     validity: list[tuple[Rows, Array]]
 
 
@@ -82,16 +85,13 @@ def draft_energy(problem: Reformulated, declared: Sequence[Family], options: Opt
     margins = Margins.of(flat.objective, options.level)
     weigher = Weigher(options, margins)
     prover = Prover(flat, reach, margins)
-    weights = row_weights(problem, plan, prover, weigher)
-    plan = plan.with_two_weights(weights.shortfall != weights.surplus)
+    plan, weights, grids = row_weights(problem, plan, prover, weigher)
 
     def gate_weights(stakes: Array) -> Array:
         return margins.above(np.minimum(stakes, reach.from_any_point))
 
     energy = Energy(codebook.size, [Terms(objective)])
-    slack_rows, slack = add_row_penalties(
-        energy, plan, weights.shortfall, weights.surplus, gate_weights
-    )
+    slack_rows, slack = add_row_penalties(energy, plan, weights, gate_weights)
     slack_counts = energy.squares[-1].slack.counts
     validity = _add_validity(energy, codebook, reach, plan.deficit(weights.surplus), weigher)
     reduce_degree(energy, margins.above)
@@ -108,7 +108,7 @@ def draft_energy(problem: Reformulated, declared: Sequence[Family], options: Opt
         completions,
         lenient,
     )
-    return Draft(energy, layout, plan, weigher, prover, weights, validity)
+    return Draft(energy, layout, plan, weigher, prover, weights, grids, validity)
 
 
 def _options_in(flat: FlatProgram, rows: Array) -> Array:

@@ -21,6 +21,7 @@ from qcomp.program.flat import Role
 from qcomp.program.program import ChoiceFamily, NumberFamily, Program
 
 EVERYTHING = "*"
+FAVOURS = ("sampling", "bits")
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,12 @@ class Options:
     level: int
     penalty: Mapping[str, float]
     encoding: Mapping[str, str]
+    favours_sampling: bool = True
 
     @staticmethod
-    def of(optimize: Any, penalty: Any, encoding: Any) -> Options:
+    def of(optimize: Any, penalty: Any, encoding: Any, favour: Any = FAVOURS[0]) -> Options:
+        if not isinstance(favour, str) or favour not in FAVOURS:
+            raise _bad(f'`favour` is "sampling" or "bits", not {favour!r}')
         if not isinstance(optimize, int | np.integer) or optimize not in (0, 1, 2):
             raise _bad(f"`optimize` is 0, 1 or 2, not {optimize!r}")
         weights = {}
@@ -47,7 +51,7 @@ class Options:
                 known = [*dict.fromkeys([*FOR_NUMBERS, *BY_NAME]), "bounded:CAP"]
                 note = did_you_mean(kind, known) or f"the encodings are {listing(known)}"
                 raise _bad(f"there is no encoding {kind!r}", note)
-        return Options(int(optimize), weights, kinds)
+        return Options(int(optimize), weights, kinds, favour == "sampling")
 
     @property
     def arguments(self) -> dict[str, Any]:

@@ -10,9 +10,9 @@ from qcomp.columns.arrays import Array, is_increasing, join, mask_of, sort_order
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.energy import Energy
 from qcomp.lowering.options import Options
-from qcomp.lowering.penalties import DIRECT, FORMS, TWO_WEIGHTS
+from qcomp.lowering.penalties import DIRECT, FORMS
 from qcomp.lowering.penalties.direct import distance_from_bound
-from qcomp.lowering.penalties.form import Penalties, PenaltyForm
+from qcomp.lowering.penalties.form import Penalties, PenaltyForm, Weights
 from qcomp.lowering.penalties.square import LOG, PAIRED
 from qcomp.lowering.penalties.tree import SPARSE
 from qcomp.lowering.products import Margin, linearised
@@ -34,8 +34,8 @@ class RowPlan:
     def has(self, form: PenaltyForm) -> Array:
         return np.asarray(self.forms == FORMS.index(form))
 
-    def with_two_weights(self, flags: Array) -> RowPlan:
-        return replace(self, forms=np.where(flags, FORMS.index(TWO_WEIGHTS), self.forms))
+    def with_form(self, form: PenaltyForm, flags: Array) -> RowPlan:
+        return replace(self, forms=np.where(flags, FORMS.index(form), self.forms))
 
     def deficit(self, weights: Array) -> float:
         """How far below zero the direct penalties can go, which only invalid encodings allow."""
@@ -80,23 +80,23 @@ def _pick_the_cheapest(rows: Rows, forms: Array, is_free: Array) -> None:
 
 
 def add_row_penalties(
-    energy: Energy, plan: RowPlan, weights: Array, surplus_weights: Array, margin: Margin
+    energy: Energy, plan: RowPlan, weights: Weights, margin: Margin
 ) -> tuple[Array, Slack]:
     """The rows that got a square of their own, and their slack."""
-    rows = _with_gates_for_products(energy, plan, weights, margin)
+    rows = _with_gates_for_products(energy, plan, weights.shortfall, margin)
     emitted = np.zeros(len(rows), np.int8)
     own_squares = []
     for number in np.flatnonzero(np.bincount(plan.forms)).tolist():
         form, flags = FORMS[number], plan.forms == number
         origin = np.flatnonzero(flags)
-        penalties = Penalties(energy, origin, weights[origin], surplus_weights[origin])
+        penalties = Penalties(energy, origin, weights)
         form.emit((plan.rows if form.takes_products else rows).keep(flags), penalties)
         emitted += mask_of(join(penalties.served), len(rows))
         own_squares += penalties.own_squares
     if (emitted != 1).any():
         row = int(np.flatnonzero(emitted != 1)[0])
         raise AssertionError(f"row {row} got a penalty from {emitted[row]} forms")
-    return _add_own_squares(energy, own_squares, weights)
+    return _add_own_squares(energy, own_squares, weights.shortfall)
 
 
 def _with_gates_for_products(energy: Energy, plan: RowPlan, weights: Array, margin: Margin) -> Rows:

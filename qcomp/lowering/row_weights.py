@@ -7,21 +7,27 @@ from typing import NamedTuple
 import numpy as np
 
 from qcomp.certificates.records import Grid
-from qcomp.columns.arrays import Array, starts_by_owner
+from qcomp.columns.arrays import Array, any_in_segments, starts_by_owner
+from qcomp.lowering.penalties import CARRIES, TWO_WEIGHTS
+from qcomp.lowering.penalties.form import Weights
+from qcomp.lowering.penalties.square import PAIRED
 from qcomp.lowering.row_penalties import RowPlan
 from qcomp.lowering.weights.balance import balanced
 from qcomp.lowering.weights.choice import Weigher
 from qcomp.lowering.weights.margins import rounded_up
 from qcomp.lowering.weights.proofs import Argument, Prover
-from qcomp.program.flat import Role
+from qcomp.program.flat import FlatProgram, Role
+from qcomp.program.moves import locks
 from qcomp.program.reformulated import Reformulated
+
+_SMALLEST_CARRIED = 32
+_FEWEST_CARRIED = 12
 
 
 class RowWeights(NamedTuple):
-    """By row. The two differ only in rows that want exactly one of some bits."""
-
-    shortfall: Array
-    surplus: Array
+    # With the forms that the proof has made possible.
+    plan: RowPlan
+    by_row: Weights
     # The square grids whose shortfalls are the lighter.
     grids: list[Grid]
 
@@ -37,8 +43,12 @@ def row_weights(
         bounds = np.where(may_be_light, np.maximum(bounds, prover.surplus), bounds)
     floors = np.zeros(len(bounds))
     if margins.level:
+        if weigher.options.favours_sampling:
+            plan = plan.with_form(CARRIES, _gain_by_carries(flat, plan, arguments))
         proved = margins.for_rows(bounds)
-        raised = balanced(problem, proved, arguments == Argument.LOCAL_REPAIR, margins.small)
+        raised = balanced(
+            problem, proved, arguments == Argument.LOCAL_REPAIR, plan.has(CARRIES), margins.small
+        )
         if raised is not proved:
             floors = np.where(raised > proved, rounded_up(raised), 0)
     weights, starts = np.zeros(len(bounds)), starts_by_owner(flat.family, len(flat.families))
@@ -67,4 +77,25 @@ def row_weights(
     surplus_weights[light[gains]] = wanted[gains]
     is_plain = is_free & (plan.rows.sums.counts == flat.rows.sums.counts) & (deficit == 0)
     shortfall_weights, grids = prover.lighter_shortfalls(weights, is_plain)
-    return RowWeights(shortfall_weights, surplus_weights, grids)
+    plan = plan.with_form(TWO_WEIGHTS, shortfall_weights != surplus_weights)
+    return RowWeights(plan, Weights(shortfall_weights, surplus_weights, prover.prices), grids)
+
+
+def _gain_by_carries(flat: FlatProgram, plan: RowPlan, arguments: Array) -> Array:
+    """Measured: products that must equal a number, and knapsacks where nothing opposes emptying
+    them. Where covering rows do, reads with carries are better but hardly ever feasible."""
+    rows, sums = plan.rows, plan.rows.sums
+    if sums.coefficients.peak < _SMALLEST_CARRIED:
+        return np.zeros(len(rows), bool)
+    is_large = any_in_segments(np.abs(sums.coefficients.integers) >= _SMALLEST_CARRIED, sums.starts)
+    is_product = (rows.lower == rows.upper) & (sums.row_degrees > 1)
+    is_product &= any_in_segments(
+        flat.variables.has_wide_factor(flat.rows.sums), flat.rows.sums.starts
+    )
+    up, down = locks(flat)
+    is_knapsack = (rows.lower_binds != rows.upper_binds) & (sums.counts >= _FEWEST_CARRIED)
+    is_knapsack &= not (up & down).any() and flat.variables.all_bits
+    is_knapsack &= arguments == Argument.DUAL_PRICE
+    is_fit = np.isin(arguments, (Argument.RANGE, Argument.FEASIBLE_POINT, Argument.DUAL_PRICE))
+    is_fit &= plan.has(PAIRED) & plan.is_free & flat.rows_with(Role.CONSTRAINT)
+    return np.asarray(is_fit & is_large & (is_product | is_knapsack))

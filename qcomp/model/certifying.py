@@ -21,7 +21,7 @@ from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.lowering.lower import draft_energy
 from qcomp.lowering.options import Options
-from qcomp.lowering.penalties import DIRECT
+from qcomp.lowering.penalties import CARRIES, DIRECT
 from qcomp.presolve.rewriting import Reduction
 from qcomp.presolve.rules import presolve
 from qcomp.program.flat import FlatProgram, flatten
@@ -53,9 +53,10 @@ def weight_certificate(
             for pair in zip(_plain_rows(rows), weights.tolist())
         ],
         np.flatnonzero(draft.plan.has(DIRECT)).tolist(),
+        {row: draft.weights.price[row] for row in np.flatnonzero(draft.plan.has(CARRIES)).tolist()},
     )
     point = None if flat.evidence is None else flat.evidence.point.tolist()
-    arguments = [Shortfalls(draft.weights.grids), *draft.prover.certificates()]
+    arguments = [Shortfalls(draft.lightened_grids), *draft.prover.certificates()]
     return WeightCertificate(
         plain_problem(flat),
         draft.weights.shortfall.tolist(),

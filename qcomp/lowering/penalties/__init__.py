@@ -6,6 +6,7 @@ that cost the same the earlier is taken.
 
 from __future__ import annotations
 
+from qcomp.lowering.penalties.carries import Carries
 from qcomp.lowering.penalties.direct import Direct
 from qcomp.lowering.penalties.form import PenaltyForm
 from qcomp.lowering.penalties.gate import GatedClause
@@ -14,7 +15,7 @@ from qcomp.lowering.penalties.tree import SPARSE, ClauseTree, SumTree
 from qcomp.lowering.penalties.truth_table import TruthTable
 from qcomp.lowering.penalties.two_weights import TwoWeights
 
-DIRECT, TWO_WEIGHTS = Direct(), TwoWeights()
+CARRIES, DIRECT, TWO_WEIGHTS = Carries(), Direct(), TwoWeights()
 
 FORMS: tuple[PenaltyForm, ...] = (
     LOG,
@@ -23,6 +24,7 @@ FORMS: tuple[PenaltyForm, ...] = (
     SPARSE,
     DIRECT,
     TWO_WEIGHTS,
+    CARRIES,
     TruthTable(),
     GatedClause(),
     ClauseTree(),

@@ -11,6 +11,7 @@ from qcomp.columns.arrays import Array
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.energy import Completion, Energy
 from qcomp.lowering.slack import SlackKind, add_squares
+from qcomp.lowering.weights.margins import rounded_up
 from qcomp.program.rows import Rows
 
 _COUPLERS_PER_BIT = 256
@@ -25,6 +26,15 @@ class Cost(NamedTuple):
     @property
     def total(self) -> Array:
         return np.asarray(self.bits + self.couplers / _COUPLERS_PER_BIT)
+
+
+class Weights(NamedTuple):
+    """By row of the program. The first two differ only in rows that want exactly one bit."""
+
+    shortfall: Array
+    surplus: Array
+    # The part of the weight that must grow with the miss, where the rest need not.
+    price: Array
 
 
 class PenaltyForm:
@@ -56,10 +66,9 @@ class Penalties:
     """
 
     _energy: Energy
-    # By row of the form: its number in the program, its weight, and its weight for a surplus.
+    # By row of the form: its number in the program.
     _origin: Array
-    _weights: Array
-    _surplus_weights: Array
+    _weights: Weights
     served: list[Array] = field(default_factory=list)
     # Rows whose slack is labelled as their own. It is laid out last, in the order of the rows.
     own_squares: list[tuple[Rows, SlackKind, Array]] = field(default_factory=list)
@@ -75,14 +84,20 @@ class Penalties:
 
     def add_terms(self, polynomials: Polynomials, served: Array) -> None:
         self.served.append(self._origin[served])
-        self._energy.add(polynomials, self._weights[served], self._origin[served])
+        self._energy.add(
+            polynomials, self._weights.shortfall[self._origin[served]], self._origin[served]
+        )
 
-    def add_paired(self, rows: Rows, served: Array, for_surplus: bool = False) -> None:
-        """The paired penalty of each of these linear rows."""
-        self.served.append(self._origin[served])
-        weights = (self._surplus_weights if for_surplus else self._weights)[served]
-        kinds = np.full(len(rows), SlackKind.PAIRED)
-        add_squares(self._energy, rows, kinds, weights, self._origin[served])
+    def add_paired(
+        self, rows: Rows, served: Array, for_surplus: bool = False, unit: int = 1
+    ) -> None:
+        """The paired penalty of these linear rows, whose miss by 1 stands for one by `unit`."""
+        origin = self._origin[served]
+        self.served.append(origin)
+        weights = (self._weights.surplus if for_surplus else self._weights.shortfall)[origin]
+        if unit > 1:
+            weights = rounded_up(weights + self._weights.price[origin] * (unit - 1))
+        add_squares(self._energy, rows, np.full(len(rows), SlackKind.PAIRED), weights, origin)
 
     def add_own_squares(self, rows: Rows, kind: SlackKind) -> None:
         """A square for each of the form's rows, as it stands."""

@@ -19,17 +19,20 @@ _ROUNDS = 2
 _ROOM_IN_FLOATS = 2.0**42
 
 
-def balanced(problem: Reformulated, weights: Array, is_repaired: Array, unit: float) -> Array:
+def balanced(
+    problem: Reformulated, weights: Array, is_repaired: Array, is_split: Array, unit: float
+) -> Array:
     """Weights no lighter than these. `unit` is the size of a small step of the objective.
 
     A row that `is_repaired` locally is left alone if one of its variables stays free to move.
+    One that `is_split` into digits is not stiff.
     """
     flat, rows = problem.flat, problem.flat.rows
     sums, size = rows.sums, len(flat.variables) + 1
     if flat.variables.all_bits and not len(problem.wall_bits):
         if sums.coefficients.peak < _SMALLEST_STIFF_STEP:
             return weights
-    steps = _steps(problem)
+    steps = np.where(is_split[sums.owners], 1, _steps(problem))
     largest = np.maximum(reduce_segments(np.maximum, steps, sums.starts), 1)
     needs_slack = (rows.upper - rows.lower != 1)[sums.owners]
     is_source = (steps >= _SMALLEST_STIFF_STEP) & needs_slack

@@ -200,6 +200,12 @@ class Prover:
             proof = proof.improved(reassigned, Argument.REASSIGNMENT)
         return proof._replace(order=_STANDING_ALONE)
 
+    @property
+    def prices(self) -> Array:
+        """What each row must cost for each unit of a miss, if any row rests on dual prices."""
+        dual = self._priced() if Argument.DUAL_PRICE in self.proof.arguments else None
+        return np.zeros(len(self.flat.rows)) if dual is None else dual[0]
+
     def _priced(self) -> tuple[Array, Array] | None:
         """Each row's price, and its bound by that price."""
         evidence, sums = self.flat.evidence, self.flat.rows.sums
