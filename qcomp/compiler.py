@@ -14,6 +14,7 @@ from qcomp.grounding.grounder import ground
 from qcomp.grounding.style import AS_WRITTEN, Style
 from qcomp.language.checker import read_spec
 from qcomp.limits import limited
+from qcomp.lowering.lower import draft_energy
 from qcomp.lowering.options import Options
 from qcomp.model.model import Model, model_of
 from qcomp.program.flat import flatten
@@ -30,6 +31,7 @@ def compile_problem(
     penalty: float | Mapping[str, float] | None = None,
     encoding: str | Mapping[str, str] | None = None,
     limits: Mapping[str, int] | None = None,
+    favour: str = "sampling",
     step: float | Mapping[str, float] | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
 ) -> Model:
@@ -38,13 +40,14 @@ def compile_problem(
     `spec` is a shipped problem's name, a path, or source text with a line break in it. `data`
     maps the `given` names to values, or is one graph or path that supplies them. `penalty` and
     `encoding` are one setting for everything, or a mapping by name; weights that are left out
-    are proved. `step` and `tolerance` are for other tools' models: the step of continuous
+    are proved. `favour` is what -O1 and -O2 prefer in an encoding: "sampling" or "bits".
+    `step` and `tolerance` are for other tools' models: the step of continuous
     variables, and how far a row of long floats may be moved. docs/library.md has the details.
 
     >>> qcomp.compile_problem("vertex_cover", [(0, 1), (1, 2)], optimize=0).labels[:3]
     ['x[0]', 'x[1]', 'x[2]']
     """
-    options = Options.of(optimize, penalty, encoding)
+    options = Options.of(optimize, penalty, encoding, favour)
     leeway = Leeway.of(step, tolerance)
     with limited(limits):
         style = Style(options.level > 0, options.chooses_encoding_of, options.level > 0)
@@ -76,4 +79,9 @@ def compile_program(program: Program, options: Options) -> Model:
         from qcomp.reformulation.steps import optimise
 
         problem = optimise(program, problem.flat, options.level, options.free_variables(program))
+        if options.favour == "bits" and problem.flat is not problem.source:
+            problem = min(
+                (problem, Reformulated.unchanged(problem.source)),
+                key=lambda each: draft_energy(each, program.declared, options).energy.size,
+            )
     return model_of(program, problem, options)

@@ -20,7 +20,7 @@ from qcomp.data.textfile import parse_number
 from qcomp.errors import Code, SpecError
 from qcomp.foreign.formats import SUFFIXES
 from qcomp.language.catalogue import example_data, is_saved_model, problem_names
-from qcomp.lowering.options import EVERYTHING
+from qcomp.lowering.options import EVERYTHING, FAVOURS
 from qcomp.model.model import Model, compiled_of, model_facts
 from qcomp.qubo_files.table import FORMATS, read_qubo
 from qcomp.support.files import STANDARD_STREAM, split_part, suffix_of
@@ -87,6 +87,11 @@ def add_compile_options(parser: argparse.ArgumentParser) -> None:
         metavar="[NAME=]KIND",
         help="log, unary, one_hot, domain_wall, bounded:CAP, paired or sparse",
     )
+    parser.add_argument(
+        "--favour",
+        choices=FAVOURS,
+        help="what -O1 and -O2 prefer when they choose encodings (default sampling)",
+    )
     add_limit(parser)
 
 
@@ -99,15 +104,16 @@ def compile_arguments(options: argparse.Namespace) -> dict[str, Any]:
         "penalty": _by_name(options.penalty, "--penalty", parse_number),
         "encoding": _by_name(options.encoding, "--encoding", str),
         "limits": limits_in(options),
-        **_leeway_in(options),
+        **_given_in(options),
     }
 
 
-def _leeway_in(options: argparse.Namespace) -> dict[str, Any]:
+def _given_in(options: argparse.Namespace) -> dict[str, Any]:
     """Only what was given."""
     given = {
         "step": _by_name(getattr(options, "step", None), "--step", _fraction) or None,
         "tolerance": getattr(options, "tolerance", None),
+        "favour": options.favour,
     }
     return {name: value for name, value in given.items() if value is not None}
 

@@ -69,7 +69,9 @@ def default_solver(options: argparse.Namespace) -> str:
     def any_of(*names: str) -> bool:
         return any(getattr(options, name) is not None for name in names)
 
-    is_about_matrix = any_of("level", "reads", "sweeps", "penalty", "encoding", *_HARDWARE)
+    is_about_matrix = any_of(
+        "level", "reads", "sweeps", "penalty", "encoding", "favour", *_HARDWARE
+    )
     return "anneal" if is_about_matrix and not any_of("start", *_SEARCH) else "search"
 
 

@@ -31,7 +31,7 @@ class Options:
     level: int
     penalty: Mapping[str, float]
     encoding: Mapping[str, str]
-    favours_sampling: bool = True
+    favour: str = FAVOURS[0]
 
     @staticmethod
     def of(optimize: Any, penalty: Any, encoding: Any, favour: Any = FAVOURS[0]) -> Options:
@@ -51,7 +51,7 @@ class Options:
                 known = [*dict.fromkeys([*FOR_NUMBERS, *BY_NAME]), "bounded:CAP"]
                 note = did_you_mean(kind, known) or f"the encodings are {listing(known)}"
                 raise _bad(f"there is no encoding {kind!r}", note)
-        return Options(int(optimize), weights, kinds, favour == "sampling")
+        return Options(int(optimize), weights, kinds, favour)
 
     @property
     def arguments(self) -> dict[str, Any]:

@@ -21,7 +21,9 @@ from qcomp.program.moves import locks
 from qcomp.program.reformulated import Reformulated
 
 _SMALLEST_CARRIED = 32
-_FEWEST_CARRIED = 12
+_FEWEST_CARRIED = 6
+# At the bare proved weight, too many reads stay over the capacity.
+_CARRIED_WEIGHT = 2
 
 
 class RowWeights(NamedTuple):
@@ -43,12 +45,14 @@ def row_weights(
         bounds = np.where(may_be_light, np.maximum(bounds, prover.surplus), bounds)
     floors = np.zeros(len(bounds))
     if margins.level:
-        if weigher.options.favours_sampling:
+        if weigher.options.favour == "sampling":
             plan = plan.with_form(CARRIES, _gain_by_carries(flat, plan, arguments))
         proved = margins.for_rows(bounds)
         raised = balanced(
             problem, proved, arguments == Argument.LOCAL_REPAIR, plan.has(CARRIES), margins.small
         )
+        if (is_carried := plan.has(CARRIES)).any():
+            raised = np.where(is_carried, _CARRIED_WEIGHT * proved, raised)
         if raised is not proved:
             floors = np.where(raised > proved, rounded_up(raised), 0)
     weights, starts = np.zeros(len(bounds)), starts_by_owner(flat.family, len(flat.families))
@@ -82,20 +86,13 @@ def row_weights(
 
 
 def _gain_by_carries(flat: FlatProgram, plan: RowPlan, arguments: Array) -> Array:
-    """Measured: products that must equal a number, and knapsacks where nothing opposes emptying
-    them. Where covering rows do, reads with carries are better but hardly ever feasible."""
+    """Measured: knapsacks where nothing opposes emptying them. Where covering rows do, and for
+    equalities, reads with carries are hardly ever feasible."""
     rows, sums = plan.rows, plan.rows.sums
-    if sums.coefficients.peak < _SMALLEST_CARRIED:
+    fits = (arguments == Argument.DUAL_PRICE) & (sums.counts >= _FEWEST_CARRIED)
+    if not (fits.any() and flat.variables.all_bits and sums.coefficients.peak >= _SMALLEST_CARRIED):
         return np.zeros(len(rows), bool)
-    is_large = any_in_segments(np.abs(sums.coefficients.integers) >= _SMALLEST_CARRIED, sums.starts)
-    is_product = (rows.lower == rows.upper) & (sums.row_degrees > 1)
-    is_product &= any_in_segments(
-        flat.variables.has_wide_factor(flat.rows.sums), flat.rows.sums.starts
-    )
     up, down = locks(flat)
-    is_knapsack = (rows.lower_binds != rows.upper_binds) & (sums.counts >= _FEWEST_CARRIED)
-    is_knapsack &= not (up & down).any() and flat.variables.all_bits
-    is_knapsack &= arguments == Argument.DUAL_PRICE
-    is_fit = np.isin(arguments, (Argument.RANGE, Argument.FEASIBLE_POINT, Argument.DUAL_PRICE))
-    is_fit &= plan.has(PAIRED) & plan.is_free & flat.rows_with(Role.CONSTRAINT)
-    return np.asarray(is_fit & is_large & (is_product | is_knapsack))
+    fits &= any_in_segments(np.abs(sums.coefficients.integers) >= _SMALLEST_CARRIED, sums.starts)
+    fits &= plan.has(PAIRED) & plan.is_free & (sums.row_degrees == 1)
+    return np.asarray(fits & (not (up & down).any()))

@@ -18,6 +18,7 @@ from qcomp.reformulation.scopes import Scopes, is_derived, scopes_of_variables
 
 # A wall moves a step at a time, so a much longer one is not crossed in a usual anneal.
 _MOST_POSITIONS = 512
+_MOST_TIED_POSITIONS = 4096
 _MOST_CELLS = 2**26
 # A square couples all the bits of a sum, and a wall has many more of them than a binary number.
 _WIDEST_SUM = 160
@@ -47,7 +48,7 @@ def plan_walls(problem: Reformulated, definitions: Sequence[Definition], is_free
     variables, sums = flat.variables, flat.rows.sums
     counts = position_counts(variables)
     is_integer = variables.padded_span > 1
-    is_small = is_free & (counts <= _MOST_POSITIONS)
+    is_small = is_free & (counts <= _most_positions(flat, counts))
     is_kept = np.zeros(len(variables) + 1, bool)
     while True:
         scopes = scopes_of_variables(problem, definitions, is_small, is_kept)
@@ -76,6 +77,16 @@ def plan_walls(problem: Reformulated, definitions: Sequence[Definition], is_free
         if not too_costly.any():
             return Plan(scopes, goes, is_evaluated, np.flatnonzero(is_table), guards, units)
         is_small &= ~too_costly
+
+
+def _most_positions(flat: FlatProgram, counts: Array) -> Array:
+    """An equality with one small variable leaves a large one about as few values as that has."""
+    rows, variables = flat.rows, flat.variables
+    sums = rows.sums.take(np.flatnonzero((rows.lower == rows.upper) & (rows.sums.counts <= 3)))
+    own = Scopes(variables.leader, variables.leader, np.zeros(len(counts) + 1, bool)).of_rows(sums)
+    is_tied = own.is_pair & (np.minimum(counts[own.low], counts[own.high]) <= _MOST_POSITIONS)
+    tied = mask_of(own.take(is_tied).units, len(counts))
+    return np.where(tied, _MOST_TIED_POSITIONS, _MOST_POSITIONS)
 
 
 def _reads(polynomials: Polynomials, flags: Array) -> Array:

@@ -15,6 +15,7 @@ from qcomp.model.summaries import reductions_by_rule
 from qcomp.program.flat import Role
 from qcomp.qubo_files.decimals import decimal
 from qcomp.reports.details import Details
+from qcomp.reports.encodings import encoding_choices
 from qcomp.reports.equation import equation
 from qcomp.support.document import (
     Block,
@@ -32,6 +33,7 @@ FORMATS = ("text", "latex", "html")
 _MOST_BITS_IN_FULL = 40
 _MOST_FAMILIES = 12
 
+_RAISED = " It is heavier, so that an annealer heeds it before large coefficients freeze its bits."
 _ARGUMENTS = {
     "local repair": (
         "a broken row can be mended by steps that break nothing else, and a step costs at most {}"
@@ -92,6 +94,9 @@ class _Report(Details):
             Listing([f"objective: {self.pieces.objective.text(None if self.in_full else 8)}"])
         )
         blocks += [Heading("Bits"), self._bit_table()]
+        if compiled_of(model).options.level and (choices := encoding_choices(compiled_of(model))):
+            columns = ("variable", "entries", "encoding", "why")
+            blocks += [Heading("Encodings"), Table(columns, choices[:_MOST_FAMILIES], "lrll")]
         if reductions := reductions_by_rule(compiled_of(model)):
             rows = [(rule, f"{fixed:,}", f"{removed:,}") for rule, fixed, removed in reductions]
             blocks += [
@@ -190,11 +195,17 @@ class _Report(Details):
                 ("weight", penalty.weights_text),
             ]
             proof = _ARGUMENTS[penalty.argument].format(f"{penalty.bound:.12g}")
+            is_raised = penalty.weight > 1.5 * self.draft.weigher.margins.above(
+                np.array(penalty.bound)
+            )
+            is_raised &= (
+                compiled_of(self.model).options.weight_for(family.name, family.role) is None
+            )
             blocks += [
                 Table((), facts, "ll"),
                 Paragraph(
                     f"Any weight above {penalty.bound:.12g} is right, by {penalty.argument}: "
-                    f"{proof}."
+                    f"{proof}." + _RAISED * bool(is_raised)
                 ),
             ]
             lines = [

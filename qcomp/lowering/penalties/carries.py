@@ -26,9 +26,8 @@ class Carries(PenaltyForm):
     words = "long addition: a row for each binary digit, with carries"
 
     def emit(self, rows: Rows, penalties: Penalties) -> None:
-        """The rows are equalities, or have one limit."""
+        """The rows have one limit each."""
         literals, sizes, capacity = _as_packing(rows)
-        is_equality = rows.lower == rows.upper
         starts, owners = rows.sums.starts, rows.sums.owners
         last_digit = bit_length(reduce_segments(np.maximum, sizes, starts)) - 1
         ascending = sizes[np.lexsort((sizes, owners))]
@@ -41,15 +40,14 @@ class Carries(PenaltyForm):
             column = literals.scaled(Numbers(ones)).sum_by(starts) + carry
             limit = np.where(goes_on, capacity >> digit & 1, capacity >> digit)
             reach = sum_segments(ones, starts) + most_carried
-            # An inequality rounds its carry up, and so leaves each digit a play of one.
-            excess = ~is_equality - limit
+            excess = 1 - limit  # the carry is rounded up, which leaves each digit a play of one
             fitting = np.minimum(reach, most_taken + most_carried)
             most_carried = np.maximum(fitting + excess, 0) // 2 * goes_on
             ladders = Ladders(2 * most_carried, step=2)
             twice = ladders.sums(penalties.next_bit)
             fill = Slack(column.shifted(Numbers(excess)), goes_on * 1, ladders, penalties.next_bit)
             penalties.new_bits(len(ladders.rungs), fill)
-            lower = np.where(is_equality, limit, np.where(goes_on, limit - 1, 0))
+            lower = np.where(goes_on, limit - 1, 0)
             digits = Rows((column - twice).merged(), lower, limit, lower - 1, limit + 1)
             served = np.flatnonzero(digit <= last_digit)
             penalties.add_paired(digits.take(served), served, unit=2**digit)
@@ -57,7 +55,7 @@ class Carries(PenaltyForm):
 
 
 def _as_packing(rows: Rows) -> tuple[Polynomials, Array, Array]:
-    """Each row as: the sum of its sizes times their literals is at most, or is, its capacity."""
+    """Each row as: the sum of its sizes times their literals is at most its capacity."""
     sums, sign = rows.sums, np.where(rows.upper_binds, 1, -1)
     signed = sums.coefficients.integers * sign[sums.owners]
     literals = Polynomials.monomials(sums.factors, Numbers(np.sign(signed)))

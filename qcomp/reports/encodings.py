@@ -1,0 +1,71 @@
+"""Says how each declared family is encoded, and why the compiler chose that."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from qcomp.language import syntax as ast
+from qcomp.language.checker import read_spec
+from qcomp.lowering.codebook import Block, Family
+from qcomp.lowering.encodings import FOR_CHOICES, FOR_NUMBERS
+from qcomp.lowering.encodings.domain_wall import WallBits
+from qcomp.model.compiled import Compiled
+from qcomp.program.program import ChoiceFamily
+
+
+def encoding_choices(compiled: Compiled) -> list[tuple[str, str, str, str]]:
+    """A family's name, a count of its entries, their encoding and the reason. Bits need none."""
+    written_as_choice = _written_as_choice(compiled)
+    lines = []
+    for family in compiled.program.declared:
+        if family.kind not in ("binary", "spin"):
+            is_choice = isinstance(family, ChoiceFamily)
+            is_restyled = written_as_choice.get(family.name, is_choice) != is_choice
+            for count, encoding, reason in _of_family(compiled, family, is_restyled):
+                lines.append((family.name or "(integers)", f"{count:,}", encoding, reason))
+    return lines
+
+
+def _of_family(
+    compiled: Compiled, family: Family, is_restyled: bool
+) -> Iterator[tuple[int, str, str]]:
+    layout = compiled.layout
+    for block in layout.codebook.blocks:
+        if block.family is family and len(block.entries):
+            yield len(block.entries), *_of_block(compiled, block, family, is_restyled)
+    if defined := int(np.isin(layout.problem.defined, family.variables).sum()):
+        yield defined, "no bits", "an equality defines it, so it is substituted"
+
+
+def _of_block(
+    compiled: Compiled, block: Block, family: Family, is_restyled: bool
+) -> tuple[str, str]:
+    if isinstance(block.encoding, WallBits):
+        return "domain_wall", "it is compared, and such conditions are then quadratic with no slack"
+    table = FOR_CHOICES if isinstance(family, ChoiceFamily) else FOR_NUMBERS
+    name = next((name for name, each in table.items() if each == block.encoding), "bounded")
+    options = compiled.options
+    if not options.chooses_encoding_of(family.name):
+        return name, "as asked for" if options.encoding else "the default"
+    if is_restyled and isinstance(family, ChoiceFamily):
+        return name, "it is used as a label: under `all different`, in equalities or as a subscript"
+    if isinstance(family, ChoiceFamily):
+        return name, "each test of a choice is then a single bit"
+    if (block.span == 1).all():
+        return name, "it has two values left"
+    if options.favour == "bits":
+        return name, "that takes the fewest bits"
+    return name, "it only stands in sums and products, or has too many values for a wall"
+
+
+def _written_as_choice(compiled: Compiled) -> dict[str, bool]:
+    if (source := compiled.program.source) is None:
+        return {}
+    return {
+        declarator.name.name: statement.domain.options is not None
+        for statement in read_spec(source).statements
+        if isinstance(statement, ast.Var)
+        for declarator in statement.declared
+    }
