@@ -112,6 +112,8 @@ class Sums:
 
     def expanded(self, point: Array, changes: Terms, alive: Array, clash: Array) -> Terms:
         """From the `changes` of the variables. Moves that `clash` are never made together."""
+        if not len(self._rows) and not len(alive):
+            return changes.take(alive)
         entry, place = spread(self._starts[changes.owner], self._counts[changes.owner])
         value = changes.value[entry] * self._coefficients[place]
         linear = Terms(self._rows[place], changes.early[entry], changes.late[entry], value)

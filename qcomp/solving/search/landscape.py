@@ -95,7 +95,34 @@ class Landscape:
     def misses(self, rows: Array | slice, sums: Array) -> Array:
         """`sums` has its rows along the last axis."""
         outside = np.maximum(np.maximum(self.lower[rows] - sums, sums - self.upper[rows]), 0)
-        return np.asarray(outside / self.scale[rows])
+        from qcomp.solving.search.rounds import P
+        return np.asarray(outside / self.scale[rows]*(1-P["flat"])+P["flat"]*(outside>0))
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """A point, with the sums that a round starts from."""
+
+    point: Array
+    gate_sums: tuple[Array, ...]
+    sums: Array
+    misses: Array
+    gradient: Array
+    rest: float
+    objective: float
+
+    @staticmethod
+    def at(point: Array, landscape: Landscape) -> Place:
+        """Sets the gates of `point`."""
+        gate_sums = []
+        for gates in landscape.layers:
+            gate_sums.append(gates.sums.at_one(point))
+            point[gates.helpers] = gate_sums[-1].clip(gates.low, gates.high)
+        sums, pull = landscape.rows.at_one(point), landscape.quadratic @ point
+        rest = landscape.rest.at_one(point)[0]
+        objective = ((landscape.linear + pull / 2) * point).sum() + rest
+        misses = landscape.misses(slice(None), sums)
+        return Place(point, tuple(gate_sums), sums, misses, landscape.linear + pull, rest, objective)
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,6 +19,8 @@ from qcomp.solving.search.units import Units
 
 _MOST_SWAPPING = 150
 _LONGEST_WINDOW = 60
+# By how many places a window is turned; at 0 it is reversed.
+_TURNS = np.array([0, 0, 0, 0, 1, 1, 2, 3])
 
 
 class Proposal(NamedTuple):
@@ -27,8 +29,17 @@ class Proposal(NamedTuple):
     rank: Array
 
 
-# From the units, their ranks, the free ones in order of interest, and how many moves are wanted.
-Kind = Callable[[Units, Array, Array, int, Generator], Proposal]
+class Standpoint(NamedTuple):
+    """The units' `ranks`, the objective's `gradient`, and the `free` units in order of interest."""
+
+    units: Units
+    ranks: Array
+    gradient: Array
+    free: Array
+
+
+# The number is how many moves are wanted.
+Kind = Callable[[Standpoint, int, Generator], Proposal]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +52,9 @@ class Moves:
     clash: Array
 
     @staticmethod
-    def of(proposal: Proposal, units: Units, ranks: Array, most: int) -> Moves:
+    def of(proposal: Proposal, at: Standpoint, most: int) -> Moves:
         """Without the moves that change nothing, or that leave a unit's values."""
-        move, unit, rank = proposal
+        (move, unit, rank), (units, ranks, *_) = proposal, at
         is_void = np.zeros(int(move.max(initial=0)) + 1, bool)
         is_void[move[(rank < 0) | (rank >= units.sizes[unit])]] = True
         kept = (~is_void[move] & (rank != ranks[unit])).nonzero()[0]
@@ -94,8 +105,9 @@ class Focus:
         return np.asarray(candidates[waits.argsort()[:count]])
 
 
-def other_values(units: Units, ranks: Array, free: Array, most: int, random: Generator) -> Proposal:
+def other_values(at: Standpoint, most: int, random: Generator) -> Proposal:
     """Each unit may take one of several other values: all if they are few, else near and far."""
+    units, ranks, _, free = at
     each = int(4 * (max(most, 8) / 8) ** random.random())
     counts = np.minimum(units.sizes[free] - 1, each)
     fitting = max(1, int(counts.cumsum().searchsorted(most, "right")))
@@ -111,8 +123,9 @@ def other_values(units: Units, ranks: Array, free: Array, most: int, random: Gen
     return Proposal(np.arange(len(unit)), unit, rank)
 
 
-def common_step(units: Units, ranks: Array, free: Array, most: int, random: Generator) -> Proposal:
+def common_step(at: Standpoint, most: int, random: Generator) -> Proposal:
     """Each integer may go up or down by one distance, and each choice may take one label."""
+    units, ranks, _, free = at
     leader = free[:1]
     step = int(max(units.sizes[free].max() / 3, 1) ** (random.random() ** 2) + 0.5)
     label = units.labels(leader, random.integers(units.sizes[leader]))
@@ -125,8 +138,9 @@ def common_step(units: Units, ranks: Array, free: Array, most: int, random: Gene
     return Proposal(np.arange(len(unit)), unit, rank)
 
 
-def swaps(units: Units, ranks: Array, free: Array, most: int, random: Generator) -> Proposal:
+def swaps(at: Standpoint, most: int, random: Generator) -> Proposal:
     """Two units of a family may exchange their values."""
+    units, ranks, _, free = at
     free = free[: min(int(2 * most ** random.uniform(0.5, 1)), _MOST_SWAPPING)]
     labels, family = units.labels(free, ranks[free]), units.family[free]
     left, right = ((family[:, None] == family) & (labels[:, None] < labels)).nonzero()
@@ -137,23 +151,36 @@ def swaps(units: Units, ranks: Array, free: Array, most: int, random: Generator)
     return Proposal(np.tile(np.arange(len(drawn)), 2), unit, units.ranks_of(unit, labels[givers]))
 
 
-def windows(units: Units, ranks: Array, free: Array, most: int, random: Generator) -> Proposal:
-    """A run of neighbouring units of a family may be reversed, or turned round by a few places."""
+def windows(at: Standpoint, most: int, random: Generator) -> Proposal:
+    """A run of neighbouring units of a family may be reversed, or turned round by a few places.
+
+    Either brings one end's value to the other end. Runs where that looks cheap are preferred.
+    """
+    units, ranks, gradient, free = at
+    from qcomp.solving.search.rounds import P
     kin = (units.family == units.family[free[0]]).nonzero()[0]
-    if len(kin) < 3:
-        return Proposal(kin[:0], kin[:0], kin[:0])
-    longest = min(len(kin), _LONGEST_WINDOW)
-    lengths = 3 + ((longest - 2) * random.random(most) ** 2).astype(np.int64)
-    firsts = random.integers(len(kin) - lengths + 1)
-    turns = random.choice([0, 0, 0, 0, 0, 1, 1, -1, -1, 2, -2, 3, -3], most)
-    distinct = np.unique((firsts * (longest + 1) + lengths) * 8 + turns, return_index=True)[1]
-    distinct.sort()
+    labels = units.labels(kin, ranks[kin])
+    takers = random.integers(len(kin), size=P["screen"] * most)
+    reach = min(len(kin), _LONGEST_WINDOW)
+    givers = (takers + random.integers(-reach, reach, len(takers))) % len(kin)
+    wanted = units.ranks_of(kin[takers], labels[givers])
+    fits = (wanted >= 0) & (wanted < units.sizes[kin[takers]]) & (abs(takers - givers) > 1)
+    fits &= abs(takers - givers) < reach
+    takers, givers, unit = takers[fits], givers[fits], kin[takers[fits]]
+    changes = units.changes(np.arange(len(unit)), unit, ranks[unit], wanted[fits])
+    slopes = np.bincount(changes.late, changes.value * gradient[changes.owner], len(unit))
+    cheapest = slopes.argsort(kind="stable")[: 2 * most]
+    takers, givers = takers[cheapest], givers[cheapest]
+    firsts, lengths = np.minimum(takers, givers), abs(takers - givers) + 1
+    turns = _TURNS[random.integers(len(_TURNS), size=len(firsts))] * np.sign(takers - givers)
+    distinct = np.unique((firsts * (reach + 1) + lengths) * 8 + turns, return_index=True)[1]
+    distinct = np.sort(distinct)[:most]
     lengths, firsts, turns = lengths[distinct], firsts[distinct], turns[distinct]
     move, place = spread(0 * firsts, lengths)
     first, length, turn = firsts[move], lengths[move], turns[move]
-    giver = kin[first + np.where(turn, (place + turn) % length, length - 1 - place)]
+    giver = first + np.where(turn, (place + turn) % length, length - 1 - place)
     unit = kin[first + place]
-    return Proposal(move, unit, units.ranks_of(unit, units.labels(giver, ranks[giver])))
+    return Proposal(move, unit, units.ranks_of(unit, labels[giver]))
 
 
 def kinds_for(units: Units) -> list[tuple[Kind, int]]:

@@ -16,34 +16,10 @@ from scipy import sparse
 
 from qcomp.columns.arrays import Array
 from qcomp.solving.search.expansion import NO_MOVE, Reach, Terms, first_of_runs
-from qcomp.solving.search.landscape import Gates, Landscape
+from qcomp.solving.search.landscape import Gates, Landscape, Place
 from qcomp.solving.search.neighbourhoods import Moves
 
 _MOST_UNITS_TRIED = 3
-
-
-@dataclass(frozen=True, eq=False)
-class Place:
-    """A point, with the sums that a round starts from."""
-
-    point: Array
-    gate_sums: tuple[Array, ...]
-    sums: Array
-    misses: Array
-    gradient: Array
-    objective: float
-
-    @staticmethod
-    def at(point: Array, landscape: Landscape) -> Place:
-        """Sets the gates of `point`."""
-        gate_sums = []
-        for gates in landscape.layers:
-            gate_sums.append(gates.sums.at_one(point))
-            point[gates.helpers] = gate_sums[-1].clip(gates.low, gates.high)
-        sums, pull = landscape.rows.at_one(point), landscape.quadratic @ point
-        objective = ((landscape.linear + pull / 2) * point).sum() + landscape.rest.at_one(point)[0]
-        misses = landscape.misses(slice(None), sums)
-        return Place(point, tuple(gate_sums), sums, misses, landscape.linear + pull, objective)
 
 
 class RoundQubo:
@@ -92,12 +68,12 @@ class RoundQubo:
             sums = gates.sums.at(points, alive)
             points[gates.helpers] = sums.clip(gates.low[:, None], gates.high[:, None])
         misses = landscape.misses(slice(None), landscape.rows.at(points, self._alive[-2]).T)
-        rest = landscape.rest.at(np.c_[points, place.point], self._alive[-1])[0]
+        rest = landscape.rest.at(points, self._alive[-1])[0] - place.rest
         made = np.flatnonzero(reads.any(axis=1))
         reads, quadratic = reads[made], self._quadratic[made[:, None], made]
         change = (np.einsum("kl,lr->kr", quadratic, reads) * reads).sum(axis=0)
         self.work += reads.shape[1] * (len(points) + misses.shape[1] + len(made) ** 2 / 20) / 4
-        return points, misses, change + (rest[:-1] - rest[-1])
+        return points, misses, change + rest
 
     def _counted(self, terms: Terms) -> Terms:
         self.work += 3 * len(terms.owner)
@@ -130,9 +106,9 @@ class RoundQubo:
         """The first term and the count of each row, and whether it is linear in many free moves."""
         owner, _, move, _ = reach.singles
         firsts = first_of_runs(owner)
-        counts = np.diff(firsts, append=len(owner))
+        counts = owner.searchsorted(owner[firsts], "right") - firsts
         # The moves of one unit are neighbours, and clash.
-        is_apart = ~self._moves.clash[move, np.roll(move, 1)]
+        is_apart = ~self._moves.clash[move, move[np.arange(-1, len(move) - 1)]]
         is_apart[firsts] = True
         is_crowded = np.add.reduceat(is_apart, firsts, dtype=np.int64) > _MOST_UNITS_TRIED
         is_crowded[owner[firsts].searchsorted(reach.doubles.owner)] = False

@@ -20,7 +20,8 @@ from qcomp.solving.search.incumbent import Incumbent
 from qcomp.solving.search.landscape import Landscape
 from qcomp.solving.search.samplers import Sampler
 from qcomp.solving.search.team import Team
-from qcomp.solving.search.walk import MOST_BITS, Leg, Report
+from qcomp.solving.search.rounds import MOST_BITS
+from qcomp.solving.search.walk import Leg, Report
 from qcomp.solving.search.whole_matrix import WholeMatrix
 from qcomp.support.cores import available_cores
 

@@ -1,0 +1,230 @@
+"""A point, and the rounds that move it: propose moves, compile them, sample, judge, and step.
+
+A round's best read is taken if it lowers the objective plus the weighted misses. Each move gets a
+random bonus first, which lets the point climb as if it had a temperature, whatever the sampler.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from qcomp.columns.arrays import Array
+from qcomp.solving.search.expansion import TooMuchWorkError
+from qcomp.solving.search.landscape import Landscape, Place
+from qcomp.solving.search.neighbourhoods import Focus, Kind, Moves, Standpoint, kinds_for
+from qcomp.solving.search.round_qubo import RoundQubo
+from qcomp.solving.search.samplers import Request, Sampler
+from qcomp.solving.search.steering import Bandit
+from qcomp.solving.search.units import Units
+
+# Work stands in for time, so that a run repeats exactly. A core does about ten million a second.
+WORK_OF_A_ROUND = 10_000
+MOST_BITS = 500
+P = {"inc": 0.3, "decay": 0.002, "eta": 0.03, "theta": 0.1, "work": 1.0, "plateau": 0.1, "flat":0.0, "only":"", "hi":0.5,"lo":0.03,"ep":300,"screen":6,"down":1.0}
+
+
+@dataclass(eq=False)
+class Shared:
+    """What the rounds of one walk have in common. `best` is the best feasible point known."""
+
+    landscape: Landscape
+    units: Units
+    focus: Focus
+    sampler: Sampler
+    most_bits: int
+    random: Generator
+    best: Array | None = None
+    best_objective: float = math.inf
+    tally: Counter[str] = field(default_factory=Counter)
+    largest: int = 0
+
+    def is_beaten_by(self, objective: float) -> bool:
+        return objective + 1e-13 * abs(objective) < self.best_objective
+
+    def note(self, point: Array, objective: float, misses: Array) -> bool:
+        """Whether the point is a new best."""
+        if not self.is_beaten_by(objective) or misses.any():
+            return False
+        self.best, self.best_objective = point.copy(), objective
+        return True
+
+
+class Stakes(NamedTuple):
+    """The objective's `price`, and the rows' `weights`; without these, no row may break.
+
+    The mean bonus of a move is `warmth` times what a small move changes.
+    """
+
+    price: float
+    weights: Array | None
+    warmth: float
+
+
+@dataclass(frozen=True)
+class _Style:
+    """With `few`, the QUBO favours making one or two moves, for which it is exact."""
+
+    kind: Kind
+    bits: int
+    few: bool
+
+
+class Rounds:
+    def __init__(self, shared: Shared, point: Array) -> None:
+        self._shared = shared
+        styles = _styles(shared.units, shared.most_bits)
+        self._styles = Bandit(styles, [WORK_OF_A_ROUND + each.bits**2 for each in styles])
+        self._centres = Bandit(["all broken rows", "one place", "anywhere"])
+        self._heats, self._sharpness = Bandit([0.1, 0.3, 1.0]), Bandit([0.1, 0.3, 1.0])
+        self._efforts = Bandit([0.3, 1.0])
+        # Running geometric means: of what a small move changes, and of what a good round gains.
+        self._small_change = self._usual_gain = 1.0
+        self.go_to(point)
+
+    def go_to(self, point: Array) -> None:
+        """Or to the nearest point that is still open."""
+        shared = self._shared
+        self._ranks = shared.units.ranks_at(point)
+        self.place = Place.at(shared.units.point_at(self._ranks), shared.landscape)
+        shared.note(self.place.point, self.place.objective, self.place.misses)
+
+    def run_one(self, stakes: Stakes) -> float | None:
+        """By how much the point has climbed, or None if it has not moved."""
+        shared, random = self._shared, self._shared.random
+        style, centre = self._styles.pick(random), self._centres.pick(random)
+        picked: list[Bandit[Any]] = [self._styles, self._centres]
+        rise, gain, work, best = None, 0.0, WORK_OF_A_ROUND / 3, shared.best
+        try:
+            free = self._free_units(centre, style.bits)
+            standpoint = Standpoint(shared.units, self._ranks, self.place.gradient, free)
+            moves = Moves.of(style.kind(standpoint, style.bits, random), standpoint, style.bits)
+            if moves.count:
+                sharpness = None if style.few else self._sharpness.pick(random)
+                weights = np.ones(len(self.place.sums)) if stakes.weights is None else stakes.weights
+                qubo = RoundQubo(shared.landscape, self.place, moves, weights, sharpness)
+                reads, bonus, work = self._sample(qubo, moves, stakes, style.few)
+                rise = self._step(qubo, reads, bonus, stakes) if reads.shape[1] else None
+                work += WORK_OF_A_ROUND + qubo.work
+                gain = self._gain(rise) + (shared.best is not best)
+                picked += [self._heats, self._efforts, *[self._sharpness] * (not style.few)]
+        except TooMuchWorkError:
+            work = 100 * WORK_OF_A_ROUND
+        for bandit in picked:
+            bandit.credit(gain, work)
+        shared.tally["work"] += int(work)
+        shared.tally["tries"] += 1
+        return rise
+
+    def _free_units(self, centre: str, count: int) -> Array:
+        focus, units, random = self._shared.focus, self._shared.units, self._shared.random
+        if centre == "anywhere":
+            return focus.by_chance(1.0, units, count, random)
+        broken = self.place.misses.nonzero()[0]
+        if centre == "one place" and len(broken):
+            broken = broken[random.integers(len(broken), size=1)]
+        return focus.around(broken, units, count, random)
+
+    def _sample(
+        self, qubo: RoundQubo, moves: Moves, stakes: Stakes, few: bool
+    ) -> tuple[Array, Array, float]:
+        """A column for each distinct read, each move's bonus, and the sampler's work."""
+        shared, random = self._shared, self._shared.random
+        matrix = stakes.price * qubo.costs
+        if stakes.weights is None:
+            middle = self._typical_of(matrix.diagonal(), qubo.penalties.diagonal() <= 0)
+            matrix += qubo.penalties * (middle * random.uniform(1, 4))
+        else:
+            matrix += qubo.penalties
+            middle = self._typical_of(matrix.diagonal(), True)
+        bonus = stakes.warmth * self._small_change * random.standard_exponential(moves.count)
+        hot = middle * self._heats.pick(random)
+        matrix = _finished(matrix, bonus, moves.clash[:-1, :-1], hot, 0.7 * middle * few)
+        effort = P["work"] * self._efforts.pick(random) * (qubo.work + WORK_OF_A_ROUND)
+        cold, seed = 0.05 * min(hot, self._small_change), int(random.integers(1, 2**31))
+        reads, work = shared.sampler(Request(matrix, effort, hot, cold, seed))
+        shared.tally["rounds"] += 1
+        shared.tally["reads"] += len(reads)
+        shared.tally["repaired"] += _drop_clashes(reads, moves.clash)
+        shared.largest = max(shared.largest, moves.count)
+        # Random bonuses add up differently for different reads.
+        totals, first = np.unique(np.einsum("rk,k->r", reads, bonus), return_index=True)
+        return np.asarray(reads[first[totals > 0]].T, float, order="C"), bonus, work
+
+    def _typical_of(self, changes: Array, counts: Array | bool) -> float:
+        """The median size of the changes that count, or of all. The small ones are noted."""
+        sizes = np.abs(changes)
+        matters = sizes > 1e-9 * self._small_change
+        is_counted = matters & counts
+        sizes = np.sort(sizes[is_counted if is_counted.any() else matters])
+        if not len(sizes):
+            return self._small_change
+        if is_counted.any():
+            self._small_change *= (sizes[len(sizes) // 10] / self._small_change) ** 0.05
+        return float(sizes[len(sizes) // 2])
+
+    def _step(self, qubo: RoundQubo, reads: Array, bonus: Array, stakes: Stakes) -> float | None:
+        place = self.place
+        points, misses, costs = qubo.judge(reads)
+        rises = np.where(misses.any(axis=1), np.inf, costs)
+        cheapest = rises.argmin()
+        self._shared.note(points[:, cheapest], place.objective + costs[cheapest], misses[cheapest])
+        rises *= stakes.price
+        if stakes.weights is not None:
+            penalties = np.einsum("rc,c->r", misses - place.misses, stakes.weights)
+            rises = stakes.price * costs + penalties
+        with_bonus = rises - np.einsum("kr,k->r", reads, bonus)
+        best = with_bonus.argmin()
+        if with_bonus[best] >= 0:
+            return None
+        self.go_to(points[:, best])
+        return float(rises[best]) if abs(rises[best]) > 1e-9 * self._small_change else 0.0
+
+    def _gain(self, rise: float | None) -> float:
+        """What a round was worth, for steering. Any step is worth a little."""
+        if rise is None or rise >= 0:
+            return P["plateau"] * (rise is not None)
+        ratio = -rise / self._usual_gain
+        self._usual_gain *= ratio**0.05
+        return float(min(ratio**0.5, 3))
+
+
+def _styles(units: Units, most_bits: int) -> list[_Style]:
+    useful = max(np.minimum(units.sizes - 1, MOST_BITS).sum(), len(units) ** 2 / 4, 12)
+    sizes = sorted({min(size, most_bits) for size in (12, 30, 80, 200, 500) if size < 2.5 * useful})
+    return [
+        _Style(kind, size, few)
+        for (kind, largest), size, few in product(kinds_for(units), sizes, (False, True))
+        if size <= (80 if few else largest)
+    ]
+
+
+def _finished(matrix: Array, bonus: Array, clash: Array, hot: float, damping: float) -> Array:
+    """With the bonus; a penalty on clashes; and `damping` (t - 1)(t - 2) / 2 for making t moves."""
+    diagonal, is_above = matrix.diagonal() - bonus - damping, ~np.tri(len(matrix), dtype=bool)
+    clash = clash & is_above
+    matrix += damping
+    matrix *= is_above ^ clash
+    if clash.any():
+        gains = np.minimum(matrix, 0)
+        # Undoing a move loses at most this, so no ground state has a clash.
+        worth = np.maximum(-diagonal, 0) - gains.sum(axis=0) - gains.sum(axis=1) + 3 * hot
+        matrix += clash * np.minimum(worth[:, None], worth)
+    np.fill_diagonal(matrix, diagonal)
+    return matrix
+
+
+def _drop_clashes(reads: Array, clash: Array) -> int:
+    """Of two moves that clash, the later is not made. Gives the number of reads so repaired."""
+    made = np.flatnonzero(reads.any(axis=0))
+    earlier, later = (made[each] for each in clash[made[:, None], made].nonzero())
+    earlier, later = earlier[earlier < later], later[earlier < later]
+    read, pair = (reads[:, earlier] & reads[:, later]).nonzero()
+    reads[read, later[pair]] = False
+    return len(set(read.tolist()))

@@ -1,0 +1,84 @@
+"""Two ways to set the stakes of round after round. Each has a point of its own."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from qcomp.solving.search.rounds import P, Rounds, Shared, Stakes
+
+
+class Breakout:
+    """Rows may break, and each gains weight for as long as it stays broken (Morris, AAAI 1993).
+
+    The objective's price is the multiplier of one more row, "better than the best": it rises
+    while that is broken, and falls while it holds.
+    """
+
+    def __init__(self, shared: Shared) -> None:
+        self._shared, units = shared, shared.units
+        self.rounds = Rounds(shared, units.point_at(shared.random.integers(units.sizes)))
+        self._forget()
+        self._waited, self._patience = 0, 2000
+
+    def _forget(self) -> None:
+        self._weights, self._price = np.ones(len(self._shared.landscape.rows)), 0.3
+
+    def episode(self) -> Iterator[None]:
+        """Yields after each round."""
+        shared, typical = self._shared, self._shared.landscape.typical_cost
+        if self._waited > self._patience:
+            self._restart()
+        for _ in range(P["ep"]):
+            best = shared.best
+            self.rounds.run_one(Stakes(self._price / typical, self._weights, P["theta"]))
+            place = self.rounds.place
+            self._weights += P["decay"] * (1 - self._weights)
+            self._weights[place.misses > 0] += P["inc"]
+            change = -P["eta"]*P["down"] if shared.is_beaten_by(place.objective) else P["eta"]
+            self._price = min(max(self._price * math.exp(change), 0.01), 1000)
+            self._waited = self._waited + 1 if shared.best is best else 0
+            yield
+
+    def _restart(self) -> None:
+        shared, units = self._shared, self._shared.units
+        anywhere = units.point_at(shared.random.integers(units.sizes))
+        is_fresh = shared.best is None or shared.random.random() < 0.5
+        self.rounds.go_to(anywhere if is_fresh or shared.best is None else shared.best)
+        self._forget()
+        self._waited, self._patience = 0, int(1.3 * self._patience)
+
+
+class Cooling:
+    """From the best point, and through feasible points alone. The warmth is steered so that the
+    share of rounds that climb falls from many to few. Episodes grow longer."""
+
+    def __init__(self, shared: Shared) -> None:
+        self._shared, units = shared, shared.units
+        self.rounds = Rounds(shared, units.point_at(shared.random.integers(units.sizes)))
+        self._length, self._warmth = 200.0, 0.1
+
+    def episode(self) -> Iterator[None]:
+        """Yields after each round. It ends early where it cannot move."""
+        shared = self._shared
+        if shared.best is not None:
+            self.rounds.go_to(shared.best)
+        if self.rounds.place.misses.any():
+            return
+        length, still = int(self._length), 0
+        most = P["hi"] * shared.random.uniform(0.4, 1.3)
+        price = 1 / shared.landscape.typical_cost
+        for age in range(length):
+            rise = self.rounds.run_one(Stakes(price, None, self._warmth))
+            wanted = most + (P["lo"] - most) * age / length
+            has_climbed = rise is not None and rise > 0
+            has_fallen = rise is not None and rise < 0
+            self._warmth *= math.exp(0.1 * (wanted * (not has_fallen) - has_climbed * (1 - wanted) - has_climbed*wanted))
+            self._warmth = min(max(self._warmth, 1e-3), 10)
+            still = still + 1 if rise is None else 0
+            yield
+            if still > 60:
+                return
+        self._length = min(1.3 * self._length, 5000)
