@@ -1,8 +1,4 @@
-"""A program restated for the search: what is free to move, and what follows from it.
-
-Most helpers are *gates*: a sum, clipped to a range. A threshold is clip(sum - limit + 1, 0, 1), and
-`abs` needs clip(sum, 0, inf). Any other helper moves like a variable, and is held by its rows.
-"""
+"""A program restated for the search: what is free to move, what follows, and what it costs."""
 
 from __future__ import annotations
 
@@ -11,15 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from qcomp.columns.arrays import Array, join, mask_of, reduce_segments
-from qcomp.columns.numbers import Numbers
+from qcomp.columns.arrays import Array, mask_of, reduce_segments
 from qcomp.columns.polynomials import Polynomials
-from qcomp.program.definitions import Definition, Maximum, Pressure, Threshold
 from qcomp.program.highs import limits_of
 from qcomp.program.program import Program
-from qcomp.program.rows import Rows
 from qcomp.solving.search.dependents import Dependents
 from qcomp.solving.search.expansion import Sums
+from qcomp.solving.search.gates import Clipped, in_layers, split_helpers
 from qcomp.solving.search.units import Units, with_hidden_choices
 
 
@@ -58,7 +52,7 @@ class Landscape:
     def of(program: Program, low: Array, high: Array) -> Landscape:
         """Each variable that moves stays within low..high."""
         size = len(program.variables)
-        gates, rows, is_free = _split_helpers(program)
+        gates, rows, is_free = split_helpers(program)
         high = np.where(is_free | mask_of(gates.helpers, size), high, 0)
         low = np.minimum(low, high)
         is_zero = np.append(is_free & (high == 0), False)
@@ -77,7 +71,7 @@ class Landscape:
         linear, quadratic = _as_matrix(objective.keep_terms(is_simple), size)
         rest = objective.keep_terms(~is_simple)
         costs = np.abs(objective.coefficients.floats())
-        layers = _in_layers(gates, size)
+        layers = in_layers(gates, size)
         return Landscape(
             units,
             tuple(Gates(g.helpers, Sums(g.sums, size), g.low, g.high) for g in layers),
@@ -96,7 +90,8 @@ class Landscape:
         """`sums` has its rows along the last axis."""
         outside = np.maximum(np.maximum(self.lower[rows] - sums, sums - self.upper[rows]), 0)
         from qcomp.solving.search.rounds import P
-        return np.asarray(outside / self.scale[rows]*(1-P["flat"])+P["flat"]*(outside>0))
+
+        return np.asarray(outside / self.scale[rows] * (1 - P["flat"]) + P["flat"] * (outside > 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,76 +117,9 @@ class Place:
         rest = landscape.rest.at_one(point)[0]
         objective = ((landscape.linear + pull / 2) * point).sum() + rest
         misses = landscape.misses(slice(None), sums)
-        return Place(point, tuple(gate_sums), sums, misses, landscape.linear + pull, rest, objective)
-
-
-@dataclass(frozen=True, eq=False)
-class _Clipped:
-    helpers: Array
-    sums: Polynomials
-    low: Array
-    high: Array
-
-    def take(self, gates: Array) -> _Clipped:
-        return _Clipped(
-            self.helpers[gates], self.sums.take(gates), self.low[gates], self.high[gates]
+        return Place(
+            point, tuple(gate_sums), sums, misses, landscape.linear + pull, rest, objective
         )
-
-
-def _split_helpers(program: Program) -> tuple[_Clipped, Rows, Array]:
-    """The gates in use, all rows, and which variables are neither gates nor unused helpers."""
-    size = len(program.variables)
-    pressure, blocks = Pressure.none(size), [each.scaled.rows for each in program.hard]
-    pressure.add(program.objective, down=np.ones(1, bool), up=np.zeros(1, bool))
-    for rows in blocks:
-        pressure.add_rows(rows)
-    found: list[_Clipped] = []
-    for definition in reversed(program.definitions):
-        gates = _gates_of(definition)
-        gates = gates.take(np.flatnonzero((pressure.down | pressure.up)[gates.helpers]))
-        found.append(gates)
-        pressure.down[gates.helpers] = pressure.up[gates.helpers] = False
-        for rows in definition.rows(pressure, program.variables):
-            blocks.append(rows)
-            pressure.add_rows(rows)
-        pressure.add(gates.sums, *np.ones((2, len(gates.helpers)), bool))
-    gates = _Clipped(
-        join([each.helpers for each in found]),
-        Polynomials.concat([each.sums for each in found]),
-        *(join([getattr(each, end) for each in found], float) for end in ("low", "high")),
-    )
-    is_free = (pressure.down | pressure.up)[:-1]
-    for family in program.declared:
-        is_free[family.variables] = True
-    is_free[gates.helpers] = False
-    rows = Rows.concat(blocks)
-    return gates, rows.keep(rows.binds), is_free
-
-
-def _gates_of(definition: Definition) -> _Clipped:
-    if isinstance(definition, Threshold):
-        test = definition.test
-        sums = test.sums.shifted(Numbers(1 - test.lower))
-        return _Clipped(definition.helpers, sums, np.zeros(len(sums)), np.ones(len(sums)))
-    if isinstance(definition, Maximum):
-        operands, pairs = definition.operands, np.flatnonzero(np.diff(definition.starts) == 2)
-        firsts = definition.starts[pairs]
-        fixed = firsts + (operands.counts[firsts] > 0)
-        is_gate = operands.counts[fixed] == 0
-        low = operands.constant.floats()[fixed[is_gate]]
-        sums = operands.take((2 * firsts + 1 - fixed)[is_gate])
-        return _Clipped(definition.helpers[pairs[is_gate]], sums, low, np.full(len(low), np.inf))
-    return _Clipped(join([]), Polynomials.full(0, 0), np.zeros(0), np.zeros(0))
-
-
-def _in_layers(gates: _Clipped, size: int) -> list[_Clipped]:
-    layers = []
-    while len(gates.helpers):
-        waits = mask_of(gates.helpers, size + 1)[gates.sums.factors].any(axis=0)
-        is_late = mask_of(gates.sums.owners[waits], len(gates.helpers))
-        layers.append(gates.take(np.flatnonzero(~is_late)))
-        gates = gates.take(np.flatnonzero(is_late))
-    return layers
 
 
 def _without(polynomials: Polynomials, is_zero: Array) -> Polynomials:
@@ -216,7 +144,7 @@ def _geometric_means(sums: Polynomials) -> Array:
 
 
 def _incidence(
-    units: Units, layers: list[_Clipped], rows: Polynomials, objective: Polynomials, size: int
+    units: Units, layers: list[Clipped], rows: Polynomials, objective: Polynomials, size: int
 ) -> sparse.csr_array:
     def pattern(owners: Array, columns: Array, shape: tuple[int, int]) -> sparse.csr_array:
         kept = columns >= 0

@@ -158,6 +158,7 @@ def windows(at: Standpoint, most: int, random: Generator) -> Proposal:
     """
     units, ranks, gradient, free = at
     from qcomp.solving.search.rounds import P
+
     kin = (units.family == units.family[free[0]]).nonzero()[0]
     labels = units.labels(kin, ranks[kin])
     takers = random.integers(len(kin), size=P["screen"] * most)

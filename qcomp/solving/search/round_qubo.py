@@ -8,7 +8,6 @@ and just inside it. None of this needs a proof, since each read is judged by the
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np

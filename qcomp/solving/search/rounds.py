@@ -27,7 +27,25 @@ from qcomp.solving.search.units import Units
 # Work stands in for time, so that a run repeats exactly. A core does about ten million a second.
 WORK_OF_A_ROUND = 10_000
 MOST_BITS = 500
-P = {"inc": 0.3, "decay": 0.002, "eta": 0.03, "theta": 0.1, "work": 1.0, "plateau": 0.1, "flat":0.0, "only":"", "hi":0.5,"lo":0.03,"ep":300,"screen":6,"down":1.0}
+P = {
+    "inc": 0.6,
+    "decay": 0.002,
+    "eta": 0.03,
+    "theta": 0.1,
+    "work": 1.0,
+    "plateau": 0.1,
+    "flat": 0.5,
+    "pat": 2000,
+    "sw": 25,
+    "pw": 2,
+    "cen": 0,
+    "only": "",
+    "hi": 0.5,
+    "lo": 0.03,
+    "ep": 300,
+    "screen": 6,
+    "down": 1.0,
+}
 
 
 @dataclass(eq=False)
@@ -77,13 +95,14 @@ class _Style:
 
 
 class Rounds:
-    def __init__(self, shared: Shared, point: Array) -> None:
+    def __init__(self, shared: Shared, point: Array, efforts: list[float]) -> None:
+        """An effort is the sampler's work, for each unit of the rest of a round."""
         self._shared = shared
         styles = _styles(shared.units, shared.most_bits)
         self._styles = Bandit(styles, [WORK_OF_A_ROUND + each.bits**2 for each in styles])
         self._centres = Bandit(["all broken rows", "one place", "anywhere"])
         self._heats, self._sharpness = Bandit([0.1, 0.3, 1.0]), Bandit([0.1, 0.3, 1.0])
-        self._efforts = Bandit([0.3, 1.0])
+        self._efforts = Bandit(efforts)
         # Running geometric means: of what a small move changes, and of what a good round gains.
         self._small_change = self._usual_gain = 1.0
         self.go_to(point)
@@ -107,7 +126,9 @@ class Rounds:
             moves = Moves.of(style.kind(standpoint, style.bits, random), standpoint, style.bits)
             if moves.count:
                 sharpness = None if style.few else self._sharpness.pick(random)
-                weights = np.ones(len(self.place.sums)) if stakes.weights is None else stakes.weights
+                weights = (
+                    np.ones(len(self.place.sums)) if stakes.weights is None else stakes.weights
+                )
                 qubo = RoundQubo(shared.landscape, self.place, moves, weights, sharpness)
                 reads, bonus, work = self._sample(qubo, moves, stakes, style.few)
                 rise = self._step(qubo, reads, bonus, stakes) if reads.shape[1] else None

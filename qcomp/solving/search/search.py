@@ -18,9 +18,9 @@ from qcomp.model.model import Model, Result, compiled_of
 from qcomp.solving.control import Control
 from qcomp.solving.search.incumbent import Incumbent
 from qcomp.solving.search.landscape import Landscape
+from qcomp.solving.search.rounds import MOST_BITS
 from qcomp.solving.search.samplers import Sampler
 from qcomp.solving.search.team import Team
-from qcomp.solving.search.rounds import MOST_BITS
 from qcomp.solving.search.walk import Leg, Report
 from qcomp.solving.search.whole_matrix import WholeMatrix
 from qcomp.support.cores import available_cores

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Generic, TypeVar
 
-import numpy as np
 from numpy.random import Generator
 
 _Option = TypeVar("_Option")
@@ -23,14 +24,15 @@ class Bandit(Generic[_Option]):
 
     def __init__(self, options: Sequence[_Option], works: Sequence[float] | None = None) -> None:
         self.options, self._last = options, 0
-        self._gain, self._rounds = np.ones((2, len(options)))
-        self._work = np.array(works or [2e4] * len(options), float)
+        self._gain, self._rounds = [1.0] * len(options), [1.0] * len(options)
+        self._work = list(works or [2e4] * len(options))
 
     def pick(self, random: Generator) -> _Option:
-        rates = (self._gain / self._work) ** 2
-        shares = rates / (rates.sum() or 1) + _EXPLORATION / len(rates)
-        chances = (shares * self._rounds / self._work).cumsum()
-        self._last = int(chances.searchsorted(random.random() * chances[-1]))
+        rates = [(gain / work) ** 2 for gain, work in zip(self._gain, self._work)]
+        least = _EXPLORATION * (sum(rates) or 1) / len(rates)
+        shares = zip(rates, self._rounds, self._work)
+        chances = list(accumulate((rate + least) * rounds / work for rate, rounds, work in shares))
+        self._last = bisect_left(chances, random.random() * chances[-1])
         return self.options[self._last]
 
     def credit(self, gain: float, work: float) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from qcomp.columns.arrays import Array
 from qcomp.solving.search.rounds import P, Rounds, Shared, Stakes
 
 
@@ -18,10 +19,10 @@ class Breakout:
     """
 
     def __init__(self, shared: Shared) -> None:
-        self._shared, units = shared, shared.units
-        self.rounds = Rounds(shared, units.point_at(shared.random.integers(units.sizes)))
+        self._shared = shared
+        self.rounds = Rounds(shared, _anywhere(shared), [1.0, 3.0])
         self._forget()
-        self._waited, self._patience = 0, 2000
+        self._waited, self._patience = 0, P["pat"]
 
     def _forget(self) -> None:
         self._weights, self._price = np.ones(len(self._shared.landscape.rows)), 0.3
@@ -37,16 +38,15 @@ class Breakout:
             place = self.rounds.place
             self._weights += P["decay"] * (1 - self._weights)
             self._weights[place.misses > 0] += P["inc"]
-            change = -P["eta"]*P["down"] if shared.is_beaten_by(place.objective) else P["eta"]
+            change = -P["eta"] * P["down"] if shared.is_beaten_by(place.objective) else P["eta"]
             self._price = min(max(self._price * math.exp(change), 0.01), 1000)
             self._waited = self._waited + 1 if shared.best is best else 0
             yield
 
     def _restart(self) -> None:
-        shared, units = self._shared, self._shared.units
-        anywhere = units.point_at(shared.random.integers(units.sizes))
-        is_fresh = shared.best is None or shared.random.random() < 0.5
-        self.rounds.go_to(anywhere if is_fresh or shared.best is None else shared.best)
+        shared = self._shared
+        best = shared.best if shared.random.random() < 0.5 else None
+        self.rounds.go_to(_anywhere(shared) if best is None else best)
         self._forget()
         self._waited, self._patience = 0, int(1.3 * self._patience)
 
@@ -56,8 +56,8 @@ class Cooling:
     share of rounds that climb falls from many to few. Episodes grow longer."""
 
     def __init__(self, shared: Shared) -> None:
-        self._shared, units = shared, shared.units
-        self.rounds = Rounds(shared, units.point_at(shared.random.integers(units.sizes)))
+        self._shared = shared
+        self.rounds = Rounds(shared, _anywhere(shared), [0.4, 1.2])
         self._length, self._warmth = 200.0, 0.1
 
     def episode(self) -> Iterator[None]:
@@ -73,12 +73,15 @@ class Cooling:
         for age in range(length):
             rise = self.rounds.run_one(Stakes(price, None, self._warmth))
             wanted = most + (P["lo"] - most) * age / length
-            has_climbed = rise is not None and rise > 0
-            has_fallen = rise is not None and rise < 0
-            self._warmth *= math.exp(0.1 * (wanted * (not has_fallen) - has_climbed * (1 - wanted) - has_climbed*wanted))
+            if rise is None or rise >= 0:
+                self._warmth *= math.exp(0.1 * (wanted - bool(rise)))
             self._warmth = min(max(self._warmth, 1e-3), 10)
             still = still + 1 if rise is None else 0
             yield
             if still > 60:
                 return
         self._length = min(1.3 * self._length, 5000)
+
+
+def _anywhere(shared: Shared) -> Array:
+    return shared.units.point_at(shared.random.integers(shared.units.sizes))

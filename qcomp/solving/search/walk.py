@@ -85,7 +85,8 @@ class Walk:
         """Yields after each round. The tactic that is behind on its share of them goes next."""
         shared = self._shared
         tactics = [self._breakout, self._cooling] if len(shared.landscape.rows) else [self._cooling]
-        if P["only"]=="b": tactics=tactics[:1]
+        if P["only"] == "b":
+            tactics = tactics[:1]
         owed, favourite = [0.0] * len(tactics), None
         while True:
             turn = int(np.argmax(owed))

@@ -46,7 +46,7 @@ class WholeMatrix:
             part.seed, part.progress = self._control.seeds(self._runs)[-1], None
             bits = anneal(bqm, Schedule(reads, sweeps, beta, usual.pace), part)
         before, reached = incumbent.objective, incumbent.offer(bits)
-        keeps_up = reached is not None and (before is None or reached <= before)
+        keeps_up = before is None or (reached is not None and reached <= before)
         is_ahead = reached is not None and reached != before and keeps_up
         self._work = min(2 * work, max(_MOST_WORK, work))
         self._due = work_done + work + self._work * (0.25 if is_ahead else 1 if keeps_up else 12)
