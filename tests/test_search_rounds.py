@@ -9,9 +9,9 @@ import pytest
 
 import qcomp
 from qcomp.model.model import compiled_of
-from qcomp.solving.search.landscape import Landscape
-from qcomp.solving.search.neighbourhoods import Moves, kinds_for
-from qcomp.solving.search.round_qubo import Place, RoundQubo
+from qcomp.solving.search.landscape import Landscape, Place
+from qcomp.solving.search.neighbourhoods import Moves, Standpoint, kinds_for
+from qcomp.solving.search.round_qubo import RoundQubo
 from tests.support.oracle import Oracle
 from tests.support.random_programs import random_program
 from tests.support.structured_programs import KINDS
@@ -35,10 +35,26 @@ def with_written_slack(draw):
     )
 
 
+def with_alternatives(draw):
+    def comparison():
+        left, right = draw.sample("abc", 2)
+        relation = draw.choice(["<=", ">=", "<", ">"])
+        return f"{draw.randint(1, 2)}*{left} + {draw.randint(-3, 3)} {relation} {right}"
+
+    joints = (draw.choice(["or", "implies"]) for _ in range(3))
+    lines = [f"require {comparison()} {joint} {comparison()}\n" for joint in joints]
+    aim = draw.choice(["max(a, b, c)", "a - 2*b + c", "abs(a - b) - c", "a % 3 - b // 2"])
+    return f"var a, b, c: int in 0..5\nminimize {aim}\n" + "".join(lines)
+
+
 def drawn(seed):
     draw = random.Random(seed)
-    if seed % 4 == 3:
-        return draw.choice([with_written_slack, draw.choice(KINDS)])(draw), None, {}
+    if seed % 2:
+        return (
+            draw.choice([with_written_slack, with_alternatives, draw.choice(KINDS)])(draw),
+            None,
+            {},
+        )
     return random_program(draw)
 
 
@@ -61,6 +77,29 @@ def test_answers_and_claims_agree_with_the_oracle(seed):
     assert oracle.sign * result.bound <= min(values) + 1e-9
 
 
+@pytest.mark.parametrize("seed", SEEDS[::3])
+def test_the_restated_rows_hold_just_where_the_constraints_do(seed):
+    draw = random.Random(seed)
+    text = draw.choice([with_written_slack, with_alternatives])(draw)
+    try:
+        compiled = compiled_of(qcomp.compile_problem(text))
+    except qcomp.InfeasibleError:
+        return
+    program, oracle = compiled.program, Oracle(text, None)
+    landscape = Landscape.of(program, compiled.layout.flat.base, program.variables.span)
+    units, found = landscape.units, set()
+    for ranks in itertools.product(*map(range, units.sizes)) if units.sizes.prod() < 600 else ():
+        place = Place.at(units.point_at(np.array(ranks)), landscape)
+        if not place.misses.any():
+            point = place.point[:-1].astype(np.int64)
+            landscape.dependents.fill(point)
+            solution = compiled.solution_at(program.complete(point[:, None])[:, 0], 0)
+            assert solution.feasible
+            found.add(repr(solution.values))
+    feasible = sum(not broken for _, broken, _ in map(oracle.judge, oracle.points()))
+    assert len(found) == feasible or units.sizes.prod() >= 600
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_rounds_qubo_is_exact_for_any_two_moves(seed):
     text, data, _ = drawn(seed)
@@ -77,7 +116,8 @@ def test_a_rounds_qubo_is_exact_for_any_two_moves(seed):
     place = Place.at(units.point_at(ranks), landscape)
     for kind, _ in kinds_for(units):
         free = draw.permutation(np.flatnonzero(units.sizes > 1))
-        moves = Moves.of(kind(units, ranks, free, 8, draw), units, ranks, 8)
+        at = Standpoint(units, ranks, place.gradient, free)
+        moves = Moves.of(kind(at, 8, draw), at, 8)
         if not moves.count:
             continue
         qubo = RoundQubo(landscape, place, moves, weights, None)

@@ -87,11 +87,9 @@ class Landscape:
         )
 
     def misses(self, rows: Array | slice, sums: Array) -> Array:
-        """`sums` has its rows along the last axis."""
+        """Half for being broken at all, and half for by how much. Rows run along the last axis."""
         outside = np.maximum(np.maximum(self.lower[rows] - sums, sums - self.upper[rows]), 0)
-        from qcomp.solving.search.rounds import P
-
-        return np.asarray(outside / self.scale[rows] * (1 - P["flat"]) + P["flat"] * (outside > 0))
+        return np.asarray((outside / self.scale[rows] + (outside > 0)) / 2)
 
 
 @dataclass(frozen=True, eq=False)

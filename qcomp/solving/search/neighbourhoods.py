@@ -19,6 +19,7 @@ from qcomp.solving.search.units import Units
 
 _MOST_SWAPPING = 150
 _LONGEST_WINDOW = 60
+_DRAWS_PER_WINDOW = 6
 # By how many places a window is turned; at 0 it is reversed.
 _TURNS = np.array([0, 0, 0, 0, 1, 1, 2, 3])
 
@@ -157,11 +158,9 @@ def windows(at: Standpoint, most: int, random: Generator) -> Proposal:
     Either brings one end's value to the other end. Runs where that looks cheap are preferred.
     """
     units, ranks, gradient, free = at
-    from qcomp.solving.search.rounds import P
-
     kin = (units.family == units.family[free[0]]).nonzero()[0]
     labels = units.labels(kin, ranks[kin])
-    takers = random.integers(len(kin), size=P["screen"] * most)
+    takers = random.integers(len(kin), size=_DRAWS_PER_WINDOW * most)
     reach = min(len(kin), _LONGEST_WINDOW)
     givers = (takers + random.integers(-reach, reach, len(takers))) % len(kin)
     wanted = units.ranks_of(kin[takers], labels[givers])

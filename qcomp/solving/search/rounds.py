@@ -27,25 +27,6 @@ from qcomp.solving.search.units import Units
 # Work stands in for time, so that a run repeats exactly. A core does about ten million a second.
 WORK_OF_A_ROUND = 10_000
 MOST_BITS = 500
-P = {
-    "inc": 0.6,
-    "decay": 0.002,
-    "eta": 0.03,
-    "theta": 0.1,
-    "work": 1.0,
-    "plateau": 0.1,
-    "flat": 0.5,
-    "pat": 2000,
-    "sw": 25,
-    "pw": 2,
-    "cen": 0,
-    "only": "",
-    "hi": 0.5,
-    "lo": 0.03,
-    "ep": 300,
-    "screen": 6,
-    "down": 1.0,
-}
 
 
 @dataclass(eq=False)
@@ -167,7 +148,7 @@ class Rounds:
         bonus = stakes.warmth * self._small_change * random.standard_exponential(moves.count)
         hot = middle * self._heats.pick(random)
         matrix = _finished(matrix, bonus, moves.clash[:-1, :-1], hot, 0.7 * middle * few)
-        effort = P["work"] * self._efforts.pick(random) * (qubo.work + WORK_OF_A_ROUND)
+        effort = self._efforts.pick(random) * (qubo.work + WORK_OF_A_ROUND)
         cold, seed = 0.05 * min(hot, self._small_change), int(random.integers(1, 2**31))
         reads, work = shared.sampler(Request(matrix, effort, hot, cold, seed))
         shared.tally["rounds"] += 1
@@ -210,7 +191,7 @@ class Rounds:
     def _gain(self, rise: float | None) -> float:
         """What a round was worth, for steering. Any step is worth a little."""
         if rise is None or rise >= 0:
-            return P["plateau"] * (rise is not None)
+            return 0.1 * (rise is not None)
         ratio = -rise / self._usual_gain
         self._usual_gain *= ratio**0.05
         return float(min(ratio**0.5, 3))

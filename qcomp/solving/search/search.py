@@ -156,7 +156,7 @@ class Search:
             if self._tally["work"] >= _MOST_WORK:
                 return "the usual amount of work was done; a time limit can allow more"
             patience = min(patience, 100 + self._first_bits**2 / 3)
-        patience *= 10 if self._incumbent.point is None else 1
+        patience *= 5 if self._incumbent.point is None else 1
         is_idle = self._tally["tries"] > 100 * (self._tally["rounds"] + 1)
         waited = self._tally["rounds"] - self._rounds_at_best
         return (

@@ -8,7 +8,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from qcomp.columns.arrays import Array
-from qcomp.solving.search.rounds import P, Rounds, Shared, Stakes
+from qcomp.solving.search.rounds import Rounds, Shared, Stakes
+
+_EPISODE, _FIRST_PATIENCE, _WARMTH = 300, 1000, 0.1
+# For each round: what a broken row's weight gains, the share of its gains that any row loses, and
+# the factor by which the objective's price rises or falls.
+_GROWTH, _DECAY, _PRICE_STEP = 0.6, 0.002, 1.03
+# The share of rounds that climb: a range for the start of an episode, and that at its end.
+_CLIMBS_FIRST, _CLIMBS_LAST = (0.15, 0.6), 0.03
 
 
 class Breakout:
@@ -22,7 +29,7 @@ class Breakout:
         self._shared = shared
         self.rounds = Rounds(shared, _anywhere(shared), [1.0, 3.0])
         self._forget()
-        self._waited, self._patience = 0, P["pat"]
+        self._waited, self._patience = 0, _FIRST_PATIENCE
 
     def _forget(self) -> None:
         self._weights, self._price = np.ones(len(self._shared.landscape.rows)), 0.3
@@ -32,14 +39,14 @@ class Breakout:
         shared, typical = self._shared, self._shared.landscape.typical_cost
         if self._waited > self._patience:
             self._restart()
-        for _ in range(P["ep"]):
+        for _ in range(_EPISODE):
             best = shared.best
-            self.rounds.run_one(Stakes(self._price / typical, self._weights, P["theta"]))
+            self.rounds.run_one(Stakes(self._price / typical, self._weights, _WARMTH))
             place = self.rounds.place
-            self._weights += P["decay"] * (1 - self._weights)
-            self._weights[place.misses > 0] += P["inc"]
-            change = -P["eta"] * P["down"] if shared.is_beaten_by(place.objective) else P["eta"]
-            self._price = min(max(self._price * math.exp(change), 0.01), 1000)
+            self._weights += _DECAY * (1 - self._weights)
+            self._weights[place.misses > 0] += _GROWTH
+            direction = -1 if shared.is_beaten_by(place.objective) else 1
+            self._price = min(max(self._price * _PRICE_STEP**direction, 0.01), 1000)
             self._waited = self._waited + 1 if shared.best is best else 0
             yield
 
@@ -58,7 +65,7 @@ class Cooling:
     def __init__(self, shared: Shared) -> None:
         self._shared = shared
         self.rounds = Rounds(shared, _anywhere(shared), [0.4, 1.2])
-        self._length, self._warmth = 200.0, 0.1
+        self._length, self._warmth = 200.0, _WARMTH
 
     def episode(self) -> Iterator[None]:
         """Yields after each round. It ends early where it cannot move."""
@@ -68,11 +75,11 @@ class Cooling:
         if self.rounds.place.misses.any():
             return
         length, still = int(self._length), 0
-        most = P["hi"] * shared.random.uniform(0.4, 1.3)
+        most = shared.random.uniform(*_CLIMBS_FIRST)
         price = 1 / shared.landscape.typical_cost
         for age in range(length):
             rise = self.rounds.run_one(Stakes(price, None, self._warmth))
-            wanted = most + (P["lo"] - most) * age / length
+            wanted = most + (_CLIMBS_LAST - most) * age / length
             if rise is None or rise >= 0:
                 self._warmth *= math.exp(0.1 * (wanted - bool(rise)))
             self._warmth = min(max(self._warmth, 1e-3), 10)

@@ -13,7 +13,7 @@ from qcomp.columns.arrays import Array
 from qcomp.errors import SolverError
 from qcomp.solving.search.landscape import Landscape, Place
 from qcomp.solving.search.neighbourhoods import Focus
-from qcomp.solving.search.rounds import P, Shared
+from qcomp.solving.search.rounds import Shared
 from qcomp.solving.search.samplers import Sampler
 from qcomp.solving.search.tactics import Breakout, Cooling
 
@@ -84,9 +84,9 @@ class Walk:
     def _all_rounds(self) -> Iterator[None]:
         """Yields after each round. The tactic that is behind on its share of them goes next."""
         shared = self._shared
-        tactics = [self._breakout, self._cooling] if len(shared.landscape.rows) else [self._cooling]
-        if P["only"] == "b":
-            tactics = tactics[:1]
+        tactics: list[Breakout | Cooling] = [self._cooling]
+        if len(shared.landscape.rows):
+            tactics.insert(0, self._breakout)
         owed, favourite = [0.0] * len(tactics), None
         while True:
             turn = int(np.argmax(owed))
