@@ -7,7 +7,7 @@ from collections import defaultdict
 import numpy as np
 
 from qcomp.certificates.records import AssignmentRepair, Grid
-from qcomp.columns.arrays import Array, counts_of, distinct, reduce_segments
+from qcomp.columns.arrays import Array, counts_of, distinct, ranks, reduce_segments
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.pairs import Pairs, Terms
 from qcomp.columns.polynomials import Polynomials
@@ -16,16 +16,17 @@ from qcomp.program.bounds import term_peaks
 from qcomp.program.flat import FlatProgram, Role
 from qcomp.program.variables import Variables
 
+_MOST_PAIRS_BY_CELL = 2**18
 
-def assignment_bounds(flat: FlatProgram, grids: Grids, clearing: Array) -> Array:
+
+def assignment_bounds(flat: FlatProgram, grids: Grids, setting: Array, clearing: Array) -> Array:
     """Clear bits down to a largest matching, then fill the empty lines.
 
     With D the sum of the misses, that clears at most D bits and sets at most D; in a square
     grid it sets at most D / 2 (König's theorem), and a single line needs only one of the two.
+    Where the cell to be set is a gap, one bit is cleared and two are set instead.
     """
     sums, grid = flat.rows.sums, grids.grid
-    if not (grid >= 0).any():
-        return np.full(len(grid), np.inf)
 
     def worst(costs: Array) -> Array:
         by_grid = np.zeros(len(grid) + 1)
@@ -33,27 +34,34 @@ def assignment_bounds(flat: FlatProgram, grids: Grids, clearing: Array) -> Array
         np.maximum.at(by_grid, grid, by_row)
         return np.asarray(by_grid[grid])
 
-    setting = worst(
-        np.min([_setting_costs(flat, each) for each in _partitions(flat, grids)], axis=0)
-    )
-    clearing = worst(clearing)
+    setting, clearing = worst(setting), worst(clearing)
+    setting = np.where(grids.has_gaps, 2 * setting + clearing, setting)
     of_grids = np.where(grid >= 0, setting / (1 + grids.is_square) + clearing, np.inf)
     return np.where(grids.is_single, np.maximum(setting, clearing), of_grids)
 
 
-def assignment_certificate(flat: FlatProgram, grids: Grids, rows: Array) -> AssignmentRepair:
+def setting_costs(flat: FlatProgram, grids: Grids, by_cell: bool) -> Array:
+    """By variable: the most that setting it costs, while no line of any grid holds two bits."""
+    pairs = flat.objective.by_degree[1]
+    if by_cell and 0 < len(pairs) <= _MOST_PAIRS_BY_CELL and grids.is_second.any():
+        return _own_costs(flat) + _dearest_partners(flat, grids)
+    costs = [_setting_costs(flat, each) for each in _partitions(flat, grids)]
+    return np.asarray(np.min(costs, axis=0))
+
+
+def assignment_certificate(grids: Grids, rows: Array) -> AssignmentRepair:
+    return AssignmentRepair(rows.tolist(), list(listed_grids(grids).values()))
+
+
+def listed_grids(grids: Grids) -> dict[int, Grid]:
     is_line = np.where(grids.is_square, ~grids.is_second, grids.is_exact).tolist()
     members: dict[int, list[int]] = defaultdict(list)
     for row in np.flatnonzero(grids.grid >= 0).tolist():
         members[grids.grid[row]].append(row)
-    return AssignmentRepair(
-        rows.tolist(),
-        [
-            Grid([row for row in each if is_line[row]], [row for row in each if not is_line[row]])
-            for each in members.values()
-        ],
-        [np.flatnonzero(each).tolist() for each in _partitions(flat, grids)],
-    )
+    return {
+        grid: Grid([row for row in each if is_line[row]], [row for row in each if not is_line[row]])
+        for grid, each in members.items()
+    }
 
 
 def _partitions(flat: FlatProgram, grids: Grids) -> list[Array]:
@@ -68,18 +76,49 @@ def _partitions(flat: FlatProgram, grids: Grids) -> list[Array]:
 def _setting_costs(flat: FlatProgram, is_line: Array) -> Array:
     """The most that setting a bit costs while none of these lines holds two: of the
     couplings between two lines, only the largest counts."""
-    sums, variables, size = flat.rows.sums, flat.variables, len(flat.variables)
-    linear, pairs, longer = flat.objective.by_degree
+    costs, pairs = _own_costs(flat), flat.objective.by_degree[1]
+    if not len(pairs):
+        return costs
+    line = _line_of_each(flat, is_line)
+    return np.asarray(costs + _largest_couplings(pairs, flat.variables, line)[line])
+
+
+def _own_costs(flat: FlatProgram) -> Array:
+    """From all the terms but the products of two."""
+    variables, size = flat.variables, len(flat.variables)
+    linear, _, longer = flat.objective.by_degree
     costs = np.zeros(size) + np.bincount(linear.factors[0], _peaks(linear, variables), size)
     for bits in longer.factors if len(longer.coefficients) else ():
         costs += np.bincount(bits + 1, np.maximum(_peaks(longer, variables), 0), size + 1)[1:]
-    if not len(pairs):
-        return costs
-    line = np.count_nonzero(is_line) + np.arange(size)
+    return costs
+
+
+def _line_of_each(flat: FlatProgram, is_line: Array) -> Array:
+    """By variable, a number for its line. One that is in none is a line of its own."""
+    sums = flat.rows.sums
+    line = np.count_nonzero(is_line) + np.arange(len(flat.variables))
     terms = np.flatnonzero(is_line[sums.owners])
     line[sums.factors[-1][terms]] = (np.cumsum(is_line) - 1)[sums.owners[terms]]
-    line = distinct(line)[1]
-    return np.asarray(costs + _largest_couplings(pairs, variables, line)[line])
+    return distinct(line)[1]
+
+
+def _dearest_partners(flat: FlatProgram, grids: Grids) -> Array:
+    """A bit's partners lie in different lines of both sides. So there are no more of them than
+    either side has lines that it is coupled to, and only so many of the dearest count."""
+    pairs, span, size = flat.objective.by_degree[1], flat.variables.span, len(flat.variables)
+    peaks = pairs.coefficients.floats() * span[pairs.rows] * span[pairs.columns]
+    low, high, peaks = (each[peaks > 0] for each in (pairs.rows, pairs.columns, peaks))
+    bit, partner = np.append(low, high).astype(np.int64), np.append(high, low)
+    sides = []
+    for is_line in (grids.is_single | grids.is_second, (grids.grid >= 0) & ~grids.is_second):
+        first, group = distinct(bit * size + _line_of_each(flat, is_line)[partner])
+        dearest = np.zeros(len(first))
+        np.maximum.at(dearest, group, np.tile(peaks, 2))
+        order = np.lexsort((-dearest, bit[first]))
+        sides.append((bit[first][order], dearest[order], np.bincount(bit[first], minlength=size)))
+    most = np.minimum(sides[0][2], sides[1][2])
+    sums = [np.bincount(at, cost * (ranks(n) < most[at]), size) for at, cost, n in sides]
+    return np.asarray(np.minimum(*sums))
 
 
 def _peaks(terms: Terms, variables: Variables) -> Array:
