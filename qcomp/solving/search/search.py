@@ -18,9 +18,10 @@ from qcomp.model.model import Model, Result, compiled_of
 from qcomp.solving.control import Control
 from qcomp.solving.search.incumbent import Incumbent
 from qcomp.solving.search.landscape import Landscape
+from qcomp.solving.search.rounds import MOST_BITS
 from qcomp.solving.search.samplers import Sampler
 from qcomp.solving.search.team import Team
-from qcomp.solving.search.walk import MOST_BITS, Leg, Report
+from qcomp.solving.search.walk import Leg, Report
 from qcomp.solving.search.whole_matrix import WholeMatrix
 from qcomp.support.cores import available_cores
 
@@ -155,7 +156,7 @@ class Search:
             if self._tally["work"] >= _MOST_WORK:
                 return "the usual amount of work was done; a time limit can allow more"
             patience = min(patience, 100 + self._first_bits**2 / 3)
-        patience *= 10 if self._incumbent.point is None else 1
+        patience *= 5 if self._incumbent.point is None else 1
         is_idle = self._tally["tries"] > 100 * (self._tally["rounds"] + 1)
         waited = self._tally["rounds"] - self._rounds_at_best
         return (
