@@ -26,7 +26,7 @@ def starts_of(counts: Array) -> Array:
     if is_repeated(counts):
         return even_starts(len(counts), int(counts[0]))
     starts = np.zeros(len(counts) + 1, np.int64)
-    np.cumsum(counts, out=starts[1:])
+    counts.cumsum(out=starts[1:])
     return starts
 
 
@@ -56,7 +56,11 @@ def width_of(starts: Array) -> int | None:
 
 def repeated(value: Array, size: int) -> Array:
     """The first entry, `size` times. A long result takes no memory, and cannot be written to."""
-    return np.broadcast_to(value[:1], size) if size >= FEWEST_ALIKE else value[:1].repeat(size)
+    if size < FEWEST_ALIKE:
+        return value[:1].repeat(size)
+    if value.dtype == object:
+        return np.broadcast_to(value[:1], size)
+    return np.ndarray((size,), value.dtype, value[:1].tobytes(), strides=(0,))
 
 
 def is_repeated(values: Array) -> bool:
@@ -141,13 +145,6 @@ class Pairing:
         if self._shape is None:
             return np.take(values, self._picks, out=out, mode="clip")
         return self._spread(values.reshape(self._shape[0], 1, self._shape[2]), out)
-
-    def sums(self, left: Array, right: Array) -> Array:
-        """The left item plus the right item of each pair."""
-        if self._shape is None:
-            return np.asarray(self.left(left) + self.right(right))
-        count = self._shape[0]
-        return np.asarray(left.reshape(count, -1, 1) + right.reshape(count, 1, -1)).ravel()
 
     def stacked(self, left: Array, right: Array) -> Array:
         """The rows of two tables of items, by pair."""
@@ -258,10 +255,11 @@ def distinct(keys: Array) -> tuple[Array, Array]:
     if is_increasing(keys):
         return np.arange(len(keys)), np.arange(len(keys))
     order, keys = sorted_keys(keys.astype(np.int64))
-    runs = run_starts(keys)
+    is_new = np.ones(len(keys), bool)
+    np.not_equal(keys[1:], keys[:-1], out=is_new[1:])
     rank = np.empty(len(keys), np.int64)
-    rank[order] = owners_of(counts_of(runs))
-    return order[runs[:-1]], rank
+    rank[order] = is_new.cumsum() - 1
+    return order[is_new], rank
 
 
 def joint_keys(columns: Sequence[Array]) -> Array:
@@ -281,6 +279,12 @@ def look_up(sorted_keys: Array, wanted: Array) -> Array:
     """The position of each wanted key, or -1."""
     if not len(sorted_keys):
         return np.full(len(wanted), -1)
+    if min(len(sorted_keys), len(wanted)) > 2**16 and wanted.dtype == np.int64:
+        # Searching in order stays in the cache, which repays the sort several times.
+        if (wanted[1:] < wanted[:-1]).any() and wanted.min() >= -1 and wanted.max() < 2**62:
+            order, found = sort_order(wanted + 1), np.empty(len(wanted), np.int64)
+            found[order] = look_up(sorted_keys, wanted[order])
+            return found
     found = np.minimum(np.searchsorted(sorted_keys, wanted), len(sorted_keys) - 1)
     return np.where(sorted_keys[found] == wanted, found, -1)
 
