@@ -106,6 +106,8 @@ JOB_SHOP = lp(
         (lp("- x", "x - y <= 1\n 2 y - x <= 3", "General\n x y"), -5, "x in 0..5 and y in 0..4"),
         (lp("- 7 x + [ 2 x^2 ]/2", "", "Bounds\n x free\nGeneral\n x"), -12, "x in 3..4"),
         (lp("- x - y", "[ x^2 + 3 x*y + y^2 ] <= 17", "General\n x y"), -4, "x in 0..4"),
+        (lp("- x", "[ x*y ] <= 12", "Bounds\n y >= 2\n x >= 1\nGeneral\n x y"), -6, "y in 2..12"),
+        (lp("- x", "b = 0 -> x <= 2\n b = 1 -> x <= 8", "Binary\n b"), -8, "x in 0..8"),
         (lp("z", "z - 1.41421356237 x + 3.14159265359 y = 0", "Bounds\n z free\nBinary\n x y"),
          -3.14159265359, "z: defined by an equality"),
     ],

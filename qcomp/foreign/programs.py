@@ -10,8 +10,8 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
-from itertools import groupby, pairwise, starmap
-from typing import Any, TypeVar
+from itertools import groupby, pairwise
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from qcomp.columns.texts import unique_texts
 from qcomp.errors import Code, InfeasibleError, LimitError, SpecError
 from qcomp.foreign.foreign import OrderedSet
 from qcomp.foreign.inference.grid import Grid
+from qcomp.foreign.single_rows import each_row
 from qcomp.foreign.system import System
 from qcomp.foreign.tolerance import with_usable_rows
 from qcomp.grounding.algebra import Algebra
@@ -41,10 +42,9 @@ from qcomp.grounding.style import AS_WRITTEN, Style
 from qcomp.program.bounds import box_bounds
 from qcomp.program.contradictions import first_impossible
 from qcomp.program.program import Constraint, Derived, NumberFamily, Program
-from qcomp.program.rows import Rows, Scaled
+from qcomp.program.rows import Scaled
 from qcomp.program.variables import WIDEST_RANGE
 
-_Item = TypeVar("_Item")
 _ONLY = np.zeros(1, np.int64)
 
 
@@ -149,7 +149,7 @@ class _Builder:
         if found := first_impossible(together, self._algebra.variables):
             raise _never_holds(names[found[0]], found[1])
         scalar, guarded, costs = Index(), dict(self._guarded(names)), dict(self._costs(names))
-        for row, (name, own) in enumerate(zip(names, _each_row(scaled))):
+        for row, (name, own) in enumerate(zip(names, each_row(scaled))):
             yield guarded.get(row) or Constraint(name, scalar, own, _ONLY, None, costs.get(row))
 
     def _scaled(self, names: list[str]) -> Scaled:
@@ -256,26 +256,3 @@ def _are_plain(labels: list[Any]) -> bool:
 
 def _never_holds(name: str, cause: str) -> InfeasibleError:
     return InfeasibleError(Code.NEVER_HOLDS, f"{name} can never hold", note=cause)
-
-
-def _each_row(scaled: Scaled) -> Iterator[Scaled]:
-    """A model may have very many, so they are views, and rows share their equal numbers."""
-    rows, sums, zero = scaled.rows, scaled.rows.sums, Numbers.zeros(1)
-    starts = _shared(sums.counts, lambda row: np.array([0, sums.counts[row]]))
-    ends = (rows.lower, rows.upper, rows.least, rows.most)
-    limits = zip(*(_shared(each, each[:, None].__getitem__) for each in ends))
-    stated = zip(*map(_singles, (scaled.unit, scaled.stated_lower, scaled.stated_upper)))
-    parts = starmap(slice, pairwise(sums.starts.tolist()))
-    for terms, own_starts, own_limits, own_stated in zip(parts, starts, limits, stated):
-        own = Polynomials(zero, own_starts, sums.factors[:, terms], sums.coefficients.part(terms))
-        yield Scaled(Rows(own, *own_limits), *own_stated)
-
-
-def _singles(numbers: Numbers) -> Iterator[Numbers]:
-    return _shared(numbers.as_multiples()[1], lambda row: numbers.part(slice(row, row + 1)))
-
-
-def _shared(keys: Array, make: Callable[[int], _Item]) -> Iterator[_Item]:
-    """An item for each row, made once for each distinct key."""
-    _, firsts, places = np.unique(keys, return_index=True, return_inverse=True)
-    return map([*map(make, firsts.tolist())].__getitem__, places.tolist())

@@ -98,6 +98,7 @@ class _Bounds:
         """The cheaper arguments first, and again after each gain."""
         while self.are_missing and (
             self._fill(*self._implied(rows), reason)
+            or self._fill(*self._either_way(), reason)
             or self._dominate(1)
             or self._dominate(-1)
             or self._fill(
@@ -115,6 +116,19 @@ class _Bounds:
             )
         )
         return np.maximum(*lows), np.minimum(*highs)
+
+    def _either_way(self) -> tuple[Array, Array]:
+        """What an indicator's rows imply whichever value it has."""
+        system, size = self._grid.system, len(self._low)
+        rows: dict[int, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+        for row, each in system.model.indicators.items():
+            rows[each.variable][each.value].append(row)
+        low, high = np.full(size, -np.inf), np.full(size, np.inf)
+        for cases in filter(all, rows.values()):
+            masks = (mask_of(np.array(case), len(system.sums)) for case in cases)
+            lows, highs = zip(*(self._implied(_inequalities(system, mask)) for mask in masks))
+            low, high = np.maximum(low, np.minimum(*lows)), np.minimum(high, np.maximum(*highs))
+        return low, high
 
     def _dominate(self, side: int) -> bool:
         """A variable that gains nothing by rising need not pass what its rows can ask of it."""

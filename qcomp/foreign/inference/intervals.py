@@ -69,7 +69,8 @@ def _rest_of_row(rows: Inequalities, amounts: Array, endless: float) -> tuple[Ar
 
 
 def implied_by_rows(rows: Inequalities, low: Array, high: Array) -> tuple[Array, Array]:
-    """A linear term is limited by what the others in its row leave."""
+    """A term is limited by what the others in its row leave. So is each factor of a positive
+    product of two, if the other is at least 1."""
     sums, coefficients = rows.sums, rows.coefficients
     least = term_ranges(sums.factors, coefficients, low, high)[0]
     rest, noise = _rest_of_row(rows, least, -np.inf)
@@ -78,6 +79,11 @@ def implied_by_rows(rows: Inequalities, low: Array, high: Array) -> tuple[Array,
     new_low, new_high = np.full(len(low), -np.inf), np.full(len(low), np.inf)
     np.minimum.at(new_high, sums.factors[-1, rises], np.floor(bound[rises]))
     np.maximum.at(new_low, sums.factors[-1, falls], np.ceil(bound[falls]))
+    if (pairs := np.flatnonzero((sums.term_degrees == 2) & (coefficients > 0))).size:
+        for own, other in (sums.factors[-2:, pairs], sums.factors[:-3:-1, pairs]):
+            counts = low[other] >= 1
+            most = np.maximum(bound[pairs[counts]], 0) / low[other[counts]]
+            np.minimum.at(new_high, own[counts], np.floor(most))
     return new_low, new_high
 
 
