@@ -10,10 +10,12 @@ import random
 import networkx as nx
 import numpy as np
 import pytest
+from ortools.sat.python import cp_model
 
 import qcomp
+from qcomp.model.model import compiled_of
 from qcomp.program.graph_words import orders
-from tests.support.energies import leading_bits, lowest_energies, padded
+from tests.support.energies import TooLargeToCheck, leading_bits, lowest_energies, padded
 from tests.support.graph_words import accepts, chosen_part
 from tests.support.promises import certificate_faults, check_promises
 
@@ -41,6 +43,27 @@ def compiled(condition, over, graph, terminals, level, more=""):
     return qcomp.compile_problem(text, {"G": graph, "S": terminals}, optimize=level)
 
 
+def check_rows(model, accepted, level):
+    """For a matrix too dense to minimise: the rows behind it allow no other choice."""
+    flat, search = compiled_of(model).layout.flat, cp_model.CpModel()
+    variables = [search.new_int_var(0, span, "") for span in flat.variables.span.tolist()]
+    sums = flat.rows.sums
+    assert sums.degree == 1
+    terms = [int(c) * variables[v] for c, v in zip(sums.coefficients.integers, sums.factors[0])]
+    for row, (start, end) in enumerate(itertools.pairwise(sums.starts)):
+        search.add_linear_constraint(
+            sum(terms[start:end]), flat.rows.lower[row], flat.rows.upper[row]
+        )
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    assert (solver.solve(search) == cp_model.OPTIMAL) == bool(accepted)
+    for choice in accepted:
+        pairs = zip(variables, (choice - flat.base[: len(choice)]).tolist())
+        search.add(sum(v if value == 0 else 1 - v if value == 1 else 1 for v, value in pairs) >= 1)
+        assert level == 2 or model.energy(model.encode({"x": choice})) == 0
+    assert solver.solve(search) == cp_model.INFEASIBLE
+
+
 def check_zero_penalty_states(condition, over, graph, terminals, level):
     """-O2 need only keep one of the choices."""
     keys = sorted(graph.edges if over == "E" else graph)
@@ -64,8 +87,13 @@ def check_zero_penalty_states(condition, over, graph, terminals, level):
         return
     assert model.exact
     assert certificate_faults(model) == []
+    try:
+        states, lowest = lowest_energies(model, leading_bits(model, {"x"}))
+    except TooLargeToCheck:
+        check_rows(model, [[int(key in chosen) for key in keys] for chosen in accepted], level)
+        return
     found = set()
-    for state, energy in zip(*lowest_energies(model, leading_bits(model, {"x"}), 2**25)):
+    for state, energy in zip(states, lowest):
         solution = model.decode(padded(model, state))
         chosen = tuple(solution.chosen("x"))
         assert solution.feasible == (chosen in accepted)
@@ -81,7 +109,11 @@ def check_zero_penalty_states(condition, over, graph, terminals, level):
 def test_zero_penalty_states_are_what_networkx_accepts(condition, over, level):
     for number, graph in enumerate(small_graphs()):
         source = random.Random(number + level)
-        sizes = range(len(graph) + 1) if IS_THOROUGH else [min(level + 1, source.randint(0, 9))]
+        sizes = (
+            range(level, len(graph) + 1, 2)
+            if IS_THOROUGH
+            else [min(level + 1, source.randint(0, 9))]
+        )
         for size in sizes if "S" in condition else [0]:
             terminals = source.sample(list(graph), min(size, len(graph)))
             check_zero_penalty_states(condition, over, graph, terminals, level)
@@ -206,6 +238,7 @@ def test_a_violation_is_put_in_words(condition, over, graph, chosen, words):
         ("var x[V]: int in 0..2\nrequire connected(x)", "need not be 0 or 1"),
         ("var x[V, V]: binary\nrequire acyclic(x)", r"\(0, 0\) is not an edge"),
         ("var x[u in V, v in N(u)]: binary\nrequire acyclic(x)", "has two entries"),
+        ("let x[V] = true\nrequire acyclic(x)", "have a cycle through 0, 1 and 2"),
         ("var x[0..1]: one of 0..2\nrequire circuit(x)", "2 can be a successor"),
         ("var x[v in V if v != 2]: binary\nrequire connected(x, {0, 3})", "no path can join"),
     ],

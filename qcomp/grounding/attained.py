@@ -10,12 +10,14 @@ from qcomp.columns.arrays import Array, any_in_segments, distinct
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.columns.repeats import first_equal_rows
 from qcomp.grounding.helpers import Helpers
+from qcomp.program.arithmetic_helpers import Division, ValueBits
 from qcomp.program.definitions import Maximum, Threshold
 from qcomp.program.variables import NO_CHOICE, Variables
 
 _WIDEST_BIT_SET = 2**24
 _MOST_POINTS = 2**16
 _MOST_CELLS = 2**24
+_FOLLOWED = (Threshold, Maximum, Division, ValueBits)
 
 
 def highest_values(sums: Polynomials, ceilings: Array, helpers: Helpers) -> tuple[Array, bool]:
@@ -126,7 +128,7 @@ class _Operands:
         while waiting:
             each = waiting.pop()
             if each not in seen and self.definition[each] >= 0:
-                if not isinstance(self._definitions[self.definition[each]], Threshold | Maximum):
+                if not isinstance(self._definitions[self.definition[each]], _FOLLOWED):
                     return None
                 waiting += self._of(each).factors.ravel().tolist()
             seen.add(each)
@@ -135,13 +137,23 @@ class _Operands:
     def value(self, helper: int, points: dict[int, Array]) -> Array:
         definition = self._definitions[self.definition[helper]]
         values: Array = _values(self._of(helper), points).max(axis=0)
+        row = int(self._row[helper])
         if isinstance(definition, Threshold):
-            values = (values >= definition.test.lower[self._row[helper]]) * 1
+            values = (values >= definition.test.lower[row]) * 1
+        elif isinstance(definition, Division):
+            is_remainder, row = divmod(row, len(definition.divisors))
+            values = np.divmod(values, definition.divisors[row])[is_remainder]
+        elif isinstance(definition, ValueBits):
+            values = (values == row - definition.starts[definition.starts <= row][-1]) * 1
         return values
 
     def _of(self, helper: int) -> Polynomials:
         definition, row = self._definitions[self.definition[helper]], self._row[helper]
         if isinstance(definition, Threshold):
             return definition.test.sums.take(np.array([row]))
+        if isinstance(definition, Division):
+            return definition.dividends.take(np.array([row % len(definition.divisors)]))
+        if isinstance(definition, ValueBits):
+            return definition.subjects.take(np.searchsorted(definition.starts, [row], "right") - 1)
         assert isinstance(definition, Maximum)
         return definition.operands.take(np.arange(*definition.starts[row : row + 2]))

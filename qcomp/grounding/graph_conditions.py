@@ -37,7 +37,10 @@ def graph_conditions(
         own = frame.take(np.array([instance]))
         part = _part(call, own, evaluator)
         rows = Formulation(helpers.new_variables)
-        WORDS[word].lower(part, rows)
+        if len(part.chosen.coefficients):
+            WORDS[word].lower(part, rows)
+        elif fault := WORDS[word].fault(part, part.chosen.constant.nonzero()):
+            rows.why_impossible = fault.words
         if rows.why_impossible:
             where = f"[{own.describe(0)}]" if frame.indices else ""
             message = f"{helpers.owner}{where} can never hold"
