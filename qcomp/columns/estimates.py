@@ -32,6 +32,7 @@ from qcomp.columns.arrays import (
     starts_of,
 )
 from qcomp.columns.numbers import Numbers, short_decimals
+from qcomp.columns.short_floats import widened
 
 # From rows to their exact values. Recipes are partial functions, so that models can be pickled.
 Recipe: TypeAlias = Callable[[Array], Numbers]
@@ -267,6 +268,8 @@ class Estimates(Numbers):
 
 def numbers_from(values: Array) -> Numbers:
     """`Numbers.of_array`, but estimates for many long floats. It shares no memory with `values`."""
+    if values.dtype == np.float32:
+        values = widened(values)
     if values.dtype != np.float64 or len(values) < FEWEST_ESTIMATED:
         return Numbers.of_array(values.copy())
     if (short := short_decimals(values)) is not None:
@@ -348,7 +351,7 @@ def product_error(factors: Sequence[Estimates]) -> Error:
 
 
 def sum_error(error: Error, count: int, largest: float, may_cancel: bool) -> Error:
-    """That of a sum, in any order, of `count` terms with this error and of at most this size."""
+    """That of a sum, in any order, of `count` terms with this error and this size on average."""
     relative = error.relative + count * ROUNDING
     if may_cancel:
         return Error(ROUNDING, count * (relative * largest + error.absolute))
