@@ -7,7 +7,7 @@ BIN = .venv/bin
 demo: .venv/installed
 	$(BIN)/qcomp list dominating_set
 	$(BIN)/qcomp compile dominating_set --example --format dense
-	$(BIN)/qcomp solve dominating_set --example
+	$(BIN)/qcomp solve dominating_set --example -O1
 
 test: .venv/installed-test
 	$(BIN)/pytest -q -n $(JOBS)
@@ -22,6 +22,7 @@ lint: .venv/installed-test
 
 fuzz: .venv/installed-test
 	QCOMP_PROGRAMS=20000 $(BIN)/pytest -q -n auto tests/test_random_programs.py
+	QCOMP_CASES=500 $(BIN)/pytest -q -n auto tests/test_problems_on_random_data.py
 	QCOMP_GRAPHS=all $(BIN)/pytest -q -n auto tests/test_graph_words.py
 	QCOMP_MUTATIONS=5000 $(BIN)/pytest -q -n auto tests/test_saved_models.py
 	QCOMP_NEAR_TIES=1000 $(BIN)/pytest -q -n auto tests/test_exact.py

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import dimod
@@ -10,20 +11,22 @@ import dimod
 import qcomp
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.model.model import compiled_of
-from qcomp.program.flat import flatten
 
 Terms = dict[tuple[int, ...], float]
 
 
 class Stated:
-    """A problem over bits 0..size-1 with linear rows, read off a model that has no helpers."""
+    """A problem over bits 0..size-1 with linear rows, read off a model at -O0.
+
+    That is the textbook statement: integers in binary, and a big-M row for each `or`.
+    """
 
     def __init__(self, model: qcomp.Model) -> None:
-        flat = flatten(compiled_of(model).program)
-        assert flat.variables.all_bits
-        assert not flat.is_helper.any()
-        self.size, self._rows = len(flat.variables), flat.rows
-        (self.objective,) = _as_terms(flat.objective)
+        layout = compiled_of(model).layout
+        rows, sums = layout.flat.rows, layout.codebook.in_bits(layout.flat.rows.sums)
+        assert not sums.constant.nonzero().any()
+        self.size, self._rows = layout.codebook.size, replace(rows, sums=sums)
+        (self.objective,) = _as_terms(layout.codebook.in_bits(layout.flat.objective))
 
     def rows(self) -> Iterator[tuple[dict[int, int], str, int]]:
         rows = self._rows

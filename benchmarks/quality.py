@@ -25,6 +25,25 @@ from qcomp.model.model import compiled_of
 
 READS, SWEEPS, SEEDS = 100, 300, (1, 2, 3)
 
+# Worded as people word them, with integers and logic.
+WORDED = {
+    "routing": """
+given dist[0..5, 0..5], demand[1..5], capacity: int
+var go[i in 0..5, j in 0..5 if i != j]: binary
+var load[c in 1..5]: int in demand[c]..capacity
+minimize sum(dist[i, j] * go[i, j] for i in 0..5, j in 0..5 if i != j)
+require for c in 1..5: exactly one of (go[c, j] for j in 0..5 if j != c)
+require for c in 1..5: exactly one of (go[i, c] for i in 0..5 if i != c)
+require for i in 1..5, j in 1..5 if i != j: go[i, j] implies load[j] >= load[i] + demand[j]
+""",
+    "queens by row": """
+var column[1..8]: int in 1..8
+require all different column
+require all different (column[r] + r for r in 1..8)
+require all different (column[r] - r for r in 1..8)
+""",
+}
+
 
 def families() -> Iterator[tuple[str, Any]]:
     random = np.random.default_rng(1)
@@ -49,6 +68,13 @@ def families() -> Iterator[tuple[str, Any]]:
     yield "facility_location", {"opening": whole(6, top=60), "serving": whole(12, 6)}
     yield "tsp", {"dist": whole(8, 8) * (1 - np.eye(8, dtype=int))}
     yield "graph_partition", nx.connected_watts_strogatz_graph(20, 4, 0.2, seed=1)
+    machines = [random.permutation(3) for _ in range(4)]
+    yield "job_shop", {"machine": np.array(machines), "duration": whole(4, 3, top=6)}
+    yield "bin_packing", {"weight": 5 + whole(10), "capacity": 50}
+    places = whole(6, 2)
+    dist = np.abs(places[:, None] - places).sum(axis=2)
+    yield "routing", {"dist": dist, "demand": whole(5, top=6), "capacity": 9}
+    yield "queens by row", None
 
 
 def sampled(
@@ -73,7 +99,8 @@ def against_peers() -> None:
         + "|"
     )
     for problem, data in families():
-        models = [qcomp.compile_problem(problem, data, optimize=level) for level in range(3)]
+        spec = WORDED.get(problem, problem)
+        models = [qcomp.compile_problem(spec, data, optimize=level) for level in range(3)]
         stated, optimum = Stated(models[0]), optimum_of(models[0])
         entries = [
             (f"-O{k}", bqm_of(each.matrix, each.offset), range(each.num_variables), each)
@@ -88,7 +115,9 @@ def against_peers() -> None:
                 [sampled(bqm, list(variables), judge, READS, SWEEPS, seed) for seed in SEEDS]
             )
             gap = np.where(
-                np.isfinite(runs).any(axis=1), (runs.min(axis=1) - optimum) / abs(optimum), 1
+                np.isfinite(runs).any(axis=1),
+                (runs.min(axis=1) - optimum) / max(abs(optimum), 1),
+                1,
             ).mean()
             sizes = np.abs(
                 [value for value in (*bqm.linear.values(), *bqm.quadratic.values()) if value] or [1]

@@ -60,7 +60,7 @@ def test_rules_of_level_2(problem, data, rule):
 
 
 @pytest.mark.parametrize(
-    ("problem", "ceilings"), [("dominating_set", (1460, 720)), ("edge_cover", (1820, 1200))]
+    ("problem", "ceilings"), [("dominating_set", (1458, 0)), ("edge_cover", (1820, 18))]
 )
 def test_bits_over_the_papers_graphs(problem, ceilings):
     for level, ceiling in enumerate(ceilings, 1):

@@ -79,12 +79,18 @@ def test_the_paths_that_only_large_models_take(level, monkeypatch):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("level", [0, 1, 2])
 def test_problems_on_which_the_optimiser_acts(level, kind):
-    @for_random_sources(max(12, PROGRAMS // 60), level)
-    def run(source):
-        encoding = source.choice([None] * 4 + ["sparse", "log", "unary", "domain_wall"])
-        check(kind(source) + "\n", None, optimize=level, encoding=encoding)
-
-    run()
+    for number in range(max(12, PROGRAMS // 60)):
+        source = random.Random(100 * level + number if number < 100 else f"{level} {number}")
+        text = kind(source) + "\n"
+        encodings = ["sparse", "log", "unary", "domain_wall"] if number % 4 == 3 else [None]
+        options = {"optimize": level, "encoding": source.choice(encodings)}
+        try:
+            check_promises(text, **options, favour="bits" if number % 8 == 6 else "sampling")
+        except TooLargeToCheck:
+            continue
+        except Exception as error:
+            error.add_note(f"{text}\n{options}")
+            raise
 
 
 def halve_the_weights(monkeypatch):

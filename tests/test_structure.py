@@ -69,6 +69,12 @@ def test_imports_run_one_way():
     assert len(list(TopologicalSorter(graph).static_order())) == len(graph)
 
 
+def test_the_checker_shares_no_code_with_the_provers():
+    used = {each for name, own in imports().items() if "certificates" in name for each in own}
+    assert used
+    assert all(each.startswith("qcomp.certificates") for each in used)
+
+
 def test_the_public_names_are_the_documented_ones():
     section = (
         (ROOT / "docs" / "library.md").read_text().split("## Public names")[1].split("\n## ")[0]

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Sequence
 from fractions import Fraction
-from math import lcm
+from math import lcm, prod
 from typing import NamedTuple
 
 from qcomp.certificates.problem import (
@@ -13,6 +14,7 @@ from qcomp.certificates.problem import (
     Number,
     Polynomial,
     Problem,
+    collected,
     require,
     term_range,
 )
@@ -30,6 +32,16 @@ class DualBound(NamedTuple):
     @property
     def least(self) -> Fraction:
         return Fraction(self.floor, self.scale)
+
+
+def linear_floor(polynomial: Polynomial, span: Sequence[int]) -> Polynomial:
+    """A product is at least 0, and at most any one factor times the others at their highest."""
+    terms = [term for term in polynomial if len(term[0]) < 2]
+    for monomial, coefficient in polynomial:
+        peak = coefficient * prod(span[variable] for variable in monomial)
+        if len(monomial) > 1 and peak < 0:
+            terms += [((each,), Fraction(peak, len(monomial) * span[each])) for each in monomial]
+    return collected(terms)
 
 
 def dual_bound(aim: Polynomial, multipliers: Multipliers, problem: Problem, box: Box) -> DualBound:

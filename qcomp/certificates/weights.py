@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from qcomp.certificates.assignment import assignment_bounds, check_shortfalls
-from qcomp.certificates.duality import dual_bound
+from qcomp.certificates.duality import dual_bound, linear_floor
 from qcomp.certificates.problem import (
     Number,
     Polynomial,
@@ -152,7 +152,8 @@ class _Checker:
                     all(Fraction(own) >= prices.get(row, 0) for row, own in flattened.items()),
                     "a large miss of a row costs less than its price",
                 )
-                floor = dual_bound(problem.objective, multipliers, problem, problem.box).least
+                aim = linear_floor(problem.objective, problem.span)
+                floor = dual_bound(aim, multipliers, problem, problem.box).least
                 gap = problem.cost_of_solution(point) - floor
                 return {row: prices.get(row, 0) + gap for row in rows}
 

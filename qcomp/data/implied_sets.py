@@ -18,7 +18,10 @@ class Supplied(NamedTuple):
 
 
 def implied_set(
-    name: str, supplied: Mapping[str, Supplied], index_column: Sequence[Hashable] | None
+    name: str,
+    supplied: Mapping[str, Supplied],
+    index_column: Sequence[Hashable] | None,
+    warnings: list[str],
 ) -> Sequence[Hashable] | None:
     """The keys of the tables over the set, or else its subsets' members.
 
@@ -39,7 +42,9 @@ def implied_set(
         members = list(dict.fromkeys(chain(index_column or (), *(each for _, each in labelled))))
         lists = [table for table, each in sides if isinstance(each, range)]
         if lists and index_column is None:
-            return _in_order_for_list(name, members, labelled, lists[0], supplied)
+            return _in_order_for_list(
+                name, members, labelled, min(lists, key=lists.count), supplied, warnings
+            )
         return members
     if keys:
         return keys[0]
@@ -57,6 +62,7 @@ def _in_order_for_list(
     labelled: Sequence[tuple[str, Sequence[Hashable]]],
     listed: str,
     supplied: Mapping[str, Supplied],
+    warnings: list[str],
 ) -> list[Hashable]:
     """A list is matched to other tables' keys by position, so their order must be beyond doubt."""
     if set(members) == set(range(len(members))):
@@ -67,6 +73,12 @@ def _in_order_for_list(
         if _is_from_file(supplied[table].raw):
             if all(type(each) is int for each in members):
                 return sorted(members)
+            if supplied[listed].shape.axes.count(name) == 2:  # the usual layout of a covariance
+                warnings.append(
+                    f"`{listed}` has no keys, so its rows and columns are taken in the order in "
+                    f"which `{table}` is written; give `{name}` as a list to leave no doubt"
+                )
+                continue
             cause = f"the keys of `{table}` come from a file, where their order means nothing"
         elif len(places) == len(members) and places != sorted(places):
             cause = f"`{labelled[0][0]}` and `{table}` have their keys in different orders"

@@ -73,13 +73,13 @@ class Supply:
             raise DataError(Code.MISSING_DATA, f"the data has no graph `{name}`", note=note)
         return graph_from(self._values[name], name)
 
-    def implied_set(self, name: str) -> Sequence[Hashable] | None:
+    def implied_set(self, name: str, warnings: list[str]) -> Sequence[Hashable] | None:
         supplied = {
             table: Supplied(shape, self.get(table))
             for table, shape in self._shapes.items()
             if self.get(table) is not None
         }
-        return implied_set(name, supplied, self._row_keys.get(name))
+        return implied_set(name, supplied, self._row_keys.get(name), warnings)
 
     @property
     def _unfilled(self) -> dict[str, Shape]:

@@ -88,7 +88,7 @@ class Givens:
         name, holds_sets = declarator.name.name, given.type.kind == "set"
         raw = self._supply.get(name)
         if raw is None and holds_sets and not index.axes and not given.default:
-            raw = self._supply.implied_set(name)
+            raw = self._supply.implied_set(name, self._warnings)
         graphs = [names.graph for names in self._evaluator.graphs.values()]
         if raw is None:
             return self._from_attribute(declarator, index, given)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcomp.certificates.records import Grid
-from qcomp.columns.arrays import Array, any_in_segments, starts_by_owner
+from qcomp.columns.arrays import Array, reduce_segments, starts_by_owner
 from qcomp.lowering.penalties import CARRIES, TWO_WEIGHTS
 from qcomp.lowering.penalties.form import Weights
 from qcomp.lowering.penalties.square import PAIRED
@@ -86,13 +86,14 @@ def row_weights(
 
 
 def _gain_by_carries(flat: FlatProgram, plan: RowPlan, arguments: Array) -> Array:
-    """Measured: knapsacks where nothing opposes emptying them. Where covering rows do, and for
-    equalities, reads with carries are hardly ever feasible."""
+    """Measured: knapsacks where nothing opposes emptying them. Where covering rows do, for
+    equalities, and where one item can fill the knapsack, such reads are seldom feasible."""
     rows, sums = plan.rows, plan.rows.sums
     fits = (arguments == Argument.DUAL_PRICE) & (sums.counts >= _FEWEST_CARRIED)
     if not (fits.any() and flat.variables.all_bits and sums.coefficients.peak >= _SMALLEST_CARRIED):
         return np.zeros(len(rows), bool)
     up, down = locks(flat)
-    fits &= any_in_segments(np.abs(sums.coefficients.integers) >= _SMALLEST_CARRIED, sums.starts)
+    largest = reduce_segments(np.maximum, np.abs(sums.coefficients.integers), sums.starts)
+    fits &= (largest >= _SMALLEST_CARRIED) & (rows.upper - rows.lower >= 2 * largest)
     fits &= plan.has(PAIRED) & plan.is_free & (sums.row_degrees == 1)
     return np.asarray(fits & (not (up & down).any()))

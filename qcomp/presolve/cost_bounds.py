@@ -17,11 +17,13 @@ from qcomp.presolve.relaxation import Budget, Relaxation, Relaxed
 from qcomp.presolve.rewriting import Reduction, narrowed
 from qcomp.presolve.rounding import is_feasible, rounded_point
 from qcomp.presolve.thinning import thinned_point
+from qcomp.program.bounds import linear_floor
 from qcomp.program.flat import Evidence, FlatProgram
 from qcomp.program.program import Program
 
 _MOST_TERMS = 100_000
 _MOST_ROWS = 5_000
+_MOST_PRODUCTS = 2**14
 _WORK = 1e8
 # Trying variables and rows one by one only pays while few steps of the objective are in doubt.
 _WIDEST_GAP = 0.25
@@ -86,11 +88,7 @@ class CostReasoning:
         self._budget.left = max(self._budget.left, _WORK / 2)
         bounds = self._bounds(flat)
         if bounds is None:
-            point = self._best_point(flat, None)
-            if point is None:
-                return flat
-            known = float(flat.objective.at(point).item(0))
-            return replace(flat, evidence=Evidence(point, known + 1e-12 * abs(known)))
+            return replace(flat, evidence=self._evidence_for_products(flat))
         constant = float(flat.objective.constant.item(0))
         multipliers = np.zeros(len(flat.rows))
         multipliers[bounds.relaxation.rows] = bounds.root.multipliers
@@ -101,16 +99,29 @@ class CostReasoning:
             flat, evidence=_with_windows(evidence, flat, bounds) if windows else evidence
         )
 
+    def _evidence_for_products(self, flat: FlatProgram) -> Evidence | None:
+        """Also for where the relaxation is too large. Prices come from a linear floor."""
+        root = rounded = None
+        has_few_products = flat.objective.degree > 1 and _is_small(flat) and _has_few_terms(flat)
+        if has_few_products and not _is_assignment(flat):
+            linear = replace(flat, objective=linear_floor(flat.objective, flat.variables))
+            relaxation = Relaxation(linear, self._budget)
+            if (root := relaxation.minimise()) is not None:
+                rounded = rounded_point(linear, relaxation, root)
+        if (point := self._best_point(flat, rounded)) is None:
+            return None
+        known = float(flat.objective.at(point).item(0))
+        if root is None:
+            return Evidence(point, known + 1e-12 * abs(known))
+        multipliers, constant = np.zeros(len(flat.rows)), float(flat.objective.constant.item(0))
+        multipliers[relaxation.rows] = root.multipliers
+        noise = 1e-12 * (abs(constant) + abs(known))
+        return Evidence(point, known + noise, root.floor + constant - noise, multipliers)
+
     def _bounds(self, flat: FlatProgram) -> _Bounds | None:
-        objective, terms = flat.objective, len(flat.rows.sums.coefficients)
-        is_small = (
-            terms <= _MOST_TERMS
-            and 0 < len(flat.rows) <= _MOST_ROWS
-            and len(flat.variables) <= _MOST_TERMS
-        )
-        if not (
-            is_small and objective.degree == 1 and len(objective.coefficients) and self._budget
-        ):
+        objective = flat.objective
+        is_linear = objective.degree == 1 and len(objective.coefficients)
+        if not (_is_small(flat) and is_linear and self._budget):
             return None
         relaxation = Relaxation(flat, self._budget)
         root = relaxation.minimise()
@@ -148,12 +159,26 @@ class CostReasoning:
         return point if flat.variables.all_bits and not is_feasible(flat, true) else true
 
 
+def _is_small(flat: FlatProgram) -> bool:
+    sizes = (len(flat.rows.sums.coefficients), len(flat.variables))
+    return max(sizes) <= _MOST_TERMS and 0 < len(flat.rows) <= _MOST_ROWS
+
+
+def _has_few_terms(flat: FlatProgram) -> bool:
+    return len(flat.objective.coefficients) <= _MOST_PRODUCTS
+
+
+def _is_assignment(flat: FlatProgram) -> bool:
+    """Such rows have better arguments for their weights."""
+    return bool(((flat.rows.lower == 1) & (flat.rows.upper == 1)).all())
+
+
 def _is_worth_a_dive(flat: FlatProgram, rounded: Array | None) -> bool:
-    """Rounding does well on plain bits, and a pure assignment has better arguments for weights."""
-    rows = flat.rows
-    if not len(flat.objective.coefficients) or ((rows.lower == 1) & (rows.upper == 1)).all():
+    """Rounding does well on plain bits under a linear objective."""
+    if not len(flat.rows) or _is_assignment(flat) or not len(flat.objective.coefficients):
         return False
-    return rounded is None or flat.variables.has_choices or not flat.variables.all_bits
+    is_plain = flat.variables.all_bits and not flat.variables.has_choices
+    return rounded is None or not is_plain or flat.objective.degree > 1
 
 
 def _is_close(bounds: _Bounds) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from qcomp.columns.arrays import counts_of, joint_keys, run_starts, sort_order, starts_by_owner
 from qcomp.columns.numbers import Numbers
-from qcomp.columns.polynomials import Polynomials
+from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.program.variables import NO_CHOICE, Variables
 
 _MOST_PAIRED_TERMS = 2**14
@@ -61,6 +61,24 @@ def _paired_floors(polynomial: Polynomials) -> list[Numbers]:
             slopes += shares.sum_into(factors, size)
         floors.append(constant - (-slopes).positive_part().sum_by(np.array([0, size])))
     return floors
+
+
+def linear_floor(polynomial: Polynomials, variables: Variables) -> Polynomials:
+    """A linear polynomial that is nowhere above this one, within the spans.
+
+    A positive product is dropped. A negative one is shared out among its factors, each with the
+    others at their highest: for bits, -ab becomes -(a + b)/2.
+    """
+    degrees = polynomial.term_degrees
+    falls = polynomial.keep_terms((degrees > 1) & polynomial.coefficients.negative())
+    shares = (
+        term_peaks(falls, variables) * Numbers(falls.term_degrees.astype(np.int64)).reciprocal()
+    )
+    parts = [polynomial.keep_terms(degrees == 1)]
+    for factors in falls.factors if len(shares) else ():
+        slopes = shares * Numbers(variables.padded_span[factors]).reciprocal()
+        parts.append(Polynomials.of_terms(falls.starts, factors, slopes).keep_terms(factors != PAD))
+    return Polynomials.total(parts).merged(variables.is_bit)
 
 
 def term_peaks(polynomials: Polynomials, variables: Variables | None) -> Numbers:

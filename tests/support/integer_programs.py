@@ -163,8 +163,10 @@ def long_floats_on_products(random):
 
 def arguments_together(random):
     """An assignment, a covering, a knapsack and a choice, tied by rows and by the objective."""
-    lines = ["var p[0..1]: one of 0..1", "var x[0..1]: binary", "var c, d: one of 0..1"]
-    lines[2] = random.choice(["var c, d: one of 0..1", "var c: one of 0..2\nvar d: one of 0..1"])
+    wider = random.choice("pcc-")
+    lines = [
+        f"var {name}: one of 0..{1 + (name[0] == wider)}" for name in ("p[0..1]", "c", "d")
+    ] + ["var x[0..1]: binary"]
     cells = [f"(p[{i}] == {j})" for i in range(2) for j in range(2)]
     terms = [*cells, "x[0]", "x[1]", "(c == 0)", "(d == 1)"]
     spread = random.choice([3, 9, 90])
@@ -173,6 +175,8 @@ def arguments_together(random):
         objective += f" + {_price(random)} * {' * '.join(random.sample(terms, 2))}"
     if random.random() < 0.35:
         objective += f" + {random.randint(-4, 4)} * (x[0] + x[1] + (c == 1) + (d == 0) >= 2)"
+    elif random.random() < 0.4:
+        objective += " + 9 * max(3 * (c == 0), x[0] + 2 * x[1], 2 * (d == 1))"
     lines += [f"minimize {objective}", "require all different p"]
     rows = [
         "x[0] or x[1]",
@@ -197,7 +201,72 @@ def permutations_with_gaps(random):
     return "\n".join([*lines, "require all different p", *(f"require not {gap}" for gap in gaps)])
 
 
+def nearly_a_grid(random):
+    """A line whose crossings look like a grid's, but hold further bits that other rows need."""
+    size = random.randint(2, 3)
+    gains = " + ".join(f"{random.randint(1, 12)} * y[{k}]" for k in range(size))
+    return "\n".join(
+        [
+            f"var p: one of 0..{size - 1}",
+            f"var y[0..{size - 1}]: binary",
+            f"maximize {gains} + {random.randint(0, 2)} * (p == 1)",
+            f"require for k in 0..{size - 1}: (p == k) + y[k] <= 1",
+            f"require sum(y) >= {random.randint(1, size - 1)}",
+        ]
+    )
+
+
+def assignment_with_offsets(random):
+    """A row's costs share an offset, so that dual prices and repair each suit some of the rows."""
+    size = random.randint(2, 3)
+    offsets = [random.choice([0, 20, 50]) for _ in range(size)]
+    cells = [(i, j) for i in range(size) for j in range(size)]
+    costs = " + ".join(f"{offsets[i] + random.randint(1, 3)} * (p[{i}] == {j})" for i, j in cells)
+    declared = f"var p[0..{size - 1}]: one of 0..{size - 1}"
+    return f"{declared}\nminimize {costs}\nrequire all different p"
+
+
+def heavy_knapsack(random):
+    sizes = [[random.randint(5, 90) for _ in range(6)] for _ in range(random.choice([1, 1, 2]))]
+    gains = " + ".join(f"{size + random.randint(0, 9)} * x[{i}]" for i, size in enumerate(sizes[0]))
+    lines = ["var x[0..5]: binary", f"maximize {gains}"]
+    for row in sizes:
+        load = " + ".join(f"{size} * x[{i}]" for i, size in enumerate(row))
+        lines.append(f"require {load} <= {random.randint(max(row), sum(row) - max(row) // 2)}")
+    if random.random() < 0.4:
+        lines.append("require not (x[0] and x[1])")
+    return "\n".join(lines)
+
+
+def choices_with_room(random):
+    """More options than rivals, so that a second option can be cleared and a free one found."""
+    cells = [f"(p[{i}] == {j})" for i in range(2) for j in range(3)]
+    terms = [f"{random.randint(1, 5)} * {cell}" for cell in cells]
+    terms += random.sample(
+        [
+            f"{random.randint(1, 9)} * {cells[0]} * {cells[4]}",
+            f"{random.randint(1, 9)} * max(3 * {cells[0]}, x + 2 * y, 2 * {cells[5]})",
+            "(p[0] + 1) * (p[1] + 1)",
+        ],
+        2,
+    )
+    terms.append("40 * x * y")
+    return "\n".join(
+        [
+            "var p[0..1]: one of 0..2",
+            "var x, y: binary",
+            f"minimize {' + '.join(terms)}",
+            f"require {random.choice(['all different p', 'true', 'p[0] != p[1]'])}",
+            f"require {random.choice(['x or y', 'x * y >= 1'])}",
+        ]
+    )
+
+
 KINDS = [
+    choices_with_room,
+    nearly_a_grid,
+    assignment_with_offsets,
+    heavy_knapsack,
     permutations_with_gaps,
     compared_integers,
     guarded_comparisons,
