@@ -18,8 +18,8 @@ Array: TypeAlias = NDArray[Any]
 FEWEST_ALIKE = 256
 # Segments up to this width are faster taken as columns of a matrix.
 NARROW = 4
-# The results of `even_starts` that are still in use, by id, so that `width_of` need not read them.
-_KNOWN_EVEN: WeakValueDictionary[int, Array] = WeakValueDictionary()
+# The results of `even_starts` that are still in use. They are shared, and known without being read.
+_EVEN: WeakValueDictionary[tuple[int, int], Array] = WeakValueDictionary()
 
 
 def starts_of(counts: Array) -> Array:
@@ -38,11 +38,17 @@ def counts_of(starts: Array) -> Array:
 def even_starts(segments: int, width: int) -> Array:
     if not width:
         return np.zeros(segments + 1, np.int64)
-    starts = np.arange(0, segments * width + 1, width)
-    if segments >= FEWEST_ALIKE:
+    if segments < FEWEST_ALIKE:
+        return np.arange(0, segments * width + 1, width)
+    if (starts := _EVEN.get((segments, width))) is None:
+        starts = _EVEN[segments, width] = np.arange(0, segments * width + 1, width)
         starts.flags.writeable = False
-        _KNOWN_EVEN[id(starts)] = starts
     return starts
+
+
+def all_rows(size: int) -> Array:
+    """np.arange, but a long result is shared, and cannot be written to."""
+    return even_starts(size, 1)[:-1]
 
 
 def width_of(starts: Array) -> int | None:
@@ -50,7 +56,7 @@ def width_of(starts: Array) -> int | None:
     segments = len(starts) - 1
     if segments < FEWEST_ALIKE or starts[0] or starts[1] * segments != starts[-1]:
         return None
-    is_known = not starts[1] or _KNOWN_EVEN.get(id(starts)) is starts
+    is_known = not starts[1] or _EVEN.get((segments, starts[1])) is starts
     return int(starts[1]) if is_known or (counts_of(starts) == starts[1]).all() else None
 
 
@@ -65,6 +71,14 @@ def repeated(value: Array, size: int) -> Array:
 
 def is_repeated(values: Array) -> bool:
     return values.strides == (0,) and len(values) > 0
+
+
+def condensed(values: Array) -> Array:
+    """The same values, as `repeated` if they are many and all equal."""
+    if values.ndim != 1 or len(values) < FEWEST_ALIKE or is_repeated(values):
+        return values
+    is_even = values[0] == values[-1] and (values == values[0]).all()
+    return repeated(values, len(values)) if is_even else values
 
 
 def by_row(formula: Callable[..., Array], *columns: Array) -> Array:
@@ -185,6 +199,14 @@ def reduce_segments(operation: np.ufunc, values: Array, starts: Array, empty: An
     if len(values):
         result[filled] = operation.reduceat(values, starts[:-1][filled], dtype=values.dtype)
     return result
+
+
+def spread(by_segment: Array, counts: Array) -> Array:
+    """np.repeat, which notices equal values and equal counts."""
+    if is_repeated(by_segment := condensed(by_segment)):
+        check_expansion(counts)
+        return repeated(by_segment, total_of(counts))
+    return by_segment.repeat(counts[0] if is_repeated(counts) else counts)
 
 
 def sum_segments(values: Array, starts: Array) -> Array:

@@ -16,6 +16,7 @@ import numpy as np
 from qcomp.columns.arrays import (
     Array,
     KeyTable,
+    all_rows,
     distinct,
     is_identity,
     is_increasing,
@@ -83,7 +84,7 @@ class Universe(ABC):
 
     @property
     def everyone(self) -> Members:
-        return Members(self, np.arange(len(self)))
+        return Members(self, all_rows(len(self)))
 
     @cached_property
     def texts(self) -> list[str]:
@@ -329,7 +330,7 @@ class Tuples(Universe):
             return np.full(len(parts[0]), -1)
         wanted = [mine.universe.find(part) for mine, part in zip(self.components, parts)]
         if all(each is mine.positions for each, mine in zip(wanted, self.components)):
-            return np.arange(len(self))
+            return all_rows(len(self))
         if self.unordered:
             wanted = [np.minimum(*wanted), np.maximum(*wanted)]
         sizes = [len(part.universe) for part in self.components]

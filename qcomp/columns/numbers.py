@@ -412,6 +412,8 @@ class Numbers:
 
     def floats(self) -> Array:
         """The nearest float to each value."""
+        if self.is_constant and len(self) > 1:
+            return np.full(len(self), self.part(slice(1)).floats()[0])
         if self._top.dtype != object and self.denominator == 1:
             return self._top.astype(np.float64)
         exact_in_floats = self._top.dtype != object and max(self.peak, self.denominator) <= 2**53

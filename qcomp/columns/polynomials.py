@@ -61,7 +61,7 @@ class Polynomials:
 
     @staticmethod
     def constants(values: Numbers) -> Polynomials:
-        starts = np.zeros(len(values) + 1, np.int64)
+        starts = even_starts(len(values), 0)
         return Polynomials(values, starts, np.zeros((1, 0), np.int64), Numbers.zeros(0))
 
     @staticmethod

@@ -131,7 +131,7 @@ def _from_columns(ends: Array, attributes: Mapping[str, Array]) -> GraphData | N
     ):
         return None
     limit = 2 ** np.finfo(ends.dtype).nmant if ends.dtype.kind == "f" else 2**61
-    if not (ends.min() > -limit and ends.max() < limit):
+    if ends.dtype.kind != "i" and not (ends.min() > -limit and ends.max() < limit):
         return None
     if ends.dtype.kind == "f" and (ends != np.rint(ends)).any():
         return None

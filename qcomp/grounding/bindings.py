@@ -30,7 +30,8 @@ class Expansion:
 
     def take(self, rows: Array) -> Expansion:
         members = tuple(column.take(rows) for column in self.members)
-        return Expansion(self.frame.take(rows), self.origin[rows], members)
+        origin = self.origin[rows] if self.origin.any() else np.zeros(len(rows), np.int64)
+        return Expansion(self.frame.take(rows), origin, members)
 
 
 def expand(bindings: Sequence[ast.Binding], frame: Frame, evaluator: Evaluates) -> Expansion:

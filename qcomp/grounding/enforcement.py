@@ -8,6 +8,7 @@ import numpy as np
 
 from qcomp.columns.arrays import (
     Array,
+    all_rows,
     join,
     mask_of,
     pairs_within,
@@ -51,7 +52,7 @@ class Enforcement:
 
     def rows(self, condition: Condition) -> tuple[Array, Scaled]:
         """The rows in order of instance, and the instance of each."""
-        blocks = list(self._enforce(condition, np.arange(len(condition)), None))
+        blocks = list(self._enforce(condition, all_rows(len(condition)), None))
         instance = join([instances for instances, _ in blocks])
         scaled = Scaled.concat([block for _, block in blocks])
         if (instance[1:] >= instance[:-1]).all():

@@ -9,7 +9,7 @@ from itertools import groupby, islice
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, join
+from qcomp.columns.arrays import Array, all_rows, join
 from qcomp.columns.index import Index
 from qcomp.columns.members import Members, Symbols
 from qcomp.columns.numbers import Numbers
@@ -378,7 +378,7 @@ class Evaluator:
         self, operator: str, first: Condition, rest: Sequence[ast.Node], frame: Frame
     ) -> Condition:
         """As in Python, an operand is not looked at where the data has settled the answer."""
-        is_any, rows, size = operator != "and", np.arange(frame.size), frame.size
+        is_any, rows, size = operator != "and", all_rows(frame.size), frame.size
         parts: list[tuple[Array, Condition]] = []
         for place in range(len(rest) + 1):
             part = self.condition(rest[place - 1], frame) if place else first

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, counts_of, first_true, owners_of, ranks
+from qcomp.columns.arrays import Array, all_rows, counts_of, first_true, owners_of, ranks
 from qcomp.columns.index import Index, describe_set
 from qcomp.columns.members import Members, Tuples, Universe
 from qcomp.columns.numbers import Numbers
@@ -48,7 +48,7 @@ class Table:
 
     def subscripted(self, arguments: Sequence[Value], frame: Frame, algebra: Algebra) -> Value:
         """A set among the arguments gives a collection; a choice gives a value for each case."""
-        arguments, origin, sliced = list(arguments), np.arange(frame.size), False
+        arguments, origin, sliced = list(arguments), all_rows(frame.size), False
         for place in range(len(arguments)):
             sets = arguments[place]
             if isinstance(sets, Sets):

@@ -11,6 +11,7 @@ import numpy as np
 from qcomp.columns.arrays import (
     Array,
     Pairing,
+    all_rows,
     counts_of,
     join,
     owners_of,
@@ -135,7 +136,7 @@ def as_collection(value: Value) -> Collection:
     size = len(value)
     if isinstance(value, Sets):
         return gathered(size, *value.expand())
-    rows = np.arange(size)
+    rows = all_rows(size)
     items = value.items if isinstance(value, Listed) else (value,)
     return Collection(
         size, tuple(part for each in items for part in gathered(size, rows, each).parts)

@@ -13,12 +13,14 @@ from operator import add
 import numpy as np
 from scipy import sparse
 
-from qcomp.columns.arrays import Array, join
+from qcomp.columns.arrays import Array, by_row, condensed, is_repeated, join, run_starts, spread
+from qcomp.columns.pairs import Pairs
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.limits import check_limit
 from qcomp.lowering.blocks import (
     Couplings,
     DenseSquares,
+    Diagonal,
     Part,
     SlackCouplings,
     SmallMatrix,
@@ -63,8 +65,8 @@ def plan_assembly(
     terms = energy.polynomials
     if position is not None:
         forms, slack, *terms = (each.renamed(position).merged() for each in (forms, slack, *terms))
-    widths = (forms.counts + slack.counts).astype(float)
-    products = float((widths * (widths - 1) / 2).sum())
+    widths = by_row(np.add, forms.counts, slack.counts)
+    products = float(by_row(lambda width: width * (width - 1.0) / 2, widths).sum())
     triangle = size * (size - 1) / 2
     pairs = [each.by_degree.pairs for each in terms if len(each.by_degree.pairs)]
     couplers = min(products + sum(map(len, pairs)), triangle)
@@ -77,7 +79,11 @@ def plan_assembly(
     parts: list[Part]
     if exact and size <= _MOST_BITS_AT_ONCE and size * len(widths) <= _SMALL_BLOCK:
         return Assembly([SmallMatrix([forms, slack], 2 * weight, diagonal, pairs)], offset, size, 0)
-    if (
+    if not len(slack.coefficients) and (not len(forms) or (exact and forms.width == 2)):
+        parts = [Diagonal(diagonal)]
+        if len(forms):
+            parts.append(Couplings([_as_pairs(forms)], size, by_row(lambda w: 2 * w, weight)))
+    elif (
         exact
         and size * len(widths) <= _LARGEST_DENSE
         and triangle * (3 + len(widths) / 100) < 4 * products
@@ -99,6 +105,14 @@ def plan_assembly(
     return Assembly(parts, offset, size, int(couplers))
 
 
+def _as_pairs(forms: Polynomials) -> Pairs:
+    """The product of the two terms of each form."""
+    left, right = forms.factors.reshape(-1, 2).T
+    first, second = (forms.coefficients.part(slice(place, None, 2)) for place in (0, 1))
+    starts = run_starts(left)
+    return Pairs(left[starts[:-1]], starts, right, first * second)
+
+
 def _diagonal_and_offset(
     size: int,
     forms: Polynomials,
@@ -108,15 +122,14 @@ def _diagonal_and_offset(
     terms: Sequence[Polynomials],
 ) -> tuple[Array, float]:
     """A bit is its own square, so w (c + a z)(c + a z - lean) gives it w a (a + 2c - lean)."""
-    constant, diagonal = forms.constant.floats(), np.zeros(size)
-    offset = float((weight * constant * (constant - lean)).sum())
-    for part in (forms, slack):
-        coefficient = part.coefficients.floats()
-        values = np.repeat(2 * constant - lean, part.counts)
-        values += coefficient
-        values *= coefficient
-        values *= np.repeat(weight, part.counts)
-        diagonal += np.bincount(part.factors[0], values, size)
+    constant, diagonal = condensed(forms.constant.floats()), np.zeros(size)
+    offset = float(by_row(lambda w, c, k: w * c * (c - k), weight, constant, lean).sum())
+    twice = by_row(lambda c, k: 2 * c - k, constant, lean)
+    for part in (each for each in (forms, slack) if len(each.coefficients)):
+        by_term = [spread(each, part.counts) for each in (twice, weight)]
+        values = by_row(lambda a, t, w: (t + a) * a * w, part.coefficients.integers, *by_term)
+        if not is_repeated(values) or values[0]:
+            diagonal += np.bincount(part.factors[0], values, size)
     for each in terms:
         offset += float(each.constant.sum_by(np.array([0, len(each)])).floats()[0])
         linear = each.by_degree.linear

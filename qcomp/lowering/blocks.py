@@ -186,11 +186,23 @@ class SmallMatrix:
         return _block(block[rows, columns], columns, starts, len(self._entries))
 
 
-class Couplings:
-    """The plain quadratic terms. A single merged polynomial is in matrix order as it stands."""
+class Diagonal:
+    def __init__(self, diagonal: Array) -> None:
+        self._diagonal, self.work = diagonal, np.arange(len(diagonal) + 1)
 
-    def __init__(self, terms: Sequence[Pairs], size: int) -> None:
-        self._size = size
+    def rows(self, first: int, last: int) -> sparse.csr_array:
+        values, columns = self._diagonal[first:last].copy(), np.arange(first, last)
+        return _block(values, columns, np.arange(last - first + 1), len(self._diagonal))
+
+
+class Couplings:
+    """Plain products of two bits. A single merged polynomial is in matrix order as it stands.
+
+    `weights`, if given, are one more factor for each product.
+    """
+
+    def __init__(self, terms: Sequence[Pairs], size: int, weights: Array | None = None) -> None:
+        self._size, self._weights = size, weights
         if len(terms) == 1 and (terms[0].is_sorted or _is_in_order(terms[0])):
             (pairs,) = terms
             self._columns, self._coefficients = pairs.columns, pairs.coefficients
@@ -200,6 +212,7 @@ class Couplings:
             left = np.concatenate([each.rows for each in terms], dtype=np.int32)
             right = np.concatenate([each.columns for each in terms], dtype=np.int32)
             values = join([each.coefficients.floats() for each in terms], float)
+            values = values if weights is None else values * weights
             self._matrix = sparse.csr_array(
                 (values, (np.minimum(left, right), np.maximum(left, right))), shape=(size, size)
             )
@@ -208,10 +221,12 @@ class Couplings:
 
     def rows(self, first: int, last: int) -> sparse.csr_array:
         span = slice(self._starts[first], self._starts[last])
-        if self._matrix is None:
-            values = self._coefficients.part(span).floats()
-        else:
+        if self._matrix is not None:
             values = self._matrix.data[span]
+        else:
+            values = self._coefficients.part(span).floats()
+            if self._weights is not None:
+                values *= self._weights[span]
         return _block(
             values, self._columns[span], self._starts[first : last + 1] - span.start, self._size
         )

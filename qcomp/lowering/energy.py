@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from qcomp.columns.arrays import Array
+from qcomp.columns.arrays import Array, condensed, is_repeated
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.limits import check_limit
@@ -54,8 +54,14 @@ class Energy:
     def add(self, polynomials: Polynomials, weights: Array, origin: Array | None = None) -> None:
         """Add each row of polynomials, times its weight."""
         if len(polynomials):
-            self.terms.append(Terms(polynomials.scaled(Numbers.of_array(weights)), origin))
+            self.terms.append(Terms(polynomials.scaled(_exactly(weights)), origin))
 
     @property
     def polynomials(self) -> list[Polynomials]:
         return [each.polynomials for each in self.terms]
+
+
+def _exactly(weights: Array) -> Numbers:
+    if is_repeated(condensed(weights)):
+        return Numbers.full(len(weights), Numbers.of_array(weights[:1]).item(0))
+    return Numbers.of_array(weights)

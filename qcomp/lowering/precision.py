@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, join, sum_segments
+from qcomp.columns.arrays import Array, by_row, is_repeated, join
 from qcomp.columns.members import Members
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
@@ -33,7 +33,7 @@ class Verdict(NamedTuple):
 class Precision:
     def __init__(self, energy: Energy) -> None:
         with np.errstate(over="ignore"):
-            sizes = [float((each.weight * _reach(each) ** 2).sum()) for each in energy.squares]
+            sizes = [_size_of_squares(each) for each in energy.squares]
             sizes += [
                 _size(each.coefficients) + _size(each.constant) for each in energy.polynomials
             ]
@@ -154,11 +154,11 @@ def _least_gap_of_sums(values: Array) -> float:
     return float(gaps[gaps > np.abs(values).sum() * 2**-49].min(initial=np.inf))
 
 
-def _reach(squares: Squares) -> Array:
-    reach = np.abs(squares.forms.constant.floats()) + np.abs(squares.lean)
+def _size_of_squares(squares: Squares) -> float:
+    reach = abs(squares.forms.constant) + Numbers(by_row(np.abs, squares.lean))
     for part in (squares.forms, squares.slack):
-        reach += sum_segments(np.abs(part.coefficients.floats()), part.starts)
-    return np.asarray(reach)
+        reach += abs(part.coefficients).sum_by(part.starts)
+    return float((squares.weight * reach.floats() ** 2).sum())
 
 
 def _size(numbers: Numbers) -> float:
@@ -168,5 +168,5 @@ def _size(numbers: Numbers) -> float:
 
 def _is_exact(weights: Array, magnitude: float) -> bool:
     """All are multiples of a power of two that is at least magnitude / 2^53."""
-    scaled = np.ldexp(weights, 53 - np.frexp(magnitude)[1])
+    scaled = np.ldexp(weights[:1] if is_repeated(weights) else weights, 53 - np.frexp(magnitude)[1])
     return bool((scaled == np.floor(scaled)).all())

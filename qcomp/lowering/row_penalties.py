@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, is_increasing, join, mask_of, sort_order
+from qcomp.columns.arrays import Array, by_row, is_increasing, join, mask_of, sort_order
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.energy import Energy
 from qcomp.lowering.options import Options
@@ -35,14 +35,18 @@ class RowPlan:
         return np.asarray(self.forms == FORMS.index(form))
 
     def with_form(self, form: PenaltyForm, flags: Array) -> RowPlan:
+        if not flags.any():
+            return self
         return replace(self, forms=np.where(flags, FORMS.index(form), self.forms))
 
     def deficit(self, weights: Array) -> float:
         """How far below zero the direct penalties can go, which only invalid encodings allow."""
         if not (is_direct := self.has(DIRECT)).any():
             return 0.0
-        least = box_bounds(distance_from_bound(self.rows.keep(is_direct)), None)[0].floats()
-        return float((weights[is_direct] * np.maximum(-least, 0)).sum())
+        least = box_bounds(distance_from_bound(self.rows.keep(is_direct)), None)[0]
+        if not least.has_negatives:
+            return 0.0
+        return float((weights[is_direct] * np.maximum(-least.floats(), 0)).sum())
 
 
 def plan_rows(flat: FlatProgram, sums: Polynomials, options: Options) -> RowPlan:
@@ -54,29 +58,35 @@ def plan_rows(flat: FlatProgram, sums: Polynomials, options: Options) -> RowPlan
         lower, upper = np.where(is_linear, low, rows.lower), np.where(is_linear, high, rows.upper)
         rows = replace(rows, lower=lower, upper=upper)
     asked = [options.form_for(family.name, family.role) for family in flat.families]
-    is_free = np.array([form is None for form in asked], bool)[flat.family]
+    is_free = flat.by_row(np.array([form is None for form in asked], bool))
     usual = [PAIRED if options.level or each.is_paired else LOG for each in flat.families]
     by_family = [FORMS.index(form or default) for form, default in zip(asked, usual)]
-    forms = np.array(by_family, np.int8)[flat.family]
-    if options.level:
-        _pick_the_cheapest(rows, forms, is_free)
+    forms = flat.by_row(np.array(by_family, np.int8))
+    is_direct = DIRECT.fits(rows) if sums.degree > 1 else np.zeros(len(rows), bool)
+    if options.level and (is_open := is_free & ~is_direct).any():
+        _pick_the_cheapest(rows, forms, is_open)
     if SPARSE in asked:  # a row no wider than a node is its own tree
         forms[(forms == FORMS.index(SPARSE)) & (sums.counts <= SPARSE.fan_in)] = FORMS.index(PAIRED)
-    if sums.degree > 1:
-        forms[DIRECT.fits(rows)] = FORMS.index(DIRECT)
+    forms[is_direct] = FORMS.index(DIRECT)
     return RowPlan(rows, forms, is_free)
 
 
-def _pick_the_cheapest(rows: Rows, forms: Array, is_free: Array) -> None:
+def _pick_the_cheapest(rows: Rows, forms: Array, is_open: Array) -> None:
     """The paired square fits every row, so that is what the others must beat."""
+    # A row of two bits that needs no slack takes one coupler, which nothing beats.
+    is_wide = by_row(lambda low, high: high - low > 1, rows.lower, rows.upper)
+    is_open = is_open & (is_wide | (rows.sums.counts > 2) | (rows.sums.row_degrees > 1))
+    if not is_open.any():
+        return
+    rows, places = rows.keep(is_open), np.flatnonzero(is_open)
     best = np.full(len(rows), np.inf)
     for number, form in enumerate(FORMS):
-        fitting = np.flatnonzero(form.fits(rows) & is_free)
+        fitting = np.flatnonzero(form.fits(rows))
         if len(fitting):
             own = rows.take(fitting)
             total = form.cost(own).total
             wins = total < np.minimum(best[fitting], PAIRED.cost(own).total)
-            forms[fitting[wins]], best[fitting[wins]] = number, total[wins]
+            forms[places[fitting[wins]]], best[fitting[wins]] = number, total[wins]
 
 
 def add_row_penalties(
@@ -86,8 +96,9 @@ def add_row_penalties(
     rows = _with_gates_for_products(energy, plan, weights.shortfall, margin)
     emitted = np.zeros(len(rows), np.int8)
     own_squares = []
-    for number in np.flatnonzero(np.bincount(plan.forms)).tolist():
-        form, flags = FORMS[number], plan.forms == number
+    for number, form in enumerate(FORMS):
+        if not (flags := plan.forms == number).any():
+            continue
         origin = np.flatnonzero(flags)
         penalties = Penalties(energy, origin, weights)
         form.emit((plan.rows if form.takes_products else rows).keep(flags), penalties)
@@ -105,6 +116,8 @@ def _with_gates_for_products(energy: Energy, plan: RowPlan, weights: Array, marg
     if sums.degree == 1:
         return plan.rows
     is_linearised = ~np.array([form.takes_products for form in FORMS])[plan.forms]
+    if not is_linearised.any():
+        return replace(plan.rows, sums=Polynomials.constants(sums.constant))
     sums = sums.keep_terms(np.repeat(is_linearised, sums.counts))
     return replace(plan.rows, sums=linearised(energy, sums, weights, margin))
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcomp.certificates.records import Grid
-from qcomp.columns.arrays import Array, any_in_segments, starts_by_owner
+from qcomp.columns.arrays import Array, any_in_segments
 from qcomp.lowering.penalties import CARRIES, TWO_WEIGHTS
 from qcomp.lowering.penalties.form import Weights
 from qcomp.lowering.penalties.square import PAIRED
@@ -55,7 +55,7 @@ def row_weights(
             raised = np.where(is_carried, _CARRIED_WEIGHT * proved, raised)
         if raised is not proved:
             floors = np.where(raised > proved, rounded_up(raised), 0)
-    weights, starts = np.zeros(len(bounds)), starts_by_owner(flat.family, len(flat.families))
+    weights, starts = np.zeros(len(bounds)), flat.family_starts
     deficit, is_free = 0.0, plan.is_free.copy()
     for of_choices in (False, True):
         deficit = plan.deficit(weights) if of_choices else 0.0

@@ -7,7 +7,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, bit_length
+from qcomp.columns.arrays import Array, bit_length, by_row, condensed
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.energy import Energy, Squares
@@ -44,24 +44,42 @@ def add_squares(
     Either is 0 within the limits, and at least the distance to them outside. With one limit,
     `log` slack is plain powers of two: they may count past the bound, which no sum reaches.
     """
-    room = rows.upper - rows.lower
-    paired = (kinds == SlackKind.PAIRED) & (room > 0)
-    plain_powers = (kinds == SlackKind.LOG) & ~(rows.lower_binds & rows.upper_binds)
+    limits = [condensed(kinds), rows.lower, rows.upper, rows.least, rows.most]
+    paired, direction = by_row(_is_paired, *limits[:3]), by_row(_direction, rows.lower, rows.least)
+    is_unary = kinds == SlackKind.UNARY
     ladders = Ladders(
-        np.where(plain_powers, (1 << bit_length(room)) - 1, room - paired),
-        np.where(kinds == SlackKind.UNARY, 1, UNCAPPED)
-        if (kinds == SlackKind.UNARY).any()
-        else UNCAPPED,
-        1 + paired if paired.any() else 1,
+        by_row(_span, *limits),
+        np.where(is_unary, 1, UNCAPPED) if is_unary.any() else UNCAPPED,
+        by_row(lambda each: 1 + each, paired) if paired.any() else 1,
     )
-    direction = np.where(rows.lower_binds, 1, -1)
-    distance = rows.sums.shifted(Numbers(-np.where(rows.lower_binds, rows.lower, rows.upper)))
+    start = by_row(lambda way, low, high: np.where(way > 0, -low, -high), direction, *limits[1:3])
+    distance = rows.sums.shifted(Numbers(start))
     slack = Slack(distance, direction.astype(np.int8), replace(ladders), energy.size)
-    energy.new_bits(len(ladders.rungs))
-    rungs = Numbers(ladders.rungs * np.repeat(-direction, ladders.counts))
-    slack_sums = replace(ladders.sums(slack.first_bit), coefficients=rungs)
-    energy.squares.append(
-        Squares(distance, slack_sums, weights / (1 + paired), direction * paired, origin)
-    )
+    slack_sums = Polynomials.full(len(rows), 0)
+    if ladders.span.any():
+        energy.new_bits(len(ladders.rungs))
+        rungs = Numbers(ladders.rungs * np.repeat(-direction, ladders.counts))
+        slack_sums = replace(ladders.sums(slack.first_bit), coefficients=rungs)
+    weights = by_row(lambda weight, halved: weight / (1 + halved), condensed(weights), paired)
+    lean = by_row(np.multiply, direction, paired)
+    energy.squares.append(Squares(distance, slack_sums, weights, lean, origin))
     energy.completions.append(slack)
     return slack
+
+
+def _is_paired(kinds: Array, lower: Array, upper: Array) -> Array:
+    return np.asarray((kinds == SlackKind.PAIRED) & (upper > lower))
+
+
+def _direction(lower: Array, least: Array) -> Array:
+    """Slack counts up from the lower limit if that binds, and otherwise down from the upper."""
+    return np.where(lower > least, 1, -1)
+
+
+def _span(kinds: Array, lower: Array, upper: Array, least: Array, most: Array) -> Array:
+    """How far the slack must count."""
+    room = upper - lower
+    plain_powers = (kinds == SlackKind.LOG) & ~((lower > least) & (upper < most))
+    return np.where(
+        plain_powers, (1 << bit_length(room)) - 1, room - _is_paired(kinds, lower, upper)
+    )

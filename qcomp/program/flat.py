@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from enum import Enum
+from functools import cached_property
 
 import numpy as np
 
 from qcomp.certificates.records import Window
-from qcomp.columns.arrays import Array, join
+from qcomp.columns.arrays import Array, all_rows, counts_of, join
 from qcomp.columns.index import Index
 from qcomp.columns.polynomials import Polynomials
 from qcomp.program.definitions import Pressure
@@ -92,7 +93,7 @@ class FlatProgram:
 
     def with_family(self, family: RowFamily, rows: Rows) -> FlatProgram:
         """With more rows, which come from no row of the program as it was."""
-        new = np.arange(len(rows))
+        new = all_rows(len(rows))
         return replace(
             self,
             rows=Rows.concat([self.rows, rows]),
@@ -111,7 +112,14 @@ class FlatProgram:
         )
 
     def rows_with(self, *roles: Role) -> Array:
-        return np.array([family.role in roles for family in self.families], bool)[self.family]
+        return self.by_row(np.array([family.role in roles for family in self.families], bool))
+
+    @cached_property
+    def family_starts(self) -> Array:
+        return self.family.searchsorted(np.arange(len(self.families) + 1))
+
+    def by_row(self, by_family: Array) -> Array:
+        return by_family.repeat(counts_of(self.family_starts))
 
 
 def flatten(program: Program) -> FlatProgram:
@@ -136,7 +144,7 @@ def flatten(program: Program) -> FlatProgram:
     if program.definitions:
         helper_rows, used = _rows_of_used_helpers(program)
         blocks += [
-            (RowFamily(f"{owner}:helpers", Role.HELPER), rows, np.arange(len(rows)))
+            (RowFamily(f"{owner}:helpers", Role.HELPER), rows, all_rows(len(rows)))
             for owner, rows in helper_rows.items()
         ]
         variables = replace(variables, span=np.where(is_helper & ~used, 0, variables.span))
@@ -149,7 +157,7 @@ def flatten(program: Program) -> FlatProgram:
         rows,
         np.repeat(np.arange(len(blocks)), [len(rows) for _, rows, _ in blocks]),
         join([instance for _, _, instance in blocks]),
-        np.arange(len(rows)),
+        all_rows(len(rows)),
         tuple(family for family, _, _ in blocks),
         soft_costs=tuple(each.cost for each in program.constraints if each.cost is not None),
     )

@@ -23,8 +23,14 @@ class ByDirection(NamedTuple):
 def lock_counts(flat: FlatProgram) -> ByDirection:
     """In how many terms the step takes a row towards one of its limits."""
     rows = flat.rows
-    gains_lower, gains_higher = pressed_factors(rows.sums, rows.upper_binds, rows.lower_binds)
-    size = len(flat.variables) + 1
+    size, coefficients = len(flat.variables) + 1, rows.sums.coefficients
+    limits = [rows.upper_binds, rows.lower_binds]
+    if coefficients.is_constant and all(each.all() or not each.any() for each in limits):
+        uses = uses_in_rows(flat)  # every term pulls the same way
+        return ByDirection(
+            *(uses * each[0] for each in limits[:: 1 if coefficients.has_positives else -1])
+        )
+    gains_lower, gains_higher = pressed_factors(rows.sums, *limits)
     up, down = (
         np.bincount(factors.ravel() + 1, minlength=size)[1:]
         for factors in (gains_lower, gains_higher)
@@ -81,4 +87,7 @@ class StepCosts:
 
 
 def uses_in_rows(flat: FlatProgram) -> Array:
-    return np.bincount(flat.rows.sums.factors.ravel() + 1, minlength=len(flat.variables) + 1)[1:]
+    sums = flat.rows.sums
+    if sums.degree == 1:
+        return np.bincount(sums.factors[0], minlength=len(flat.variables))
+    return np.bincount(sums.factors.ravel() + 1, minlength=len(flat.variables) + 1)[1:]

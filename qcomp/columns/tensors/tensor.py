@@ -141,8 +141,8 @@ def product_over(tensors: Sequence[Tensor], axes: Axes) -> Numbers:
     result, *others = sorted(tensors, key=lambda each: len(each.values))
     for other in others:
         result = multiplied(result, other)
-    (values,) = for_products([result.values], 1, cells_of(axes)) or [result.values]
-    return Tensor(result.axes, values).over(axes)
+    estimated = for_products([result.values], 1, cells_of(axes))
+    return (Tensor(result.axes, estimated[0]) if estimated else result).over(axes)
 
 
 def _only_renames(axis: Axis, subscript: Tensor) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from qcomp.columns.arrays import Array
+from qcomp.columns.arrays import Array, all_rows
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.penalties.form import Cost, Penalties, PenaltyForm
@@ -26,10 +26,12 @@ class Direct(PenaltyForm):
         return Cost(np.zeros(len(rows)), rows.sums.counts)
 
     def emit(self, rows: Rows, penalties: Penalties) -> None:
-        penalties.add_terms(distance_from_bound(rows), np.arange(len(rows)))
+        penalties.add_terms(distance_from_bound(rows), all_rows(len(rows)))
 
 
 def distance_from_bound(rows: Rows) -> Polynomials:
     at_least = rows.upper == rows.least
+    if at_least.all():
+        return rows.sums.shifted(-Numbers(rows.least))
     bound = np.where(at_least, rows.least, rows.most)
     return rows.sums.shifted(Numbers(-bound)).scaled(Numbers(2 * at_least - 1))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qcomp.columns.arrays import Array
+from qcomp.columns.arrays import Array, by_row, condensed
 from qcomp.columns.polynomials import Polynomials
 
 MARGIN = 1 / 8
@@ -42,8 +42,12 @@ class Margins:
 
     def above(self, bounds: Array) -> Array:
         """An eighth more: less leaves fewer reads feasible, and more leaves fewer optimal."""
-        margin = np.where(bounds > 0, np.maximum(bounds, self.small) * MARGIN, self.small)
-        return rounded_up(bounds + margin)
+
+        def raised(bounds: Array) -> Array:
+            margin = np.where(bounds > 0, np.maximum(bounds, self.small) * MARGIN, self.small)
+            return rounded_up(bounds + margin)
+
+        return by_row(raised, condensed(bounds))
 
     def barely_above(self, bounds: Array) -> Array:
         """For a surplus that decoding passes over: it only has to stay out of ground states."""

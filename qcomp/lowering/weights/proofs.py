@@ -101,6 +101,8 @@ class Proof(NamedTuple):
 
     def improved(self, bounds: Array, argument: Argument) -> Proof:
         """With one more argument, for the rows where it gives less."""
+        if not (bounds < self.bounds).any():
+            return self._replace(order=(*self.order, argument))
         arguments = np.where(bounds < self.bounds, argument, self.arguments)
         return Proof(np.minimum(bounds, self.bounds), arguments, (*self.order, argument))
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from qcomp.certificates.records import LocalRepair, Move
-from qcomp.columns.arrays import Array, mask_of, reduce_segments, sum_segments, sums_before
+from qcomp.columns.arrays import Array, by_row, mask_of, reduce_segments, sum_segments, sums_before
 from qcomp.columns.polynomials import PAD
 from qcomp.program.bounds import box_bounds, term_peaks
 from qcomp.program.flat import FlatProgram, Role
@@ -61,13 +61,16 @@ def _safe_step_costs(flat: FlatProgram, sign: int, costs: StepCosts, locks: ByDi
     """
     rows, sums = flat.rows, flat.rows.sums
     variable, coefficient = sums.factors[-1], sums.coefficients.integers
-    step = variable + (coefficient > 0 if sign > 0 else coefficient < 0) * len(flat.variables)
-    two_sided = rows.lower_binds & rows.upper_binds
-    own = np.repeat(two_sided, sums.counts)
-    # As bytes, the counts stay in the cache.
-    unsafe = np.minimum(np.append(locks.down, locks.up), 2).astype(np.int8).take(step) > own
+    offsets = by_row(lambda each: (sign * each > 0) * len(flat.variables), coefficient)
+    step = variable + offsets
+    two_sided, lock_count = rows.lower_binds & rows.upper_binds, np.append(locks.down, locks.up)
     if two_sided.any():
+        own = np.repeat(two_sided, sums.counts)
+        # As bytes, the counts stay in the cache.
+        unsafe = np.minimum(lock_count, 2).astype(np.int8).take(step) > own
         unsafe |= own & (np.abs(coefficient) > np.repeat(rows.upper - rows.lower + 1, sums.counts))
+    else:
+        unsafe = (lock_count > 0).take(step)
     if unsafe.all():
         return np.full(len(step), np.inf)
     cost = np.append(costs.down.floats(), costs.up.floats()).take(step)
