@@ -18,15 +18,15 @@ Array: TypeAlias = NDArray[Any]
 FEWEST_ALIKE = 256
 # Segments up to this width are faster taken as columns of a matrix.
 NARROW = 4
-# The results of `even_starts` that are still in use, by id, so that `width_of` need not read them.
-_KNOWN_EVEN: WeakValueDictionary[int, Array] = WeakValueDictionary()
+# The results of `even_starts` that are still in use. They are shared, and known without being read.
+_EVEN: WeakValueDictionary[tuple[int, int], Array] = WeakValueDictionary()
 
 
 def starts_of(counts: Array) -> Array:
     if is_repeated(counts):
         return even_starts(len(counts), int(counts[0]))
     starts = np.zeros(len(counts) + 1, np.int64)
-    np.cumsum(counts, out=starts[1:])
+    counts.cumsum(out=starts[1:])
     return starts
 
 
@@ -38,11 +38,17 @@ def counts_of(starts: Array) -> Array:
 def even_starts(segments: int, width: int) -> Array:
     if not width:
         return np.zeros(segments + 1, np.int64)
-    starts = np.arange(0, segments * width + 1, width)
-    if segments >= FEWEST_ALIKE:
+    if segments < FEWEST_ALIKE:
+        return np.arange(0, segments * width + 1, width)
+    if (starts := _EVEN.get((segments, width))) is None:
+        starts = _EVEN[segments, width] = np.arange(0, segments * width + 1, width)
         starts.flags.writeable = False
-        _KNOWN_EVEN[id(starts)] = starts
     return starts
+
+
+def all_rows(size: int) -> Array:
+    """np.arange, but a long result is shared, and cannot be written to."""
+    return even_starts(size, 1)[:-1]
 
 
 def width_of(starts: Array) -> int | None:
@@ -50,17 +56,29 @@ def width_of(starts: Array) -> int | None:
     segments = len(starts) - 1
     if segments < FEWEST_ALIKE or starts[0] or starts[1] * segments != starts[-1]:
         return None
-    is_known = not starts[1] or _KNOWN_EVEN.get(id(starts)) is starts
+    is_known = not starts[1] or _EVEN.get((segments, starts[1])) is starts
     return int(starts[1]) if is_known or (counts_of(starts) == starts[1]).all() else None
 
 
 def repeated(value: Array, size: int) -> Array:
     """The first entry, `size` times. A long result takes no memory, and cannot be written to."""
-    return np.broadcast_to(value[:1], size) if size >= FEWEST_ALIKE else value[:1].repeat(size)
+    if size < FEWEST_ALIKE:
+        return value[:1].repeat(size)
+    if value.dtype == object:
+        return np.broadcast_to(value[:1], size)
+    return np.ndarray((size,), value.dtype, value[:1].tobytes(), strides=(0,))
 
 
 def is_repeated(values: Array) -> bool:
     return values.strides == (0,) and len(values) > 0
+
+
+def condensed(values: Array) -> Array:
+    """The same values, as `repeated` if they are many and all equal."""
+    if values.ndim != 1 or len(values) < FEWEST_ALIKE or is_repeated(values):
+        return values
+    is_even = values[0] == values[-1] and (values == values[0]).all()
+    return repeated(values, len(values)) if is_even else values
 
 
 def by_row(formula: Callable[..., Array], *columns: Array) -> Array:
@@ -142,13 +160,6 @@ class Pairing:
             return np.take(values, self._picks, out=out, mode="clip")
         return self._spread(values.reshape(self._shape[0], 1, self._shape[2]), out)
 
-    def sums(self, left: Array, right: Array) -> Array:
-        """The left item plus the right item of each pair."""
-        if self._shape is None:
-            return np.asarray(self.left(left) + self.right(right))
-        count = self._shape[0]
-        return np.asarray(left.reshape(count, -1, 1) + right.reshape(count, 1, -1)).ravel()
-
     def stacked(self, left: Array, right: Array) -> Array:
         """The rows of two tables of items, by pair."""
         result = np.empty((len(left) + len(right), self.starts[-1]), np.int64)
@@ -188,6 +199,14 @@ def reduce_segments(operation: np.ufunc, values: Array, starts: Array, empty: An
     if len(values):
         result[filled] = operation.reduceat(values, starts[:-1][filled], dtype=values.dtype)
     return result
+
+
+def spread(by_segment: Array, counts: Array) -> Array:
+    """np.repeat, which notices equal values and equal counts."""
+    if is_repeated(by_segment := condensed(by_segment)):
+        check_expansion(counts)
+        return repeated(by_segment, total_of(counts))
+    return by_segment.repeat(counts[0] if is_repeated(counts) else counts)
 
 
 def sum_segments(values: Array, starts: Array) -> Array:
@@ -258,10 +277,11 @@ def distinct(keys: Array) -> tuple[Array, Array]:
     if is_increasing(keys):
         return np.arange(len(keys)), np.arange(len(keys))
     order, keys = sorted_keys(keys.astype(np.int64))
-    runs = run_starts(keys)
+    is_new = np.ones(len(keys), bool)
+    np.not_equal(keys[1:], keys[:-1], out=is_new[1:])
     rank = np.empty(len(keys), np.int64)
-    rank[order] = owners_of(counts_of(runs))
-    return order[runs[:-1]], rank
+    rank[order] = is_new.cumsum() - 1
+    return order[is_new], rank
 
 
 def joint_keys(columns: Sequence[Array]) -> Array:
@@ -281,6 +301,12 @@ def look_up(sorted_keys: Array, wanted: Array) -> Array:
     """The position of each wanted key, or -1."""
     if not len(sorted_keys):
         return np.full(len(wanted), -1)
+    if min(len(sorted_keys), len(wanted)) > 2**16 and wanted.dtype == np.int64:
+        # Searching in order stays in the cache, which repays the sort several times.
+        if (wanted[1:] < wanted[:-1]).any() and wanted.min() >= -1 and wanted.max() < 2**62:
+            order, found = sort_order(wanted + 1), np.empty(len(wanted), np.int64)
+            found[order] = look_up(sorted_keys, wanted[order])
+            return found
     found = np.minimum(np.searchsorted(sorted_keys, wanted), len(sorted_keys) - 1)
     return np.where(sorted_keys[found] == wanted, found, -1)
 

@@ -22,6 +22,7 @@ from qcomp.columns.arrays import (
     total_of,
     width_of,
 )
+from qcomp.columns.short_floats import widened
 from qcomp.errors import Code, LimitError
 
 _MACHINE_LIMIT = 2**62
@@ -92,9 +93,10 @@ class Numbers:
         if values.dtype.kind in "bi":
             return Numbers(values.astype(np.int64, copy=False))
         if values.dtype.kind == "u":
-            return Numbers(values.astype(object)).compact()
+            fits = int(values.max(initial=0)) < _MACHINE_LIMIT
+            return Numbers(values.astype(np.int64 if fits else object))
         if values.dtype != np.float64:
-            values = values.astype(str).astype(np.float64)
+            values = widened(values)
         if (short := short_decimals(values)) is not None:
             return short
         unique, inverse = np.unique(values, return_inverse=True)
@@ -125,7 +127,9 @@ class Numbers:
     def extremes(self) -> tuple[int, int]:
         """The least and the most of zero and `top`."""
         top = self._top[:1] if self.is_constant else self._top
-        return int(top.min(initial=0)), int(top.max(initial=0))
+        if len(top) <= 32:  # so few are done before NumPy has started
+            return min(values := [0, *top.tolist()]), max(values)
+        return int(np.minimum.reduce(top, initial=0)), int(np.maximum.reduce(top, initial=0))
 
     @property
     def has_negatives(self) -> bool:
@@ -214,12 +218,17 @@ class Numbers:
 
     @property
     def _is_zero(self) -> bool:
-        return (
-            self.is_constant
-            and self._top[0] == 0
-            and self.denominator == 1
-            and not self.approximate
-        )
+        return self._only_value == 0
+
+    @property
+    def _is_one(self) -> bool:
+        return self._only_value == 1
+
+    @property
+    def _only_value(self) -> int | None:
+        """The whole number in every row, if that can be seen at a glance."""
+        is_known = (len(self._top) == 1 or self.is_constant) and self.denominator == 1
+        return int(self._top.item(0)) if is_known and not self.approximate else None
 
     def take(self, rows: Array) -> Numbers:
         if self.is_constant:
@@ -274,6 +283,8 @@ class Numbers:
     def __add__(self, other: Numbers) -> Numbers:
         if other._is_zero and len(other) == len(self):
             return self
+        if self._is_zero and len(other) == len(self):
+            return other
         left, right, bottom = self._aligned(other)
         if self.approximate or other.approximate:
             return Numbers(_without_residue(left + right, abs(left)), bottom, approximate=True)
@@ -284,6 +295,10 @@ class Numbers:
 
     @_by_row
     def __mul__(self, other: Numbers) -> Numbers:
+        if len(other) == len(self) and (other._is_one or self._is_zero):
+            return self
+        if len(other) == len(self) and (self._is_one or other._is_zero):
+            return other
         peak, bottom = self.peak * other.peak, self.denominator * other.denominator
         _check_bits(max(peak, bottom).bit_length())
         top = self._widened(peak) * other._widened(peak)
@@ -397,6 +412,8 @@ class Numbers:
 
     def floats(self) -> Array:
         """The nearest float to each value."""
+        if self.is_constant and len(self) > 1:
+            return np.full(len(self), self.part(slice(1)).floats()[0])
         if self._top.dtype != object and self.denominator == 1:
             return self._top.astype(np.float64)
         exact_in_floats = self._top.dtype != object and max(self.peak, self.denominator) <= 2**53
