@@ -7,11 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcomp.certificates.records import Grid
-<<<<<<< HEAD
-from qcomp.columns.arrays import Array, reduce_segments, starts_by_owner
-=======
-from qcomp.columns.arrays import Array, any_in_segments
->>>>>>> main
+from qcomp.columns.arrays import Array, reduce_segments
 from qcomp.lowering.penalties import CARRIES, TWO_WEIGHTS
 from qcomp.lowering.penalties.form import Weights
 from qcomp.lowering.penalties.square import PAIRED
