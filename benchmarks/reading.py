@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -20,6 +21,7 @@ from qcomp.program.highs import linear_model, quiet_solver
 
 # Rows, columns, nonzeros in a row, and the decimals of a coefficient.
 SHAPES = [(1_000, 20_000, 1_000, 0), (10_000, 10_000, 100, 3), (100_000, 50_000, 10, 0)]
+SHAPES += [(10_000, 10_000, 100, 13)]
 RUNS = 3
 
 
@@ -42,7 +44,8 @@ def cpu_seconds(action: Callable[[], object]) -> float:
 
 
 def main() -> None:
-    print("| Format | Rows | HiGHS | Reading | With rows scaled and named |\n|---|---|---|---|---|")
+    warnings.simplefilter("ignore")
+    print("| Format | Rows | Decimals | HiGHS | Reading | With rows scaled |\n" + "|---" * 6 + "|")
     with tempfile.TemporaryDirectory() as folder:
         for suffix in ("lp", "mps"):
             for shape in SHAPES:
@@ -54,7 +57,10 @@ def main() -> None:
                 ]
                 highs, *ours = np.min([[*map(cpu_seconds, actions)] for _ in range(RUNS)], axis=0)
                 ratios = " | ".join(f"{each / highs:.1f}×" for each in ours)
-                print(f"| {suffix} | {shape[0]:,} | {highs:.2f} s | {ratios} |", flush=True)
+                print(
+                    f"| {suffix} | {shape[0]:,} | {shape[3]} | {highs:.2f} s | {ratios} |",
+                    flush=True,
+                )
 
 
 if __name__ == "__main__":

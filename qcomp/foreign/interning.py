@@ -40,9 +40,11 @@ def interned(content: bytes) -> tuple[list[str], Array, Array]:
     firsts = np.flatnonzero(twins == np.arange(len(twins)))
     ids = np.empty(len(twins), np.int32)
     ids[firsts] = np.arange(len(firsts))
-    spans = zip(starts[firsts].tolist(), (starts[firsts] + lengths[firsts]).tolist())
-    spellings = b" ".join([padded[start:end] for start, end in spans]).decode().split(" ")
-    return spellings[: len(firsts)], ids[twins], starts - 1
+    # The bytes of those first words, each with the space after it.
+    bounds = np.column_stack([starts[firsts], starts[firsts] + lengths[firsts] + 1]).ravel()
+    is_kept = np.repeat(np.arange(len(bounds)) % 2 == 1, np.diff(bounds, prepend=0))
+    kept = np.maximum(characters[: len(is_kept)][is_kept], ord(" "))
+    return kept.tobytes().decode().split(" ")[:-1], ids[twins], starts - 1
 
 
 def _first_equal(*columns: Array) -> Array:

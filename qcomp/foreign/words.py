@@ -6,6 +6,7 @@ import math
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -48,6 +49,24 @@ class Words:
 
     def texts(self, places: Array | slice) -> list[str]:
         return list(map(self.spellings.__getitem__, self.ids[places].tolist()))
+
+    def decimals(self) -> tuple[Array, Array, Array]:
+        """By spelling: whether it is just a number such as `-1.5`, has a sign, and its value or 1."""
+        characters = np.frombuffer(" ".join([*self.spellings, ""]).encode(), np.uint8)
+        ends = np.flatnonzero(characters == ord(" "))
+        starts = np.append(0, ends + 1)[:-1]
+        has_sign = (characters[starts] == ord("+")) | (characters[starts] == ord("-"))
+        digits, dots = (
+            np.add.reduceat(flags, starts, dtype=np.int32) if len(starts) else starts
+            for flags in (characters - np.uint8(ord("0")) < 10, characters == ord("."))
+        )
+        is_decimal = (digits + dots + has_sign == ends - starts) & (dots <= 1)
+        is_decimal &= (digits > 0) & (digits < 300)
+        values = np.ones(len(starts))
+        values[is_decimal] = np.fromiter(
+            map(float, compress(self.spellings, is_decimal.tolist())), float
+        )
+        return is_decimal, has_sign, values
 
     def numbers(self, places: Array, may_be_endless: bool = False) -> Array:
         ids = self.ids[places]

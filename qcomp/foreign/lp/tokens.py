@@ -13,7 +13,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import count, repeat
+from itertools import compress, count, repeat
 
 import numpy as np
 
@@ -93,7 +93,10 @@ def are(kinds: Array, letters: str) -> Array:
 
 def tokens_of(words: Words, is_name: Callable[[str], object] | None = None) -> Tokens:
     """`is_name` tells the words that are one name, though they look like more, as `k-1` does."""
-    spellings = words.spellings
+    # There may be a million different numbers, so `1` or `+1` stands in for each.
+    is_decimal, has_sign, decimals = words.decimals()
+    spellings = ["1", "+1", *compress(words.spellings, (~is_decimal).tolist())]
+    stand_ins = np.where(is_decimal, has_sign, np.cumsum(~is_decimal) + 1)[words.ids]
     whole = [at for at, word in enumerate(spellings) if is_name(word)] if is_name else []
     simple = spellings.copy()
     for at in whole:
@@ -113,7 +116,7 @@ def tokens_of(words: Words, is_name: Callable[[str], object] | None = None) -> T
     name_ids[named] = list(map(table.__getitem__, map(pieces.__getitem__, named)))
 
     kept = np.flatnonzero(kinds != ord("\n"))
-    starts, items = select_segments(firsts - np.arange(len(firsts)), words.ids)
+    starts, items = select_segments(firsts - np.arange(len(firsts)), stand_ins)
     items, sources = kept[items], np.repeat(np.arange(len(words)), np.diff(starts))
     places, kinds, signs = _without_signs(kinds[items])
     items, sources = items[places], sources[places]
@@ -121,7 +124,7 @@ def tokens_of(words: Words, is_name: Callable[[str], object] | None = None) -> T
         words,
         kinds.tobytes().decode(),
         kinds,
-        values[items] * signs,
+        values[items] * signs * decimals[words.ids[sources]],
         name_ids[items],
         list(table),
         sources,
