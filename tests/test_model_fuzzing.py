@@ -90,6 +90,10 @@ def check_against_highs(model, path):
         return False
     if re.search(r"(?i)OBJNAME|lazy|cuts| FX .*\n BV", text_of(path)):
         return False
+    # HiGHS lets a binary keep wider bounds of its own.
+    for names in re.findall(r"(?is)\nbinar(?:y|ies)\s(.*?)\n(?:gen|end)", text_of(path)):
+        for name in theirs[0].keys() & names.split():
+            theirs[0][name][-2:] = max(theirs[0][name][-2], 0), min(theirs[0][name][-1], 1)
     matrix = np.zeros((len(model.rows) + 1, len(model.variables) + 1))
     np.add.at(matrix, (model.sums.rows, model.sums.factors[0]), model.sums.values)
     np.add.at(matrix[-1], model.objective.factors[0], model.objective.values)

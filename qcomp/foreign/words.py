@@ -51,7 +51,7 @@ class Words:
         return list(map(self.spellings.__getitem__, self.ids[places].tolist()))
 
     def decimals(self) -> tuple[Array, Array, Array]:
-        """By spelling: whether it is just a number such as `-1.5`, has a sign, and its value or 1."""
+        """By spelling: whether it is a number such as `-1.5`, has a sign, and its value or 1."""
         characters = np.frombuffer(" ".join([*self.spellings, ""]).encode(), np.uint8)
         ends = np.flatnonzero(characters == ord(" "))
         starts = np.append(0, ends + 1)[:-1]
