@@ -37,7 +37,7 @@ def counts_of(starts: Array) -> Array:
 
 def even_starts(segments: int, width: int) -> Array:
     if not width:
-        return np.zeros(segments + 1, np.int64)
+        return filled(segments + 1, 0)
     if segments < FEWEST_ALIKE:
         return np.arange(0, segments * width + 1, width)
     if (starts := _EVEN.get((segments, width))) is None:
@@ -67,6 +67,16 @@ def repeated(value: Array, size: int) -> Array:
     if value.dtype == object:
         return np.broadcast_to(value[:1], size)
     return np.ndarray((size,), value.dtype, value[:1].tobytes(), strides=(0,))
+
+
+def filled(size: int, value: float) -> Array:
+    """np.full, as `repeated`."""
+    return repeated(np.array([value]), size)
+
+
+def rows_where(flags: Array) -> Array:
+    """np.flatnonzero, which shares its result if that is all the rows."""
+    return all_rows(len(flags)) if flags.all() else np.flatnonzero(flags)
 
 
 def is_repeated(values: Array) -> bool:
@@ -192,12 +202,12 @@ def reduce_segments(operation: np.ufunc, values: Array, starts: Array, empty: An
         return (
             reduce(partial(operation, dtype=values.dtype), columns) if width > 1 else values.copy()
         )
-    filled = starts[1:] > starts[:-1]
-    if len(values) and filled.all():
+    occupied = starts[1:] > starts[:-1]
+    if len(values) and occupied.all():
         return operation.reduceat(values, starts[:-1], dtype=values.dtype)
-    result = np.full(len(filled), empty, values.dtype)
+    result = np.full(len(occupied), empty, values.dtype)
     if len(values):
-        result[filled] = operation.reduceat(values, starts[:-1][filled], dtype=values.dtype)
+        result[occupied] = operation.reduceat(values, starts[:-1][occupied], dtype=values.dtype)
     return result
 
 
@@ -319,10 +329,10 @@ def bit_length(values: Array) -> Array:
 
 def join(arrays: Sequence[Array], dtype: Any = np.int64) -> Array:
     """np.concatenate that accepts no arrays, and does not copy a single one."""
-    filled = [array for array in arrays if len(array)]
-    if len(filled) == 1:
-        return filled[0]
-    return np.concatenate(filled) if filled else np.zeros(0, dtype)
+    occupied = [array for array in arrays if len(array)]
+    if len(occupied) == 1:
+        return occupied[0]
+    return np.concatenate(occupied) if occupied else np.zeros(0, dtype)
 
 
 def in_cache(values: Array) -> Iterator[Array]:

@@ -12,6 +12,7 @@ from qcomp.columns.arrays import (
     join,
     mask_of,
     pairs_within,
+    rows_where,
     run_starts,
     sort_order,
     starts_by_owner,
@@ -134,8 +135,8 @@ class Enforcement:
         alternatives = Polynomials.total(counts[::-1])
         for owners, part in mains:
             yield from self._enforce(part, instances[owners], alternatives.take(owners))
-        plain = np.flatnonzero(open_)
-        yield instances[plain], self._at_least_one(alternatives.take(plain))
+        served = instances if open_.all() else instances[open_]
+        yield served, self._at_least_one(alternatives.take(rows_where(open_)))
 
     def _selected(self, junction: Junction, instances: Array, unless: Polynomials | None) -> Blocks:
         """Each compound alternative gets a selector that implies it, and one alternative is needed.

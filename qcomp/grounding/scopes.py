@@ -49,7 +49,9 @@ class Scope:
         axes, wanted = self.axes(names), set(names)
         size, indices = checked_cells(axes), {}
         for name, (axis, members) in self.indices.items():
-            if name in wanted:
+            if name in wanted and len(axes) == 1:
+                indices[name] = members
+            elif name in wanted:
                 cells = Tensor.of_integers((axis,), members.positions).over(axes).integers
                 indices[name] = Members(members.universe, cells)
         return axes, Frame(size, indices)

@@ -6,7 +6,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, by_row, is_increasing, join, mask_of, sort_order
+from qcomp.columns.arrays import (
+    Array,
+    by_row,
+    condensed,
+    is_increasing,
+    join,
+    mask_of,
+    rows_where,
+    sort_order,
+)
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.energy import Energy
 from qcomp.lowering.options import Options
@@ -99,7 +108,7 @@ def add_row_penalties(
     for number, form in enumerate(FORMS):
         if not (flags := plan.forms == number).any():
             continue
-        origin = np.flatnonzero(flags)
+        origin = rows_where(flags)
         penalties = Penalties(energy, origin, weights)
         form.emit((plan.rows if form.takes_products else rows).keep(flags), penalties)
         emitted += mask_of(join(penalties.served), len(rows))
@@ -131,4 +140,4 @@ def _add_own_squares(
     if not is_increasing(origin):
         order = sort_order(origin)
         rows, kinds, origin = rows.take(order), kinds[order], origin[order]
-    return origin, add_squares(energy, rows, kinds, weights[origin], origin)
+    return origin, add_squares(energy, rows, kinds, condensed(weights[origin]), origin)

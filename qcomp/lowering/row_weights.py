@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcomp.certificates.records import Grid
-from qcomp.columns.arrays import Array, reduce_segments
+from qcomp.columns.arrays import Array, condensed, filled, reduce_segments
 from qcomp.lowering.penalties import CARRIES, TWO_WEIGHTS
 from qcomp.lowering.penalties.form import Weights
 from qcomp.lowering.penalties.square import PAIRED
@@ -43,7 +43,7 @@ def row_weights(
     may_be_light = prover.surplus < np.inf
     if may_be_light.any():
         bounds = np.where(may_be_light, np.maximum(bounds, prover.surplus), bounds)
-    floors = np.zeros(len(bounds))
+    floors = filled(len(bounds), 0.0)
     if margins.level:
         if weigher.options.favour == "sampling":
             plan = plan.with_form(CARRIES, _gain_by_carries(flat, plan, arguments))
@@ -77,8 +77,10 @@ def row_weights(
     wanted = np.where(is_choice, margins.barely_above(surplus), margins.above(surplus))
     gains = wanted <= weights[light] / 2
     weigher.note_margin(float((wanted - surplus)[gains].min(initial=np.inf)))
-    surplus_weights = weights.copy()
-    surplus_weights[light[gains]] = wanted[gains]
+    surplus_weights = weights = condensed(weights)
+    if gains.any():
+        surplus_weights = weights.copy()
+        surplus_weights[light[gains]] = wanted[gains]
     is_plain = is_free & (plan.rows.sums.counts == flat.rows.sums.counts) & (deficit == 0)
     shortfall_weights, grids = prover.lighter_shortfalls(weights, is_plain)
     plan = plan.with_form(TWO_WEIGHTS, shortfall_weights != surplus_weights)

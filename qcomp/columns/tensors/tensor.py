@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, is_increasing
+from qcomp.columns.arrays import Array, is_identity, is_increasing
 from qcomp.columns.estimates import for_products
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.tensors.matrices import matrix_product
@@ -80,6 +80,9 @@ class Tensor:
         axes = axes_of(subscripts)
         if len(axes) == len(self.axes) and all(map(_only_renames, self.axes, subscripts)):
             return Tensor(axes, self.values)
+        if len(subscripts) == 1 and self.values.is_integer_array:
+            if is_identity(self.values.integers, len(self.values)):
+                return subscripts[0]
         checked_cells(axes)
         index = tuple(each.view(each.values.integers, axes) for each in subscripts)
         return Tensor(axes, self.values.rearranged(partial(_picked, shape_of(self.axes), index)))

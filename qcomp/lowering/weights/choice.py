@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from qcomp.columns.arrays import Array
+from qcomp.columns.arrays import Array, condensed
 from qcomp.lowering.options import Options
 from qcomp.lowering.weights.margins import Margins
 from qcomp.lowering.weights.proofs import Argument
@@ -71,6 +71,7 @@ class Weigher:
             )
         else:
             self.note_margin(float((weights - bounds).min()))
+        weights = condensed(weights)
         weights.flags.writeable = False
         self.penalties[name] = Penalty(weights, bound, argument)
         return weights

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcomp.certificates import records
-from qcomp.columns.arrays import Array
+from qcomp.columns.arrays import Array, filled
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.weights.assignment import (
@@ -167,7 +167,7 @@ class Prover:
     def surplus(self) -> Array:
         """By row: the bound for its upper limit alone, or infinity. That is settled first."""
         if not self.margins.level:
-            return np.full(len(self.flat.rows), np.inf)
+            return filled(len(self.flat.rows), np.inf)
         return surplus_bounds(self.flat, self._costs)
 
     def _certificate(self, argument: Argument, rows: Array) -> records.WeightArgument:
@@ -188,9 +188,10 @@ class Prover:
 
     def _standing_alone(self) -> Proof:
         flat, is_exposed = self.flat, self._behind_the_objective
-        repaired = self._repaired.copy()
-        repaired[is_exposed & flat.rows_with(Role.WALL)] = np.inf
-        proof = Proof(repaired, np.full(len(repaired), Argument.LOCAL_REPAIR), ())
+        repaired = self._repaired
+        if (is_unsafe := is_exposed & flat.rows_with(Role.WALL)).any():
+            repaired = np.where(is_unsafe, np.inf, repaired)
+        proof = Proof(repaired, filled(len(repaired), Argument.LOCAL_REPAIR), ())
         if flat.evidence or np.isinf(np.minimum(repaired, self._assigned)).any():
             if is_exposed.any():
                 ranged = np.where(is_exposed, self.reach.from_any_point, np.inf)
@@ -206,7 +207,7 @@ class Prover:
     def prices(self) -> Array:
         """What each row must cost for each unit of a miss, if any row rests on dual prices."""
         dual = self._priced() if Argument.DUAL_PRICE in self.proof.arguments else None
-        return np.zeros(len(self.flat.rows)) if dual is None else dual[0]
+        return filled(len(self.flat.rows), 0.0) if dual is None else dual[0]
 
     def _priced(self) -> tuple[Array, Array] | None:
         """Each row's price, and its bound by that price."""
@@ -245,9 +246,9 @@ class Prover:
     def _assigned(self) -> Array:
         rows = self.flat.rows
         if not ((rows.lower == 1) & (rows.upper == 1) & rows.upper_binds).any():
-            return np.full(len(rows), np.inf)
+            return filled(len(rows), np.inf)
         if not (self._grids.grid >= 0).any():
-            return np.full(len(rows), np.inf)
+            return filled(len(rows), np.inf)
         return assignment_bounds(self.flat, self._grids, self._setting, self._costs.down.floats())
 
     @cached_property

@@ -7,7 +7,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from qcomp.certificates.records import LocalRepair, Move
-from qcomp.columns.arrays import Array, by_row, mask_of, reduce_segments, sum_segments, sums_before
+from qcomp.columns.arrays import (
+    Array,
+    by_row,
+    condensed,
+    filled,
+    is_repeated,
+    mask_of,
+    reduce_segments,
+    spread,
+    sum_segments,
+    sums_before,
+)
 from qcomp.columns.polynomials import PAD
 from qcomp.program.bounds import box_bounds, term_peaks
 from qcomp.program.flat import FlatProgram, Role
@@ -21,10 +32,10 @@ def repair_bounds(flat: FlatProgram, costs: StepCosts, cheapest: bool) -> Array:
     range. If safe steps alone can mend the row, a miss by d takes at most d of them. With
     `cheapest`, only as many variables as that needs are counted, and otherwise all.
     """
-    bounds = np.zeros(len(flat.rows))
+    bounds = filled(len(flat.rows), 0.0)
     for sign, binds, cost in _sides(flat, costs):
         bounds = np.maximum(bounds, np.where(binds, _cost_to_mend(flat, sign, cost, cheapest), 0))
-    return bounds
+    return condensed(bounds)
 
 
 def repair_certificate(
@@ -61,19 +72,21 @@ def _safe_step_costs(flat: FlatProgram, sign: int, costs: StepCosts, locks: ByDi
     """
     rows, sums = flat.rows, flat.rows.sums
     variable, coefficient = sums.factors[-1], sums.coefficients.integers
-    offsets = by_row(lambda each: (sign * each > 0) * len(flat.variables), coefficient)
-    step = variable + offsets
-    two_sided, lock_count = rows.lower_binds & rows.upper_binds, np.append(locks.down, locks.up)
+    goes_up = by_row(lambda each: sign * each > 0, coefficient)
+    step = variable if is_repeated(goes_up) else variable + goes_up * len(flat.variables)
+
+    def by_term(down: Array, up: Array) -> Array:
+        return (up if is_repeated(goes_up) and goes_up[0] else np.append(down, up)).take(step)
+
+    # As bytes, the counts stay in the cache.
+    harmed = by_term(*(np.minimum(each, 2).astype(np.int8) for each in (locks.down, locks.up)))
+    two_sided = rows.lower_binds & rows.upper_binds
+    unsafe = harmed > (own := spread(two_sided, sums.counts))
     if two_sided.any():
-        own = np.repeat(two_sided, sums.counts)
-        # As bytes, the counts stay in the cache.
-        unsafe = np.minimum(lock_count, 2).astype(np.int8).take(step) > own
         unsafe |= own & (np.abs(coefficient) > np.repeat(rows.upper - rows.lower + 1, sums.counts))
-    else:
-        unsafe = (lock_count > 0).take(step)
     if unsafe.all():
         return np.full(len(step), np.inf)
-    cost = np.append(costs.down.floats(), costs.up.floats()).take(step)
+    cost = by_term(costs.down.floats(), costs.up.floats())
     cost[unsafe] = np.inf
     if sums.degree > 1:
         cost[sums.factors[-2] != PAD] = np.inf
@@ -87,7 +100,8 @@ def _cost_to_mend(flat: FlatProgram, sign: int, cost: Array, cheapest: bool) -> 
     if not safe.any():
         return np.full(len(rows), np.inf)
     least, most = box_bounds(sums, flat.variables)
-    shortfall = rows.lower - least.integers if sign > 0 else most.integers - rows.upper
+    ends = (rows.lower, least.integers) if sign > 0 else (most.integers, rows.upper)
+    shortfall = by_row(np.subtract, *ends)
     if cheapest and (shortfall <= 1).all():
         return reduce_segments(np.minimum, cost, sums.starts)
     gain = np.abs(term_peaks(sums, flat.variables).integers) * safe

@@ -17,6 +17,7 @@ from qcomp.columns.arrays import (
     Array,
     any_in_segments,
     distinct,
+    filled,
     joint_keys,
     mask_of,
     pairs_within,
@@ -34,13 +35,13 @@ def surplus_bounds(flat: FlatProgram, costs: StepCosts) -> Array:
     rows, sums = flat.rows, flat.rows.sums
     is_line = (rows.lower == 1) & (rows.upper == 1) & rows.lower_binds & rows.upper_binds
     if not is_line.any():
-        return np.full(len(rows), np.inf)
+        return filled(len(rows), np.inf)
     bit = sums.factors[-1]
     is_plain = sums.coefficients.equals(1) & (sums.term_degrees == 1) & flat.variables.is_bit[bit]
     is_safe = is_plain & (lock_counts(flat).down[bit] == 1)
     is_line &= ~any_in_segments(~is_safe, sums.starts) & ~flat.rows_with(Role.HELPER)
     if not is_line.any():
-        return np.full(len(rows), np.inf)
+        return filled(len(rows), np.inf)
     clearing = reduce_segments(np.maximum, costs.down.floats()[bit], sums.starts)
     return np.where(is_line, np.maximum(clearing, 0), np.inf)
 
