@@ -22,6 +22,7 @@ lint: .venv/installed-test
 
 fuzz: .venv/installed-test
 	QCOMP_PROGRAMS=20000 $(BIN)/pytest -q -n auto tests/test_random_programs.py
+	QCOMP_PROGRAMS=5000 $(BIN)/pytest -q tests/test_contractions.py
 	QCOMP_CASES=500 $(BIN)/pytest -q -n auto tests/test_problems_on_random_data.py
 	QCOMP_GRAPHS=all $(BIN)/pytest -q -n auto tests/test_graph_words.py
 	QCOMP_MUTATIONS=5000 $(BIN)/pytest -q -n auto tests/test_saved_models.py
@@ -35,6 +36,8 @@ differential: .venv-writers/installed
 
 bench: .venv-peers/installed
 	.venv-peers/bin/python -m benchmarks.speed
+	OPENBLAS_NUM_THREADS=1 .venv-peers/bin/python -m benchmarks.everyday
+	.venv-peers/bin/python -m benchmarks.small_models
 
 bench-quality: .venv-peers/installed
 	.venv-peers/bin/python -m benchmarks.quality

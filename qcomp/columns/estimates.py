@@ -16,10 +16,11 @@ import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
+from qcomp.columns import recipes
 from qcomp.columns.arrays import (
     Array,
     counts_of,
@@ -27,15 +28,11 @@ from qcomp.columns.arrays import (
     join,
     mask_of,
     reduce_segments,
-    select_segments,
-    sort_order,
     starts_of,
 )
 from qcomp.columns.numbers import Numbers, short_decimals
+from qcomp.columns.recipes import Recipe
 from qcomp.columns.short_floats import widened
-
-# From rows to their exact values. Recipes are partial functions, so that models can be pickled.
-Recipe: TypeAlias = Callable[[Array], Numbers]
 
 # Twice the error of one rounding, which also covers the products of errors.
 ROUNDING = 2.0**-52
@@ -158,7 +155,7 @@ class Estimates(Numbers):
     def rearranged(self, arrange: Callable[[Array], Array]) -> Numbers:
         if self.steps > _MOST_STEPS:
             return self.exact().rearranged(arrange)
-        recipe = partial(_rearranged, self.recipe, len(self), arrange)
+        recipe = partial(recipes.rearranged, self.recipe, len(self), arrange)
         return self._derived(arrange(self.values), recipe)
 
     def take(self, rows: Array) -> Numbers:
@@ -181,7 +178,7 @@ class Estimates(Numbers):
         return Estimates(
             join([each.values for each in parts], float),
             Error(*map(max, zip(*(each.error for each in parts)))),
-            partial(_joined, [each.recipe for each in parts], starts),
+            partial(recipes.joined, [each.recipe for each in parts], starts),
             max(each.steps for each in parts) + 1,
             any(each.approximate for each in parts),
         )
@@ -189,17 +186,19 @@ class Estimates(Numbers):
     def where(self, keep: Array, other: Numbers | None = None) -> Numbers:
         if other is not None:
             return self.where(keep) + other.where(~keep)
-        recipe = partial(_masked, self.recipe, keep.copy())
+        recipe = partial(recipes.masked, self.recipe, keep.copy())
         return self._derived(np.where(keep, self.values, 0.0), recipe)
 
     def __neg__(self) -> Numbers:
-        return self._derived(-self.values, partial(_applied, operator.neg, [self.recipe]))
+        return self._derived(-self.values, partial(recipes.applied, operator.neg, [self.recipe]))
 
     def __abs__(self) -> Numbers:
-        return self._derived(np.abs(self.values), partial(_applied, operator.abs, [self.recipe]))
+        return self._derived(
+            np.abs(self.values), partial(recipes.applied, operator.abs, [self.recipe])
+        )
 
     def positive_part(self) -> Numbers:
-        recipe = partial(_applied, Numbers.positive_part, [self.recipe])
+        recipe = partial(recipes.applied, Numbers.positive_part, [self.recipe])
         return self._derived(np.maximum(self.values, 0.0), recipe)
 
     def __mul__(self, other: Numbers) -> Numbers:
@@ -213,7 +212,7 @@ class Estimates(Numbers):
                 values = pair[0].values * pair[1].values
         except FloatingPointError:
             return self.exact() * other.exact()
-        recipe = partial(_applied, operator.mul, [each.recipe for each in pair])
+        recipe = partial(recipes.applied, operator.mul, [each.recipe for each in pair])
         return combined(values, product_error(pair), recipe, pair)
 
     __rmul__ = __mul__
@@ -225,7 +224,7 @@ class Estimates(Numbers):
             return self.exact() + other.exact()
         left, right = pair
         values = left.values + right.values
-        recipe = partial(_applied, operator.add, [left.recipe, right.recipe])
+        recipe = partial(recipes.applied, operator.add, [left.recipe, right.recipe])
         error = Error(*map(max, left.error, right.error))
         error = sum_error(error, 2, max(left.largest, right.largest), may_cancel(pair))
         if may_cancel(pair):
@@ -246,7 +245,7 @@ class Estimates(Numbers):
         return self._summed(
             lambda values: reduce_segments(np.add, values, starts),
             int(counts_of(starts).max(initial=0)),
-            partial(_reduced, Numbers.sum_by, self.recipe, starts),
+            partial(recipes.reduced, Numbers.sum_by, self.recipe, starts),
         )
 
     def sum_into(self, owners: Array, size: int) -> Numbers:
@@ -254,15 +253,15 @@ class Estimates(Numbers):
         return self._summed(
             lambda values: np.bincount(owners, values, size).astype(float, copy=False),
             int(np.bincount(owners).max(initial=0)),
-            partial(_gathered, self.recipe, owners, size),
+            partial(recipes.gathered, self.recipe, owners, size),
         )
 
     def max_by(self, starts: Array) -> Numbers:
-        recipe = partial(_reduced, Numbers.max_by, self.recipe, starts)
+        recipe = partial(recipes.reduced, Numbers.max_by, self.recipe, starts)
         return self._derived(reduce_segments(np.maximum, self.values, starts), recipe)
 
     def min_by(self, starts: Array) -> Numbers:
-        recipe = partial(_reduced, Numbers.min_by, self.recipe, starts)
+        recipe = partial(recipes.reduced, Numbers.min_by, self.recipe, starts)
         return self._derived(reduce_segments(np.minimum, self.values, starts), recipe)
 
 
@@ -275,7 +274,7 @@ def numbers_from(values: Array) -> Numbers:
     if (short := short_decimals(values)) is not None:
         return short
     values = values + 0.0  # a copy, without negative zeros
-    result = Estimates(values, Error(), partial(_decimals, values), 1)
+    result = Estimates(values, Error(), partial(recipes.decimals, values), 1)
     return result if result.smallest >= _SMALLEST else result.exact()
 
 
@@ -370,42 +369,3 @@ def settle(sums: Array, error: Error, sizes: Callable[[Array], Array], recipe: R
             exact = recipe(doubtful)
             rounded = np.maximum(np.abs(exact.floats()), np.finfo(float).smallest_subnormal)
             sums[doubtful] = rounded * exact.positive() - rounded * exact.negative()
-
-
-def _decimals(values: Array, rows: Array) -> Numbers:
-    return Numbers.of_array(values[rows])
-
-
-def _rearranged(
-    source: Recipe, size: int, arrange: Callable[[Array], Array], rows: Array
-) -> Numbers:
-    wanted = arrange(np.arange(size))[rows]
-    return source(wanted) if len(wanted) <= size else source(np.arange(size)).take(wanted)
-
-
-def _joined(sources: Sequence[Recipe], starts: Array, rows: Array) -> Numbers:
-    order = sort_order(rows)
-    by_source = np.split(rows[order], np.searchsorted(rows[order], starts[1:-1]))
-    parts = [source(own - start) for source, own, start in zip(sources, by_source, starts)]
-    return Numbers.concat(parts).take(sort_order(order))
-
-
-def _masked(source: Recipe, keep: Array, rows: Array) -> Numbers:
-    kept = keep[rows]
-    return source(rows[kept]).sum_by(starts_of(kept))
-
-
-def _applied(operation: Callable[..., Numbers], sources: Sequence[Recipe], rows: Array) -> Numbers:
-    return operation(*(source(rows) for source in sources))
-
-
-def _reduced(
-    reduction: Callable[[Numbers, Array], Numbers], source: Recipe, starts: Array, rows: Array
-) -> Numbers:
-    segments, items = select_segments(starts, rows)
-    return reduction(source(items), segments)
-
-
-def _gathered(source: Recipe, owners: Array, size: int, rows: Array) -> Numbers:
-    items = np.flatnonzero(mask_of(rows, size)[owners])
-    return source(items).sum_into(owners[items], size).take(rows)

@@ -66,7 +66,11 @@ def row_weights(
                 is_free[start:end], end = False, start  # the options always add up to 1
             rows = slice(start, end)
             weights[rows] = weigher.weigh(
-                family.name, family.role, bounds[rows] + deficit, arguments[rows], floors[rows]
+                family.name,
+                family.role,
+                bounds[rows] + deficit if deficit else bounds[rows],
+                arguments[rows],
+                floors[rows],
             )
             is_free[rows] &= weigher.options.weight_for(family.name, family.role) is None
 

@@ -1,1 +1,1 @@
-"""Quadratics held as products of tensors, and their expansion into sorted terms."""
+"""Quadratics held as sums of products of tensors, and their expansion into sorted terms."""

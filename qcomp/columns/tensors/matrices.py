@@ -10,8 +10,8 @@ import numpy as np
 
 from qcomp.columns import estimates
 from qcomp.columns.arrays import Array, even_starts
-from qcomp.columns.estimates import Recipe
 from qcomp.columns.numbers import Numbers
+from qcomp.columns.recipes import Recipe
 from qcomp.limits import check_limit
 
 # How many matrices; the rows of a left one; its columns; and the columns of a right one.

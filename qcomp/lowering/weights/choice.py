@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, condensed
+from qcomp.columns.arrays import Array, by_row, condensed
 from qcomp.lowering.options import Options
 from qcomp.lowering.weights.margins import Margins
 from qcomp.lowering.weights.proofs import Argument
@@ -58,7 +58,8 @@ class Weigher:
         bound, argument = float(bounds[worst]), Argument(arguments[worst]).words
         own = self.options.weight_for(name, role)
         if own is None and self.options.level > 0:
-            weights = np.maximum(self.margins.for_rows(bounds), floors)
+            weights = self.margins.for_rows(bounds)
+            weights = np.maximum(weights, floors) if np.any(floors) else weights
         else:
             weights = np.full(
                 len(bounds), self.margins.for_rows(np.array(bound)) if own is None else own
@@ -70,7 +71,7 @@ class Weigher:
                 "proved one"
             )
         else:
-            self.note_margin(float((weights - bounds).min()))
+            self.note_margin(float(by_row(np.subtract, weights, bounds).min()))
         weights = condensed(weights)
         weights.flags.writeable = False
         self.penalties[name] = Penalty(weights, bound, argument)
