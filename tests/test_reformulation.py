@@ -71,6 +71,12 @@ def test_a_big_m_row_is_lifted_to_the_same_guard():
     assert (stated.matrix != spelled.matrix).nnz == 0
 
 
+def test_a_bit_that_a_choice_selects_needs_no_gate():
+    text = "var p[0..1]: one of 0..2\nvar open[0..2]: binary\nminimize sum(open) + p[0] - p[1]\n"
+    model = check_promises(text + "require for i in 0..1: open[p[i]]", optimize=1)
+    assert model.num_variables == 2 * 3 + 3
+
+
 def test_values_with_no_partner_get_no_bit():
     model = compiled("var a, b: int in 1..12\nrequire a * b == 12")
     assert model.num_variables == 2 * (len([1, 2, 3, 4, 6, 12]) - 1)

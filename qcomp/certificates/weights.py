@@ -116,7 +116,12 @@ class _Checker:
         """What each of the argument's rows must weigh more than."""
         problem, flattened = self._problem, self._certificate.encodings.flattened
         if not isinstance(argument, Range | FeasiblePoint | DualPrice):
-            require(flattened.keys().isdisjoint(argument.rows), "a repair needs a steady penalty")
+            require(
+                all(
+                    flattened[row] >= self.weights[row] for row in flattened.keys() & argument.rows
+                ),
+                "a repair needs the whole weight for each unit of a miss",
+            )
         match argument:
             case Range(rows):
                 return dict.fromkeys(rows, self._most - self._least_over_bits)

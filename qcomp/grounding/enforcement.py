@@ -205,15 +205,17 @@ class Enforcement:
 
 
 def _wants_selectors(junction: Junction) -> Array:
-    """Two plain comparisons need only one bit between them, and very many would take too long."""
+    """Two comparisons of two variables need only one bit between them, and very many would take too long."""
     if not any(_is_compound(part) for _, part in junction.parts):
         return np.zeros(len(junction), bool)
-    compound, conjunctions = np.zeros((2, len(junction)), np.int64)
+    compound, involved = np.zeros((2, len(junction)), np.int64)
     for owners, part in junction.parts:
         counts = np.bincount(owners, minlength=len(junction))
         compound += counts * _is_compound(part)
-        conjunctions += counts * isinstance(part, Junction)
-    return np.asarray((compound > 2 - (conjunctions > 0)) & (compound <= _MOST_SELECTORS))
+        involved += counts * isinstance(part, Junction)
+        if isinstance(part, Comparison):
+            involved[owners[part.value.counts > 2]] += 1
+    return np.asarray((compound > 2 - (involved > 0)) & (compound <= _MOST_SELECTORS))
 
 
 def _is_compound(condition: Condition) -> bool:

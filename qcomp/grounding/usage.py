@@ -15,7 +15,6 @@ from qcomp.language.expression_checker import ORDER_FUNCTIONS, ROUNDINGS, TRANSC
 from qcomp.language.spec import Spec
 
 _ARITHMETIC = {"+", "-", "*"}
-_NUMERIC_FUNCTIONS = {"sum", "min", "max", "abs"}
 _TABULATED = {
     *ROUNDINGS,
     *TRANSCENDENTALS,
@@ -34,8 +33,12 @@ class Use(Enum):
     LABEL = auto()  # under `all different`, as a subscript, or tabulated
     EQUALITY = auto()
     ORDER = auto()  # in a comparison by size with another variable
+    EXTREME = auto()  # under `max` or `min`
     NUMBER = auto()
     OTHER = auto()
+
+
+_FUNCTIONS = {"sum": Use.NUMBER, "abs": Use.NUMBER, "min": Use.EXTREME, "max": Use.EXTREME}
 
 
 def restyled_variables(spec: Spec, is_free: Callable[[str], bool]) -> set[str]:
@@ -59,8 +62,10 @@ def restyled_variables(spec: Spec, is_free: Callable[[str], bool]) -> set[str]:
 
 def _prefers_the_other(is_number: bool, uses: set[Use]) -> bool:
     if is_number:
-        return Use.OTHER not in uses and (Use.LABEL in uses or uses == {Use.EQUALITY})
-    return Use.ORDER in uses and uses <= {Use.ORDER, Use.NUMBER}
+        return Use.OTHER not in uses and (
+            Use.LABEL in uses or uses - {Use.EXTREME} == {Use.EQUALITY}
+        )
+    return Use.ORDER in uses and uses <= {Use.ORDER, Use.EXTREME, Use.NUMBER}
 
 
 class _Uses:
@@ -125,8 +130,8 @@ def _use_within(node: ast.Node, use: Use, unknown_parts: int) -> Use:
             return Use.ORDER if unknown_parts > 1 else Use.NUMBER
         case ast.Operation(_, _, operators) if set(operators) <= _ARITHMETIC:
             return use if unknown_parts == 1 or use is Use.ORDER else Use.NUMBER
-        case ast.Call(_, target) if target.name in _NUMERIC_FUNCTIONS:
-            return Use.NUMBER
+        case ast.Call(_, target) if target.name in _FUNCTIONS:
+            return _FUNCTIONS[target.name]
         case ast.Call(_, target) if target.name in _TABULATED:
             return Use.LABEL
         case ast.Prefix(_, "-") | ast.Generator() | ast.Listing() | ast.Conditional():

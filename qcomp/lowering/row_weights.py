@@ -46,13 +46,11 @@ def row_weights(
     floors = np.zeros(len(bounds))
     if margins.level:
         if weigher.options.favour == "sampling":
-            plan = plan.with_form(CARRIES, _gain_by_carries(flat, plan, arguments))
-        proved = margins.for_rows(bounds)
-        raised = balanced(
-            problem, proved, arguments == Argument.LOCAL_REPAIR, plan.has(CARRIES), margins.small
-        )
+            plan = plan.with_form(CARRIES, _gain_by_carries(flat, plan))
+        proved, is_repaired = margins.for_rows(bounds), arguments == Argument.LOCAL_REPAIR
+        raised = balanced(problem, proved, is_repaired, plan.has(CARRIES), margins.small)
         if (is_carried := plan.has(CARRIES)).any():
-            raised = np.where(is_carried, _CARRIED_WEIGHT * proved, raised)
+            raised = np.where(is_carried & ~is_repaired, _CARRIED_WEIGHT * proved, raised)
         if raised is not proved:
             floors = np.where(raised > proved, rounded_up(raised), 0)
     weights, starts = np.zeros(len(bounds)), flat.family_starts
@@ -82,14 +80,17 @@ def row_weights(
     is_plain = is_free & (plan.rows.sums.counts == flat.rows.sums.counts) & (deficit == 0)
     shortfall_weights, grids = prover.lighter_shortfalls(weights, is_plain)
     plan = plan.with_form(TWO_WEIGHTS, shortfall_weights != surplus_weights)
-    return RowWeights(plan, Weights(shortfall_weights, surplus_weights, prover.prices), grids)
+    prices = np.zeros(len(weights))
+    if plan.has(CARRIES).any():  # a repair is paid for by each unit of the miss
+        prices = np.where(arguments == Argument.LOCAL_REPAIR, weights, prover.prices)
+    return RowWeights(plan, Weights(shortfall_weights, surplus_weights, prices), grids)
 
 
-def _gain_by_carries(flat: FlatProgram, plan: RowPlan, arguments: Array) -> Array:
+def _gain_by_carries(flat: FlatProgram, plan: RowPlan) -> Array:
     """Measured: knapsacks where nothing opposes emptying them. Where covering rows do, for
     equalities, and where one item can fill the knapsack, such reads are seldom feasible."""
     rows, sums = plan.rows, plan.rows.sums
-    fits = (arguments == Argument.DUAL_PRICE) & (sums.counts >= _FEWEST_CARRIED)
+    fits = sums.counts >= _FEWEST_CARRIED
     if not (fits.any() and flat.variables.all_bits and sums.coefficients.peak >= _SMALLEST_CARRIED):
         return np.zeros(len(rows), bool)
     up, down = locks(flat)

@@ -10,6 +10,7 @@ from qcomp.presolve.rules import presolve
 from qcomp.program.flat import FlatProgram
 from qcomp.program.program import Program
 from qcomp.program.reformulated import Reformulated
+from qcomp.reformulation.selected_bits import by_option
 from qcomp.reformulation.substitution import without_defined_variables
 from qcomp.reformulation.walls import with_walls
 
@@ -17,7 +18,7 @@ from qcomp.reformulation.walls import with_walls
 def optimise(program: Program, flat: FlatProgram, level: int, is_free: Array) -> Reformulated:
     """Presolve, and reformulate. `is_free` flags the variables whose encoding is ours to choose."""
     flat = presolve(flat, program, level)
-    result = Reformulated.unchanged(flat)
+    result = by_option(Reformulated.unchanged(flat), is_free)
     has_helpers = flat.variables.span[flat.is_helper].any()
     if not flat.variables.all_bits:
         result = without_defined_variables(result, is_free)

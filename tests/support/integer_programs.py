@@ -144,6 +144,7 @@ def colours_or_bins(random):
         f"require for k in 0..{count - 1}: at most one of (c[0] == k, c[1] == k)",
         f"require for k in 0..{count - 1}: {load} <= {random.randint(7, 11)} * used[k]",
         f"require c[1] != {random.randrange(count)}",
+        f"require for i in 0..{items - 1}: used[c[i]]",
     ]
     lines += random.sample(rows, random.randint(1, 2))
     if random.random() < 0.8:

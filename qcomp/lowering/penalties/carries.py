@@ -20,8 +20,8 @@ from qcomp.program.rows import Rows
 
 
 class Carries(PenaltyForm):
-    """This form bends the contract: a large miss may cost no more than a small one, but for the
-    row's price. So it is only taken for rows whose argument needs no more than that."""
+    """This form bends the contract: past its first unit, a miss need only cost the row's price.
+    That is the whole weight where the row's argument needs it."""
 
     words = "long addition: a row for each binary digit, with carries"
 

@@ -14,6 +14,8 @@ from qcomp.program.flat import Role
 from qcomp.program.reformulated import Reformulated
 
 _SMALLEST_STIFF_STEP = 3
+# Of a large coefficient's stiffness. More leaves its own row broken, and less the others.
+_SHARE = 3 / 8
 _ROUNDS = 2
 # The energies must stay well within a float's digits, or the matrix would not be exact.
 _ROOM_IN_FLOATS = 2.0**42
@@ -37,10 +39,11 @@ def balanced(
     needs_slack = (rows.upper - rows.lower != 1)[sums.owners]
     is_source = (steps >= _SMALLEST_STIFF_STEP) & needs_slack
     raised = weights
+    share = np.where(is_source & (steps == np.abs(sums.coefficients.floats())), _SHARE, 1)
     for _ in range(_ROUNDS):
         stiffness = np.zeros(size)
         for factors in sums.factors[:, is_source]:
-            np.maximum.at(stiffness, factors, (raised[sums.owners] * steps**2)[is_source])
+            np.maximum.at(stiffness, factors, (raised[sums.owners] * steps**2 * share)[is_source])
         stiffness[-1] = 0
         of_terms = stiffness[sums.factors].max(axis=0)
         has_free_variable = reduce_segments(np.minimum, of_terms, sums.starts) == 0
