@@ -205,7 +205,7 @@ class Enforcement:
 
 
 def _wants_selectors(junction: Junction) -> Array:
-    """Two comparisons of two variables need only one bit between them, and very many would take too long."""
+    """Two plain comparisons need only one bit between them, and very many would take too long."""
     if not any(_is_compound(part) for _, part in junction.parts):
         return np.zeros(len(junction), bool)
     compound, involved = np.zeros((2, len(junction)), np.int64)
