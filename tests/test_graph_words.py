@@ -13,6 +13,7 @@ import pytest
 from ortools.sat.python import cp_model
 
 import qcomp
+from benchmarks.graph_words import directed_feedback_vertex_set, hamiltonian_cycle, steiner_tree
 from qcomp.model.model import compiled_of
 from qcomp.program.graph_words import orders
 from tests.support.energies import TooLargeToCheck, leading_bits, lowest_energies, padded
@@ -259,3 +260,10 @@ def test_weights_rest_on_a_thinned_solution():
     model = qcomp.compile_problem("connected_dominating_set", nx.grid_2d_graph(4, 5), optimize=1)
     assert model.exact
     assert model.penalties["joined"].weight < 12
+
+
+@pytest.mark.parametrize("problem", [steiner_tree, directed_feedback_vertex_set, hamiltonian_cycle])
+@pytest.mark.parametrize(("size", "share"), [(10, 0.9), (50, 1 / 3)])
+def test_fewer_bits_than_the_published_formulations(problem, size, share):
+    data, published = problem(size, seed=7)
+    assert qcomp.compile_problem(problem.__name__, data).num_variables < share * published
