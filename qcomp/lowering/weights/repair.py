@@ -76,7 +76,8 @@ def _safe_step_costs(flat: FlatProgram, sign: int, costs: StepCosts, locks: ByDi
     step = variable if is_repeated(goes_up) else variable + goes_up * len(flat.variables)
 
     def by_term(down: Array, up: Array) -> Array:
-        return np.take(up if is_repeated(goes_up) and goes_up[0] else np.append(down, up), step)
+        table: Array = up if is_repeated(goes_up) and goes_up[0] else np.append(down, up)
+        return np.asarray(table.take(step))
 
     # As bytes, the counts stay in the cache.
     harmed = by_term(*(np.minimum(each, 2).astype(np.int8) for each in (locks.down, locks.up)))
