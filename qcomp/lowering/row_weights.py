@@ -7,21 +7,29 @@ from typing import NamedTuple
 import numpy as np
 
 from qcomp.certificates.records import Grid
-from qcomp.columns.arrays import Array, starts_by_owner
+from qcomp.columns.arrays import Array, reduce_segments
+from qcomp.lowering.penalties import CARRIES, TWO_WEIGHTS
+from qcomp.lowering.penalties.form import Weights
+from qcomp.lowering.penalties.square import PAIRED
 from qcomp.lowering.row_penalties import RowPlan
 from qcomp.lowering.weights.balance import balanced
 from qcomp.lowering.weights.choice import Weigher
 from qcomp.lowering.weights.margins import rounded_up
 from qcomp.lowering.weights.proofs import Argument, Prover
-from qcomp.program.flat import Role
+from qcomp.program.flat import FlatProgram, Role
+from qcomp.program.moves import locks
 from qcomp.program.reformulated import Reformulated
+
+_SMALLEST_CARRIED = 32
+_FEWEST_CARRIED = 6
+# At the bare proved weight, too many reads stay over the capacity.
+_CARRIED_WEIGHT = 2
 
 
 class RowWeights(NamedTuple):
-    """By row. The two differ only in rows that want exactly one of some bits."""
-
-    shortfall: Array
-    surplus: Array
+    # With the forms that the proof has made possible.
+    plan: RowPlan
+    by_row: Weights
     # The square grids whose shortfalls are the lighter.
     grids: list[Grid]
 
@@ -37,11 +45,17 @@ def row_weights(
         bounds = np.where(may_be_light, np.maximum(bounds, prover.surplus), bounds)
     floors = np.zeros(len(bounds))
     if margins.level:
+        if weigher.options.favour == "sampling":
+            plan = plan.with_form(CARRIES, _gain_by_carries(flat, plan, arguments))
         proved = margins.for_rows(bounds)
-        raised = balanced(problem, proved, arguments == Argument.LOCAL_REPAIR, margins.small)
+        raised = balanced(
+            problem, proved, arguments == Argument.LOCAL_REPAIR, plan.has(CARRIES), margins.small
+        )
+        if (is_carried := plan.has(CARRIES)).any():
+            raised = np.where(is_carried, _CARRIED_WEIGHT * proved, raised)
         if raised is not proved:
             floors = np.where(raised > proved, rounded_up(raised), 0)
-    weights, starts = np.zeros(len(bounds)), starts_by_owner(flat.family, len(flat.families))
+    weights, starts = np.zeros(len(bounds)), flat.family_starts
     deficit, is_free = 0.0, plan.is_free.copy()
     for of_choices in (False, True):
         deficit = plan.deficit(weights) if of_choices else 0.0
@@ -67,4 +81,19 @@ def row_weights(
     surplus_weights[light[gains]] = wanted[gains]
     is_plain = is_free & (plan.rows.sums.counts == flat.rows.sums.counts) & (deficit == 0)
     shortfall_weights, grids = prover.lighter_shortfalls(weights, is_plain)
-    return RowWeights(shortfall_weights, surplus_weights, grids)
+    plan = plan.with_form(TWO_WEIGHTS, shortfall_weights != surplus_weights)
+    return RowWeights(plan, Weights(shortfall_weights, surplus_weights, prover.prices), grids)
+
+
+def _gain_by_carries(flat: FlatProgram, plan: RowPlan, arguments: Array) -> Array:
+    """Measured: knapsacks where nothing opposes emptying them. Where covering rows do, for
+    equalities, and where one item can fill the knapsack, such reads are seldom feasible."""
+    rows, sums = plan.rows, plan.rows.sums
+    fits = (arguments == Argument.DUAL_PRICE) & (sums.counts >= _FEWEST_CARRIED)
+    if not (fits.any() and flat.variables.all_bits and sums.coefficients.peak >= _SMALLEST_CARRIED):
+        return np.zeros(len(rows), bool)
+    up, down = locks(flat)
+    largest = reduce_segments(np.maximum, np.abs(sums.coefficients.integers), sums.starts)
+    fits &= (largest >= _SMALLEST_CARRIED) & (rows.upper - rows.lower >= 2 * largest)
+    fits &= plan.has(PAIRED) & plan.is_free & (sums.row_degrees == 1)
+    return np.asarray(fits & (not (up & down).any()))

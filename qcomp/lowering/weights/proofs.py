@@ -101,6 +101,8 @@ class Proof(NamedTuple):
 
     def improved(self, bounds: Array, argument: Argument) -> Proof:
         """With one more argument, for the rows where it gives less."""
+        if not (bounds < self.bounds).any():
+            return self._replace(order=(*self.order, argument))
         arguments = np.where(bounds < self.bounds, argument, self.arguments)
         return Proof(np.minimum(bounds, self.bounds), arguments, (*self.order, argument))
 
@@ -199,6 +201,12 @@ class Prover:
             reassigned = np.where(is_exposed, np.inf, self._reassigning.bounds)
             proof = proof.improved(reassigned, Argument.REASSIGNMENT)
         return proof._replace(order=_STANDING_ALONE)
+
+    @property
+    def prices(self) -> Array:
+        """What each row must cost for each unit of a miss, if any row rests on dual prices."""
+        dual = self._priced() if Argument.DUAL_PRICE in self.proof.arguments else None
+        return np.zeros(len(self.flat.rows)) if dual is None else dual[0]
 
     def _priced(self) -> tuple[Array, Array] | None:
         """Each row's price, and its bound by that price."""
