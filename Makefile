@@ -2,7 +2,7 @@ PYTHON ?= python3
 JOBS ?= auto
 BIN = .venv/bin
 
-.PHONY: demo test test-floors lint fuzz differential bench bench-quality paper
+.PHONY: demo test test-floors lint fuzz differential bench bench-quality bench-search paper
 
 demo: .venv/installed
 	$(BIN)/qcomp list dominating_set
@@ -38,6 +38,9 @@ bench: .venv-peers/installed
 
 bench-quality: .venv-peers/installed
 	.venv-peers/bin/python -m benchmarks.quality
+
+bench-search: .venv-peers/installed
+	.venv-peers/bin/python -m benchmarks.search $(INDEX)
 
 paper: .venv/installed
 	$(BIN)/python -m benchmarks.paper_tables

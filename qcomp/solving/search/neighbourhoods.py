@@ -17,6 +17,7 @@ from qcomp.columns.arrays import Array
 from qcomp.solving.search.expansion import Terms, spread
 from qcomp.solving.search.units import Units
 
+_WIDE = 200
 _MOST_SWAPPING = 150
 _LONGEST_WINDOW = 60
 _DRAWS_PER_WINDOW = 6
@@ -130,12 +131,15 @@ def common_step(at: Standpoint, most: int, random: Generator) -> Proposal:
     leader = free[:1]
     step = int(max(units.sizes[free].max() / 3, 1) ** (random.random() ** 2) + 0.5)
     label = units.labels(leader, random.integers(units.sizes[leader]))
-    unit = free.repeat(2)
-    rank = ranks[unit] + np.minimum(step, units.sizes[unit] - 1) * np.tile([1, -1], len(free))
+    # Several multiples of the distance let wide integers keep a sum such as a + 3 b as it is.
+    multiples = np.arange(1, 2 + random.integers(6) * (units.sizes[leader[0]] > _WIDE))
+    each, unit = 2 * len(multiples), free.repeat(2 * len(multiples))
+    distances = np.tile(np.concatenate([multiples, -multiples]), len(free))
+    rank = ranks[unit] + np.minimum(step, units.sizes[unit] - 1) * distances
     if random.random() < 0.5:
-        is_choice = units.is_choice[free].nonzero()[0]
-        rank[2 * is_choice] = units.ranks_of(free[is_choice], label.repeat(len(is_choice)))
-        rank[2 * is_choice + 1] = -1
+        choices = units.is_choice[free].nonzero()[0]
+        rank[units.is_choice[unit]] = -1
+        rank[each * choices] = units.ranks_of(free[choices], label.repeat(len(choices)))
     return Proposal(np.arange(len(unit)), unit, rank)
 
 

@@ -14,19 +14,32 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from scipy import sparse
 
 from qcomp.columns.arrays import Array
 from qcomp.solving.search.expansion import TooMuchWorkError
 from qcomp.solving.search.landscape import Landscape, Place
-from qcomp.solving.search.neighbourhoods import Focus, Kind, Moves, Standpoint, kinds_for
+from qcomp.solving.search.neighbourhoods import (
+    Focus,
+    Kind,
+    Moves,
+    Standpoint,
+    kinds_for,
+    other_values,
+)
 from qcomp.solving.search.round_qubo import RoundQubo
 from qcomp.solving.search.samplers import Request, Sampler
 from qcomp.solving.search.steering import Bandit
 from qcomp.solving.search.units import Units
 
-# Work stands in for time, so that a run repeats exactly. A core does about ten million a second.
-WORK_OF_A_ROUND = 10_000
+# Work stands in for time, so that a run repeats exactly. A core does about this much.
+WORK_PER_SECOND = 1e7
+_WORK_OF_A_ROUND = 10_000
 MOST_BITS = 500
+# With more broken rows than this, most rounds are as large as they may be.
+_MANY_BROKEN = 100
+# Judging a read takes a pass over the model, so a large one has only its lowest reads judged.
+_WORK_OF_JUDGING = 2.5e5
 
 
 @dataclass(eq=False)
@@ -80,7 +93,12 @@ class Rounds:
         """An effort is the sampler's work, for each unit of the rest of a round."""
         self._shared = shared
         styles = _styles(shared.units, shared.most_bits)
-        self._styles = Bandit(styles, [WORK_OF_A_ROUND + each.bits**2 for each in styles])
+        landscape = shared.landscape
+        size = len(point) + landscape.incidence.nnz / 2 + landscape.quadratic.nnz / 20
+        # The work of a round, however few its moves are.
+        self._overhead = _WORK_OF_A_ROUND + size
+        self._most_judged = 2 + int(_WORK_OF_JUDGING / size)
+        self._styles = Bandit(styles, [self._overhead + each.bits**2 for each in styles])
         self._centres = Bandit(["all broken rows", "one place", "anywhere"])
         self._heats, self._sharpness = Bandit([0.1, 0.3, 1.0]), Bandit([0.1, 0.3, 1.0])
         self._efforts = Bandit(efforts)
@@ -100,7 +118,13 @@ class Rounds:
         shared, random = self._shared, self._shared.random
         style, centre = self._styles.pick(random), self._centres.pick(random)
         picked: list[Bandit[Any]] = [self._styles, self._centres]
-        rise, gain, work, best = None, 0.0, WORK_OF_A_ROUND / 3, shared.best
+        if np.count_nonzero(self.place.misses) > _MANY_BROKEN and random.random() < 0.7:
+            style, centre, picked = (
+                _Style(other_values, shared.most_bits, False),
+                "all broken rows",
+                [],
+            )
+        rise, gain, work, best = None, 0.0, self._overhead / 3, shared.best
         try:
             free = self._free_units(centre, style.bits)
             standpoint = Standpoint(shared.units, self._ranks, self.place.gradient, free)
@@ -113,11 +137,11 @@ class Rounds:
                 qubo = RoundQubo(shared.landscape, self.place, moves, weights, sharpness)
                 reads, bonus, work = self._sample(qubo, moves, stakes, style.few)
                 rise = self._step(qubo, reads, bonus, stakes) if reads.shape[1] else None
-                work += WORK_OF_A_ROUND + qubo.work
+                work += self._overhead + qubo.work
                 gain = self._gain(rise) + (shared.best is not best)
                 picked += [self._heats, self._efforts, *[self._sharpness] * (not style.few)]
         except TooMuchWorkError:
-            work = 100 * WORK_OF_A_ROUND
+            work = 1e6 + self._overhead
         for bandit in picked:
             bandit.credit(gain, work)
         shared.tally["work"] += int(work)
@@ -148,7 +172,7 @@ class Rounds:
         bonus = stakes.warmth * self._small_change * random.standard_exponential(moves.count)
         hot = middle * self._heats.pick(random)
         matrix = _finished(matrix, bonus, moves.clash[:-1, :-1], hot, 0.7 * middle * few)
-        effort = self._efforts.pick(random) * (qubo.work + WORK_OF_A_ROUND)
+        effort = self._efforts.pick(random) * (qubo.work + self._overhead)
         cold, seed = 0.05 * min(hot, self._small_change), int(random.integers(1, 2**31))
         reads, work = shared.sampler(Request(matrix, effort, hot, cold, seed))
         shared.tally["rounds"] += 1
@@ -157,7 +181,11 @@ class Rounds:
         shared.largest = max(shared.largest, moves.count)
         # Random bonuses add up differently for different reads.
         totals, first = np.unique(np.einsum("rk,k->r", reads, bonus), return_index=True)
-        return np.asarray(reads[first[totals > 0]].T, float, order="C"), bonus, work
+        reads, most = reads[first[totals > 0]], self._most_judged
+        if len(reads) > most:
+            energies = ((sparse.csr_array(reads) @ matrix) * reads).sum(axis=1)
+            reads = reads[energies.argsort(kind="stable")[:most]]
+        return np.asarray(reads.T, float, order="C"), bonus, work
 
     def _typical_of(self, changes: Array, counts: Array | bool) -> float:
         """The median size of the changes that count, or of all. The small ones are noted."""

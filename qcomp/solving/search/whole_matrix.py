@@ -14,6 +14,7 @@ from qcomp.model.model import Model
 from qcomp.solving.annealing import Schedule, anneal, temperatures
 from qcomp.solving.control import Control
 from qcomp.solving.search.incumbent import Incumbent
+from qcomp.solving.search.rounds import WORK_PER_SECOND
 
 # A unit of the search's work, in the annealer's visits to a bit.
 _VISITS = 8
@@ -26,14 +27,17 @@ class WholeMatrix:
         self._model, self._control = model, control
         self._sweep = model.num_variables + model.num_couplers / 8 + 10
         self._work = max(_FIRST_WORK, 2 * _FEWEST_SWEEPS * self._sweep / _VISITS)
-        self._due, self._runs = 0.0, 0
+        # Handing the matrix to the annealer takes this much, however short the run.
+        self._overhead = 5 * model.num_couplers
+        self._due, self._runs = float(self._overhead), 0
 
     @cached_property
     def _setting(self) -> tuple[Any, tuple[float, float]]:
         return bqm_of(self._model.matrix, self._model.offset), temperatures(self._model)
 
     def is_due(self, work_done: float) -> bool:
-        return work_done >= self._due and self._work / 1e7 < self._control.seconds_left
+        seconds = (self._work + self._overhead) / WORK_PER_SECOND
+        return work_done >= self._due and seconds < self._control.seconds_left
 
     def run(self, incumbent: Incumbent, work_done: float) -> tuple[int, float]:
         """The number of reads, and their work."""
@@ -49,5 +53,6 @@ class WholeMatrix:
         keeps_up = before is None or (reached is not None and reached <= before)
         is_ahead = reached is not None and reached != before and keeps_up
         self._work = min(2 * work, max(_MOST_WORK, work))
-        self._due = work_done + work + self._work * (0.25 if is_ahead else 1 if keeps_up else 12)
-        return len(bits), work
+        pause = (self._work + self._overhead) * (0.25 if is_ahead else 1 if keeps_up else 12)
+        self._due = work_done + work + self._overhead + pause
+        return len(bits), work + self._overhead
