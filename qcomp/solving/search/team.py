@@ -59,7 +59,7 @@ class Team:
         )
 
     def start_at(self, point: Array | None) -> None:
-        """The others join the first walk, at the best point that it has found by then."""
+        """Only the first walk starts there. The others hear of it if it is the best."""
         if point is not None:
             self._own[0].start_at(point)
 

@@ -50,7 +50,10 @@ class Walk:
         self._told, self._rounds = np.inf, self._all_rounds()
 
     def start_at(self, point: Array) -> None:
-        self._breakout.rounds.go_to(np.append(point, 1.0))
+        """Instead of at random."""
+        self._shared.best, self._shared.best_objective = None, np.inf
+        for tactic in (self._breakout, self._cooling):
+            tactic.rounds.go_to(np.append(point, 1.0))
 
     def go(self, leg: Leg) -> Report:
         self._hear(leg)
