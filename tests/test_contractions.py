@@ -1,9 +1,12 @@
 """Objectives that are planned as contractions, against the interpreter and against plain terms."""
 
+import math
 import os
 import pickle
 import random
+from collections import Counter
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pytest
@@ -32,16 +35,33 @@ def objective_of(text, data, planned, monkeypatch):
         return objective
 
 
-def assert_same(ours, plain):
-    assert ours.factors.tolist() == plain.factors.tolist()
-    exact = plain.coefficients.fractions()
-    assert ours.coefficients.fractions() == exact
-    assert ours.constant.item(0) == plain.constant.item(0)
+def assert_same(ours, plain, variables):
+    """The evaluator adds data to a choice option by option, and the planner once. So one option of
+    each choice is written as 1 less the others, which leaves a single normal form."""
+    exact = ours.coefficients.fractions()
+    assert all(exact)
+    assert (terms := ours.factors.T.tolist()) == sorted(map(list, set(map(tuple, terms))))
     if ours.coefficients.is_estimated:
         relative, absolute = ours.coefficients.error
         for estimate, value in zip(ours.coefficients.floats().tolist(), exact):
             assert abs(Fraction(estimate) - value) <= relative * abs(estimate) + absolute
             assert estimate * value > 0
+    assert _on_valid_choices(ours, variables) == _on_valid_choices(plain, variables)
+
+
+def _on_valid_choices(objective, variables):
+    def form(variable):
+        if variable < 0 or variables.choice[variable] != variable:
+            return [(variable, 1)]
+        others = np.flatnonzero(variables.choice == variable)[1:].tolist()
+        return [(-1, 1), *((other, -1) for other in others)]
+
+    total = Counter({(): objective.constant.item(0)})
+    for term, value in zip(objective.factors.T.tolist(), objective.coefficients.fractions()):
+        for picks in product(*map(form, term)):
+            factors = tuple(sorted(variable for variable, _ in picks if variable >= 0))
+            total[factors] += value * math.prod(sign for _, sign in picks)
+    return {factors: value for factors, value in total.items() if value}
 
 
 def test_random_quadratics_expand_to_the_terms_of_the_evaluator(monkeypatch):
@@ -57,8 +77,9 @@ def test_random_quadratics_expand_to_the_terms_of_the_evaluator(monkeypatch):
             continue
         try:
             ours = objective_of(text, data, True, monkeypatch)
-            assert_same(pickle.loads(pickle.dumps(ours)), plain)
-            point = _random_point(load_program(text, data).variables, seed)
+            variables = load_program(text, data).variables
+            assert_same(pickle.loads(pickle.dumps(ours)), plain, variables)
+            point = _random_point(variables, seed)
             assert ours.at(point).item(0) == plain.at(point).item(0)
         except Exception as error:
             error.add_note(f"seed {seed}\n{text}")
@@ -82,7 +103,8 @@ def test_every_wording_is_planned_and_gives_the_same_terms(name, monkeypatch):
         ours = objective_of(text, work.data, True, monkeypatch)
         assert isinstance(ours, Unexpanded)
         assert not len(ours.terms.coefficients)
-        assert_same(ours, objective_of(text, work.data, False, monkeypatch))
+        plain = objective_of(text, work.data, False, monkeypatch)
+        assert_same(ours, plain, load_program(text, work.data).variables)
 
 
 @pytest.mark.parametrize(
