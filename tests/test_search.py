@@ -87,6 +87,16 @@ def test_it_stops_at_a_proved_bound():
     assert result.info["stopped"] == "no better solution exists"
 
 
+def test_it_stops_once_no_preference_is_missed():
+    clauses = "".join(
+        f"prefer x[{k}] or not x[{k + 1}] or x[{k + 2}] otherwise pay 1\n" for k in range(9)
+    )
+    result = qcomp.solve(
+        qcomp.compile_problem(f"var x[0..10]: binary\n{clauses}"), "search", seed=1
+    )
+    assert (result.best.objective, result.optimal) == (0, True)
+
+
 def test_a_failing_sampler_leaves_the_best_so_far(tour):
     result = qcomp.solve(tour, "search", sampler=Watched(OSError("unplugged"), 60), seed=1)
     assert result.best.feasible

@@ -16,6 +16,7 @@ from qcomp.presolve.cost_bounds import CostReasoning
 from qcomp.program.bounds import bounds, box_bounds
 from qcomp.program.flat import FlatProgram, flatten
 from qcomp.program.rows import Rows, scale
+from qcomp.solving.exact.clauses import with_clause_bits
 
 _MOST_PASSES = 50
 _WORK = 2_000_000
@@ -27,6 +28,9 @@ def floor_of(flat: FlatProgram) -> Fraction:
     floor = bounds(objective, flat.variables)[0].item(0)
     if not len(objective.coefficients):
         return floor
+    if flat.soft_costs:  # multiplied out, a clause no longer shows that its cost is never negative
+        restated = with_clause_bits(flat)
+        floor = max(floor, bounds(restated.objective, restated.variables)[0].item(0))
     if flat.evidence is not None and flat.evidence.multipliers is not None:
         used = np.flatnonzero(flat.evidence.multipliers)
         prices = Numbers.of_array(flat.evidence.multipliers[used].astype(np.float32))

@@ -30,7 +30,7 @@ _WALKS = 4
 # All in units of work. The first walk goes alone at first, since most small problems end there.
 _SHORT_LEG, _LEG = 4e5, 1.5e6
 _BEFORE_PROCESSES, _ALONE = 4e6, 1.2e7
-_MOST_WORK = 3.5e8
+_MOST_WORK = 2.5e8
 _SECONDS_OF_A_LEG = 0.2
 
 
@@ -155,7 +155,7 @@ class Search:
         if control.time_limit is None and math.isinf(self._plan.most_calls):
             if self._tally["work"] >= _MOST_WORK:
                 return "the usual amount of work was done; a time limit can allow more"
-            patience = min(patience, 100 + self._first_bits**2 / 3)
+            patience = min(patience, 100 + self._first_bits**3 / 100)
         patience *= 5 if self._incumbent.point is None else 1
         is_idle = self._tally["tries"] > 100 * (self._tally["rounds"] + 1)
         waited = self._tally["rounds"] - self._rounds_at_best
