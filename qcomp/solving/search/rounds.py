@@ -119,11 +119,8 @@ class Rounds:
         style, centre = self._styles.pick(random), self._centres.pick(random)
         picked: list[Bandit[Any]] = [self._styles, self._centres]
         if np.count_nonzero(self.place.misses) > _MANY_BROKEN and random.random() < 0.7:
-            style, centre, picked = (
-                _Style(other_values, shared.most_bits, False),
-                "all broken rows",
-                [],
-            )
+            style = _Style(other_values, shared.most_bits, few=False)
+            centre, picked = "all broken rows", []
         rise, gain, work, best = None, 0.0, self._overhead / 3, shared.best
         try:
             free = self._free_units(centre, style.bits)

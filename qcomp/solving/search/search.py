@@ -159,11 +159,9 @@ class Search:
         patience *= 5 if self._incumbent.point is None else 1
         is_idle = self._tally["tries"] > 100 * (self._tally["rounds"] + 1)
         waited = self._tally["rounds"] - self._rounds_at_best
-        return (
-            "it had stopped improving"
-            if is_idle or waited > max(patience, self._rounds_at_best)
-            else None
-        )
+        if is_idle or waited > max(patience, self._rounds_at_best):
+            return "it had stopped improving"
+        return None
 
     def _bits_of_choice(self, box: tuple[Array, Array]) -> float:
         return float(np.log2(self._landscape.units.within(*box).sizes).sum())
