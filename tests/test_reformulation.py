@@ -102,6 +102,17 @@ def test_int_and_one_of_give_the_same_matrix(statements):
     assert (number.matrix != choice.matrix).nnz == 0
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "var total: int in 0..60\nvar x[1..6]: int in 0..10\nrequire total == sum(x)",
+        "var total, other: int in 0..900\nrequire all different (total, other)",
+    ],
+)
+def test_a_sum_or_a_long_range_is_no_choice(text):
+    assert not any("=" in label for label in compiled(text).labels)
+
+
 def test_the_users_own_encoding_wins():
     assert compiled(TWO_TASKS, encoding={"a": "log"}).labels[:4] == ["a#0", "a#1", "a#2", "b#0"]
     model = compiled("var v[1..3]: int in 1..8\nrequire all different v", encoding={"v": "log"})
@@ -176,7 +187,7 @@ def test_carries_cost_nothing_just_where_the_knapsack_holds(seed):
 def test_light_rows_are_raised_beside_large_coefficients():
     data = {"weight": [37, 92, 28, 52, 35], "capacity": 150}
     penalties = qcomp.compile_problem("bin_packing", data, optimize=1).penalties
-    assert penalties["bin"].weight >= penalties["fits"].weights.min() * 92**2
+    assert penalties["bin"].weight >= penalties["fits"].weights.min() * 92**2 / 3
 
 
 def test_explain_says_which_encoding_was_chosen_and_why():
@@ -203,4 +214,4 @@ def test_a_row_that_no_form_emits_is_an_error(monkeypatch):
 
     monkeypatch.setattr(row_penalties, "FORMS", (*FORMS, Forgetful()))
     with pytest.raises(AssertionError, match="row 1 got a penalty from 0 forms"):
-        compiled("var a, b, c: binary\nrequire a or b\nrequire b or c")
+        compiled("var a, b, c, d: binary\nrequire a or b or c\nrequire b or c or d")

@@ -19,7 +19,7 @@ from qcomp.limits import check_limit
 from qcomp.program.program import ChoiceFamily, NumberFamily
 from qcomp.program.variables import WIDEST_RANGE
 
-_MOST_OPTIONS = 1024
+_FEW_OPTIONS, _MOST_OPTIONS = 64, 1024
 
 
 def declare_variables(
@@ -48,7 +48,9 @@ def declare_variables(
 
 def _fits_a_choice(low: Numbers, step: Numbers, span: Numbers) -> bool:
     is_plain = step.equals(1).all() and low.is_whole().all() and low.peak <= WIDEST_RANGE
-    is_small = span.peak <= _MOST_OPTIONS and span.floats().sum() <= _MOST_OPTIONS**2
+    # A choice couples all its options, which only pays where its entries use most of the values.
+    most = min(max(_FEW_OPTIONS, 4 * len(span)), _MOST_OPTIONS)
+    is_small = span.peak <= most and span.floats().sum() <= _MOST_OPTIONS**2
     return bool(is_plain and is_small and span.peak > 1)
 
 

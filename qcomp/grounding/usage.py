@@ -98,6 +98,13 @@ class _Uses:
     def _is_unknown(self, node: ast.Node) -> bool:
         return not self._unknowns.isdisjoint(node.names)
 
+    def _is_one_variable(self, node: ast.Node) -> bool:
+        if isinstance(node, ast.Name | ast.Subscript | ast.Listing):
+            return True
+        parts = [child for child in node.children() if self._is_unknown(child)]
+        is_arithmetic = isinstance(node, ast.Operation | ast.Prefix)
+        return is_arithmetic and len(parts) == 1 and self._is_one_variable(parts[0])
+
     def _visit(self, node: ast.Node, use: Use) -> None:
         parts = [child for child in node.children() if self._is_unknown(child)]
         match node:
@@ -113,6 +120,8 @@ class _Uses:
                         self._visit(operand, Use.LABEL if is_label else Use.OTHER)
             case _:
                 inner = _use_within(node, use, len(parts))
+                if inner is Use.EQUALITY and not all(map(self._is_one_variable, parts)):
+                    inner = Use.NUMBER  # as in `total == sum(x)`
                 for part in parts:
                     self._visit(part, inner)
 

@@ -27,6 +27,12 @@ def position_counts(variables: Variables) -> Array:
     return np.where(variables.choice == NO_CHOICE, variables.span + 1, variables.options[:-1])
 
 
+def plane_type(helpers: Array, definitions: Sequence[Definition]) -> np.dtype[np.signedinteger]:
+    """A byte holds a threshold. `helpers` are flags."""
+    maxima = (each.helpers for each in definitions if isinstance(each, Maximum))
+    return np.dtype(np.int64 if any(helpers[each].any() for each in maxima) else np.int8)
+
+
 class Grids:
     """Holds the values of the `wanted` helpers: a line for one unit, and a plane for two."""
 
@@ -44,7 +50,8 @@ class Grids:
         on_plane, on_line = wanted & scopes.is_pair, wanted & ~scopes.is_pair
         self._slot = np.where(on_plane, np.cumsum(on_plane), np.cumsum(on_line)) - 1
         self._lines = np.zeros((np.count_nonzero(on_line), size, 1), np.int64)
-        self._planes = np.zeros((np.count_nonzero(on_plane), size, size), np.int64)
+        shape = (np.count_nonzero(on_plane), size, size)
+        self._planes = np.zeros(shape, plane_type(on_plane, definitions))
         # Definitions count from the program's zero, and the flat program from its base.
         is_read = (flat.variables.span > 0) | flat.is_helper
         shifts = Polynomials.monomials(np.arange(len(is_read))).keep_terms(is_read)
@@ -70,7 +77,7 @@ class Grids:
         return np.asarray(values)
 
     def planes(self, helpers: Array) -> Array:
-        return np.asarray(self._planes[self._slot[helpers]])
+        return self._planes[self._slot[helpers]].astype(np.int64)
 
     def in_chunks(
         self, polynomials: Polynomials, low: Array, width: int

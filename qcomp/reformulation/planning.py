@@ -12,13 +12,14 @@ from qcomp.columns.polynomials import Polynomials
 from qcomp.program.definitions import Definition
 from qcomp.program.flat import FlatProgram, Role
 from qcomp.program.reformulated import Reformulated
-from qcomp.reformulation.grids import position_counts, with_their_inputs
+from qcomp.reformulation.grids import plane_type, position_counts, with_their_inputs
 from qcomp.reformulation.guards import Guards, find_guards
 from qcomp.reformulation.scopes import Scopes, is_derived, scopes_of_variables
 
 # A wall moves a step at a time, so a much longer one is not crossed in a usual anneal.
 _MOST_POSITIONS = 512
 _MOST_TIED_POSITIONS = 4096
+_MOST_POSITIONS_IN_ALL = 2**21
 _MOST_CELLS = 2**26
 # A square couples all the bits of a sum, and a wall has many more of them than a binary number.
 _WIDEST_SUM = 160
@@ -70,9 +71,11 @@ def plan_walls(problem: Reformulated, definitions: Sequence[Definition], is_free
         is_wall = mask_of(units, len(is_integer)) & is_integer
         too_costly = _too_costly(flat, scopes, others, is_wall, goes)
         planes = np.count_nonzero(is_table & of_rows.is_pair)
-        planes += np.count_nonzero(is_evaluated & scopes.is_pair)
+        of_helpers = is_evaluated & scopes.is_pair
+        planes += np.count_nonzero(of_helpers) * plane_type(of_helpers, definitions).itemsize
         size = int(counts[units].max(initial=0))
-        if not too_costly.any() and (planes * size + len(units)) * size > _MOST_CELLS:
+        is_too_large = planes * size**2 > _MOST_CELLS or len(units) * size > _MOST_POSITIONS_IN_ALL
+        if is_too_large and not too_costly.any():
             too_costly = counts > size * 3 // 4
         if not too_costly.any():
             return Plan(scopes, goes, is_evaluated, np.flatnonzero(is_table), guards, units)
