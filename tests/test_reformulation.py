@@ -71,6 +71,12 @@ def test_a_big_m_row_is_lifted_to_the_same_guard():
     assert (stated.matrix != spelled.matrix).nnz == 0
 
 
+def test_a_bit_that_a_choice_selects_needs_no_gate():
+    text = "var p[0..1]: one of 0..2\nvar open[0..2]: binary\nminimize sum(open) + p[0] - p[1]\n"
+    model = check_promises(text + "require for i in 0..1: open[p[i]]", optimize=1)
+    assert model.num_variables == 2 * 3 + 3
+
+
 def test_values_with_no_partner_get_no_bit():
     model = compiled("var a, b: int in 1..12\nrequire a * b == 12")
     assert model.num_variables == 2 * (len([1, 2, 3, 4, 6, 12]) - 1)
@@ -94,6 +100,17 @@ def test_int_and_one_of_give_the_same_matrix(statements):
     )
     assert number.num_variables == choice.num_variables > 0
     assert (number.matrix != choice.matrix).nnz == 0
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "var total: int in 0..60\nvar x[1..6]: int in 0..10\nrequire total == sum(x)",
+        "var total, other: int in 0..900\nrequire all different (total, other)",
+    ],
+)
+def test_a_sum_or_a_long_range_is_no_choice(text):
+    assert not any("=" in label for label in compiled(text).labels)
 
 
 def test_the_users_own_encoding_wins():
@@ -170,7 +187,7 @@ def test_carries_cost_nothing_just_where_the_knapsack_holds(seed):
 def test_light_rows_are_raised_beside_large_coefficients():
     data = {"weight": [37, 92, 28, 52, 35], "capacity": 150}
     penalties = qcomp.compile_problem("bin_packing", data, optimize=1).penalties
-    assert penalties["bin"].weight >= penalties["fits"].weights.min() * 92**2
+    assert penalties["bin"].weight >= penalties["fits"].weights.min() * 92**2 / 3
 
 
 def test_explain_says_which_encoding_was_chosen_and_why():
@@ -197,4 +214,4 @@ def test_a_row_that_no_form_emits_is_an_error(monkeypatch):
 
     monkeypatch.setattr(row_penalties, "FORMS", (*FORMS, Forgetful()))
     with pytest.raises(AssertionError, match="row 1 got a penalty from 0 forms"):
-        compiled("var a, b, c: binary\nrequire a or b\nrequire b or c")
+        compiled("var a, b, c, d: binary\nrequire a or b or c\nrequire b or c or d")

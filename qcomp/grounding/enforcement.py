@@ -12,6 +12,7 @@ from qcomp.columns.arrays import (
     join,
     mask_of,
     pairs_within,
+    rows_where,
     run_starts,
     sort_order,
     starts_by_owner,
@@ -134,8 +135,8 @@ class Enforcement:
         alternatives = Polynomials.total(counts[::-1])
         for owners, part in mains:
             yield from self._enforce(part, instances[owners], alternatives.take(owners))
-        plain = np.flatnonzero(open_)
-        yield instances[plain], self._at_least_one(alternatives.take(plain))
+        served = instances if open_.all() else instances[open_]
+        yield served, self._at_least_one(alternatives.take(rows_where(open_)))
 
     def _selected(self, junction: Junction, instances: Array, unless: Polynomials | None) -> Blocks:
         """Each compound alternative gets a selector that implies it, and one alternative is needed.
@@ -208,12 +209,14 @@ def _wants_selectors(junction: Junction) -> Array:
     """Two plain comparisons need only one bit between them, and very many would take too long."""
     if not any(_is_compound(part) for _, part in junction.parts):
         return np.zeros(len(junction), bool)
-    compound, conjunctions = np.zeros((2, len(junction)), np.int64)
+    compound, involved = np.zeros((2, len(junction)), np.int64)
     for owners, part in junction.parts:
         counts = np.bincount(owners, minlength=len(junction))
         compound += counts * _is_compound(part)
-        conjunctions += counts * isinstance(part, Junction)
-    return np.asarray((compound > 2 - (conjunctions > 0)) & (compound <= _MOST_SELECTORS))
+        involved += counts * isinstance(part, Junction)
+        if isinstance(part, Comparison):
+            involved[owners[part.value.counts > 2]] += 1
+    return np.asarray((compound > 2 - (involved > 0)) & (compound <= _MOST_SELECTORS))
 
 
 def _is_compound(condition: Condition) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcomp.certificates.records import Grid
-from qcomp.columns.arrays import Array, reduce_segments
+from qcomp.columns.arrays import Array, condensed, filled, reduce_segments
 from qcomp.lowering.penalties import CARRIES, TWO_WEIGHTS
 from qcomp.lowering.penalties.form import Weights
 from qcomp.lowering.penalties.square import PAIRED
@@ -43,16 +43,14 @@ def row_weights(
     may_be_light = prover.surplus < np.inf
     if may_be_light.any():
         bounds = np.where(may_be_light, np.maximum(bounds, prover.surplus), bounds)
-    floors = np.zeros(len(bounds))
+    floors = filled(len(bounds), 0.0)
     if margins.level:
         if weigher.options.favour == "sampling":
-            plan = plan.with_form(CARRIES, _gain_by_carries(flat, plan, arguments))
-        proved = margins.for_rows(bounds)
-        raised = balanced(
-            problem, proved, arguments == Argument.LOCAL_REPAIR, plan.has(CARRIES), margins.small
-        )
+            plan = plan.with_form(CARRIES, _gain_by_carries(flat, plan))
+        proved, is_repaired = margins.for_rows(bounds), arguments == Argument.LOCAL_REPAIR
+        raised = balanced(problem, proved, is_repaired, plan.has(CARRIES), margins.small)
         if (is_carried := plan.has(CARRIES)).any():
-            raised = np.where(is_carried, _CARRIED_WEIGHT * proved, raised)
+            raised = np.where(is_carried & ~is_repaired, _CARRIED_WEIGHT * proved, raised)
         if raised is not proved:
             floors = np.where(raised > proved, rounded_up(raised), 0)
     weights, starts = np.zeros(len(bounds)), flat.family_starts
@@ -66,7 +64,11 @@ def row_weights(
                 is_free[start:end], end = False, start  # the options always add up to 1
             rows = slice(start, end)
             weights[rows] = weigher.weigh(
-                family.name, family.role, bounds[rows] + deficit, arguments[rows], floors[rows]
+                family.name,
+                family.role,
+                bounds[rows] + deficit if deficit else bounds[rows],
+                arguments[rows],
+                floors[rows],
             )
             is_free[rows] &= weigher.options.weight_for(family.name, family.role) is None
 
@@ -77,19 +79,24 @@ def row_weights(
     wanted = np.where(is_choice, margins.barely_above(surplus), margins.above(surplus))
     gains = wanted <= weights[light] / 2
     weigher.note_margin(float((wanted - surplus)[gains].min(initial=np.inf)))
-    surplus_weights = weights.copy()
-    surplus_weights[light[gains]] = wanted[gains]
+    surplus_weights = weights = condensed(weights)
+    if gains.any():
+        surplus_weights = weights.copy()
+        surplus_weights[light[gains]] = wanted[gains]
     is_plain = is_free & (plan.rows.sums.counts == flat.rows.sums.counts) & (deficit == 0)
     shortfall_weights, grids = prover.lighter_shortfalls(weights, is_plain)
     plan = plan.with_form(TWO_WEIGHTS, shortfall_weights != surplus_weights)
-    return RowWeights(plan, Weights(shortfall_weights, surplus_weights, prover.prices), grids)
+    prices = np.zeros(len(weights))
+    if plan.has(CARRIES).any():  # a repair is paid for by each unit of the miss
+        prices = np.where(arguments == Argument.LOCAL_REPAIR, weights, prover.prices)
+    return RowWeights(plan, Weights(shortfall_weights, surplus_weights, prices), grids)
 
 
-def _gain_by_carries(flat: FlatProgram, plan: RowPlan, arguments: Array) -> Array:
+def _gain_by_carries(flat: FlatProgram, plan: RowPlan) -> Array:
     """Measured: knapsacks where nothing opposes emptying them. Where covering rows do, for
     equalities, and where one item can fill the knapsack, such reads are seldom feasible."""
     rows, sums = plan.rows, plan.rows.sums
-    fits = (arguments == Argument.DUAL_PRICE) & (sums.counts >= _FEWEST_CARRIED)
+    fits = sums.counts >= _FEWEST_CARRIED
     if not (fits.any() and flat.variables.all_bits and sums.coefficients.peak >= _SMALLEST_CARRIED):
         return np.zeros(len(rows), bool)
     up, down = locks(flat)
