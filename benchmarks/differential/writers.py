@@ -148,7 +148,9 @@ def write_scip(problem: Problem, stem: Path) -> Iterator[Written]:
     is_boolean = problem.features <= {"constant", "range", "keywords", "fractions", "noise"}
     for suffix in (".lp", ".mps", *[".opb"] * is_boolean):
         model.writeProblem(str(stem.with_suffix(suffix)), verbose=False)
-        names = None if suffix == ".opb" else [each.name for each in variables]
+        # It numbers the variables anew in OPB, and in MPS if there are indicators.
+        is_renamed = suffix == ".opb" or (suffix == ".mps" and "indicator" in problem.features)
+        names = None if is_renamed else [each.name for each in variables]
         yield Written(stem.with_suffix(suffix), names)
 
 
