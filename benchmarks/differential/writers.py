@@ -148,9 +148,10 @@ def write_scip(problem: Problem, stem: Path) -> Iterator[Written]:
     is_boolean = problem.features <= {"constant", "range", "keywords", "fractions", "noise"}
     for suffix in (".lp", ".mps", *[".opb"] * is_boolean):
         model.writeProblem(str(stem.with_suffix(suffix)), verbose=False)
-        # It numbers the variables anew in OPB, and in MPS if there are indicators.
-        is_renamed = suffix == ".opb" or (suffix == ".mps" and "indicator" in problem.features)
-        names = None if is_renamed else [each.name for each in variables]
+        # It numbers the variables anew in OPB, and in some MPS files.
+        names = [each.name for each in variables]
+        words = stem.with_suffix(suffix).read_text("utf-8").split()
+        names = names if suffix != ".opb" and set(names) <= set(words) else None
         yield Written(stem.with_suffix(suffix), names)
 
 
