@@ -85,7 +85,7 @@ def kerberos(model: Compile, seconds: float) -> Solution | None:
     bqm, invert = dimod.cqm_to_bqm(problem)
     limits = {"max_time": seconds, "max_iter": None, "convergence": None}
     samples = KerberosSampler().sample(bqm, qpu_sampler=SimulatedAnnealingSampler(), **limits)
-    values = invert(samples.first.sample)
+    values = invert({bit: int(value) for bit, value in samples.first.sample.items()})
     point = np.array([[values.get(variable, 0)] for variable in range(len(spans))], np.int64)
     choices = flat.variables.choice
     if (
