@@ -171,6 +171,18 @@ def test_least_squares_decodes_to_its_exact_value(tmp_path):
     assert np.allclose(model.matrix.toarray(), work.by_hand().toarray(), rtol=1e-12, atol=1e-12)
 
 
+def test_weighted_least_squares():
+    random = np.random.default_rng(3)
+    a, (b, w) = random.integers(-5, 6, (9, 40)), random.integers(1, 9, (2, 9))
+    text = (
+        "given A[0..8, 0..39], b[0..8], w[0..8]: int\nvar x[0..39]: binary\nminimize "
+        "sum(w[i] * (sum(A[i, j] * x[j] for j in 0..39) - b[i])^2 for i in 0..8)"
+    )
+    model = qcomp.compile_problem(text, {"A": a, "b": b, "w": w})
+    for bits in random.integers(0, 2, (5, 40)):
+        assert model.energy(bits) == model.decode(bits).objective == w @ (a @ bits - b) ** 2
+
+
 def test_a_model_does_not_follow_the_array_that_it_was_compiled_from():
     value = np.arange(1, 201)
     model = qcomp.compile_problem("number_partition", {"value": value})

@@ -63,10 +63,12 @@ class _Writer:
             lambda: f"{inner()} / {self.pick(['2', '0.3', f'(1 + {self._index(indices)})'])}",
             lambda: f"(if {self._test(indices)} then {inner()} else {inner()})",
             lambda: self._let(degree, indices, depth),
+            lambda: f"{(twice := self._leaf(0, indices))} * {inner()} * {twice}",
         ]
         ways += [lambda: self._sum(degree, indices, depth)] * 2 * (len(indices) < 4)
         if degree == 2:
             ways += [lambda: f"{inner(1)} * {inner(1)}"] * 3 + [lambda: f"({inner(1)})^2"]
+            ways += [lambda: f"{inner(0)} * ({inner(0)} * {inner(1)} - {inner(0)})^2"] * 2
         return self.pick(ways)()
 
     def _sum(self, degree, indices, depth):

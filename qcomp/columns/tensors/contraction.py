@@ -146,7 +146,9 @@ def _summed_out(tables: list[Tensor], axes: Sequence[Axis]) -> Tensor:
     """The product, added up along these axes. All but the last step only multiply."""
     while len(tables) > 2:
         pair = min(combinations(tables, 2), key=lambda two: cells_of(axes_of(two)))
-        tables = [each for each in tables if each not in pair] + [multiplied(*pair)]
+        for each in pair:  # one copy only, since a square holds the same table twice
+            tables.remove(each)
+        tables.append(multiplied(*pair))
     if len(tables) == 2:
         shared = [axis for axis in axes if all(axis in each.axes for each in tables)]
         own = [axis for axis in axes if axis not in shared]
