@@ -8,7 +8,9 @@ import random
 import pytest
 
 import qcomp
+from qcomp import compiler
 from qcomp.language.catalogue import problem_names, source_of
+from qcomp.language.checker import read_spec
 from tests.support.energies import TooLargeToCheck
 from tests.support.oracle import Oracle
 from tests.support.promises import check_promises
@@ -28,11 +30,11 @@ def clues(source):
     return {"box": 2, "clue": given}
 
 
-def check_cases(name, count):
-    text, checked = source_of(name).text, 0
+def check_cases(name, spec, count):
+    text, checked = spec.source.text, 0
     for seed in range(60 * count):
         source = random.Random(f"{name} {seed}")
-        data = clues(source) if name == "sudoku" else random_data(text, source)
+        data = clues(source) if name == "sudoku" else random_data(spec, source)
         options = {"optimize": checked % 3, "encoding": source.choice(ENCODINGS)}
         try:
             qcomp.compile_problem(text, data)
@@ -55,5 +57,7 @@ def check_cases(name, count):
 
 @pytest.mark.filterwarnings("ignore::qcomp.QcompWarning")
 @pytest.mark.parametrize("name", problem_names())
-def test_only_feasible_optima_are_ground_states(name):
-    check_cases(name, CASES)
+def test_only_feasible_optima_are_ground_states(name, monkeypatch):
+    spec = read_spec(source_of(name))
+    monkeypatch.setattr(compiler, "read_spec", lambda source: spec)  # parse once, to save time
+    check_cases(name, spec, CASES)

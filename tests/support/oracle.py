@@ -1,5 +1,6 @@
 """A slow, obvious interpreter of the language in exact fractions. It shares only the parser."""
 
+import functools
 import itertools
 import math
 import operator
@@ -84,9 +85,14 @@ def graph_names(graph, directed):
     }
 
 
+@functools.lru_cache(maxsize=8)
+def _parsed(text):
+    return parse(Source("oracle", text))
+
+
 class Oracle:
     def __init__(self, text, data=None):
-        self.statements = parse(Source("oracle", text))
+        self.statements = _parsed(text)
         self.data = data or {}
         self.domains = {}
         self.binary_families = []

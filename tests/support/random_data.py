@@ -4,9 +4,6 @@ import itertools
 
 import networkx as nx
 
-from qcomp.language.checker import read_spec
-from qcomp.support.source import Source
-
 STYLES = {
     "ties": lambda random: random.randint(1, 2),
     "zeros": lambda random: random.choice([0, 0, 1, 3]),
@@ -18,10 +15,10 @@ STYLES = {
 }
 
 
-def random_data(text, random):
+def random_data(spec, random):
     """Sets get sizes of their own, so tables are rectangular. A default is sometimes kept."""
     data, sets, real = {}, {}, random.choice(list(STYLES.values()))
-    for name, (declarator, given) in read_spec(Source("problem", text)).givens.items():
+    for name, (declarator, given) in spec.givens.items():
         kind, axes = given.type.kind, [sets.get(axis) for axis in declarator.axis_names]
         if kind in ("graph", "digraph"):
             data[name] = graph = _graph(random, kind)
