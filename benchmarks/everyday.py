@@ -7,7 +7,6 @@ The hand code is given its weight, and returns an upper-triangular matrix of the
 
 from __future__ import annotations
 
-import statistics
 import sys
 import time
 import tracemalloc
@@ -23,7 +22,7 @@ from scipy import sparse
 import qcomp
 from benchmarks import wordings
 
-ROUNDS = 5
+ROUNDS = 4
 
 
 @dataclass(frozen=True)
@@ -147,13 +146,17 @@ def _seconds(action: Callable[[], Any]) -> float:
     return time.process_time() - started
 
 
+def _ratio(ours: Callable[[], Any], theirs: Callable[[], Any], rounds: int) -> float:
+    """Of the best times, taken in turn: whatever else the machine does can only add to a time."""
+    times = np.min([(_seconds(ours), _seconds(theirs)) for _ in range(rounds)], axis=0)
+    return float(times[0] / times[1])
+
+
 def _against_hand(work: Workload, wording: str) -> float:
     ours, theirs = work.compiled(wording), work.by_hand()
     if ours.shape != theirs.shape or abs(ours.nnz / theirs.nnz - 1) > 0.01:
         sys.exit(f"the wording `{wording}` built a QUBO of another size")
-    return statistics.median(
-        _seconds(lambda: work.compiled(wording)) / _seconds(work.by_hand) for _ in range(ROUNDS)
-    )
+    return _ratio(partial(work.compiled, wording), work.by_hand, ROUNDS)
 
 
 def _memory(work: Workload, wording: str) -> tuple[int, int]:
@@ -173,10 +176,7 @@ def table(names: list[str]) -> Iterator[str]:
         first = next(iter(work.wordings))
         ratios = ", ".join(f"{each} {_against_hand(work, each):.1f}" for each in work.wordings)
         peak, stored = _memory(work, first)
-        growth = statistics.median(
-            _seconds(partial(tenfold.compiled, first)) / _seconds(partial(work.compiled, first))
-            for _ in range(3)
-        )
+        growth = _ratio(partial(tenfold.compiled, first), partial(work.compiled, first), 2)
         yield f"| {name} | {ratios} | {peak / 1e6:.0f} | {stored / 1e6:.0f} | {growth:.1f} |"
 
 

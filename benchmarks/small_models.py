@@ -18,7 +18,7 @@ from qcomp.language.catalogue import source_of
 from qcomp.language.checker import read_spec
 from qcomp.lowering.options import Options
 
-RUNS = 300
+RUNS = 200
 
 
 def problems() -> dict[str, dict[str, Any]]:
@@ -45,7 +45,7 @@ def main() -> None:
             grounded = time.process_time()
             model = compile_program(program, options)
             runs.append((time.process_time() - started, time.process_time() - grounded))
-        whole, lowering = 1000 * np.median(runs, axis=0)
+        whole, lowering = 1000 * np.min(runs, axis=0)
         print(f"| {name} | {model.num_variables} | {whole:.1f} | {lowering:.1f} |")
 
 
