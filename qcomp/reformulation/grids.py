@@ -77,7 +77,7 @@ class Grids:
         return np.asarray(values)
 
     def planes(self, helpers: Array) -> Array:
-        return self._planes[self._slot[helpers]].astype(np.int64)
+        return np.asarray(self._planes[self._slot[helpers]], np.int64)
 
     def in_chunks(
         self, polynomials: Polynomials, low: Array, width: int

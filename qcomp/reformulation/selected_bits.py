@@ -29,7 +29,7 @@ def by_option(problem: Reformulated, is_free: Array) -> Reformulated:
     if sums.degree != 2 or not variables.has_choices:
         return problem
     choices = variables.padded_choice[sums.factors]
-    option = np.where(choices[1] != NO_CHOICE, *sums.factors[::-1])
+    option = np.where(choices[1] != NO_CHOICE, sums.factors[1], sums.factors[0])
     bit, choice = sums.factors.sum(axis=0) - option, choices.max(axis=0)
     is_plain = sums.coefficients.equals(1) & (choices.min(axis=0) == NO_CHOICE)
     is_plain &= (choice != NO_CHOICE) & (variables.padded_span[bit] == 1) & is_free[option]
