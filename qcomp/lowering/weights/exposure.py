@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import breadth_first_order
 
 from qcomp.columns.arrays import Array, mask_of
 from qcomp.program.flat import FlatProgram, Role
@@ -19,6 +18,8 @@ def rows_behind_the_objective(flat: FlatProgram) -> Array:
     is_inner, sums = flat.rows_with(Role.HELPER, Role.WALL), flat.rows.sums
     if not is_inner.any():
         return is_inner
+    from scipy.sparse.csgraph import breadth_first_order  # slow to import, and often not needed
+
     size, of_walls = len(flat.variables) + 1, flat.rows_with(Role.WALL)
     is_helper = np.append(flat.is_helper, False)
     is_hidden = is_helper | mask_of(sums.factors[-1, of_walls[sums.owners]], size)

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 
 from qcomp.columns.arrays import Array, mask_of
 from qcomp.columns.members import Members
@@ -67,6 +66,8 @@ class Part:
 
 def components(size: int, tails: Array, heads: Array, strong: bool = False) -> Array:
     """The number of each vertex's component, from 0."""
+    from scipy.sparse import csgraph  # slow to import, and often not needed
+
     arcs = sparse.csr_array((np.ones(len(tails), bool), (tails, heads)), shape=(size, size))
     labels = csgraph.connected_components(arcs, connection="strong" if strong else "weak")[1]
     return np.asarray(labels, np.int64)

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any
 
@@ -21,11 +21,14 @@ from qcomp.support.cores import available_cores
 NO_LOWER, NO_UPPER = -(2**63), 2**63 - 1
 # In CP-SAT's own measure of work, which does not depend on the machine: about a second.
 _WORK_ALONE = 1.0
+# The lone thread leans on the relaxation. If that came so near, it gets ten times the work.
+_NEAR_GAP, _WORK_WHEN_NEAR = 0.05, 10.0
 # With fewer threads than this, CP-SAT leaves out the strategies that prove bounds.
 _FEWEST_THREADS = 4
 # With rows of ten digits or so, the presolve of CP-SAT 9.15 can cut off the optimum. It is used
 # only where no product of two of the model's numbers comes near 64 bits.
 _LARGEST_PRESOLVED = 2**24
+_LARGEST_OBJECTIVE = 2**53
 
 
 class Status(Enum):
@@ -102,20 +105,17 @@ class SatModel:
         proto = self._proto(columns, coefficients)
         peak = max(self._peak, *map(abs, coefficients), 1) * max([1, *self.high])
         presolve = f"cp_model_presolve:{peak <= _LARGEST_PRESOLVED}"
-        settings = f"{presolve} num_workers:1 max_deterministic_time:{_WORK_ALONE}"
-        alone = _run(proto, hint, control, settings, True)
-        if alone.status is not Status.UNPROVED or control.should_stop():
-            return alone
+        attempts = _Attempts(proto, list(columns), list(coefficients), hint)
+        alone = f"{presolve} num_workers:1 linearization_level:2 max_deterministic_time:"
+        attempts.run(f"{alone}{_WORK_ALONE}", control)
+        if attempts.gap <= _NEAR_GAP:
+            with control.share(0.5) as part:
+                attempts.run(f"{alone}{_WORK_WHEN_NEAR}", part)
         threads = control.workers or max(available_cores(), _FEWEST_THREADS)
         # Taking turns is slower, but gives the same one of several optima each time.
-        settings = f"{presolve} num_workers:{threads} interleave_search:{control.seed is not None}"
-        team = _run(proto, hint if alone.values is None else alone.values, control, settings, False)
-        found = [each.values for each in (team, alone) if each.values is not None]
-        if team.status is Status.INFEASIBLE and found:
-            return alone
-        floors = [each.floor for each in (team, alone) if each.floor is not None]
-        best = min(found, key=lambda each: each[list(columns)] @ coefficients, default=None)
-        return Run(team.status, best, max(floors, default=None))
+        team = f"{presolve} num_workers:{threads} interleave_search:{control.seed is not None}"
+        attempts.run(team, control)
+        return attempts.best
 
     def _proto(self, columns: Sequence[int], coefficients: Sequence[int]) -> Any:
         from ortools.sat.python import cp_model_helper as sat
@@ -130,7 +130,44 @@ class SatModel:
         return proto
 
 
-def _run(proto: Any, hint: Array | None, control: Control, settings: str, alone: bool) -> Run:
+@dataclass(eq=False)
+class _Attempts:
+    """Runs on one model, each from the best point and the highest floor of those before it."""
+
+    proto: Any
+    columns: list[int]
+    coefficients: list[int]
+    hint: Array | None
+    best: Run = field(default_factory=lambda: Run(Status.UNPROVED))
+
+    def _cost(self, values: Array) -> int:
+        return int(values[self.columns] @ np.array(self.coefficients, np.int64))
+
+    @property
+    def gap(self) -> float:
+        if self.best.values is None or self.best.floor is None:
+            return math.inf
+        cost = self._cost(self.best.values)
+        return (cost - self.best.floor) / max(abs(cost), 1)
+
+    def run(self, settings: str, control: Control) -> None:
+        before = self.best
+        if before.status is not Status.UNPROVED or control.should_stop():
+            return
+        if before.floor is not None and self.columns:
+            self.proto.objective.domain.clear()
+            self.proto.objective.domain.extend([before.floor, _LARGEST_OBJECTIVE])
+        hint = self.hint if before.values is None else before.values
+        latest = _run(self.proto, hint, control, settings)
+        found = [each.values for each in (latest, before) if each.values is not None]
+        if latest.status is Status.INFEASIBLE and found:
+            return
+        floors = [each.floor for each in (latest, before) if each.floor is not None]
+        values = min(found, key=self._cost, default=None)
+        self.best = Run(latest.status, values, max(floors, default=None))
+
+
+def _run(proto: Any, hint: Array | None, control: Control, settings: str) -> Run:
     from ortools.sat.python import cp_model_helper as sat
 
     proto.clear_solution_hint()
@@ -144,8 +181,6 @@ def _run(proto: Any, hint: Array | None, control: Control, settings: str, alone:
     parameters.catch_sigint_signal = False
     parameters.max_time_in_seconds = max(control.seconds_left, 1e-3)
     parameters.random_seed = 1 if control.seed is None else control.seeds(1)[0]
-    if alone:
-        parameters.linearization_level = 2
     solver, floors = sat.SolveWrapper(), list[float]()
     solver.set_parameters(parameters)
     solver.add_best_bound_callback(floors.append)
