@@ -153,9 +153,9 @@ def test_compiling_again_and_again_keeps_no_memory():
 
     tracemalloc.start()
     try:
-        held = [held_after(times) for times in (50, 250, 250, 250, 250)]
+        held = [held_after(times) for times in (30, 80, 80, 80, 80)]
         # A leak shows in every stretch; the table of interned strings is remade in at most one.
-        assert sorted(np.diff(held))[-2] < 5_000
+        assert sorted(np.diff(held))[-2] < 1_600
     finally:
         tracemalloc.stop()
 

@@ -84,7 +84,7 @@ def test_bits_over_the_papers_graphs(problem, ceilings):
             "var p[0..2]: one of 0..2\nminimize sum(abs(p[t] - 1) * (p[(t + 1) % 3] == 1) * 6 "
             "for t in 0..2)\nrequire rule: all different p",
             "assignment repair",
-            6,
+            3,  # leaving out the value 1 saves 6, and misses two rows
         ),
     ],
 )
