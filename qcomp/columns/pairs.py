@@ -44,6 +44,14 @@ class Pairs:
         """The head of each pair."""
         return np.repeat(self.heads, counts_of(self.starts))
 
+    def thinned(self, stride: int) -> Pairs:
+        """The first pair, and every `stride`th after it."""
+        kept = slice(None, None, stride)
+        starts = -(-self.starts // stride)
+        filled = starts[1:] > starts[:-1]
+        starts = starts[np.append(True, filled)]
+        return Pairs(self.heads[filled], starts, self.columns[kept], self.coefficients.part(kept))
+
     def in_parts(self, coefficients: Numbers) -> Iterator[Pairs]:
         """Runs of rows that each fit in the cache, with these coefficients for their own."""
         firsts = np.searchsorted(self.starts[:-1], np.arange(0, len(self), _PAIRS_IN_A_PART))

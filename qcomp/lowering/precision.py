@@ -21,6 +21,7 @@ from qcomp.lowering.energy import Energy, Squares
 _SMALLEST = 1e-307
 _MOST_TERMS_TRIED = 14
 _SAMPLE = 2**14
+_SCATTER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio: Knuth's hash
 
 
 class Verdict(NamedTuple):
@@ -108,9 +109,9 @@ class Precision:
             return False
         grain = max(entries.max(initial=0), -entries.min(initial=0)) * 2**-52
         # What fails in a sample fails in the whole, which then need not be sorted.
+        sizes = np.zeros(0)
         for stride in dict.fromkeys([1 + len(coefficients) // _SAMPLE, 1]):
-            sizes = coefficients.part(slice(None, None, stride)).floats()
-            np.abs(sizes, out=sizes).sort()
+            sizes = _sorted_sizes(coefficients.part(slice(None, None, stride)), common=sizes)
             # Equal numbers may differ in their estimates.
             alike = 1 + 2**-50 if coefficients.is_estimated else 1.0
             is_new = np.append(True, sizes[1:] > alike * sizes[:-1])
@@ -133,6 +134,27 @@ class Precision:
             len(coefficients) > _MOST_TERMS_TRIED
             or grain <= _least_gap_of_sums(coefficients.floats())
         )
+
+
+def _sorted_sizes(numbers: Numbers, common: Array) -> Array:
+    """Their absolute values, without most repeats of the `common` ones, which are among them.
+
+    A large objective often repeats a small table, and a look-up is cheaper than a sort.
+    """
+
+    def slot(sizes: Array) -> Array:
+        return np.asarray((sizes.view(np.uint64) * _SCATTER) >> np.uint64(48)).view(np.int64)
+
+    if not 0 < len(common) < _SAMPLE * 0.75:  # the sample had few repeats
+        sizes = numbers.floats()
+        np.abs(sizes, out=sizes).sort()
+        return sizes
+    seen, kept = np.full(2**16, -1.0), [common]
+    seen[slot(common)] = common
+    for first in range(0, len(numbers), 2**15):
+        sizes = np.abs(numbers.part(slice(first, first + 2**15)).floats())
+        kept.append(sizes[seen.take(slot(sizes)) != sizes])
+    return np.sort(np.concatenate(kept))
 
 
 def promise(tolerance: float) -> str:

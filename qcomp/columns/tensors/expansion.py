@@ -19,6 +19,8 @@ from qcomp.columns.tensors.contraction import Contraction
 from qcomp.columns.tensors.dense import Block, dense_pairs
 from qcomp.columns.tensors.tensor import Axes, Tensor, axes_of, checked_cells
 
+_CELLS_AT_ONCE = 2**15  # so many stay in the cache
+
 
 def expanded(
     parts: Sequence[Contraction], terms: Polynomials, is_bit: Array, first_partner: Array
@@ -89,9 +91,7 @@ class _Total:
         elif len(ends) == 1:
             self.add_linear(ends[0].ravel(), coefficients)
         else:
-            left, right = ends
-            keys = np.minimum((left << self._shift) + right, (right << self._shift) + left)
-            self._keyed.append((np.ravel(keys), coefficients))
+            self._keyed.append((_pair_keys(ends[0], ends[1], self._shift), coefficients))
 
     def linear(self) -> Terms:
         sums = reduce(add, self._by_variable) if self._by_variable else Numbers.zeros(0)
@@ -139,6 +139,21 @@ class _Total:
             keys, coefficients = keys[runs[:-1]], coefficients.sum_by(runs)
             wanted = coefficients.nonzero()
         return (keys, coefficients) if wanted.all() else (keys[wanted], coefficients.take(wanted))
+
+
+def _pair_keys(left: Array, right: Array, shift: int) -> Array:
+    """For each cell of the grid that the two broadcast over, the key of their pair."""
+    left, right = (np.atleast_1d(each) for each in (left, right))
+    raised_left, raised_right, left, right = np.broadcast_arrays(
+        left << shift, right << shift, left, right
+    )
+    keys = np.empty(left.shape, np.int64)
+    height = 1 + _CELLS_AT_ONCE * len(keys) // max(keys.size, 1)
+    for first in range(0, len(keys), height):
+        run = slice(first, first + height)
+        np.add(raised_left[run], right[run], out=keys[run])
+        np.minimum(keys[run], raised_right[run] + left[run], out=keys[run])
+    return keys.ravel()
 
 
 def _slowest_first(variables: Sequence[Tensor]) -> Axes:

@@ -17,6 +17,7 @@ from qcomp.program.flat import FlatProgram, Role
 from qcomp.program.variables import Variables
 
 _MOST_PAIRS_BY_CELL = 2**18
+_PAIRS_SAMPLED = 2**14
 
 
 def assignment_bounds(flat: FlatProgram, grids: Grids, setting: Array, clearing: Array) -> Array:
@@ -45,8 +46,17 @@ def setting_costs(flat: FlatProgram, grids: Grids, by_cell: bool) -> Array:
     pairs = flat.objective.by_degree[1]
     if by_cell and 0 < len(pairs) <= _MOST_PAIRS_BY_CELL and grids.is_second.any():
         return _own_costs(flat) + _dearest_partners(flat, grids)
-    costs = [_setting_costs(flat, each) for each in _partitions(flat, grids)]
-    return np.asarray(np.min(costs, axis=0))
+    partitions = _partitions(flat, grids)
+    if len(partitions) > 1 and len(pairs) > _MOST_PAIRS_BY_CELL:
+        # Either partition gives a bound. Fewer pairs never cost more, so a sample can rule one out.
+        sample = pairs.thinned(len(pairs) // _PAIRS_SAMPLED | 1)
+        floors = [_setting_costs(flat, sample, each) for each in partitions]
+        likely = int(floors[1].sum() < floors[0].sum())
+        costs = _setting_costs(flat, pairs, partitions[likely])
+        if (costs <= floors[1 - likely]).all():
+            return costs
+        return np.asarray(np.minimum(costs, _setting_costs(flat, pairs, partitions[1 - likely])))
+    return np.asarray(np.min([_setting_costs(flat, pairs, each) for each in partitions], axis=0))
 
 
 def assignment_certificate(grids: Grids, rows: Array) -> AssignmentRepair:
@@ -73,10 +83,10 @@ def _partitions(flat: FlatProgram, grids: Grids) -> list[Array]:
     return [seconds]
 
 
-def _setting_costs(flat: FlatProgram, is_line: Array) -> Array:
+def _setting_costs(flat: FlatProgram, pairs: Pairs, is_line: Array) -> Array:
     """The most that setting a bit costs while none of these lines holds two: of the
     couplings between two lines, only the largest counts."""
-    costs, pairs = _own_costs(flat), flat.objective.by_degree[1]
+    costs = _own_costs(flat)
     if not len(pairs):
         return costs
     line = _line_of_each(flat, is_line)
