@@ -36,7 +36,7 @@ differential: .venv-writers/installed
 
 bench: .venv-peers/installed
 	.venv-peers/bin/python -m benchmarks.speed
-	OPENBLAS_NUM_THREADS=1 .venv-peers/bin/python -m benchmarks.everyday
+	.venv-peers/bin/python -m benchmarks.everyday
 	.venv-peers/bin/python -m benchmarks.small_models
 
 bench-quality: .venv-peers/installed

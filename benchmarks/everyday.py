@@ -22,7 +22,7 @@ from scipy import sparse
 import qcomp
 from benchmarks import wordings
 
-ROUNDS = 4
+ROUNDS = 7
 
 
 @dataclass(frozen=True)
@@ -140,16 +140,14 @@ WORKLOADS: dict[str, Callable[[float], Workload]] = {
 
 
 def _seconds(action: Callable[[], Any]) -> float:
-    """Of processor time, so that threads are no advantage and other processes no handicap."""
-    started = time.process_time()
+    started = time.perf_counter()
     action()
-    return time.process_time() - started
+    return time.perf_counter() - started
 
 
 def _ratio(ours: Callable[[], Any], theirs: Callable[[], Any], rounds: int) -> float:
-    """Of the best times, taken in turn: whatever else the machine does can only add to a time."""
-    times = np.min([(_seconds(ours), _seconds(theirs)) for _ in range(rounds)], axis=0)
-    return float(times[0] / times[1])
+    """The median of paired runs, in turn."""
+    return float(np.median([_seconds(ours) / _seconds(theirs) for _ in range(rounds)]))
 
 
 def _against_hand(work: Workload, wording: str) -> float:
@@ -169,15 +167,16 @@ def _memory(work: Workload, wording: str) -> tuple[int, int]:
 
 
 def table(names: list[str]) -> Iterator[str]:
-    yield "| Model | Time against hand code | Peak MB | Matrix MB | Ten times the work |"
-    yield "|---|---|---|---|---|"
+    yield "| Model | Time against hand code | Peak MB | Matrix MB | Ten times the work | By hand |"
+    yield "|---|---|---|---|---|---|"
     for name in names:
         work, tenfold = WORKLOADS[name](1), WORKLOADS[name](10)
         first = next(iter(work.wordings))
         ratios = ", ".join(f"{each} {_against_hand(work, each):.1f}" for each in work.wordings)
         peak, stored = _memory(work, first)
-        growth = _ratio(partial(tenfold.compiled, first), partial(work.compiled, first), 2)
-        yield f"| {name} | {ratios} | {peak / 1e6:.0f} | {stored / 1e6:.0f} | {growth:.1f} |"
+        growth = _ratio(partial(tenfold.compiled, first), partial(work.compiled, first), 3)
+        growths = f"{growth:.1f} | {_ratio(tenfold.by_hand, work.by_hand, 3):.1f}"
+        yield f"| {name} | {ratios} | {peak / 1e6:.0f} | {stored / 1e6:.0f} | {growths} |"
 
 
 def main(names: list[str]) -> None:

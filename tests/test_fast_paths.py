@@ -17,6 +17,7 @@ import qcomp
 from qcomp.columns import polynomials
 from qcomp.columns.arrays import cross, sort_order, starts_of
 from qcomp.columns.numbers import Numbers
+from qcomp.columns.pairs import split_by_degree
 from qcomp.lowering import assembly
 from qcomp.lowering.lower import draft_energy
 from qcomp.model.model import compiled_of
@@ -187,3 +188,37 @@ def test_a_matrix_subscripted_by_two_choices(options):
     for p in product(*(range(3 if options == "0..2" else t + 1) for t in range(3))):
         expected = sum(d[p[t], p[(t + 1) % 3] + 1] for t in range(3)) + d[p[2], p[2]]
         assert model.energy(model.encode({"p": dict(enumerate(p))})) == expected
+
+
+@pytest.mark.parametrize("stride", [1, 2, 3, 7])
+def test_thinned_pairs_keep_their_heads(stride):
+    heads, columns = [0, 0, 0, 2, 3, 3, 5, 5, 5, 5], [1, 2, 4, 3, 4, 6, 6, 7, 8, 9]
+    whole = split_by_degree(np.array([heads, columns]), Numbers(np.arange(1, 11))).pairs
+    thin = whole.thinned(stride)
+    assert thin.rows.tolist() == heads[::stride]
+    assert thin.columns.tolist() == columns[::stride]
+    assert thin.coefficients.integers.tolist() == list(range(1, 11, stride))
+
+
+@pytest.mark.parametrize("axes", ["t, i] * x[(t + 1) % 70, j", "i, t] * x[j, (t + 1) % 70"])
+def test_a_large_tour_is_weighed_by_its_longest_distance_whichever_index_is_first(axes):
+    dist = np.random.default_rng(1).integers(1, 500, (70, 70))
+    dist[68, 3] = 900
+    text = f"""given dist[0..69, 0..69]: int
+    var x[0..69, 0..69]: binary
+    minimize sum(dist[i, j] * x[{axes}] for t in 0..69, i in 0..69, j in 0..69 if i != j)
+    require rows for k in 0..69: exactly one of x[k, 0..69]
+    require columns for k in 0..69: exactly one of x[0..69, k]"""
+    penalties = qcomp.compile_problem(text, {"dist": dist}).penalties
+    assert [each.bound for each in penalties.values()] == [900, 900]
+
+
+@pytest.mark.filterwarnings("ignore:64-bit floats round")
+@pytest.mark.parametrize(("distance", "is_exact"), [(1e-3, True), (2e-14, False)])
+def test_a_near_tie_is_found_among_many_repeats(distance, is_exact):
+    """The sample of the coefficients has only even places, so it misses the odd one."""
+    gain = np.tile(1 + np.random.default_rng(1).random(50), 600)
+    gain[12_345] = gain[0] + distance
+    text = "given gain[0..29999]: real\nvar x[0..29999]: binary\n"
+    text += "maximize sum(gain[i] * x[i] for i in 0..29999)\nrequire x[0] + x[1] == 1"
+    assert qcomp.compile_problem(text, {"gain": gain}, penalty=1000).exact == is_exact

@@ -190,7 +190,9 @@ class Estimates(Numbers):
         return self._derived(np.where(keep, self.values, 0.0), recipe)
 
     def __neg__(self) -> Numbers:
-        return self._derived(-self.values, partial(recipes.applied, operator.neg, [self.recipe]))
+        result = self._derived(-self.values, partial(recipes.applied, operator.neg, [self.recipe]))
+        result._ends = -self._ends[1], -self._ends[0]
+        return result
 
     def __abs__(self) -> Numbers:
         return self._derived(
@@ -199,7 +201,9 @@ class Estimates(Numbers):
 
     def positive_part(self) -> Numbers:
         recipe = partial(recipes.applied, Numbers.positive_part, [self.recipe])
-        return self._derived(np.maximum(self.values, 0.0), recipe)
+        result = self._derived(np.maximum(self.values, 0.0), recipe)
+        result._ends = 0.0, self._ends[1]
+        return result
 
     def __mul__(self, other: Numbers) -> Numbers:
         if other.is_constant and len(other) == len(self) and abs(only := other.item(0)) in (0, 1):

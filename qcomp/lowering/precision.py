@@ -6,6 +6,7 @@ stated tolerance of the optimum, or the rounding could outweigh a penalty and no
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from decimal import ROUND_CEILING, Context
 from typing import NamedTuple
 
@@ -107,6 +108,8 @@ class Precision:
             coefficients.peak < 2**43 or coefficients.denominator == 1
         ):
             return False
+        if min(float(each.min()) for each in _sizes_in_cache(coefficients)) < noise:
+            return False
         grain = max(entries.max(initial=0), -entries.min(initial=0)) * 2**-52
         # What fails in a sample fails in the whole, which then need not be sorted.
         sizes = np.zeros(0)
@@ -117,7 +120,7 @@ class Precision:
             is_new = np.append(True, sizes[1:] > alike * sizes[:-1])
             sizes = sizes if is_new.all() else sizes[is_new]
             gaps = np.diff(sizes)
-            if noise > min(sizes[0], margin) or grain > gaps.min(initial=np.inf):
+            if noise > margin or grain > gaps.min(initial=np.inf):
                 return False
         if coefficients.is_estimated:
             return bool(
@@ -151,9 +154,7 @@ def _sorted_sizes(numbers: Numbers, common: Array) -> Array:
         return sizes
     seen, kept = np.full(2**16, -1.0), [common]
     seen[slot(common)] = common
-    for first in range(0, len(numbers), 2**15):
-        sizes = np.abs(numbers.part(slice(first, first + 2**15)).floats())
-        kept.append(sizes[seen.take(slot(sizes)) != sizes])
+    kept += [sizes[seen.take(slot(sizes)) != sizes] for sizes in _sizes_in_cache(numbers)]
     return np.sort(np.concatenate(kept))
 
 
@@ -184,8 +185,14 @@ def _size_of_squares(squares: Squares) -> float:
 
 
 def _size(numbers: Numbers) -> float:
-    parts = (numbers.part(slice(at, at + 2**16)).floats() for at in range(0, len(numbers), 2**16))
-    return float(sum(np.abs(part, out=part).sum() for part in parts))
+    return float(sum(each.sum() for each in _sizes_in_cache(numbers)))
+
+
+def _sizes_in_cache(numbers: Numbers) -> Iterator[Array]:
+    """Their absolute values, in runs that are short enough to stay in the cache."""
+    for first in range(0, len(numbers), 2**16):
+        sizes = numbers.part(slice(first, first + 2**16)).floats()
+        yield np.abs(sizes, out=sizes)
 
 
 def _is_exact(weights: Array, magnitude: float) -> bool:

@@ -158,4 +158,11 @@ def _pair_keys(left: Array, right: Array, shift: int) -> Array:
 
 def _slowest_first(variables: Sequence[Tensor]) -> Axes:
     """Their axes, in the order that leaves the terms nearest to sorted."""
-    return axes_of(each.ascending() for each in variables)
+    ordered = list(variables)
+    if len(ordered) == 2 and (axes := axes_of(ordered)):
+        # Terms are sorted by their lower variable. A corner of the grid shows which side that is.
+        corner = (slice(4),) * len(axes)
+        left, right = (each.view(each.values.integers, axes)[corner] for each in ordered)
+        if np.count_nonzero(left > right) > np.count_nonzero(left < right):
+            ordered.reverse()
+    return axes_of(each.ascending() for each in ordered)
