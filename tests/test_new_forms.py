@@ -255,3 +255,13 @@ def test_data_that_is_never_read_draws_a_warning():
     with pytest.warns(qcomp.QcompWarning) as caught:
         qcomp.compile_problem(text, {"S": [1, 2], "v": [3, 4], "k": 1})
     assert [str(each.message) for each in caught] == ["<text>:2: `v` is supplied, but never read"]
+
+
+@pytest.mark.parametrize("level", [0, 1, 2])
+@pytest.mark.parametrize("domain", ["int in 0..2", "one of 0..2"])
+@pytest.mark.parametrize(
+    "term", ["c[max(a, b)]", "c[min(a, b)]", "c[abs(a - b)]", "12 / (1 + (a - b)^2)"]
+)
+def test_a_table_is_read_only_where_its_subscript_can_reach(term, domain, level):
+    text = f"var a, b: {domain}\nlet c[0..2] = [4, 1, 7]\nminimize {term} + a / 2\n"
+    check_promises(text, optimize=level)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import qcomp
+from qcomp.grounding import planner
 from qcomp.lowering import row_penalties
 from qcomp.lowering.penalties import FORMS
 from qcomp.lowering.penalties.form import PenaltyForm
@@ -215,3 +216,30 @@ def test_a_row_that_no_form_emits_is_an_error(monkeypatch):
     monkeypatch.setattr(row_penalties, "FORMS", (*FORMS, Forgetful()))
     with pytest.raises(AssertionError, match="row 1 got a penalty from 0 forms"):
         compiled("var a, b, c, d: binary\nrequire a or b or c\nrequire b or c or d")
+
+
+@pytest.mark.parametrize("fewest_planned", [0, 10**9])
+@pytest.mark.parametrize(
+    "term",
+    [
+        "abs(x[i] - x[i + 1])",
+        "abs(3 * x[i] - 2 * x[i + 1] - 0.5)",
+        "max(2 * x[i], x[i + 1] + 0.25)",
+        "min(s[i], 2 * s[i + 1])",
+        "abs(s[i] + x[i]) - min(x[i] + x[i + 1], 1)",
+        "abs(x[0] + 0.1234567891234567 * x[i] - 3 * s[i] + s[3])^2",
+    ],
+)
+def test_a_function_of_two_bits_needs_no_helper(term, fewest_planned, monkeypatch):
+    monkeypatch.setattr(planner, "_FEWEST_ENTRIES", fewest_planned)
+    text = (
+        f"var x[0..3]: binary\nvar s[0..3]: spin\nminimize sum((2*i - 1) * ({term}) for i in 0..2)"
+    )
+    assert check_promises(text, optimize=1).num_variables == 8
+
+
+def test_a_cut_by_absolute_differences_is_the_cut_at_any_size():
+    graph = nx.random_regular_graph(3, 20_000, seed=1)
+    text = "given G: graph\nvar x[V]: binary\nmaximize sum(abs(x[u] - x[v]) for (u, v) in E)"
+    model, bits = compiled(text, graph), np.random.default_rng(1).integers(0, 2, 20_000)
+    assert model.energy(bits) == -nx.cut_size(graph, np.flatnonzero(bits).tolist())

@@ -69,7 +69,7 @@ def program_of(grid: Grid, tolerance: float, style: Style = AS_WRITTEN) -> Progr
 class _Builder:
     def __init__(self, grid: Grid, tolerance: float, style: Style) -> None:
         self._grid, self._model, self._algebra = grid, grid.system.model, Algebra()
-        self._algebra.helpers.for_sampling = style.for_sampling
+        self._algebra.helpers.style = style
         system, spans = from_zero(grid)
         system = replace(system, sums=system.sums.merged(spans == 1))
         system, self._warnings = with_usable_rows(system, spans, tolerance)

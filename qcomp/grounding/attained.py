@@ -23,24 +23,29 @@ _FOLLOWED = (Threshold, Maximum, Division, ValueBits)
 def highest_values(sums: Polynomials, ceilings: Array, helpers: Helpers) -> tuple[Array, bool]:
     """The values, and whether all are certain. One that is not is left at its ceiling."""
     variables, operands = helpers.variables, _Operands(helpers)
-    is_dependent = (operands.definition[sums.factors] >= 0).any(axis=0) | (sums.term_degrees > 1)
     is_option = variables.padded_choice[sums.factors[-1]] != NO_CHOICE
-    is_tangled = any_in_segments(is_dependent, sums.starts)
+    tangled = is_tangled(sums, helpers)
     # Free integers with unit coefficients reach every value within their bounds.
     may_skip = any_in_segments(is_option | (abs(sums.coefficients.integers) != 1), sums.starts)
-    rows = np.flatnonzero(is_tangled | may_skip)
+    rows = np.flatnonzero(tangled | may_skip)
     highest, is_sure = ceilings.copy(), True
     if not len(rows):
         return highest, is_sure
     first, alike = distinct(first_equal_rows(sums.take(rows), ceilings[rows]))
     for row in rows[first].tolist():
         one, ceiling = sums.take(np.array([row])), int(ceilings[row])
-        found = None if is_tangled[row] else _by_bit_set(one, ceiling, variables)
+        found = None if tangled[row] else _by_bit_set(one, ceiling, variables)
         found = _by_trial(one, ceiling, operands) if found is None else found
         highest[row] = ceiling if found is None else found
         is_sure &= found is not None
     highest[rows] = highest[rows[first]][alike]
     return highest, is_sure
+
+
+def is_tangled(sums: Polynomials, helpers: Helpers) -> Array:
+    """Flags the sums with a helper or a product, whose terms cannot vary each by itself."""
+    is_helper = _Operands(helpers).definition[sums.factors] >= 0
+    return any_in_segments(is_helper.any(axis=0) | (sums.term_degrees > 1), sums.starts)
 
 
 def _by_bit_set(row: Polynomials, ceiling: int, variables: Variables) -> int | None:

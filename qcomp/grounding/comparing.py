@@ -146,7 +146,7 @@ def all_different(algebra: Algebra, collection: Collection, measured: bool = Fal
     items, size = algebra.simplified(items), len(collection)
     owners = np.repeat(np.arange(size), counts_of(starts))
     left, right = pairs_within(starts)
-    if algebra.helpers.for_sampling and len(left) > len(items):
+    if algebra.helpers.style.for_sampling and len(left) > len(items):
         items = algebra.helpers.named(items)
     conditions = [(owners[left], compare(algebra, items.take(left), "!=", items.take(right)))]
     if items.constant.is_whole().all() and items.coefficients.is_whole().all():

@@ -306,7 +306,11 @@ class Evaluator:
                 [algebra.negative(term) if sign == "-" else term for sign, term in terms]
             )
         if operators[0] == "^":
-            *bases, result = self._each(node.operands, frame)
+            operands = node.operands
+            match operands:
+                case (base_node, ast.Number(_, 2) as two) if algebra.helpers.style.is_optimised:
+                    operands = (ast.without_abs(base_node), two)
+            *bases, result = self._each(operands, frame)
             for base in reversed(bases):
                 result = arithmetic.power(self.tabulator, base, result, frame)
             return result

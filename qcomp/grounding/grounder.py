@@ -58,9 +58,8 @@ class _Grounder:
         self._constraints: list[Constraint] = []
         self._objective = Objective(self._evaluator)
         self._sense = "minimize"
-        self._is_optimised = style.is_optimised
         self._required = spec.names_behind(each for each in spec.constraint_names if not each.price)
-        self._algebra.helpers.for_sampling = style.for_sampling
+        self._algebra.helpers.style = style
         self._restyled = restyled_variables(spec, style.is_free)
 
     def program(self) -> Program:
@@ -94,7 +93,7 @@ class _Grounder:
             self._attempt(partial(self._constraint, statement), statement.condition, [statement])
 
     def _parity_from(self, statement: ast.Node) -> tuple[int, int]:
-        if self._is_optimised:
+        if self._algebra.helpers.style.is_optimised:
             return ParityFrom.OPTIMISED
         is_row = isinstance(statement, ast.Constraint) and not statement.price
         is_row |= isinstance(statement, ast.Let) and statement.declared.name.name in self._required

@@ -21,6 +21,8 @@ from qcomp.columns.arrays import (
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.repeats import first_equal_rows
+from qcomp.grounding.interpolation import interpolated, is_interpolable
+from qcomp.grounding.style import AS_WRITTEN
 from qcomp.program.bounds import bounds
 from qcomp.program.definitions import Definition, Maximum, Threshold
 from qcomp.program.rows import Rows, check_range
@@ -34,7 +36,7 @@ class Helpers:
         self.variables = Variables()
         self.definitions: list[Definition] = []
         self.owner = ""
-        self.for_sampling = False
+        self.style = AS_WRITTEN
 
     def new_variables(self, span: Array, choice: Array | None = None) -> Array:
         self.variables = self.variables.extended(span, choice)
@@ -63,6 +65,13 @@ class Helpers:
         counts = counts_of(starts)
         decided, contested = np.flatnonzero(counts == 1), np.flatnonzero(counts > 1)
         result = common + operands.take(starts[decided]).sum_into(decided, len(counts))
+        if self.style.is_optimised and len(pairs := pairs[counts[pairs] == 2]):
+            excess = operands.take(starts[pairs])
+            is_short = is_interpolable(excess, self.variables) & (excess.row_degrees == 1)
+            short = excess.take(np.flatnonzero(is_short))
+            direct = interpolated(short, lambda values, _: values.positive_part(), self.variables)
+            result += direct.sum_into(pairs[is_short], len(counts))
+            contested = np.setdiff1d(contested, pairs[is_short], assume_unique=True)
         if len(contested):
             starts, items = select_segments(starts, contested)
             result += self._new_maximum(operands.take(items), starts).sum_into(

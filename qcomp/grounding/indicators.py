@@ -6,13 +6,11 @@ import numpy as np
 
 from qcomp.columns.arrays import (
     Array,
-    any_in_segments,
     counts_of,
     join,
     mask_of,
     owners_of,
     ranks,
-    reduce_segments,
     select_segments,
     sort_order,
     starts_by_owner,
@@ -32,6 +30,7 @@ from qcomp.grounding.conditions import (
     Truth,
 )
 from qcomp.grounding.helpers import Helpers
+from qcomp.grounding.interpolation import interpolated, is_interpolable
 from qcomp.program.rows import Rows, scale
 from qcomp.program.variables import Variables
 
@@ -80,7 +79,7 @@ class Indicators:
         """Only a row that is neither two-valued nor small enough to interpolate needs helpers."""
         decided = rows.never | ~rows.binds
         two_valued = ~decided & (rows.most - rows.least == 1)
-        small = ~decided & ~two_valued & self._interpolable(rows.sums)
+        small = ~decided & ~two_valued & is_interpolable(rows.sums, self._variables)
         kinds = [
             (decided, _of_decided),
             (two_valued, _of_two_valued),
@@ -91,39 +90,12 @@ class Indicators:
         pieces = [rule(rows.keep(flags)) for flags, rule in kinds if flags.any()]
         return Polynomials.concat(pieces).sum_into(join(places), len(rows))
 
-    def _interpolable(self, sums: Polynomials) -> Array:
-        """Rows of at most two 0/1 terms, or of options of a single choice."""
-        wide = self._variables.has_wide_factor(sums)
-        few_bits = (sums.counts <= 2) & ~any_in_segments(wide, sums.starts)
-        return np.logical_or(few_bits, self._within_one_choice(sums))
-
-    def _within_one_choice(self, sums: Polynomials) -> Array:
-        choice = self._variables.choice[sums.factors[-1]]
-        lowest = reduce_segments(np.minimum, choice, sums.starts, -1)
-        highest = reduce_segments(np.maximum, choice, sums.starts, -1)
-        flags: Array = (lowest == highest) & (lowest >= 0) & (sums.row_degrees == 1)
-        return flags
-
     def _interpolated(self, rows: Rows) -> Polynomials:
-        """The polynomial through the row's truth at no term, at each term, and at both of two."""
+        def holds(sums: Numbers, at: Array) -> Numbers:
+            values = sums.integers
+            return Numbers(((rows.lower[at] <= values) & (values <= rows.upper[at])) * 1)
 
-        def holds(values: Array, at: Array) -> Array:
-            return ((rows.lower[at] <= values) & (values <= rows.upper[at])).astype(np.int64)
-
-        sums, every = rows.sums, np.arange(len(rows))
-        at_zero = holds(np.zeros(len(rows), np.int64), every)
-        gains = holds(sums.coefficients.integers, sums.owners) - at_zero[sums.owners]
-        linear = Polynomials(Numbers(at_zero), sums.starts, sums.factors, Numbers(gains))
-        pairs = np.flatnonzero(sums.counts == 2)
-        first, second = sums.starts[pairs], sums.starts[pairs] + 1
-        at_both = holds(
-            sums.coefficients.integers[first] + sums.coefficients.integers[second], pairs
-        )
-        joint = Polynomials.monomials(
-            np.vstack([sums.factors[:, first], sums.factors[:, second]]),
-            Numbers(at_both - at_zero[pairs] - gains[first] - gains[second]),
-        )
-        return self._variables.simplify(linear + joint.sum_into(pairs, len(rows)))
+        return interpolated(rows.sums, holds, self._variables)
 
     def _of_wide(self, rows: Rows) -> Polynomials:
         return self._helpers.reaches(rows, rows.lower) - self._helpers.reaches(rows, rows.upper + 1)

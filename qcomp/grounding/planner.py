@@ -14,6 +14,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -44,6 +45,7 @@ from qcomp.grounding.plans import (
     Plan,
     PlannedTable,
     complement,
+    function_of,
     indicator,
     of_forms,
     plus,
@@ -99,6 +101,7 @@ class _Planner:
     def __init__(self, evaluator: Evaluator, masks_allowed: bool) -> None:
         self._evaluator = evaluator
         self._masks_allowed = masks_allowed
+        self._is_optimised = evaluator.algebra.helpers.style.is_optimised
         self._is_bit = evaluator.algebra.variables.is_bit
         # Equal subscripts yield the very same tensors, by which like terms are known.
         self._subscripts: dict[tuple[str, Scope], Plan] = {}
@@ -132,8 +135,11 @@ class _Planner:
             case ast.Prefix(_, "-" | "+" as sign, operand):
                 return scaled(self.plan(operand, scope), -1 if sign == "-" else 1)
             case ast.Operation(_, (base, ast.Number(_, 2)), ("^",)) if not of_data:
-                plan = self.plan(base, scope)
+                plan = self.plan(ast.without_abs(base) if self._is_optimised else base, scope)
                 return self._times(plan, plan)
+            case ast.Call(_, ast.Name(_, "abs" | "min" | "max" as name, None), operands):
+                if self._is_optimised and not of_data:
+                    return self._of_two_bits(name, [self.plan(each, scope) for each in operands])
             case ast.Operation(_, _, operators) if {"+", "-", "*", "/"}.issuperset(operators):
                 return self._chain(node, scope)
             case ast.Conditional(_, condition, then, otherwise) if not of_data:
@@ -152,6 +158,16 @@ class _Planner:
 
     def _times(self, left: Plan, right: Plan) -> Plan:
         return times(left, right, self._is_bit)
+
+    def _of_two_bits(self, function: str, operands: Sequence[Plan]) -> Plan:
+        """max(p, q) is q + max(p - q, 0), and likewise the minimum."""
+        if function == "abs":
+            return function_of(operands[0], abs, self._is_bit)
+        if len(operands) != 2:
+            raise NoContractionError
+        (left, right), pick = operands, max if function == "max" else min
+        difference = plus(left, scaled(right, -1))
+        return plus(right, function_of(difference, partial(pick, Fraction()), self._is_bit))
 
     def _chain(self, node: ast.Operation, scope: Scope) -> Plan:
         result = self.plan(node.operands[0], scope)

@@ -85,7 +85,12 @@ def times(left: Plan, right: Plan, is_bit: Array) -> Plan:
 
 
 def indicator(plan: Plan, holds: Callable[[Fraction], bool], is_bit: Array) -> Plan:
-    """1 where the plan's value passes a test. It may depend on two bits, and on no table."""
+    """1 where the plan's value passes a test."""
+    return function_of(plan, lambda value: Fraction(holds(value)), is_bit)
+
+
+def function_of(plan: Plan, function: Callable[[Fraction], Fraction], is_bit: Array) -> Plan:
+    """Of a plan that depends on at most two bits, and on no table."""
     bits = list(dict.fromkeys(each for part in plan for each in part.variables))
     if len(bits) > 2 or any(part.tables or part.summed for part in plan):
         raise NoContractionError
@@ -94,8 +99,9 @@ def indicator(plan: Plan, holds: Callable[[Fraction], bool], is_bit: Array) -> P
     corners = []
     for is_set in product((False, True), repeat=len(bits)):
         ones = {bit for bit, flag in zip(bits, is_set) if flag}
-        if holds(sum((part.scale for part in plan if ones.issuperset(part.variables)), Fraction())):
-            corner = ONE
+        value = sum((part.scale for part in plan if ones.issuperset(part.variables)), Fraction())
+        if result := function(value):
+            corner = scaled(ONE, result)
             for bit in bits:
                 literal = [Contraction(variables=(bit,))]
                 corner = times(corner, literal if bit in ones else complement(literal), is_bit)

@@ -27,6 +27,7 @@ from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.columns.repeats import first_equal_rows
 from qcomp.errors import Code, SpecError
 from qcomp.grounding.algebra import Algebra
+from qcomp.grounding.attained import highest_values, is_tangled
 from qcomp.grounding.conditions import Condition
 from qcomp.grounding.frame import Frame
 from qcomp.grounding.helpers import Helpers
@@ -118,11 +119,13 @@ class Tabulator:
     def _of_sums(self, numbers: Polynomials) -> Cases:
         """A case for each step from the least value to the most."""
         scaled = scale(numbers, self._helpers.variables, upper=numbers.constant)
-        sums, least, counts = (
-            scaled.rows.sums,
-            scaled.rows.least,
-            scaled.rows.most - scaled.rows.least + 1,
-        )
+        sums, least, most = scaled.rows.sums, scaled.rows.least, scaled.rows.most
+        if len(tangled := np.flatnonzero(is_tangled(sums, self._helpers))):
+            # Term by term, max(a, b) = b + max(a - b, 0) would seem to reach twice as far.
+            least, most, own = least.copy(), most.copy(), sums.take(tangled)
+            most[tangled] = highest_values(own, most[tangled], self._helpers)[0]
+            least[tangled] = -highest_values(-own, -least[tangled], self._helpers)[0]
+        counts = most - least + 1
         _check_few(np.where(sums.counts > 0, counts, np.inf))
         first, alike = distinct(first_equal_rows(sums, least))
         firsts = self._new_bits(sums.shifted(Numbers(-least)).take(first), counts[first])[alike]

@@ -259,3 +259,11 @@ def pattern_names(pattern: Node | None) -> list[Name]:
     if isinstance(pattern, Listing):
         return [name for item in pattern.items for name in pattern_names(item)]
     return [pattern] if isinstance(pattern, Name) else []
+
+
+def without_abs(node: Node) -> Node:
+    """The operand, if this is an absolute value: the two have the same square."""
+    match node:
+        case Call(_, Name(_, "abs", None), (operand,)):
+            return operand
+    return node
