@@ -265,3 +265,24 @@ def test_data_that_is_never_read_draws_a_warning():
 def test_a_table_is_read_only_where_its_subscript_can_reach(term, domain, level):
     text = f"var a, b: {domain}\nlet c[0..2] = [4, 1, 7]\nminimize {term} + a / 2\n"
     check_promises(text, optimize=level)
+
+
+@pytest.mark.parametrize("level", [0, 1])
+@pytest.mark.parametrize("domain", ["int in 0..2", "one of 0..2"])
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "minimize a - b + (if a < 2 and b < 2 then d[a, b] else 1)",
+        "maximize if a != b then 6 / (a - b) else 1",
+        "maximize a + b\nrequire a + b <= 1 implies d[a, b] > 0",
+    ],
+)
+def test_a_test_of_two_variables_guards_what_would_be_undefined(statement, domain, level):
+    text = f"var a, b: {domain}\nlet d[0..1, 0..1] = [[4, -1], [7, 0]]\n{statement}\n"
+    check_promises(text, optimize=level)
+
+
+def test_a_test_that_guards_too_little_leaves_the_error():
+    text = "var a, b: int in 0..2\nlet d[0..1] = [4, 1]\nminimize if a + b < 3 then d[a] else 0\n"
+    with pytest.raises(qcomp.QcompError, match=r"d\[2\] does not exist"):
+        qcomp.compile_problem(text)

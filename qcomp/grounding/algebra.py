@@ -143,7 +143,8 @@ class Algebra:
         raise SpecError(
             Code.WRONG_KIND,
             "`per unit` needs a comparison by `<=`, `>=`, `<`, `>` or `==`, or a count",
-            note="drop `per unit` to pay once whenever the condition fails",
+            note="drop `per unit` to pay once whenever the condition fails; "
+            "`all different` takes it only for `one of` variables",
         )
 
     def in_order(self, collection: Collection) -> tuple[Polynomials, Array]:

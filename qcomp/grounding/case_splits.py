@@ -29,6 +29,10 @@ from qcomp.language import syntax as ast
 from qcomp.language.expression_checker import AGGREGATES
 from qcomp.language.spec import Spec
 
+_JUNCTIONS = ("and", "or", "implies")
+# The cases of two variables multiply, so both their number and their cases are limited.
+_MOST_TESTED, _MOST_CASES = 2, 2**20
+
 
 class Splits(Protocol):
     spec: Spec
@@ -60,12 +64,12 @@ def by_its_guard(evaluator: Splits, node: ast.Node, frame: Frame) -> Value | Non
     """A second try, for what may be undefined only in a case that cannot arise."""
     tables = ((name, evaluator.tables.get(name)) for name in node.names)
     unknowns = {name for name, table in tables if table and depends_on_variables(table.values)}
-    uses = _deciding_uses(node, unknowns)
-    if not uses or uses[0] in frame.assumed:
+    uses = _deciding_uses(node, unknowns, frame.assumed)
+    if not uses:
         return None
     try:
         cases = evaluator.cases(uses[0], frame)
-        if not isinstance(cases, Cases):
+        if not isinstance(cases, Cases) or (frame.assumed and len(cases.values) > _MOST_CASES):
             return None
         inner = frame.take(cases.owners)
         assumed = {**inner.assumed, **dict.fromkeys(uses, as_members(cases.values))}
@@ -76,10 +80,13 @@ def by_its_guard(evaluator: Splits, node: ast.Node, frame: Frame) -> Value | Non
         return None
 
 
-def _deciding_uses(node: ast.Node, unknowns: Container[str]) -> list[ast.Node]:
-    """Every use of the one variable that decides whether the node is defined, if there is one."""
-    texts = {use.span.text.strip("() ") for use in _uses(_guards(node), unknowns)}
-    if len(texts) != 1:
+def _deciding_uses(
+    node: ast.Node, unknowns: Container[str], assumed: Container[ast.Node]
+) -> list[ast.Node]:
+    """Every use of the next variable that decides whether the node is defined, if few do."""
+    open_ = (use for use in _uses(_guards(node), unknowns) if use not in assumed)
+    texts = list(dict.fromkeys(use.span.text.strip("() ") for use in open_))
+    if not 0 < len(texts) <= (_MOST_TESTED if _has_a_test(node) else 1):
         return []
     inner = list(_descendants(node))
     if any(isinstance(each, ast.Text) for each in inner):
@@ -92,16 +99,21 @@ def _deciding_uses(node: ast.Node, unknowns: Container[str]) -> list[ast.Node]:
         for each in inner
         if isinstance(each, ast.Name | ast.Subscript)
         and each not in targets
-        and each.span.text.strip("() ") in texts
+        and each.span.text.strip("() ") == texts[0]
     ]
     return [] if any(use.names & bound for use in uses) else uses
+
+
+def _has_a_test(node: ast.Node) -> bool:
+    is_junction = isinstance(node, ast.Operation) and node.operators[0] in _JUNCTIONS
+    return is_junction or isinstance(node, ast.Conditional)
 
 
 def _guards(node: ast.Node) -> Sequence[ast.Node]:
     match node:
         case ast.Conditional(_, condition):
             return [condition]
-        case ast.Operation(_, operands, ("and" | "or" | "implies", *_)):
+        case ast.Operation(_, operands, (operator, *_)) if operator in _JUNCTIONS:
             return operands[:1]
         case ast.Operation(_, operands, ("^", *_)):
             return operands

@@ -90,8 +90,9 @@ class _Diver:
                 if not domains.confine(variable, value, value):
                     domains.ranges = before
         untried: list[tuple[Ranges, int, int, int]] = []
-        failures, units = 0, self._units
-        while unit := self._next_unit(units):
+        failures = 0
+        stages = [[each for each in self._units if self._stage[each[0]] == k] for k in range(3)]
+        while unit := self._next_unit(stages):
             variable, value = self._decision(unit)
             low, high = domains.ranges.low[variable], domains.ranges.high[variable]
             rest = (low + 1, high) if value == low else (low, high - 1)
@@ -107,19 +108,24 @@ class _Diver:
                 return False
         return True
 
-    def _next_unit(self, units: list[list[int]]) -> list[int]:
+    def _next_unit(self, stages: list[list[list[int]]]) -> list[int]:
         """The open variables of the choice with the fewest options, or of the lowest number."""
         low, high, _, _ = self._domains.ranges
-        best, best_key = [], (3, 0)
         self._domains.work += len(low) // 8
-        for unit in units:
-            if open_ := [variable for variable in unit if low[variable] < high[variable]]:
-                stage, first = self._stage[unit[0]], open_[0]
-                is_integer = high[first] - low[first] > 1
-                key = (stage, low[first] + self._base[first] if is_integer else len(open_))
-                if key < best_key:
-                    best, best_key = open_, key
-        return best
+
+        def urgency(open_: list[int]) -> int:
+            first = open_[0]
+            return low[first] + self._base[first] if high[first] - low[first] > 1 else len(open_)
+
+        for units in stages:
+            candidates = [
+                unit if len(unit) == 1 else [each for each in unit if low[each] < high[each]]
+                for unit in units
+                if len(unit) > 1 or low[unit[0]] < high[unit[0]]
+            ]
+            if best := min(filter(None, candidates), key=urgency, default=None):
+                return best
+        return []
 
     def _decision(self, open_: list[int]) -> tuple[int, int]:
         """The cheapest option, or the end of a number's range that the objective favours."""
