@@ -34,7 +34,9 @@ def repair_bounds(flat: FlatProgram, costs: StepCosts, cheapest: bool) -> Array:
     """
     bounds = filled(len(flat.rows), 0.0)
     for sign, binds, cost in _sides(flat, costs):
-        bounds = np.maximum(bounds, np.where(binds, _cost_to_mend(flat, sign, cost, cheapest), 0))
+        own = np.require(_cost_to_mend(flat, sign, cost, cheapest), float, ["OWNDATA", "WRITEABLE"])
+        own[~binds] = 0
+        bounds = np.maximum(bounds, own, out=own)  # in place: large models peak here
     return condensed(bounds)
 
 
