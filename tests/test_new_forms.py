@@ -286,3 +286,9 @@ def test_a_test_that_guards_too_little_leaves_the_error():
     text = "var a, b: int in 0..2\nlet d[0..1] = [4, 1]\nminimize if a + b < 3 then d[a] else 0\n"
     with pytest.raises(qcomp.QcompError, match=r"d\[2\] does not exist"):
         qcomp.compile_problem(text)
+
+
+@pytest.mark.parametrize("term", ["2^floor((price[p] * price[p]) % 3)", "(5*a + 0.5*b) // 2"])
+def test_a_division_of_one_choice_or_two_bits_needs_no_helper(term):
+    text = "var p: one of 0..2\nvar a, b: binary\nlet price[0..2] = [1.01, -2, 0.003]\n"
+    assert check_promises(f"{text}maximize {term}\n").num_variables == 5

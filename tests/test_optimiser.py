@@ -141,3 +141,10 @@ def test_the_powers_of_an_integer_beside_a_wall_stay_powers():
     text = "var m: int in 0..2\nvar a, b: int in 0..3\nminimize -(m^3) + 5 * (a < b) - a - 2 * b"
     model = qcomp.compile_problem(text, optimize=1)
     assert min(map(model.energy, product((0, 1), repeat=model.num_variables))) == -8 - 9
+
+
+def test_a_row_that_excuses_another_is_not_dropped_in_the_same_step():
+    """`a + b >= 1` implies the last row, and follows from the first."""
+    rules = "require a + b + c >= 2\nrequire a + b >= 1\nrequire a + b + d >= 1\n"
+    model = check_promises(f"{BITS}minimize a + b + c + d\n{rules}", optimize=1)
+    assert sum(len(each.weights) for each in model.penalties.values()) == 1

@@ -12,6 +12,7 @@ from qcomp.grounding.algebra import Algebra
 from qcomp.grounding.conditions import Bit, Condition, Truth, agreement
 from qcomp.grounding.division import divided, is_odd
 from qcomp.grounding.frame import Frame
+from qcomp.grounding.interpolation import interpolated, is_interpolable
 from qcomp.grounding.tabulating import Tabulator
 from qcomp.grounding.values import Cases, Value, as_numbers, is_data
 
@@ -20,12 +21,19 @@ def divide_whole(
     tabulator: Tabulator, operator: str, left: Value, right: Value, frame: Frame
 ) -> Value:
     """`//` or `%`."""
+    on_data = partial(data_arithmetic.divide_whole, operator)
     if is_data(left) or isinstance(left, Cases) or not is_data(right):
-        on_data = partial(data_arithmetic.divide_whole, operator)
         return tabulator.applied(on_data, [left, right], frame)
     algebra, divisors = tabulator.algebra, as_numbers(right)
     frame.refuse(divisors.sign() == 0, Code.UNDEFINED_VALUE, "division by zero")
-    quotients, remainders = divided(algebra.polynomial(left), divisors, algebra.helpers)
+    dividends = algebra.simplified(left)
+    if dividends.degree == 1 and is_interpolable(dividends, algebra.variables).all():
+        return interpolated(
+            dividends,
+            lambda values, at: on_data(values, divisors.take(at), frame.take(at)),
+            algebra.variables,
+        )
+    quotients, remainders = divided(dividends, divisors, algebra.helpers)
     return quotients if operator == "//" else remainders
 
 

@@ -14,7 +14,8 @@ from qcomp.program.flat import FlatProgram, Role
 def drop_implied(flat: FlatProgram) -> Reduction:
     """ "At least one of A" implies the same of any superset, and "at most one" of any subset.
 
-    The second kind is looked at after the first has gone, so no two rows excuse each other.
+    The second kind is looked at after the first has gone, so no two rows excuse each other. A row
+    that the first kind rests on stays until the next pass, so each proof is of one step.
     """
     if flat.rows.sums.width is not None:  # no row lies properly within another of its own length
         return Reduction(flat)
@@ -25,6 +26,8 @@ def drop_implied(flat: FlatProgram) -> Reduction:
     subsets, packings = _implied(
         demands.keep(demands.is_all_but_one & is_left[demands.rows]), outer_goes=False
     )
+    may_go = ~mask_of(clauses, len(flat.rows))[subsets]
+    subsets, packings = subsets[may_go], packings[may_go]
     is_left[subsets] = False
     reason = resting_on(flat, np.append(supersets, subsets), np.append(clauses, packings))
     return Reduction(flat.keep_rows(is_left), reason)

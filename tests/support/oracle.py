@@ -30,7 +30,8 @@ OPERATE = {
     "without": lambda a, b: Set(m for m in a if m not in b),
 }
 AGGREGATE = {"sum": sum, "product": math.prod, "min": min, "max": max, "all": all, "any": any}
-FUNCTION = {"abs": abs, "size": len, "floor": math.floor, "ceil": math.ceil, "round": round}
+FUNCTION = {"abs": abs, "size": len, "floor": math.floor, "ceil": math.ceil}
+FUNCTION["round"] = lambda *arguments: exact(round(*arguments))  # a rounded logarithm is a decimal
 FUNCTION |= {name: getattr(math, name) for name in ("log", "exp", "sin", "cos", "sqrt")}
 FUNCTION |= {
     "first": lambda members: members[0],
