@@ -26,6 +26,7 @@ fuzz: .venv/installed-test
 	QCOMP_CASES=500 $(BIN)/pytest -q -n auto tests/test_problems_on_random_data.py
 	QCOMP_GRAPHS=all $(BIN)/pytest -q -n auto tests/test_graph_words.py
 	QCOMP_MUTATIONS=5000 $(BIN)/pytest -q -n auto tests/test_saved_models.py
+	QCOMP_MUTATIONS=500 $(BIN)/pytest -q -n auto tests/test_mutations.py
 	QCOMP_NEAR_TIES=1000 $(BIN)/pytest -q -n auto tests/test_exact.py
 	QCOMP_SEARCHES=3000 $(BIN)/pytest -q -n auto tests/test_search_rounds.py
 	QCOMP_MUTANTS=10000 $(BIN)/pytest -q -n auto tests/test_model_fuzzing.py
