@@ -116,7 +116,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("index", type=Path)
     parser.add_argument("names", nargs="*")
-    parser.add_argument("--seconds", type=float, default=30)
+    parser.add_argument("--seconds", type=float, default=8)
     parser.add_argument("--solvers", default=",".join(SOLVERS))
     given = parser.parse_intermixed_args()
     rows = list(csv.DictReader(given.index.read_text().splitlines()))
