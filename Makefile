@@ -57,7 +57,7 @@ $(BIN)/pip:
 	touch $@
 
 .venv/installed-test: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".[test,lint]"
+	$(BIN)/pip install --quiet --editable ".[test,test-openjij,lint]"
 	touch $@ .venv/installed
 
 .venv-floors/installed: pyproject.toml tests/support/floors.py

@@ -41,7 +41,7 @@ def test_occurrences_are_counted(model):
 
 
 def test_openjij(model, command, file):
-    import openjij
+    openjij = pytest.importorskip("openjij")
 
     response = openjij.SASampler().sample_qubo(by_position(model), num_reads=30, seed=1)
     energies = response.record.energy + model.offset

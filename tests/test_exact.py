@@ -16,6 +16,7 @@ from qcomp.presolve import rules
 from qcomp.presolve.rewriting import Reduction, narrowed
 from qcomp.solving.exact.integer_program import Answer
 from qcomp.verifying import verify
+from tests.support.places import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::qcomp.QcompWarning")
 
@@ -198,3 +199,33 @@ def test_a_rejected_certificate_is_no_proof(too_large_to_search, wrong_presolve)
     verdict = qcomp.verify(model, time_limit=0.5)
     assert verdict.status != "proved"
     assert "a certificate is rejected" in verdict.reason
+
+
+def test_the_square_of_a_long_sum_is_minimised_by_its_root():
+    model = qcomp.compile_problem(ROOT / "tests" / "data" / "faults" / "square_200.qp")
+    result = qcomp.solve(model, "exact", time_limit=60)
+    assert (result.best.objective, result.optimal) == (0, True)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_square_with_a_linear_rest_against_enumeration(seed):
+    draw = random.Random(seed)
+    domain, values = draw.choice(
+        [("binary", [0, 1]), ("spin", [-1, 1]), ("int in -1..1", [-1, 0, 1])]
+    )
+    terms = [draw.choice([-1, 1]) * draw.randint(1, 10 ** draw.randint(1, 5)) for _ in range(5)]
+    rest = [draw.randint(-90, 90) * (seed % 2) for _ in terms]
+    target, weight = Fraction(draw.randint(-300, 300), 6), draw.choice([1, 3, Fraction(1, 4), -2])
+
+    def cost(point):
+        total, linear = (sum(c * x for c, x in zip(each, point)) for each in (terms, rest))
+        return weight * (total - target) ** 2 + linear
+
+    text = f"""let a[0..4] = {terms}\nlet b[0..4] = {rest}\nvar x[0..4]: {domain}
+    minimize ({weight}) * (sum(a[i] * x[i] for i in 0..4) - ({target}))^2
+        + sum(b[i] * x[i] for i in 0..4)
+    require x[0] + x[1] <= 1\n"""
+    result = qcomp.solve(qcomp.compile_problem(text), "exact")
+    points = (each for each in itertools.product(values, repeat=5) if each[0] + each[1] <= 1)
+    assert result.optimal
+    assert cost(list(result.best["x"].values())) == min(map(cost, points))

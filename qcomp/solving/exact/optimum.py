@@ -14,6 +14,7 @@ from qcomp.solving.control import Control
 from qcomp.solving.exact.clauses import with_clause_bits
 from qcomp.solving.exact.cp_sat import Status
 from qcomp.solving.exact.integer_program import Answer, IntegerProgram
+from qcomp.solving.exact.squares import with_root_of_square
 
 # With so many products in the objective, time may run out before the first solution.
 _MANY_PRODUCTS = 1000
@@ -31,7 +32,7 @@ def optimum_of(flat: FlatProgram, control: Control) -> Answer:
         if first.status is Status.INFEASIBLE:
             return first
         known = first.point
-    restated = with_clause_bits(flat)
+    restated = with_root_of_square(with_clause_bits(flat))
     program = IntegerProgram(restated.variables, restated.objective, rows, [restated.floors])
     answer = program.solve(control, hint=known)
     points = [each[: len(flat.variables)] for each in (answer.point, known) if each is not None]
