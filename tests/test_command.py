@@ -155,9 +155,10 @@ def test_the_same_bytes_whatever_the_hash_seed():
 
 
 def test_compiling_imports_no_heavy_library():
+    """Beyond what `scipy.sparse` brings: in SciPy 1.15, that includes `scipy.linalg`."""
     script = (
-        "import sys; from qcomp.cli import main; main(['compile', 'dominating_set', "
-        "'--example']); print(*sys.modules)"
+        "import sys, scipy.sparse; before = set(sys.modules); from qcomp.cli import main; "
+        "main(['compile', 'dominating_set', '--example']); print(*set(sys.modules) - before)"
     )
     modules = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
