@@ -31,6 +31,7 @@ from qcomp.grounding.attained import highest_values, is_tangled
 from qcomp.grounding.conditions import Condition
 from qcomp.grounding.frame import Frame
 from qcomp.grounding.helpers import Helpers
+from qcomp.grounding.interpolation import interpolated
 from qcomp.grounding.values import Cases, Listed, Value, as_numbers, case_by_case, is_data
 from qcomp.program.arithmetic_helpers import ValueBits
 from qcomp.program.rows import scale
@@ -60,7 +61,12 @@ class Tabulator:
             only = self.algebra.simplified(unknown[0])
             arguments = [each if is_data(each) else only for each in arguments]
             if (only.counts <= 1).all() and not self._helpers.variables.has_wide_factor(only).any():
-                return _interpolated(function, arguments, only, frame)
+
+                def at(values: Numbers, rows: Array) -> Numbers:
+                    own = (values if e is only else as_numbers(e).take(rows) for e in arguments)
+                    return function(*own, frame.take(rows))
+
+                return interpolated(only, at, self._helpers.variables)
         cases, resolved = case_by_case([self.cases(each) for each in arguments])
         return replace(cases, values=function(*map(as_numbers, resolved), frame.take(cases.owners)))
 
@@ -139,17 +145,6 @@ class Tabulator:
         bits = self._helpers.new_variables(np.ones(starts[-1], np.int64))
         self._helpers.definitions.append(ValueBits(self._helpers.owner, subjects, starts, bits))
         return np.asarray(bits[starts[:-1]])
-
-
-def _interpolated(
-    function: Callable[..., Numbers], arguments: Sequence[Value], only: Polynomials, frame: Frame
-) -> Polynomials:
-    """Any function of two values is a line through them."""
-    off, on = (
-        function(*(end if each is only else as_numbers(each) for each in arguments), frame)
-        for end in (only.constant, only.constant + only.coefficients.sum_by(only.starts))
-    )
-    return Polynomials(off, only.starts, only.factors, (on - off).take(only.owners))
 
 
 def _check_few(counts: Array) -> None:

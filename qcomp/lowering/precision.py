@@ -108,7 +108,8 @@ class Precision:
             coefficients.peak < 2**43 or coefficients.denominator == 1
         ):
             return False
-        if min(float(each.min()) for each in _sizes_in_cache(coefficients)) < noise:
+        smallest = min(float(each.min()) for each in _sizes_in_cache(coefficients))
+        if noise > min(smallest, margin):
             return False
         grain = max(entries.max(initial=0), -entries.min(initial=0)) * 2**-52
         # What fails in a sample fails in the whole, which then need not be sorted.
@@ -120,7 +121,7 @@ class Precision:
             is_new = np.append(True, sizes[1:] > alike * sizes[:-1])
             sizes = sizes if is_new.all() else sizes[is_new]
             gaps = np.diff(sizes)
-            if noise > margin or grain > gaps.min(initial=np.inf):
+            if grain > gaps.min(initial=np.inf):
                 return False
         if coefficients.is_estimated:
             return bool(
