@@ -25,9 +25,9 @@ import qcomp
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.model.model import compiled_of
 from qcomp.model.solution import Solution
-from qcomp.solving.control import Control
 from qcomp.solving.search.samplers import Request
 from qcomp.solving.search.search import Plan, Search
+from qcomp.support.control import Control
 
 Compile = Callable[[int], qcomp.Model]
 

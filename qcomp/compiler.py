@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from qcomp.data.supply import Supply
-from qcomp.errors import Code, QcompWarning, SpecError
+from qcomp.errors import Code, QcompError, QcompWarning, SpecError
 from qcomp.foreign.leeway import DEFAULT_TOLERANCE, USUAL, Leeway
 from qcomp.foreign.opening import opened
 from qcomp.grounding.grounder import ground
@@ -17,6 +18,7 @@ from qcomp.limits import limited
 from qcomp.lowering.lower import draft_energy
 from qcomp.lowering.options import Options
 from qcomp.model.model import Model, model_of
+from qcomp.program.contradictions import Contradiction
 from qcomp.program.flat import flatten
 from qcomp.program.program import Program
 from qcomp.program.reformulated import Reformulated
@@ -61,27 +63,44 @@ def load_program(
     spec: Any, data: Any, style: Style = AS_WRITTEN, leeway: Leeway = USUAL
 ) -> Program:
     problem = opened(spec)
-    if not isinstance(problem, Source):
+    if isinstance(problem, Source) and leeway.steps:
+        message = "`step` is for reading the continuous variables of another tool's model"
+        raise SpecError(Code.BAD_OPTION, message, note="in .qp, write `real in LO..HI step H`")
+    with _confirming():
+        if isinstance(problem, Source):
+            checked = read_spec(problem)
+            return ground(checked, Supply(checked, data), style)
         from qcomp.foreign.models import import_program
 
         return import_program(problem, data, style, leeway)
-    if leeway.steps:
-        message = "`step` is for reading the continuous variables of another tool's model"
-        raise SpecError(Code.BAD_OPTION, message, note="in .qp, write `real in LO..HI step H`")
-    checked = read_spec(problem)
-    return ground(checked, Supply(checked, data), style)
 
 
 def compile_program(program: Program, options: Options) -> Model:
     options.check_names(program)
     problem = Reformulated.unchanged(flatten(program))
     if options.level:
-        from qcomp.reformulation.steps import optimise
+        from qcomp.presolve.rules import presolve
+        from qcomp.reformulation.steps import reformulate
 
-        problem = optimise(program, problem.flat, options.level, options.free_variables(program))
+        with _confirming(program):
+            flat = presolve(problem.flat, program, options.level)
+            problem = reformulate(flat, program, options.level, options.free_variables(program))
         if options.favour == "bits" and problem.flat is not problem.source:
             problem = min(
                 (problem, Reformulated.unchanged(problem.source)),
                 key=lambda each: draft_energy(each, program.declared, options).energy.size,
             )
     return model_of(program, problem, options)
+
+
+@contextmanager
+def _confirming(program: Program | None = None) -> Iterator[None]:
+    """A stage's finding that there is no solution only gets out by way of `claims`."""
+    try:
+        yield
+    except QcompError as error:
+        if any(isinstance(each, Contradiction) for each in error.errors):
+            from qcomp.claims import raise_confirmed
+
+            raise_confirmed(error, program)
+        raise

@@ -12,9 +12,10 @@ import numpy as np
 import pytest
 
 import qcomp
+from qcomp.analysis.cp_sat.integer_program import Answer
+from qcomp.analysis.cp_sat.sat_model import Status
 from qcomp.presolve import rules
 from qcomp.presolve.rewriting import Reduction, narrowed
-from qcomp.solving.exact.integer_program import Answer
 from qcomp.verifying import verify
 from tests.support.places import ROOT
 
@@ -63,9 +64,11 @@ def test_verify_names_the_true_optimum():
 
 def test_a_ground_state_that_beats_the_reference_is_not_passed_over(monkeypatch):
     model = qcomp.compile_problem("var a, b: binary\nmaximize 3*a + 2*b\nrequire a + b <= 1")
-    true_optimum = verify.optimum_of
+    true_optimum = verify.proved_optimum
     monkeypatch.setattr(
-        verify, "optimum_of", lambda *given: replace(true_optimum(*given), point=np.array([0, 1]))
+        verify,
+        "proved_optimum",
+        lambda *given: replace(true_optimum(*given), point=np.array([0, 1])),
     )
     with pytest.raises(qcomp.SolverError, match="beats"):
         qcomp.verify(model)
@@ -139,11 +142,9 @@ def ground_objectives(model):
 
 def test_a_run_that_is_cut_short_gives_a_bound_and_the_gap(command, file, monkeypatch):
     def cut_short(flat, control):
-        return Answer(
-            qcomp.solving.solve.Status.UNPROVED, np.array([0, 1]), Fraction(-10, 3), "why"
-        )
+        return Answer(Status.UNPROVED, np.array([0, 1]), Fraction(-10, 3), "why")
 
-    monkeypatch.setattr("qcomp.solving.solve.optimum_of", cut_short)
+    monkeypatch.setattr("qcomp.claims.optimum_of", cut_short)
     path = file("m.qp", "var a, b: binary\nmaximize 3*a + 2*b\nrequire a + b <= 1")
     report = json.loads(command("solve", path, "--solver", "exact", "--json").out)
     assert (report["objective"], report["optimal"], report["stopped"]) == (2, False, "why")

@@ -6,8 +6,8 @@ import random
 import pytest
 
 import qcomp
+from qcomp.analysis.cp_sat.clauses import with_clause_bits
 from qcomp.model.model import compiled_of
-from qcomp.solving.exact.clauses import with_clause_bits
 
 SIZE = 6
 

@@ -9,6 +9,7 @@ import pytest
 
 import qcomp
 from qcomp.certificates import records
+from qcomp.certificates.energy import check
 from qcomp.certificates.problem import RejectedError
 from qcomp.certificates.weights import check_weights
 from qcomp.columns.numbers import Numbers
@@ -17,7 +18,6 @@ from qcomp.lowering.penalties import FORMS
 from qcomp.lowering.weights import proofs
 from qcomp.lowering.weights.grids import Grids, find_grids
 from qcomp.lowering.weights.proofs import Argument, Prover
-from qcomp.model.certifying import weight_certificate
 from qcomp.model.model import compiled_of
 from qcomp.program.moves import StepCosts
 from tests.support import integer_programs, promises, structured_programs
@@ -138,16 +138,23 @@ def generated():
                 models.append(qcomp.compile_problem(kind(random.Random(seed)) + "\n", optimize=1))
             except qcomp.InfeasibleError:
                 continue
-    return [compiled_of(model) for model in models]
+    return models
 
 
-def certificate_of(compiled):
-    return weight_certificate(compiled.program, compiled.layout.problem, compiled.options)
+@pytest.fixture(scope="module")
+def certificates(generated):
+    """Those of the weights, as the check of each matrix hands them on."""
+    found = []
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(check, "check_weights", found.append)
+        for model in generated:
+            promises.certificate_faults(model)
+    return found
 
 
-def test_the_generators_reach_each_pair_of_arguments_on_shared_variables(generated):
+def test_the_generators_reach_each_pair_of_arguments_on_shared_variables(certificates):
     reached = set()
-    for certificate in map(certificate_of, generated):
+    for certificate in certificates:
         read = {}
         for argument in certificate.arguments:
             numbers = argument.lines if isinstance(argument, records.Surplus) else argument.rows
@@ -167,10 +174,11 @@ def test_the_generators_reach_each_pair_of_arguments_on_shared_variables(generat
 
 
 def test_the_generators_reach_each_form_and_reformulation(generated):
-    drafts = [draft_energy(c.layout.problem, c.program.declared, c.options) for c in generated]
+    compiled = [*map(compiled_of, generated)]
+    drafts = [draft_energy(c.layout.problem, c.program.declared, c.options) for c in compiled]
     used = {type(FORMS[number]).__name__ for draft in drafts for number in draft.plan.forms}
     assert used >= {"Square", "Direct", "TwoWeights", "Carries", "TruthTable", "GatedClause"}
-    problems = [each.layout.problem for each in generated]
+    problems = [each.layout.problem for each in compiled]
     kinds = {(len(each.wall_bits) > 0, len(each.defined) > 0) for each in problems}
     assert kinds == set(itertools.product([False, True], repeat=2))
 
@@ -182,12 +190,12 @@ def test_the_generators_put_long_floats_on_products_of_integers(generated):
         values = objective.coefficients.take(np.flatnonzero(is_product)).fractions()
         return any(value.denominator > 10**14 for value in values)
 
-    assert sum(has_them(each.program) for each in generated) >= 10
+    assert sum(has_them(compiled_of(each).program) for each in generated) >= 10
 
 
-def test_the_checker_rejects_lighter_weights_under_each_argument(generated):
+def test_the_checker_rejects_lighter_weights_under_each_argument(certificates):
     rejected = set()
-    for certificate in map(certificate_of, generated):
+    for certificate in certificates:
         check_weights(certificate)
         for argument in certificate.arguments:
             is_surplus = isinstance(argument, records.Surplus)

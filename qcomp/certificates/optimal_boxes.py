@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from math import ceil, gcd, lcm
+from math import ceil
 
+from qcomp.certificates.deadline import in_time
 from qcomp.certificates.duality import dual_bound
-from qcomp.certificates.implication import is_implied
+from qcomp.certificates.implication import Ranges, is_implied
 from qcomp.certificates.problem import (
     Number,
     Polynomial,
@@ -34,8 +35,6 @@ from qcomp.certificates.records import (
     Swaps,
     Window,
 )
-
-Ranges = dict[int, tuple[int, int]]
 
 
 def box_with_an_optimum(problem: Problem, reason: Reason) -> Ranges:
@@ -85,7 +84,7 @@ def _after_swaps(problem: Problem, pairs: Sequence[tuple[Move, Move]]) -> Ranges
     """Each swap lowers the number of first moves that a solution has made, so swapping ends."""
     gone = {weaker for weaker, _ in pairs}
     narrowed: Ranges = {}
-    for weaker, stronger in pairs:
+    for weaker, stronger in in_time(pairs):
         undone = Move(weaker.variable, -weaker.direction)
         fault = f"variable {weaker.variable} cannot be swapped for {stronger.variable}"
         require(gone.isdisjoint([undone, stronger]), fault)
@@ -181,12 +180,7 @@ def _check_relabelling(
 
 def _ceiling(problem: Problem, point: Sequence[int]) -> Number:
     """The most that a better solution than this one can cost."""
-    coefficients = [coefficient for monomial, coefficient in problem.objective if monomial]
-    step = Fraction(
-        gcd(*(each.numerator for each in coefficients)),
-        lcm(*(each.denominator for each in coefficients)),
-    )
-    return problem.cost_of_solution(point) - step
+    return problem.cost_of_solution(point) - problem.objective_step
 
 
 def _within_cost_bounds(problem: Problem, reason: CostBounds) -> Ranges:
@@ -203,7 +197,7 @@ def _within_cost_bounds(problem: Problem, reason: CostBounds) -> Ranges:
             reach = min(int(room // abs(reduced)), span)
             ends = (0, max(reach, value)) if reduced > 0 else (min(span - reach, value), span)
             box[monomial[0]] = ends
-    for variable, value, multipliers in reason.probes:
+    for variable, value, multipliers in in_time(reason.probes):
         trial = dual_bound(
             problem.objective, multipliers, problem, box | {variable: (value, value)}
         )
@@ -220,7 +214,7 @@ def _within_cost_bounds(problem: Problem, reason: CostBounds) -> Ranges:
 def check_windows(problem: Problem, point: Sequence[int], windows: Sequence[Window]) -> None:
     """Raises RejectedError unless the known solution, and every better one, keeps to them."""
     ceiling = _ceiling(problem, point)
-    for number, sign, limit, multipliers, price in windows:
+    for number, sign, limit, multipliers, price in in_time(windows):
         total, weight = scaled(problem.rows[number].sum, sign), abs(Fraction(price))
         aim = collected([*total, *scaled(problem.objective, weight)])
         least = dual_bound(aim, multipliers, problem, problem.box).least - weight * ceiling

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from math import prod
+from math import gcd, lcm, prod
 from typing import NamedTuple, TypeAlias
 
 Number: TypeAlias = int | Fraction
@@ -68,6 +68,17 @@ class Problem:
         return {option: choice for choice in self.choices for option in choice}
 
     @cached_property
+    def choice_rows(self) -> set[int]:
+        """The rows that hold the choices. Without those, a penalty would not keep them valid."""
+        numbers = {row: number for number, row in enumerate(self.rows)} if self.choices else {}
+        found = set()
+        for choice in self.choices:
+            row = Row(sum_of(choice), 1, 1 if len(choice) > 1 else None)
+            require(row in numbers, f"no row holds the choice of variable {choice[0]}")
+            found.add(numbers[row])
+        return found
+
+    @cached_property
     def row_terms(self) -> Mapping[int, list[tuple[int, Monomial, Number]]]:
         """By variable: the row, the monomial and the coefficient of each term that holds it."""
         terms = defaultdict(list)
@@ -84,6 +95,15 @@ class Problem:
             for variable in set(monomial):
                 terms[variable].append((monomial, coefficient))
         return terms
+
+    @cached_property
+    def objective_step(self) -> Fraction:
+        """Any two values of the objective differ by a multiple of this. It is 0 for a constant."""
+        coefficients = {coefficient for monomial, coefficient in self.objective if monomial}
+        return Fraction(
+            gcd(*(each.numerator for each in coefficients)),
+            lcm(*(each.denominator for each in coefficients)),
+        )
 
     def step_cost(self, variable: int, direction: int) -> Number:
         """The most that the objective can grow when the variable moves by `direction`, 1 or -1."""
@@ -118,6 +138,15 @@ class Problem:
         return value_at(self.objective, point)
 
 
+class _AnyBits(dict[int, tuple[int, int]]):
+    def __missing__(self, bit: int) -> tuple[int, int]:
+        return 0, 1
+
+
+# The box in which every variable is a bit.
+ANY_BITS: Box = _AnyBits()
+
+
 def collected(terms: Iterable[tuple[Monomial, Number]]) -> Polynomial:
     """Like terms added up, in order, with none zero."""
     sums: dict[Monomial, Number] = defaultdict(int)
@@ -130,11 +159,23 @@ def scaled(polynomial: Polynomial, factor: Number) -> Polynomial:
     return tuple((monomial, factor * coefficient) for monomial, coefficient in polynomial)
 
 
+def size_of(number: Number) -> Number:
+    return number if number >= 0 else -number
+
+
+def sum_of(variables: Iterable[int]) -> Polynomial:
+    return tuple(((variable,), 1) for variable in variables)
+
+
+def constant_of(polynomial: Polynomial) -> Number:
+    return polynomial[0][1] if polynomial and not polynomial[0][0] else 0
+
+
 def variables_in(polynomial: Polynomial) -> set[int]:
     return {variable for monomial, _ in polynomial for variable in monomial}
 
 
-def value_at(polynomial: Polynomial, point: Sequence[int] | Mapping[int, int]) -> Number:
+def value_at(polynomial: Polynomial, point: Sequence[int] | Mapping[int, Number]) -> Number:
     return sum(
         coefficient * prod(point[variable] for variable in monomial)
         for monomial, coefficient in polynomial
@@ -142,26 +183,32 @@ def value_at(polynomial: Polynomial, point: Sequence[int] | Mapping[int, int]) -
 
 
 def substituted(
-    polynomial: Polynomial, forms: Mapping[int, Polynomial], span: Sequence[int] | None = None
+    polynomial: Polynomial,
+    forms: Mapping[int, Polynomial],
+    span: Sequence[int] | Mapping[int, int] | None = None,
 ) -> Polynomial:
     """Put forms[v], where there is one, in the place of v.
 
     A bit is its own square. `span` tells which of the result's variables are bits; without it,
     all are.
     """
-    terms: list[tuple[Monomial, Number]] = []
-    for monomial, coefficient in polynomial:
-        products: list[tuple[Monomial, Number]] = [((), coefficient)]
-        for variable in monomial:
-            form = forms.get(variable, (((variable,), 1),))
-            products = [(left + right, a * b) for left, a in products for right, b in form]
-        terms += products
 
     def tidy(monomial: Monomial) -> Monomial:
+        if len(monomial) < 2:
+            return monomial
         wide = [] if span is None else [each for each in monomial if span[each] > 1]
         return tuple(sorted([*wide, *set(monomial).difference(wide)]))
 
-    return collected((tidy(monomial), coefficient) for monomial, coefficient in terms)
+    terms: list[tuple[Monomial, Number]] = []
+    for monomial, coefficient in polynomial:
+        products: Sequence[tuple[Monomial, Number]] = [((), coefficient)]
+        for depth, variable in enumerate(monomial):
+            form = forms.get(variable, (((variable,), 1),))
+            products = [(tidy(left + right), a * b) for left, a in products for right, b in form]
+            if depth > 1:  # a high power would otherwise have exponentially many terms
+                products = collected(products)
+        terms += products
+    return collected(terms)
 
 
 def term_range(monomial: Monomial, coefficient: Number, box: Box) -> tuple[Number, Number]:
@@ -174,6 +221,16 @@ def term_range(monomial: Monomial, coefficient: Number, box: Box) -> tuple[Numbe
 def least_in_box(polynomial: Polynomial, box: Box) -> Number:
     """A lower bound, term by term."""
     return sum(term_range(*term, box)[0] for term in polynomial)
+
+
+def range_in_box(polynomial: Polynomial, box: Box) -> tuple[Number, Number]:
+    """A lower and an upper bound, term by term."""
+    least: Number = 0
+    most: Number = 0
+    for monomial, coefficient in polynomial:
+        low, high = term_range(monomial, coefficient, box)
+        least, most = least + low, most + high
+    return least, most
 
 
 def least_over_bits(polynomial: Polynomial) -> Number:

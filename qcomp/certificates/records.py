@@ -7,9 +7,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
-from qcomp.certificates.problem import Number, Polynomial, Problem, Row
+from qcomp.certificates.problem import Number, Polynomial, Problem
 
 
 class Move(NamedTuple):
@@ -123,16 +124,18 @@ WeightArgument: TypeAlias = (
 
 @dataclass(frozen=True)
 class Encodings:
-    """Variable v is forms[v] over bits. That is within its range if the `validity` rows hold.
+    """Variable v is forms[v] over bits. A state that encodes no value costs a `validity` weight.
 
     The penalty of a `direct` row is its sum's signed distance from its limit. That of a `flattened`
     row is its weight for the first unit of a miss, but only the given price for each further one.
+    A wrong gate can hide a row's miss, and then costs one of the `gate_weights`.
     """
 
     forms: Sequence[Polynomial]
-    validity: Sequence[tuple[Row, float]]
+    validity: Sequence[Fraction | float]
     direct: Sequence[int]
-    flattened: Mapping[int, float]
+    flattened: Mapping[int, Fraction | float]
+    gate_weights: Sequence[Fraction]
 
 
 @dataclass(frozen=True)
@@ -140,9 +143,9 @@ class WeightCertificate:
     """The `arguments` are in order: each may assume that the rows of those before it hold."""
 
     problem: Problem
-    weights: Sequence[float]
+    weights: Sequence[Fraction | float]
     # For a miss above the upper limit. It may differ only under `Surplus` or `Shortfalls`.
-    surplus_weights: Sequence[float]
+    surplus_weights: Sequence[Fraction | float]
     encodings: Encodings
     arguments: Sequence[WeightArgument]
     # A solution, for the weights of validity. Without one they must outweigh the whole range.

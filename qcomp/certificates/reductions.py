@@ -3,11 +3,9 @@ and that this box still holds an optimum."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from math import gcd
+from collections.abc import Mapping
 
-from qcomp.certificates.implication import is_implied, propagate
+from qcomp.certificates.implication import check_implied, propagate
 from qcomp.certificates.optimal_boxes import box_with_an_optimum
 from qcomp.certificates.problem import (
     Polynomial,
@@ -46,8 +44,8 @@ def check_reduction(before: Snapshot, reason: Reason, after: Snapshot) -> None:
     old_rows = [row._replace(sum=restricted(row.sum)) for row in old.rows]
     pairs = reason.pairs if isinstance(reason, Consequence) else ()
     sides = list(zip(before.origin, old_rows)), list(zip(after.origin, new.rows))
-    _check_implied(*sides, pairs, new, "is lost")
-    _check_implied(*sides[::-1], pairs, new, "says more than it did")
+    check_implied(*sides, new, "is lost", pairs)
+    check_implied(*sides[::-1], new, "says more than it did", pairs)
 
 
 def _check_narrowing(problem: Problem, reason: Reason, kept: Mapping[int, tuple[int, int]]) -> None:
@@ -81,41 +79,4 @@ def _check_choices(old: Problem, new: Problem, kept: Mapping[int, tuple[int, int
     require(
         all(tuple(((option,), 1) for option in choice) in rows for choice in new.choices),
         "a choice has lost its row",
-    )
-
-
-def _check_implied(
-    rows: Sequence[tuple[int, Row]],
-    premises: Sequence[tuple[int, Row]],
-    pairs: Iterable[tuple[int, int]],
-    problem: Problem,
-    fault: str,
-) -> None:
-    """Each row follows from the premises of its own origin, or of one that is paired with it."""
-    present = {row for _, row in premises}
-    changed = [(origin, row) for origin, row in rows if row not in present]
-    if not changed:
-        return
-    present.update(map(_in_lowest_terms, present - {row for _, row in rows}))
-    by_origin, partners = defaultdict(list), defaultdict(set)
-    for origin, row in premises:
-        by_origin[origin].append(row)
-    for first, second in pairs:
-        partners[first].add(second)
-        partners[second].add(first)
-    for origin, row in changed:
-        if _in_lowest_terms(row) not in present:
-            related = [each for source in {origin, *partners[origin]} for each in by_origin[source]]
-            require(is_implied(row, related, problem), f"row {origin} {fault}")
-
-
-def _in_lowest_terms(row: Row) -> Row:
-    """The same row without a constant or a common factor."""
-    terms = [(monomial, int(coefficient)) for monomial, coefficient in row.sum if monomial]
-    constant = sum(coefficient for monomial, coefficient in row.sum if not monomial)
-    unit = gcd(*(coefficient for _, coefficient in terms)) or 1
-    return Row(
-        tuple((monomial, coefficient // unit) for monomial, coefficient in terms),
-        None if row.lower is None else -((constant - row.lower) // unit),
-        None if row.upper is None else (row.upper - constant) // unit,
     )

@@ -6,18 +6,18 @@ which minimises G, and satisfies the rows of the arguments before it, satisfies 
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 from fractions import Fraction
 from functools import cached_property
 
 from qcomp.certificates.assignment import assignment_bounds, check_shortfalls
+from qcomp.certificates.deadline import in_time
 from qcomp.certificates.duality import dual_bound, linear_floor
 from qcomp.certificates.problem import (
+    ANY_BITS,
     Number,
     Polynomial,
     Problem,
-    Row,
     least_in_box,
     least_over_bits,
     least_with_choices,
@@ -40,11 +40,12 @@ from qcomp.certificates.records import (
     WeightCertificate,
 )
 
-_ANY_BITS: dict[int, tuple[int, int]] = defaultdict(lambda: (0, 1))
 
+def check_weights(certificate: WeightCertificate) -> bool:
+    """Raises RejectedError unless the arguments, in their order, settle every row.
 
-def check_weights(certificate: WeightCertificate) -> None:
-    """Raises RejectedError unless the arguments, in their order, settle every row."""
+    Returns whether they take it for granted that the problem has a solution.
+    """
     checker = _Checker(certificate)
     checker.check_validity()
     unsettled = set(range(len(certificate.problem.rows))) - checker.rows_that_bits_satisfy()
@@ -58,6 +59,11 @@ def check_weights(certificate: WeightCertificate) -> None:
             )
         unsettled.difference_update(argument.rows)
     require(not unsettled, f"no argument covers row {min(unsettled, default=0)}")
+    if certificate.point is not None:
+        certificate.problem.cost_of_solution(certificate.point)
+        return False
+    # Repairs lead to a solution by themselves. Only the range is measured against one.
+    return any(isinstance(each, Range) and each.rows for each in certificate.arguments)
 
 
 class _Checker:
@@ -70,15 +76,19 @@ class _Checker:
     def weights(self) -> list[Fraction]:
         """Those of G. A choice's own row first pays for what its failure can take off others."""
         weights = [Fraction(weight) for weight in self._certificate.weights]
-        for row in self._choice_rows - self.rows_that_bits_satisfy():
+        for row in self._problem.choice_rows - self.rows_that_bits_satisfy():
             weights[row] -= self._deficit
+        for row in self.rows_that_bits_satisfy():
+            weights[row] = max(weights[row], Fraction(0))
         require(min(weights, default=0) >= 0, "a weight is negative")
         return weights
 
     def rows_that_bits_satisfy(self) -> set[int]:
         """Under some encodings a choice's options add up to 1 whatever the bits are."""
         rows = self._problem.rows
-        return {row for row in self._choice_rows if self._in_bits(rows[row].sum) == (((), 1),)}
+        return {
+            row for row in self._problem.choice_rows if self._in_bits(rows[row].sum) == (((), 1),)
+        }
 
     def check_validity(self) -> None:
         """Bits that encode no value must cost more than an optimum."""
@@ -87,15 +97,18 @@ class _Checker:
             ceiling = self._most if point is None else self._problem.cost_of_solution(point)
             bound = ceiling - self._least_over_bits + self._deficit
             require(
-                all(Fraction(weight) > bound for _, weight in validity),
+                Fraction(min(validity)) > bound,
                 f"the weight of an encoding's validity is not above {float(bound):g}",
             )
+        if gate_weights := self._certificate.encodings.gate_weights:
+            bound = self._most - self._least_over_bits
+            require(min(gate_weights) > bound, f"a gate's weight is not above {float(bound):g}")
 
     def check_surplus(self, unsettled: Collection[int]) -> None:
         """This comes before all other arguments, which then meet no surplus in those lines."""
         certificate = self._certificate
         for line in self._lines_without_surplus:
-            deficit = self._deficit if line in self._choice_rows else 0
+            deficit = self._deficit if line in self._problem.choice_rows else 0
             bound = clearing_cost(self._problem, line) + deficit
             require(
                 line not in unsettled or Fraction(certificate.surplus_weights[line]) > bound,
@@ -128,11 +141,13 @@ class _Checker:
             case FeasiblePoint(rows, point):
                 return dict.fromkeys(rows, problem.cost_of_solution(point) - self._least_over_bits)
             case LocalRepair(moves):
-                return {row: _repair_bound(problem, row, own) for row, own in moves.items()}
+                return {
+                    row: _repair_bound(problem, row, own) for row, own in in_time(moves.items())
+                }
             case Surplus():
                 return {}
             case Shortfalls(grids):
-                surplus = list(map(Fraction, self._certificate.surplus_weights))
+                surplus = [Fraction(each) for each in self._certificate.surplus_weights]
                 require(not (grids and self._deficit), "direct penalties can be negative")
                 check_shortfalls(problem, grids, self.weights, surplus)
                 return {}
@@ -163,24 +178,13 @@ class _Checker:
                 return {row: prices.get(row, 0) + gap for row in rows}
 
     @cached_property
-    def _choice_rows(self) -> set[int]:
-        numbers = {row: number for number, row in enumerate(self._problem.rows)}
-        found = set()
-        for choice in self._problem.choices:
-            options = tuple(((option,), 1) for option in choice)
-            row = Row(options, 1, 1 if len(choice) > 1 else None)
-            require(row in numbers, f"no row holds the choice of variable {choice[0]}")
-            found.add(numbers[row])
-        return found
-
-    @cached_property
     def _deficit(self) -> Number:
         """How far below zero the direct penalties can go, where some encoding is invalid."""
         deficit: Number = 0
         for number in self._certificate.encodings.direct:
             for sign, limit in self._problem.rows[number].sides():
                 penalty = self._in_bits(scaled(self._problem.rows[number].sum, -sign))
-                least = limit + least_in_box(penalty, _ANY_BITS)
+                least = limit + least_in_box(penalty, ANY_BITS)
                 deficit += Fraction(self._certificate.weights[number]) * max(-least, 0)
         return deficit
 

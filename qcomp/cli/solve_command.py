@@ -13,7 +13,7 @@ from qcomp.cli.terminal import print_facts
 from qcomp.language.catalogue import is_saved_model
 from qcomp.lowering.options import EVERYTHING
 from qcomp.model.model import Model, Result, compiled_of
-from qcomp.solving.control import Interrupted
+from qcomp.solving.solve import Interrupted
 
 EXAMPLE = "qcomp solve dominating_set --example"
 

@@ -22,10 +22,10 @@ from qcomp.errors import Code, QcompError, SpecError, plural
 from qcomp.language.catalogue import source_of
 from qcomp.language.checker import read_spec
 from qcomp.lowering.options import Options
-from qcomp.solving.control import positive
 from qcomp.solving.sweeps.row import Task
 from qcomp.solving.sweeps.table import SweepTable
 from qcomp.solving.sweeps.workers import finished_rows
+from qcomp.support.control import positive
 from qcomp.support.files import read_bytes, split_part
 
 EXAMPLE = "qcomp sweep dominating_set graphs/*.alist -O0 -O1 --topology chimera:12 -o table.csv"

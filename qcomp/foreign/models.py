@@ -22,6 +22,7 @@ from qcomp.foreign.tolerance import SOLVERS_TOLERANCE, largest_terms
 from qcomp.grounding.style import Style
 from qcomp.limits import check_limit
 from qcomp.program.bounds import box_bounds
+from qcomp.program.contradictions import Contradiction
 from qcomp.program.program import Program
 from qcomp.program.rows import coprime
 from qcomp.program.variables import Variables
@@ -38,7 +39,7 @@ def import_program(model: ForeignModel, data: Any, style: Style, leeway: Leeway)
     def try_out(grid: Grid) -> Fraction | None:
         try:
             return known_objective(program_of(grid, min(leeway.tolerance, FLOAT_NOISE)))
-        except (InfeasibleError, LimitError):
+        except (Contradiction, InfeasibleError, LimitError):
             return None
 
     # Bounds come from the fractions, and whether a fraction is harmless depends on the bounds.

@@ -21,7 +21,7 @@ from qcomp.columns.members import Symbols
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.texts import unique_texts
-from qcomp.errors import Code, InfeasibleError, LimitError, SpecError
+from qcomp.errors import Code, LimitError, SpecError
 from qcomp.foreign.foreign import OrderedSet
 from qcomp.foreign.inference.grid import Grid
 from qcomp.foreign.single_rows import each_row
@@ -147,7 +147,7 @@ class _Builder:
             "", Index(), scaled if self._is_hard.all() else scaled.take(hard), hard
         )
         if found := first_impossible(together, self._algebra.variables):
-            raise _never_holds(names[found[0]], found[1])
+            raise found.contradiction(names[found.instance])
         scalar, guarded, costs = Index(), dict(self._guarded(names)), dict(self._costs(names))
         for row, (name, own) in enumerate(zip(names, each_row(scaled))):
             yield guarded.get(row) or Constraint(name, scalar, own, _ONLY, None, costs.get(row))
@@ -211,7 +211,7 @@ class _Builder:
         algebra = self._algebra
         instance, scaled = Enforcement(algebra.helpers, algebra.indicators).rows(condition)
         if found := first_impossible(Constraint("", Index(), scaled, instance), algebra.variables):
-            raise _never_holds(names[found[0]], found[1])
+            raise found.contradiction(names[found.instance])
         for name, (start, end) in zip(names, pairwise(starts_by_owner(instance, len(names)))):
             own = scaled.take(np.arange(start, end))
             yield Constraint(name, Index(), own, np.zeros(end - start, np.int64))
@@ -252,7 +252,3 @@ def _are_plain(labels: list[Any]) -> bool:
     return all(type(label) is str and label for label in labels) and not re.search(
         r"[^\w.]", "".join(labels)
     )
-
-
-def _never_holds(name: str, cause: str) -> InfeasibleError:
-    return InfeasibleError(Code.NEVER_HOLDS, f"{name} can never hold", note=cause)

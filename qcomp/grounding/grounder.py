@@ -10,7 +10,7 @@ import numpy as np
 from qcomp.columns.index import Index
 from qcomp.data.simple_graph import SimpleGraph
 from qcomp.data.supply import Supply
-from qcomp.errors import Code, InfeasibleError, QcompError, located, raise_together
+from qcomp.errors import Code, QcompError, located, raise_together
 from qcomp.grounding.bindings import declared_index, expand
 from qcomp.grounding.division import ParityFrom
 from qcomp.grounding.domains import declare_variables
@@ -195,10 +195,9 @@ class _Grounder:
             instance, scaled = Enforcement(algebra.helpers, algebra.indicators).rows(condition)
         constraint = Constraint(name, index, scaled, instance, statement.span, cost, words)
         if cost is None and (found := first_impossible(constraint, algebra.variables)):
-            row, cause = found
-            where = f"[{frame.describe(row)}]" if frame.indices else ""
-            note = (
-                empty_set_in(statement.condition, frame.take(np.array([row])), evaluator) or cause
+            where = f"[{frame.describe(found.instance)}]" if frame.indices else ""
+            own = frame.take(np.array([found.instance]))
+            raise found.contradiction(
+                name + where, empty_set_in(statement.condition, own, evaluator)
             )
-            raise InfeasibleError(Code.NEVER_HOLDS, f"{name}{where} can never hold", note=note)
         self._constraints.append(constraint)

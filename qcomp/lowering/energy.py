@@ -9,7 +9,7 @@ import numpy as np
 
 from qcomp.columns.arrays import Array, condensed, is_repeated
 from qcomp.columns.numbers import Numbers
-from qcomp.columns.polynomials import Polynomials
+from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.limits import check_limit
 
 
@@ -22,19 +22,44 @@ class Completion(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Squares:
-    """weight * r * (r - lean) for each row, where r is its linear form with its slack."""
+    """weight * r * (r - lean) for each row, where r is its linear form with its slack.
+
+    A miss of r by 1 stands for a miss of the row that it serves by `unit`.
+    """
 
     forms: Polynomials
     slack: Polynomials
     weight: Array
     lean: Array
     origin: Array | None
+    unit: int = 1
 
 
 @dataclass(frozen=True, eq=False)
 class Terms:
     polynomials: Polynomials
     origin: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Gates:
+    """output = left * right."""
+
+    output: Array
+    left: Array
+    right: Array
+
+    def fill(self, bits: Array) -> None:
+        bits[self.output] = bits[self.left] * bits[self.right]
+
+    def penalties(self) -> Polynomials:
+        """Rosenberg's ab - 2(a + b)c + 3c: zero if c = ab, and at least 1 otherwise."""
+        a, b, c = self.left, self.right, self.output
+        factors = np.array([[np.full(len(c), PAD), a, a, b], [c, b, c, c]])
+        coefficients = Numbers(np.tile([3, 1, -2, -2], len(c)))
+        return Polynomials.of_terms(
+            4 * np.arange(len(c) + 1), factors.transpose(0, 2, 1).reshape(2, -1), coefficients
+        )
 
 
 @dataclass(eq=False)
@@ -45,6 +70,9 @@ class Energy:
     terms: list[Terms] = field(default_factory=list)
     squares: list[Squares] = field(default_factory=list)
     completions: list[Completion] = field(default_factory=list)
+    # For the checker: what some of the terms were made from, before they were weighted.
+    gates: list[tuple[Gates, Array]] = field(default_factory=list)
+    row_polynomials: list[tuple[Array, Polynomials]] = field(default_factory=list)
 
     def new_bits(self, count: int) -> Array:
         self.size += count
@@ -55,6 +83,13 @@ class Energy:
         """Add each row of polynomials, times its weight."""
         if len(polynomials):
             self.terms.append(Terms(polynomials.scaled(_exactly(weights)), origin))
+            if origin is not None:
+                self.row_polynomials.append((origin, polynomials))
+
+    def add_gates(self, gates: Gates, weights: Array) -> None:
+        self.completions.append(gates)
+        self.gates.append((gates, weights))
+        self.add(gates.penalties(), weights)
 
     @property
     def polynomials(self) -> list[Polynomials]:

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from qcomp.certificates.records import Grid
 from qcomp.columns.arrays import Array
+from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.assembly import plan_assembly
 from qcomp.lowering.codebook import Codebook, Family
 from qcomp.lowering.energy import Energy, Terms
@@ -18,7 +19,7 @@ from qcomp.lowering.options import Options
 from qcomp.lowering.penalties.direct import distance_from_bound
 from qcomp.lowering.penalties.form import Weights
 from qcomp.lowering.precision import Precision
-from qcomp.lowering.products import reduce_degree
+from qcomp.lowering.products import LongTerms, reduce_degree
 from qcomp.lowering.rescaling import Scalable, common_weight
 from qcomp.lowering.row_penalties import RowPlan, add_row_penalties, plan_rows
 from qcomp.lowering.row_weights import row_weights
@@ -43,6 +44,9 @@ class Draft:
     weights: Weights
     lightened_grids: list[Grid]
     validity: list[tuple[Rows, Array]]
+    # The rows' sums with gates for their products, where their forms need that.
+    linear: Polynomials
+    long_terms: LongTerms | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,10 +95,10 @@ def draft_energy(problem: Reformulated, declared: Sequence[Family], options: Opt
         return margins.above(np.minimum(stakes, reach.from_any_point))
 
     energy = Energy(codebook.size, [Terms(objective)])
-    slack_rows, slack = add_row_penalties(energy, plan, weights, gate_weights)
+    slack_rows, slack, linear = add_row_penalties(energy, plan, weights, gate_weights)
     slack_counts = energy.squares[-1].slack.counts
     validity = _add_validity(energy, codebook, reach, plan.deficit(weights.surplus), weigher)
-    reduce_degree(energy, margins.above)
+    long_terms = reduce_degree(energy, margins.above)
 
     lenient = _options_in(flat, (weights.surplus < weights.shortfall) & flat.rows_with(Role.CHOICE))
     completions = tuple(energy.completions)
@@ -108,7 +112,9 @@ def draft_energy(problem: Reformulated, declared: Sequence[Family], options: Opt
         completions,
         lenient,
     )
-    return Draft(energy, layout, plan, weigher, prover, weights, grids, validity)
+    return Draft(
+        energy, layout, plan, weigher, prover, weights, grids, validity, linear, long_terms
+    )
 
 
 def _options_in(flat: FlatProgram, rows: Array) -> Array:

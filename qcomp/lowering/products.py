@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
 from qcomp.columns.arrays import Array, distinct, joint_keys, starts_of
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials
-from qcomp.lowering.energy import Energy, Terms
+from qcomp.lowering.energy import Energy, Gates, Squares, Terms
 from qcomp.lowering.slack import SlackKind, add_squares
 from qcomp.program.rows import Rows
 
@@ -19,27 +20,6 @@ from qcomp.program.rows import Rows
 _LONGEST_SHARING = 8
 
 Margin = Callable[[Array], Array]
-
-
-@dataclass(frozen=True, eq=False)
-class Gates:
-    """output = left * right."""
-
-    output: Array
-    left: Array
-    right: Array
-
-    def fill(self, bits: Array) -> None:
-        bits[self.output] = bits[self.left] * bits[self.right]
-
-    def penalties(self) -> Polynomials:
-        """Rosenberg's ab - 2(a + b)c + 3c: zero if c = ab, and at least 1 otherwise."""
-        a, b, c = self.left, self.right, self.output
-        factors = np.array([[np.full(len(c), PAD), a, a, b], [c, b, c, c]])
-        coefficients = Numbers(np.tile([3, 1, -2, -2], len(c)))
-        return Polynomials.of_terms(
-            4 * np.arange(len(c) + 1), factors.transpose(0, 2, 1).reshape(2, -1), coefficients
-        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +33,19 @@ class AllSet:
         bits[self.output] = self.counts.at(bits).integers == self.counts.counts
 
 
+class LongTerms(NamedTuple):
+    """What the terms of more than two bits became, once gates stood for the pairs they share.
+
+    Each of the `negative` ones has a switch, and each of the `positive` ones a square.
+    """
+
+    pairs: Polynomials
+    negative: Polynomials
+    switches: Array
+    positive: Polynomials
+    squares: Squares | None
+
+
 def add_gates(energy: Energy, left: Array, right: Array, stakes: Array, margin: Margin) -> Array:
     """A bit for each product, shared between equal ones.
 
@@ -60,8 +53,7 @@ def add_gates(energy: Energy, left: Array, right: Array, stakes: Array, margin: 
     """
     first, shared = distinct(joint_keys([left, right]))
     gates = Gates(energy.new_bits(len(first)), left[first], right[first])
-    energy.completions.append(gates)
-    energy.add(gates.penalties(), margin(np.bincount(shared, stakes)))
+    energy.add_gates(gates, margin(np.bincount(shared, stakes)))
     return gates.output[shared]
 
 
@@ -84,7 +76,7 @@ def linearised(energy: Energy, sums: Polynomials, weights: Array, margin: Margin
     return replace(sums, factors=factors).merged()
 
 
-def reduce_degree(energy: Energy, margin: Margin) -> None:
+def reduce_degree(energy: Energy, margin: Margin) -> LongTerms | None:
     """Leave only quadratic terms, whose minimum over the new bits is the old energy everywhere."""
     high = [
         each.keep_terms(each.term_degrees > 2).without_constant()
@@ -92,16 +84,18 @@ def reduce_degree(energy: Energy, margin: Margin) -> None:
         if each.degree > 2
     ]
     if not high:
-        return
+        return None
     energy.terms = [Terms(_up_to_pairs(each.polynomials), each.origin) for each in energy.terms]
     terms = Polynomials.concat(high)
     terms = terms.sum_by(np.array([0, len(terms)])).merged()
     while terms.degree > 2 and (shorter := _with_shared_pairs(energy, terms, margin)) is not None:
         terms = shorter
-    energy.terms.append(Terms(_up_to_pairs(terms)))
-    is_high = terms.term_degrees > 2
-    _add_negative_products(energy, terms.keep_terms(is_high & terms.coefficients.negative()))
-    _add_positive_products(energy, terms.keep_terms(is_high & terms.coefficients.positive()))
+    pairs, is_high = _up_to_pairs(terms), terms.term_degrees > 2
+    energy.terms.append(Terms(pairs))
+    negative = terms.keep_terms(is_high & terms.coefficients.negative())
+    positive = terms.keep_terms(is_high & terms.coefficients.positive())
+    switches = _add_negative_products(energy, negative)
+    return LongTerms(pairs, negative, switches, positive, _add_positive_products(energy, positive))
 
 
 def _up_to_pairs(polynomials: Polynomials) -> Polynomials:
@@ -144,25 +138,28 @@ def _bit_counts(terms: Polynomials) -> Polynomials:
     return Polynomials.of_terms(starts_of(terms.term_degrees), by_term[by_term != PAD])
 
 
-def _add_positive_products(energy: Energy, terms: Polynomials) -> None:
+def _add_positive_products(energy: Energy, terms: Polynomials) -> Squares | None:
     """A product of n bits is the paired penalty of "at most n - 1 of them": 1 at n, else 0.
 
     That takes ceil(log2 n) - 1 bits, as in Boros, Crama and Rodriguez-Heck.
     """
     counts = _bit_counts(terms)
-    if len(counts):
-        zero = np.zeros(len(counts), np.int64)
-        rows = Rows(counts, zero, counts.counts - 1, zero, counts.counts)
-        add_squares(energy, rows, np.full(len(rows), SlackKind.PAIRED), terms.coefficients.floats())
+    if not len(counts):
+        return None
+    zero = np.zeros(len(counts), np.int64)
+    rows = Rows(counts, zero, counts.counts - 1, zero, counts.counts)
+    add_squares(energy, rows, np.full(len(rows), SlackKind.PAIRED), terms.coefficients.floats())
+    return energy.squares[-1]
 
 
-def _add_negative_products(energy: Energy, terms: Polynomials) -> None:
+def _add_negative_products(energy: Energy, terms: Polynomials) -> Array:
     """Minus a product of n bits is the minimum over y of y (n - 1 - their sum)."""
     counts = _bit_counts(terms)
+    switches = energy.new_bits(len(counts))
     if len(counts):
-        switches = energy.new_bits(len(counts))
         energy.completions.append(AllSet(switches, counts))
         surplus = counts.shifted(Numbers(1 - counts.counts))
         energy.terms.append(
             Terms((surplus * Polynomials.monomials(switches, terms.coefficients)).merged())
         )
+    return switches

@@ -10,6 +10,7 @@ from qcomp.columns.arrays import (
     Array,
     by_row,
     condensed,
+    first_true,
     is_increasing,
     join,
     mask_of,
@@ -47,6 +48,14 @@ class RowPlan:
         if not flags.any():
             return self
         return replace(self, forms=np.where(flags, FORMS.index(form), self.forms))
+
+    def with_limits_of(self, rows: Rows, flags: Array) -> RowPlan:
+        """The flagged rows get their limits back from these, where a window had tightened them."""
+        if not flags.any():
+            return self
+        lower = np.where(flags, rows.lower, self.rows.lower)
+        upper = np.where(flags, rows.upper, self.rows.upper)
+        return replace(self, rows=replace(self.rows, lower=lower, upper=upper))
 
     def deficit(self, weights: Array) -> float:
         """How far below zero the direct penalties can go, which only invalid encodings allow."""
@@ -100,8 +109,8 @@ def _pick_the_cheapest(rows: Rows, forms: Array, is_open: Array) -> None:
 
 def add_row_penalties(
     energy: Energy, plan: RowPlan, weights: Weights, margin: Margin
-) -> tuple[Array, Slack]:
-    """The rows that got a square of their own, and their slack."""
+) -> tuple[Array, Slack, Polynomials]:
+    """The rows that got a square of their own; their slack; and the sums that squares read."""
     rows = _with_gates_for_products(energy, plan, weights.shortfall, margin)
     emitted = np.zeros(len(rows), np.int8)
     own_squares = []
@@ -110,13 +119,16 @@ def add_row_penalties(
             continue
         origin = rows_where(flags)
         penalties = Penalties(energy, origin, weights)
-        form.emit((plan.rows if form.takes_products else rows).keep(flags), penalties)
+        own = (plan.rows if form.takes_products else rows).keep(flags)
+        if (refused := first_true(~form.expresses(own))) is not None:
+            raise AssertionError(f"{type(form).__name__} cannot express row {origin[refused]}")
+        form.emit(own, penalties)
         emitted += mask_of(join(penalties.served), len(rows))
         own_squares += penalties.own_squares
     if (emitted != 1).any():
         row = int(np.flatnonzero(emitted != 1)[0])
         raise AssertionError(f"row {row} got a penalty from {emitted[row]} forms")
-    return _add_own_squares(energy, own_squares, weights.shortfall)
+    return *_add_own_squares(energy, own_squares, weights.shortfall), rows.sums
 
 
 def _with_gates_for_products(energy: Energy, plan: RowPlan, weights: Array, margin: Margin) -> Rows:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +47,9 @@ def row_weights(
     floors = filled(len(bounds), 0.0)
     if margins.level:
         if weigher.options.favour == "sampling":
-            plan = plan.with_form(CARRIES, _gain_by_carries(flat, plan))
+            # A window saves slack, which carries have none of, and would add a second limit.
+            gains = _gain_by_carries(flat, plan)
+            plan = plan.with_form(CARRIES, gains).with_limits_of(flat.rows, gains)
         proved, is_repaired = margins.for_rows(bounds), arguments == Argument.LOCAL_REPAIR
         raised = balanced(problem, proved, is_repaired, plan.has(CARRIES), margins.small)
         if (is_carried := plan.has(CARRIES)).any():
@@ -102,5 +105,5 @@ def _gain_by_carries(flat: FlatProgram, plan: RowPlan) -> Array:
     up, down = locks(flat)
     largest = reduce_segments(np.maximum, np.abs(sums.coefficients.integers), sums.starts)
     fits &= (largest >= _SMALLEST_CARRIED) & (rows.upper - rows.lower >= 2 * largest)
-    fits &= plan.has(PAIRED) & plan.is_free & (sums.row_degrees == 1)
+    fits &= plan.has(PAIRED) & plan.is_free & CARRIES.expresses(replace(flat.rows, sums=sums))
     return np.asarray(fits & (not (up & down).any()))

@@ -36,7 +36,12 @@ class Slack:
 
 
 def add_squares(
-    energy: Energy, rows: Rows, kinds: Array, weights: Array, origin: Array | None = None
+    energy: Energy,
+    rows: Rows,
+    kinds: Array,
+    weights: Array,
+    origin: Array | None = None,
+    unit: int = 1,
 ) -> Slack:
     """With T the slack, a <= s <= b costs (s - a - T)^2, or in the paired form
     (s - a - T)(s - a - T - 1) / 2, whose two zeros let T step by two and so save a bit.
@@ -62,7 +67,7 @@ def add_squares(
         slack_sums = replace(ladders.sums(slack.first_bit), coefficients=rungs)
     weights = by_row(lambda weight, halved: weight / (1 + halved), condensed(weights), paired)
     lean = by_row(np.multiply, direction, paired)
-    energy.squares.append(Squares(distance, slack_sums, weights, lean, origin))
+    energy.squares.append(Squares(distance, slack_sums, weights, lean, origin, unit))
     energy.completions.append(slack)
     return slack
 

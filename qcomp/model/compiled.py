@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from qcomp.model.solution import Solution, Violation
 from qcomp.program.batch import float_values, whole_values
 from qcomp.program.program import ChoiceFamily, Constraint, Program
 from qcomp.program.rows import Rows
+
+if TYPE_CHECKING:
+    from qcomp.claims import Claims
 
 _CELLS_AT_ONCE = 2**20
 
@@ -41,6 +44,12 @@ class Compiled:
     tolerance: float | None = None
     # What the couplers are proportional to. It is not saved: a later qcomp may make other ones.
     common_weight: float | None = field(default=None, metadata={"stored": False})
+
+    @property
+    def claims(self) -> Claims:
+        from qcomp.claims import Claims  # compiling needs none of the checker
+
+        return Claims(self.program, self.layout.flat, self.options.level)
 
     def judge(self, reads: Array) -> Judgement:
         """`reads` has one row of bits per read."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -15,7 +14,7 @@ import numpy as np
 from qcomp.columns.arrays import Array
 from qcomp.columns.numbers import plain
 from qcomp.columns.texts import show_member
-from qcomp.errors import QcompWarning, listing, plural
+from qcomp.errors import listing, plural
 from qcomp.model.compiled import Judgement
 from qcomp.model.samples import Qubo
 from qcomp.model.solution import Solution
@@ -24,6 +23,8 @@ from qcomp.support.document import Heading, Listing, Table, html_fragment
 
 if TYPE_CHECKING:
     import dimod
+
+    from qcomp.claims import Floor
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,11 +36,8 @@ class Reads:
     _bits: Array
     _occurrences: Array
     info: Mapping[str, Any] = field(default_factory=dict)
-    # No solution of the presolved program has a lower minimised objective.
-    _floor: Fraction | None = None
+    _floor: Floor | None = None
     _discarded: int = 0
-    # Nor has any solution of the program as it was written.
-    _plain_floor: Fraction | None = None
 
     @classmethod
     def of_reads(
@@ -48,13 +46,12 @@ class Reads:
         solver: str,
         bits: Array,
         info: Mapping[str, Any],
-        floor: Fraction | None = None,
+        floor: Floor | None = None,
         discarded: int = 0,
-        plain_floor: Fraction | None = None,
     ) -> Self:
         """Each row of `bits` occurred once."""
         once = np.ones(len(bits), np.int64)
-        return cls(model, solver, bits, once, info, floor, discarded, plain_floor)
+        return cls(model, solver, bits, once, info, floor, discarded)
 
     def __repr__(self) -> str:
         found = "nothing feasible" if self.best is None else f"best {self.best.objective}"
@@ -120,22 +117,8 @@ class Reads:
 
     @cached_property
     def _proved_floor(self) -> Fraction | None:
-        """A floor of the presolved program counts only if presolve's certificates pass."""
-        from qcomp.model.certifying import presolve_fault  # compiling needs none of the checker
-
-        compiled = self.model._record
-        program, flat = compiled.program, compiled.layout.flat
-        if not len(program.objective.coefficients):
-            return program.objective.constant.item(0)
-        is_settled = not len(flat.objective.coefficients)
-        floor = flat.objective.constant.item(0) if is_settled else self._floor
-        if floor is None or floor == self._plain_floor:
-            return self._plain_floor
-        if fault := presolve_fault(program, flat, compiled.options):
-            message = f"a certificate of presolve is rejected, so it proves nothing: {fault}"
-            warnings.warn(message, QcompWarning, stacklevel=4)
-            return self._plain_floor
-        return floor
+        floor = self._floor or self.model._record.claims.floor_if_settled()
+        return None if floor is None else floor.value
 
     @property
     def feasible_fraction(self) -> float:

@@ -12,8 +12,9 @@ from qcomp.certificates.records import Consequence, Reason
 from qcomp.columns.arrays import Array, first_true, join, mask_of, sort_order
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
-from qcomp.errors import Code, InfeasibleError
+from qcomp.errors import Code
 from qcomp.program.bounds import box_bounds
+from qcomp.program.contradictions import Contradiction
 from qcomp.program.flat import FlatProgram, Role
 from qcomp.program.rows import Rows, clipped, scale
 from qcomp.program.variables import NO_CHOICE, Variables
@@ -96,8 +97,8 @@ def _with_box_bounds(rows: Rows) -> Rows:
     return clipped(sums, rows.lower - shift, rows.upper - shift, least.integers, most.integers)
 
 
-def conflict_at(flat: FlatProgram, row: int) -> InfeasibleError:
-    return InfeasibleError(
+def conflict_at(flat: FlatProgram, row: int) -> Contradiction:
+    return Contradiction(
         Code.CONFLICT,
         f"the constraints contradict each other: given the others, {flat.row_label(row)} cannot "
         "hold",

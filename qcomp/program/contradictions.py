@@ -1,6 +1,8 @@
-"""Finds an instance of a constraint that can never hold."""
+"""A finding that there is no solution, and the search for an instance that can never hold."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,20 +17,44 @@ from qcomp.columns.arrays import (
     ranks,
 )
 from qcomp.columns.numbers import Numbers, shown
+from qcomp.errors import Code, QcompError
 from qcomp.program.program import Constraint
 from qcomp.program.rows import Rows, Scaled
 from qcomp.program.tabulation import tabulate
 from qcomp.program.variables import Variables
 
 
-def first_impossible(constraint: Constraint, variables: Variables) -> tuple[int, str] | None:
-    """The instance and the cause. Ranges and common factors decide most; small ones are tried."""
+class Contradiction(QcompError):
+    """A stage's finding that there is no solution. It is no claim until `claims` has confirmed it.
+
+    The `evidence` is a few rows that cannot hold; without it, the finding is about the whole.
+    """
+
+    evidence: tuple[Variables, Rows] | None = None
+
+
+class Impossible(NamedTuple):
+    instance: int
+    cause: str
+    evidence: tuple[Variables, Rows]
+
+    def contradiction(self, name: str, note: str | None = None) -> Contradiction:
+        found = Contradiction(Code.NEVER_HOLDS, f"{name} can never hold", note=note or self.cause)
+        found.evidence = self.evidence
+        return found
+
+
+def first_impossible(constraint: Constraint, variables: Variables) -> Impossible | None:
+    """Ranges and common factors decide most instances; small ones are tried."""
     rows = constraint.scaled.rows
-    row = first_true(rows.never)
-    if row is not None:
-        return int(constraint.instance[row]), _cause(constraint.scaled.take(np.array([row])))
+    if (row := first_true(rows.never)) is not None:
+        own = constraint.scaled.take(np.array([row]))
+        return Impossible(int(constraint.instance[row]), _cause(own), (variables, own.rows))
     instance = _first_without_a_point(rows, constraint.instance, variables)
-    return None if instance is None else (instance, "no values of its variables satisfy it")
+    if instance is None:
+        return None
+    evidence = variables, rows.keep(constraint.instance == instance)
+    return Impossible(instance, "no values of its variables satisfy it", evidence)
 
 
 def _cause(scaled: Scaled) -> str:

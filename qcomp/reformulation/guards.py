@@ -6,11 +6,12 @@ clause x + y + h >= 1, where the new bit h may be 1 only if a > b. That needs no
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from qcomp.certificates.reformulation.records import Guard
 from qcomp.columns.arrays import (
     Array,
     any_in_segments,
@@ -26,6 +27,7 @@ from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.repeats import first_equal_rows
 from qcomp.program.bounds import bounds, box_bounds
 from qcomp.program.flat import FlatProgram
+from qcomp.program.plain import plain_polynomials
 from qcomp.program.rows import coprime
 from qcomp.program.variables import NO_CHOICE, Variables
 from qcomp.reformulation.axes import Axes
@@ -148,18 +150,25 @@ def _case_by_case(
     return side, ordered[side, place], is_beyond, sums.keep_terms(~is_offset).take(side)
 
 
-def add_guards(restatement: Restatement, guards: Guards, axes: Axes) -> None:
+def add_guards(restatement: Restatement, guards: Guards, axes: Axes) -> Callable[[], list[Guard]]:
+    """Returns a way to list the guards for the checker."""
     single, double = (guards.take(np.flatnonzero(guards.sums.counts == n)) for n in (1, 2))
-    terms = single.sums
-    holds = axes.reaches(terms.factors[-1], terms.coefficients.integers, single.limits)
-    restatement.add_rows(restatement.rewritten(single.waivers) + holds, single.rows, lower=0)
-
+    literals = axes.reaches(
+        single.sums.factors[-1], single.sums.coefficients.integers, single.limits
+    )
     first, shared = distinct(first_equal_rows(double.sums, double.limits))
     comparisons = double.take(first)
     bits = restatement.new_thresholds(comparisons.sums, comparisons.limits)
-    clauses = restatement.rewritten(double.waivers) + Polynomials.monomials(bits[shared])
-    restatement.add_rows(clauses, double.rows, lower=0)
+    both = Guards.concat([single, double])
+    holds = Polynomials.concat([literals, Polynomials.monomials(bits[shared])])
+    restatement.add_rows(restatement.rewritten(both.waivers) + holds, both.rows, lower=0)
     _add_comparisons(restatement, comparisons, bits, axes)
+
+    def listed() -> list[Guard]:
+        waivers, sums, forms = map(plain_polynomials, (both.waivers.merged(), both.sums, holds))
+        return list(map(Guard, both.rows.tolist(), waivers, sums, both.limits.tolist(), forms))
+
+    return listed
 
 
 def _add_comparisons(restatement: Restatement, guards: Guards, bits: Array, axes: Axes) -> None:

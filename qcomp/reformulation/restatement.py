@@ -2,20 +2,49 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, join, mask_of
+from qcomp.certificates.reformulation.records import Reason, Restated
+from qcomp.columns.arrays import Array, all_rows, join, mask_of
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.presolve.rewriting import with_rows
 from qcomp.program.definitions import Definition, Threshold
 from qcomp.program.flat import RowFamily
+from qcomp.program.plain import plain_polynomials, plain_problem
 from qcomp.program.reformulated import Reformulated
 from qcomp.program.rows import Rows, scale
 
 _NO_LIMIT = 2**60
+
+
+class Step(NamedTuple):
+    """What a reformulation yields. The `reason` is only written out if it is to be checked."""
+
+    result: Reformulated
+    # The variables that it replaced, and a form for every variable.
+    replaced: Array
+    forms: Polynomials
+    # For each row: the old one that it helps to stand for, or -1.
+    sources: Array
+    reason: Callable[[], Reason]
+
+    def certificate(self) -> Restated:
+        forms = plain_polynomials(self.forms.take(self.replaced).merged(self._is_bit))
+        return Restated(
+            plain_problem(self.result.flat),
+            dict(zip(self.replaced.tolist(), forms)),
+            self.sources.tolist(),
+            self.reason(),
+        )
+
+    @property
+    def _is_bit(self) -> Array:
+        return self.result.flat.variables.is_bit
 
 
 class Restatement:
@@ -66,7 +95,7 @@ class Restatement:
         limits = Numbers.full(len(sums), lower)
         self._families.append((family, scale(sums, self.variables, limits).rows))
 
-    def finish(self, dropped: Array) -> Reformulated:
+    def finish(self, dropped: Array, reason: Callable[[], Reason]) -> Step:
         """`dropped` flags the old rows that the new ones stand for. All others are rewritten."""
         old, forms, is_bit = self._flat, self._forms, self.variables.is_bit
         added = len(self.variables) - len(old.variables)
@@ -77,6 +106,7 @@ class Restatement:
             is_helper=self._is_helper,
             objective=self.rewritten(old.objective),
             evidence=None,
+            origin=all_rows(len(old.rows)),
         )
         touched = np.flatnonzero(self._reads_replaced(old.rows.sums) & ~dropped)
         rows = old.rows.take(touched)
@@ -95,14 +125,19 @@ class Restatement:
         )
         for family, rows in self._families:
             flat = flat.with_family(family, rows)
-        start = self._start
+        start, sources = self._start, flat.origin
         values = forms.take(np.arange(len(start.source.variables)))
-        return replace(
+        result = replace(
             start,
-            flat=flat,
+            flat=replace(flat, origin=np.append(old.origin, -1)[sources]),
             values=values if start.values is None else start.values.substituted(forms, is_bit),
             definitions=(*start.definitions, *self._definitions),
         )
+        return Step(result, self._replaced_variables, forms, sources, reason)
+
+    @property
+    def _replaced_variables(self) -> Array:
+        return join([variables for variables, _ in self._replaced])
 
     @property
     def _forms(self) -> Polynomials:
@@ -115,8 +150,7 @@ class Restatement:
     def _reads_replaced(self, sums: Polynomials) -> Array:
         """A choice that lost an option changes the bounds of every row that reads any of them."""
         leader = self.variables.leader
-        replaced = join([variables for variables, _ in self._replaced])
-        is_changed = mask_of(leader[replaced], len(leader))[leader]
+        is_changed = mask_of(leader[self._replaced_variables], len(leader))[leader]
         return mask_of(sums.owners[is_changed[sums.factors].any(axis=0)], len(sums))
 
 

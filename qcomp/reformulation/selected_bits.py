@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from qcomp.certificates.reformulation.records import SelectedBits
 from qcomp.columns.arrays import (
     Array,
     any_in_segments,
@@ -20,14 +21,14 @@ from qcomp.columns.polynomials import Polynomials
 from qcomp.program.flat import Role
 from qcomp.program.reformulated import Reformulated
 from qcomp.program.variables import NO_CHOICE
-from qcomp.reformulation.restatement import Restatement
+from qcomp.reformulation.restatement import Restatement, Step
 
 
-def by_option(problem: Reformulated, is_free: Array) -> Reformulated:
+def by_option(problem: Reformulated, is_free: Array) -> Step | None:
     flat, rows = problem.flat, problem.flat.rows
     variables, sums = flat.variables, rows.sums
     if sums.degree != 2 or not variables.has_choices:
-        return problem
+        return None
     choices = variables.padded_choice[sums.factors]
     option = np.where(choices[1] != NO_CHOICE, sums.factors[1], sums.factors[0])
     bit, choice = sums.factors.sum(axis=0) - option, choices.max(axis=0)
@@ -39,9 +40,9 @@ def by_option(problem: Reformulated, is_free: Array) -> Reformulated:
     fits &= ~any_in_segments(~is_plain, sums.starts) & (sums.counts == variables.options[first])
     fits &= flat.rows_with(Role.CONSTRAINT)
     if not fits.any():
-        return problem
+        return None
     terms = np.flatnonzero(fits[sums.owners] & (sums.term_degrees == 2))
     restatement = Restatement(problem)
     implications = Polynomials.monomials(bit[terms]) - Polynomials.monomials(option[terms])
     restatement.add_rows(implications, sums.owners[terms], lower=0)
-    return restatement.finish(fits)
+    return restatement.finish(fits, lambda: SelectedBits(np.flatnonzero(fits).tolist()))

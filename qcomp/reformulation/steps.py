@@ -2,28 +2,47 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from qcomp.columns.arrays import Array
 from qcomp.presolve.cost_bounds import CostReasoning
-from qcomp.presolve.rules import presolve
 from qcomp.program.flat import FlatProgram
 from qcomp.program.program import Program
 from qcomp.program.reformulated import Reformulated
+from qcomp.reformulation.restatement import Step
 from qcomp.reformulation.selected_bits import by_option
 from qcomp.reformulation.substitution import without_defined_variables
 from qcomp.reformulation.walls import with_walls
 
+_ROUNDS_OF_SUBSTITUTION = 12
 
-def optimise(program: Program, flat: FlatProgram, level: int, is_free: Array) -> Reformulated:
-    """Presolve, and reformulate. `is_free` flags the variables whose encoding is ours to choose."""
-    flat = presolve(flat, program, level)
-    result = by_option(Reformulated.unchanged(flat), is_free)
-    has_helpers = flat.variables.span[flat.is_helper].any()
-    if not flat.variables.all_bits:
-        result = without_defined_variables(result, is_free)
-    if not flat.variables.all_bits or (has_helpers and level == 1):
-        result = with_walls(result, program, is_free)
+
+def reformulate(
+    flat: FlatProgram,
+    program: Program,
+    level: int,
+    is_free: Array,
+    witness: Callable[[Step], None] = lambda step: None,
+) -> Reformulated:
+    """`flat` is presolved. `is_free` flags the variables whose encoding is ours to choose, and the
+    `witness` is shown each step."""
+    result = Reformulated.unchanged(flat)
+
+    def take(step: Step | None) -> bool:
+        nonlocal result
+        if step:
+            witness(step)
+            result = step.result
+        return bool(step)
+
+    take(by_option(result, is_free))
+    has_integers = not flat.variables.all_bits
+    for _ in range(_ROUNDS_OF_SUBSTITUTION if has_integers else 0):
+        if not take(without_defined_variables(result, is_free)):
+            break
+    if has_integers or (level == 1 and flat.variables.span[flat.is_helper].any()):
+        take(with_walls(result, program, is_free))
     return result if result.flat is flat else _with_evidence(result)
 
 

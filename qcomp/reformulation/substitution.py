@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from qcomp.certificates.reformulation.records import Substitution
 from qcomp.columns.arrays import Array, any_in_segments, distinct, mask_of, reduce_segments
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
@@ -17,33 +18,31 @@ from qcomp.program.flat import FlatProgram, Role
 from qcomp.program.moves import uses_in_rows
 from qcomp.program.reformulated import Reformulated
 from qcomp.program.variables import NO_CHOICE, Variables
-from qcomp.reformulation.restatement import Restatement
+from qcomp.reformulation.restatement import Restatement, Step
 
-_ROUNDS = 12
 _MOST_FORMS_BOUNDED = 256
 _MOST_PRODUCTS = 2**20
 
 
-def without_defined_variables(problem: Reformulated, is_free: Array) -> Reformulated:
-    for _ in range(_ROUNDS):
-        flat = problem.flat
-        terms = _independent(flat, _defining_terms(flat, is_free))
-        if not len(terms):
-            break
-        sums = flat.rows.sums
-        rows, defined = sums.owners[terms], sums.factors[-1, terms]
-        rest = sums.keep_terms(~mask_of(terms, len(sums.owners))).take(rows)
-        forms = rest.shifted(Numbers(-flat.rows.lower[rows])).scaled(-sums.coefficients.take(terms))
-        span = flat.variables.span[defined]
-        least, most = _bounds(forms, flat.variables)
+def without_defined_variables(problem: Reformulated, is_free: Array) -> Step | None:
+    """One round, in which no variable goes that the form of another reads."""
+    flat, sums = problem.flat, problem.flat.rows.sums
+    terms = _independent(flat, _defining_terms(flat, is_free))
+    if not len(terms):
+        return None
+    rows, defined = sums.owners[terms], sums.factors[-1, terms]
+    rest = sums.keep_terms(~mask_of(terms, len(sums.owners))).take(rows)
+    forms = rest.shifted(Numbers(-flat.rows.lower[rows])).scaled(-sums.coefficients.take(terms))
+    span = flat.variables.span[defined]
+    least, most = _bounds(forms, flat.variables)
 
-        restatement = Restatement(problem)
-        restatement.replace(defined, forms)
-        binds = np.flatnonzero((least < 0) | (most > span))
-        restatement.add_rows(forms.take(binds), rows[binds], lower=0, upper=span[binds])
-        problem = restatement.finish(mask_of(rows, len(sums)))
-        problem = replace(problem, defined=np.append(problem.defined, defined))
-    return problem
+    restatement = Restatement(replace(problem, defined=np.append(problem.defined, defined)))
+    restatement.replace(defined, forms)
+    binds = np.flatnonzero((least < 0) | (most > span))
+    restatement.add_rows(forms.take(binds), rows[binds], lower=0, upper=span[binds])
+    return restatement.finish(
+        mask_of(rows, len(sums)), lambda: Substitution(dict(zip(defined.tolist(), rows.tolist())))
+    )
 
 
 def _defining_terms(flat: FlatProgram, is_free: Array) -> Array:

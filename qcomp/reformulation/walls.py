@@ -5,10 +5,12 @@ What comes out has no helper, big-M or slack for any condition on two small vari
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 
+from qcomp.certificates.reformulation.records import Axis, Walls
 from qcomp.columns.arrays import Array, mask_of
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.program.flat import FlatProgram, Role, RowFamily
@@ -19,15 +21,16 @@ from qcomp.reformulation.axes import Axes
 from qcomp.reformulation.grids import Grids, position_counts
 from qcomp.reformulation.guards import add_guards
 from qcomp.reformulation.planning import Plan, plan_walls
-from qcomp.reformulation.restatement import Restatement
+from qcomp.reformulation.restatement import Restatement, Step
+from qcomp.reformulation.scopes import NO_UNIT, Scopes
 from qcomp.reformulation.tables import add_tables, remaining_positions, tabulate_rows
 
 
-def with_walls(start: Reformulated, program: Program, is_free: Array) -> Reformulated:
+def with_walls(start: Reformulated, program: Program, is_free: Array) -> Step | None:
     flat = start.flat
     plan = plan_walls(start, program.definitions, is_free)
     if not len(plan.units):
-        return start
+        return None
     counts = position_counts(flat.variables)[plan.units]
     grids = Grids(start, program.definitions, plan.scopes, plan.is_evaluated, max(counts.max(), 2))
     # What depends on no unit at all is tabulated along the first.
@@ -44,12 +47,34 @@ def with_walls(start: Reformulated, program: Program, is_free: Array) -> Reformu
     axes, bits, owners = _axes(restatement, flat, plan.units, number, is_left)
     _replace_variables(restatement, flat, plan, grids, axes)
     add_tables(restatement, pairs, axes)
-    add_guards(restatement, plan.guards, axes)
+    guards = add_guards(restatement, plan.guards, axes)
     _add_order(restatement, program, bits, owners)
     dropped = mask_of(np.append(plan.table_rows, plan.guards.rows), len(flat.rows))
-    result = restatement.finish(dropped)
-    flat = replace(result.flat, objective=_without_implied_bits(result.flat, bits, owners))
-    return replace(result, flat=flat, wall_bits=bits, wall_owners=owners)
+    step = restatement.finish(
+        dropped,
+        lambda: Walls(_listed_axes(axes, bits, owners), _rows_by_units(plan, scopes), guards()),
+    )
+    flat = step.result.flat
+    flat = replace(flat, objective=_without_implied_bits(flat, bits, owners))
+    return step._replace(result=replace(step.result, flat=flat, wall_bits=bits, wall_owners=owners))
+
+
+def _listed_axes(axes: Axes, bits: Array, owners: Array) -> list[Axis]:
+    walls = defaultdict(list)
+    for owner, bit in zip(owners.tolist(), bits.tolist()):
+        walls[owner].append(bit)
+    return [
+        Axis(unit, values[:count].tolist(), walls[unit])
+        for unit, values, count in zip(axes.units.tolist(), axes.values, axes.counts)
+    ]
+
+
+def _rows_by_units(plan: Plan, scopes: Scopes) -> dict[tuple[int, ...], list[int]]:
+    """`scopes` are those of the rows that become tables."""
+    rows = defaultdict(list)
+    for row, low, high in zip(plan.table_rows.tolist(), scopes.low.tolist(), scopes.high.tolist()):
+        rows[tuple(sorted({low, high} - {NO_UNIT})) or (int(plan.units[0]),)].append(row)
+    return rows
 
 
 def _axes(

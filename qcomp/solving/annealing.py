@@ -11,8 +11,8 @@ from qcomp.columns.arrays import Array
 from qcomp.model.matrices import couplers_of, ising_fields_of
 from qcomp.model.model import Model, compiled_of
 from qcomp.solving.batches import in_batches
-from qcomp.solving.control import Control
 from qcomp.solving.samples import sampled
+from qcomp.support.control import Control
 
 # Work is counted in visits to a bit. A core does about this many a second.
 _VISITS_PER_SECOND = 8e7

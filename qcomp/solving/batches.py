@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 import numpy as np
 
 from qcomp.columns.arrays import Array
-from qcomp.solving.control import Control
+from qcomp.support.control import Control
 from qcomp.support.cores import available_cores
 
 

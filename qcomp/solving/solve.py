@@ -7,20 +7,24 @@ from typing import Any
 
 import numpy as np
 
-from qcomp.errors import Code, SolverError, SpecError, did_you_mean, listing
+from qcomp.errors import Code, SpecError, did_you_mean, listing
 from qcomp.limits import check_limit, limited
-from qcomp.model.certifying import presolve_fault
 from qcomp.model.matrices import bqm_of
 from qcomp.model.model import Model, Result, compiled_of
 from qcomp.solving.annealing import Schedule, anneal, temperatures
-from qcomp.solving.control import Control, Interrupted, positive
-from qcomp.solving.exact.conflict import conflict_in
-from qcomp.solving.exact.cp_sat import Status
-from qcomp.solving.exact.optimum import optimum_of
 from qcomp.solving.samplers import nothing_to_sample, with_sampler
 from qcomp.solving.tabu import tabu_search
+from qcomp.support.control import Control, positive
 
 SOLVERS = ("anneal", "search", "tabu", "exact", "qpu", "hybrid")
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, carrying the `result` so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
 
 
 def solve(
@@ -121,13 +125,8 @@ def _run(
 
 def _exact(model: Model, control: Control) -> Result:
     compiled = compiled_of(model)
-    answer = optimum_of(compiled.layout.flat, control)
-    if answer.status is Status.INFEASIBLE:
-        if fault := presolve_fault(compiled.program, compiled.layout.flat, compiled.options):
-            message = f"presolve left no solution, but its certificate is rejected: {fault}"
-            raise SolverError(Code.SOLVER_FAILED, message, note="compile at -O0")
-        raise conflict_in(compiled.program, control)
+    answer, floor = compiled.claims.floor_by_cp_sat(control)
     found = [] if answer.point is None else [compiled.layout.bits_for(answer.point)]
     bits = np.array(found, np.int8).reshape(len(found), model.num_variables)
     info = {"stopped": answer.doubt} if answer.doubt else {}
-    return Result.of_reads(model, "CP-SAT", bits, info, floor=answer.floor)
+    return Result.of_reads(model, "CP-SAT", bits, info, floor)

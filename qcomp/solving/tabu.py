@@ -11,8 +11,8 @@ from qcomp.errors import Code, SolverError
 from qcomp.model.matrices import bqm_of
 from qcomp.model.model import Model
 from qcomp.solving.batches import in_batches
-from qcomp.solving.control import Control
 from qcomp.solving.samples import sampled
+from qcomp.support.control import Control
 
 # It holds the matrix densely, several times over.
 _MOST_BITS = 5000

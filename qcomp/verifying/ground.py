@@ -15,7 +15,7 @@ from qcomp.columns.polynomials import Polynomials
 from qcomp.errors import Code, SolverError
 from qcomp.model.model import Model, compiled_of
 from qcomp.program.bounds import term_peaks
-from qcomp.solving.control import Control
+from qcomp.support.control import Control
 
 
 @dataclass(frozen=True, eq=False)

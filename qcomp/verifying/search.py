@@ -8,6 +8,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from qcomp.analysis.cp_sat.integer_program import IntegerProgram
+from qcomp.analysis.cp_sat.sat_model import Status
 from qcomp.columns.arrays import Array
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
@@ -19,8 +21,6 @@ from qcomp.program.flat import Role, flatten
 from qcomp.program.rows import Rows
 from qcomp.program.variables import Variables
 from qcomp.solving.annealing import Schedule, anneal, temperatures
-from qcomp.solving.exact.cp_sat import Status
-from qcomp.solving.exact.integer_program import IntegerProgram
 from qcomp.verifying.ground import Case, Finding
 
 

@@ -11,23 +11,23 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from qcomp.errors import Code, DataError, SpecError, plural
+from qcomp.analysis.cp_sat.optimum import optimum_of
+from qcomp.claims import proved_optimum
+from qcomp.errors import Code, DataError, InfeasibleError, SpecError, plural
 from qcomp.limits import limited
 from qcomp.model.model import Model, compiled_of
 from qcomp.model.solution import Solution
-from qcomp.program.flat import flatten
 from qcomp.qubo_files.table import read_qubo
-from qcomp.solving.control import Control
-from qcomp.solving.exact.conflict import conflict_in
-from qcomp.solving.exact.cp_sat import Status
-from qcomp.solving.exact.optimum import optimum_of
-from qcomp.verifying.certified import certificate_fault, fits_in_time
+from qcomp.support.control import Control
+from qcomp.verifying.certified import by_certificates
 from qcomp.verifying.decomposition import by_tree_decomposition
 from qcomp.verifying.enumeration import by_enumeration
 from qcomp.verifying.ground import Case, Finding
 from qcomp.verifying.search import by_annealing, by_integer_program, ground_state
 
-_SECONDS_BESIDE_CERTIFICATES = 20
+# Once the certificates pass, the search of the matrix is only a second opinion.
+_SECONDS_BESIDE_CERTIFICATES = 5
+_MOST_BITS_SEARCHED = 10_000
 
 
 class Difference(NamedTuple):
@@ -66,44 +66,43 @@ def verify(model: Model, *, qubo: Any = None, time_limit: float | None = 60) -> 
     with limited():
         checked = model if qubo is None else _with_matrix(model, qubo)
         differences = _differences(checked, model)
-        if model.exact and not differences:
-            verdict = _with_certificates(model, control)
-        else:
-            verdict = _verdict(checked, control, is_compiled=not differences)
+        verdict = _by_all_routes(model, checked if differences else model, control)
     if control.interrupted:
         raise KeyboardInterrupt
     return replace(verdict, differences=differences)
 
 
-def _with_certificates(model: Model, control: Control) -> Verdict:
-    """The routes through the matrix trust less, so they have the first word, and can overrule."""
-    is_checked = fits_in_time(model, control)
-    fault = certificate_fault(model) if is_checked else None
-    is_certified = is_checked and fault is None and not control.should_stop()
-    with control.share(1, _SECONDS_BESIDE_CERTIFICATES if is_certified else math.inf) as part:
-        verdict = _verdict(model, part, is_compiled=True)
-    if fault:
-        return replace(verdict, reason=f"{verdict.reason}; a certificate is rejected: {fault}")
-    if verdict.status != "unknown" or not is_certified:
-        return verdict
-    return Verdict(
-        "proved",
-        "every ground state is a feasible optimum, by the certificates of presolve and of the "
-        "weights; the matrix is too large to search, so its entries are taken as compiled",
-    )
-
-
-def _verdict(model: Model, control: Control, is_compiled: bool) -> Verdict:
-    program = compiled_of(model).program
-    answer = optimum_of(flatten(program), control)
-    if answer.status is Status.INFEASIBLE:
-        anything = model.decode(np.zeros(model.num_variables, int))
-        return Verdict(
-            "refuted", f"no state is feasible: {conflict_in(program, control).message}", anything
+def _by_all_routes(model: Model, checked: Model, control: Control) -> Verdict:
+    """The routes that search the matrix also cover its decoding, so they can overrule."""
+    is_large = model.num_variables > _MOST_BITS_SEARCHED
+    with control.share(1 if is_large else 1 / 2) as part:
+        certified = by_certificates(model, checked.matrix, part)
+    if certified.proved and is_large:
+        return Verdict("proved", certified.proved)
+    with control.share(1, _SECONDS_BESIDE_CERTIFICATES if certified.proved else math.inf) as part:
+        verdict = _by_search(checked, part, is_compiled=checked is model)
+    if verdict.status == "unknown" and certified.proved:
+        return Verdict("proved", certified.proved)
+    if certified.is_rejected and (checked.exact or verdict.status == "unknown"):
+        return replace(
+            verdict, reason=f"{verdict.reason}; a certificate is rejected: {certified.doubt}"
         )
-    if answer.point is None or answer.status is not Status.OPTIMAL:
+    if verdict.status == "unknown":
+        return replace(verdict, reason=f"{verdict.reason}; {certified.doubt}")
+    return verdict
+
+
+def _by_search(model: Model, control: Control, is_compiled: bool) -> Verdict:
+    if control.should_stop():
+        return Verdict("unknown", f"the matrix was not searched: {control.why_stopped}")
+    try:
+        answer = proved_optimum(compiled_of(model).program, control)
+    except InfeasibleError as conflict:
+        anything = model.decode(np.zeros(model.num_variables, int))
+        return Verdict("refuted", f"no state is feasible: {conflict.message}", anything)
+    if answer.point is None:
         return Verdict("unknown", f"the problem's own optimum is not proved: {answer.doubt}")
-    case = Case(model, program.complete(answer.point[:, None])[:, 0], control)
+    case = Case(model, answer.point, control)
     optimum = compiled_of(model).solution_at(case.optimum, 0).objective
     method, finding = _examine(case, is_compiled)
     if finding is None:

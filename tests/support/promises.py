@@ -5,7 +5,8 @@ import warnings
 import pytest
 
 import qcomp
-from qcomp.verifying.certified import certificate_fault
+from qcomp.certificates.problem import RejectedError
+from qcomp.verifying.certified import ground_states
 from tests.support.energies import TooLargeToCheck, leading_bits, lowest_energies, padded
 from tests.support.oracle import Oracle
 
@@ -23,7 +24,12 @@ def frozen(values):
 
 
 def certificate_faults(model):
-    return list(filter(None, [certificate_fault(model)]))
+    """What the checker alone has against the model's matrix."""
+    try:
+        ground_states(model, model.matrix)
+    except RejectedError as fault:
+        return [str(fault)]
+    return []
 
 
 def check_promises(text, data=None, **options):

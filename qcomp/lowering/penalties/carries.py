@@ -25,8 +25,11 @@ class Carries(PenaltyForm):
 
     words = "long addition: a row for each binary digit, with carries"
 
+    def expresses(self, rows: Rows) -> Array:
+        """Long addition compares a linear sum with one limit."""
+        return np.asarray((rows.lower_binds != rows.upper_binds) & (rows.sums.row_degrees == 1))
+
     def emit(self, rows: Rows, penalties: Penalties) -> None:
-        """The rows have one limit each."""
         literals, sizes, capacity = _as_packing(rows)
         starts, owners = rows.sums.starts, rows.sums.owners
         last_digit = bit_length(reduce_segments(np.maximum, sizes, starts)) - 1

@@ -18,9 +18,11 @@ class Direct(PenaltyForm):
     words = "its own products, which must all be zero"
     takes_products = True
 
+    def expresses(self, rows: Rows) -> Array:
+        return np.asarray((rows.upper == rows.least) | (rows.lower == rows.most))
+
     def fits(self, rows: Rows) -> Array:
-        is_at_a_bound = (rows.upper == rows.least) | (rows.lower == rows.most)
-        return np.asarray((rows.sums.row_degrees > 1) & is_at_a_bound)
+        return np.asarray((rows.sums.row_degrees > 1) & self.expresses(rows))
 
     def cost(self, rows: Rows) -> Cost:
         return Cost(np.zeros(len(rows)), rows.sums.counts)

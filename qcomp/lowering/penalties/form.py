@@ -46,6 +46,10 @@ class PenaltyForm:
     # If not, each product in a row has been replaced by a gate's bit before `emit` sees it.
     takes_products = False
 
+    def expresses(self, rows: Rows) -> Array:
+        """The rows for which `emit` keeps the contract. Compiling stops if it is given another."""
+        return np.ones(len(rows), bool)
+
     def fits(self, rows: Rows) -> Array:
         """The rows for which the compiler may pick this form by itself."""
         return np.zeros(len(rows), bool)
@@ -97,7 +101,7 @@ class Penalties:
         weights = (self._weights.surplus if for_surplus else self._weights.shortfall)[origin]
         if unit > 1:
             weights = rounded_up(weights + self._weights.price[origin] * (unit - 1))
-        add_squares(self._energy, rows, np.full(len(rows), SlackKind.PAIRED), weights, origin)
+        add_squares(self._energy, rows, np.full(len(rows), SlackKind.PAIRED), weights, origin, unit)
 
     def add_own_squares(self, rows: Rows, kind: SlackKind) -> None:
         """A square for each of the form's rows, as it stands."""

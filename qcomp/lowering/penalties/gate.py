@@ -16,8 +16,11 @@ from qcomp.program.rows import Rows
 class GatedClause(PenaltyForm):
     words = "the paired form, with a gate that stands for the last two of 3, 5, 9, ... literals"
 
-    def fits(self, rows: Rows) -> Array:
+    def expresses(self, rows: Rows) -> Array:
         return _gains_by_a_gate(rows)
+
+    def fits(self, rows: Rows) -> Array:
+        return self.expresses(rows)
 
     def cost(self, rows: Rows) -> Cost:
         slack = bit_length(rows.sums.counts - 2) - 1

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from qcomp.columns.arrays import Array
 from qcomp.lowering.penalties.form import Penalties, PenaltyForm
 from qcomp.program.rows import Rows
 
@@ -18,6 +19,9 @@ class TwoWeights(PenaltyForm):
     """
 
     words = "r(r - 1)/2 and, with a weight of its own, r(r + 1)/2, for r = s - b"
+
+    def expresses(self, rows: Rows) -> Array:
+        return np.asarray(rows.lower == rows.upper)
 
     def emit(self, rows: Rows, penalties: Penalties) -> None:
         every = np.arange(len(rows))

@@ -21,10 +21,11 @@ from qcomp.lowering.encodings.domain_wall import DomainWall, DomainWallChoice, W
 from qcomp.lowering.encodings.one_hot import OneHot, OneHotChoice
 from qcomp.lowering.encodings.prefix import PrefixChoice
 from qcomp.lowering.encodings.weighted import WeightedSum
+from qcomp.lowering.energy import Gates
 from qcomp.lowering.ladder import Ladders
 from qcomp.lowering.layout import Layout
 from qcomp.lowering.options import Options
-from qcomp.lowering.products import AllSet, Gates
+from qcomp.lowering.products import AllSet
 from qcomp.lowering.slack import Slack
 from qcomp.lowering.weights.choice import Penalty
 from qcomp.model.compiled import Compiled

@@ -11,9 +11,9 @@ from qcomp.columns.arrays import Array
 from qcomp.errors import Code, SpecError, did_you_mean, listing
 from qcomp.model.matrices import bqm_of
 from qcomp.model.model import Model, compiled_of
-from qcomp.solving.control import positive
 from qcomp.solving.hardware.embedding import Embedding
 from qcomp.solving.hardware.topologies import Target
+from qcomp.support.control import positive
 
 TREATMENTS = ("vote", "discard", "minimize")
 # A share of Ocean's default strength; benchmarks/chain_strength.py measures the alternatives.

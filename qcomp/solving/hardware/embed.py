@@ -15,9 +15,9 @@ import numpy as np
 from qcomp.errors import Code, SolverError, SpecError, plural
 from qcomp.model.matrices import couplers_of
 from qcomp.model.model import Model, compiled_of
-from qcomp.solving.control import Control, positive
 from qcomp.solving.hardware.embedding import Embedding, fitted
 from qcomp.solving.hardware.topologies import Target, target_of
+from qcomp.support.control import Control, positive
 from qcomp.support.cores import available_cores
 
 _SCRIPT = Path(__file__).with_name("embedder_process.py")

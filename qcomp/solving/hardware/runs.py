@@ -8,7 +8,6 @@ from typing import Any
 from qcomp.errors import Code, QcompWarning, SpecError
 from qcomp.model.model import Model, Result
 from qcomp.solving.annealing import Schedule, anneal, temperatures
-from qcomp.solving.control import Control
 from qcomp.solving.hardware.chains import EmbeddedModel, Settings
 from qcomp.solving.hardware.embed import embed
 from qcomp.solving.hardware.embedding import fitted, saved_topology
@@ -16,6 +15,7 @@ from qcomp.solving.hardware.ranges import worst_overshoot
 from qcomp.solving.hardware.service import connected, sample_in_jobs
 from qcomp.solving.hardware.topologies import target_of
 from qcomp.solving.samplers import nothing_to_sample, with_sampler
+from qcomp.support.control import Control
 
 _READS = 1000
 _SWEEPS = 1000

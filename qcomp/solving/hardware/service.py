@@ -13,11 +13,11 @@ import numpy as np
 
 from qcomp.columns.arrays import Array
 from qcomp.errors import Code, QcompWarning, SolverError, SpecError
-from qcomp.solving.control import Control
 from qcomp.solving.hardware.chains import EmbeddedModel, Settings
 from qcomp.solving.hardware.ranges import worst_overshoot
 from qcomp.solving.remote import awaited, without_tokens
 from qcomp.solving.samples import sampled
+from qcomp.support.control import Control
 
 # Used where a solver gives no estimate: more than any published chip takes, in microseconds.
 _PROGRAMMING = 50_000

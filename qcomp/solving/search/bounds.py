@@ -1,4 +1,7 @@
-"""What the search can prove, in whole numbers: a floor, and where better solutions must lie."""
+"""Estimates that steer the search: a floor, and where better solutions must lie.
+
+They claim nothing. They say when it is worth asking `claims` for a proof.
+"""
 
 from __future__ import annotations
 
@@ -8,22 +11,20 @@ from fractions import Fraction
 
 import numpy as np
 
+from qcomp.analysis.cp_sat.clauses import with_clause_bits
 from qcomp.columns.arrays import Array, reduce_segments
 from qcomp.columns.numbers import Numbers
 from qcomp.errors import LimitError
-from qcomp.model.compiled import Compiled
-from qcomp.presolve.cost_bounds import CostReasoning
 from qcomp.program.bounds import bounds, box_bounds
-from qcomp.program.flat import FlatProgram, flatten
+from qcomp.program.flat import FlatProgram
 from qcomp.program.rows import Rows, scale
-from qcomp.solving.exact.clauses import with_clause_bits
 
 _MOST_PASSES = 50
 _WORK = 2_000_000
 
 
-def floor_of(flat: FlatProgram) -> Fraction:
-    """No solution is lower. The relaxation's multipliers count only through exact weak duality."""
+def estimated_floor(flat: FlatProgram) -> Fraction:
+    """What the checker should find from bounds, soft costs and the relaxation's prices."""
     objective, rows = flat.objective, flat.rows
     floor = bounds(objective, flat.variables)[0].item(0)
     if not len(objective.coefficients):
@@ -36,20 +37,13 @@ def floor_of(flat: FlatProgram) -> Fraction:
         prices = Numbers.of_array(flat.evidence.multipliers[used].astype(np.float32))
         limits = np.where(prices.positive(), rows.lower[used], rows.upper[used])
         charges = rows.sums.take(used).shifted(Numbers(-limits)).scaled(prices)
-        relaxed = (objective - charges.sum_by(np.array([0, len(used)]))).merged()
+        relaxed = (objective - charges.sum_by(np.array([0, len(used)]))).merged(
+            flat.variables.is_bit
+        )
         floor = max(floor, box_bounds(relaxed, flat.variables)[0].item(0))
-    constant, step = objective.constant.item(0), step_of(flat)
-    return constant + step * math.ceil((floor - constant) / step)
-
-
-def floor_without_presolve(compiled: Compiled) -> Fraction:
-    """It may be weaker, but there are no certificates to check, which can take seconds."""
-    return floor_of(CostReasoning(None).with_evidence(flatten(compiled.program), windows=False))
-
-
-def step_of(flat: FlatProgram) -> Fraction:
-    """Any two values of the objective differ by a multiple of this."""
-    return flat.objective.coefficients.gcd_by(flat.objective.starts).item(0)
+    # Any two values of the objective differ by a multiple of the step.
+    constant, step = objective.constant.item(0), objective.coefficients.gcd_by(objective.starts)
+    return constant + step.item(0) * math.ceil((floor - constant) / step.item(0))
 
 
 def box_of_better(flat: FlatProgram, best: Fraction) -> tuple[Array, Array] | None:
@@ -59,9 +53,8 @@ def box_of_better(flat: FlatProgram, best: Fraction) -> tuple[Array, Array] | No
     variable only so much room; one more row says that the objective is below `best`.
     """
     try:
-        cap = scale(
-            flat.objective, flat.variables, upper=Numbers.full(1, best - step_of(flat))
-        ).rows
+        # Presolve may have removed that solution, so `best` need not be a value of this objective.
+        cap = scale(flat.objective, flat.variables, None, Numbers.full(1, best), (False, True)).rows
     except LimitError:  # an objective of long decimals cannot be a row
         cap = Rows.concat([])
     if cap.never.any():

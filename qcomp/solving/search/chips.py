@@ -12,13 +12,13 @@ from qcomp.columns.arrays import Array
 from qcomp.errors import Code, SolverError
 from qcomp.model.model import Model
 from qcomp.solving.annealing import Schedule, anneal
-from qcomp.solving.control import Control
 from qcomp.solving.hardware.chains import EmbeddedModel, Settings
 from qcomp.solving.hardware.embed import embed
 from qcomp.solving.hardware.embedding import Embedding
 from qcomp.solving.hardware.service import sample_in_jobs
 from qcomp.solving.hardware.topologies import target_of
 from qcomp.solving.search.samplers import Request
+from qcomp.support.control import Control
 
 _READS = 50
 _SWEEPS = 200

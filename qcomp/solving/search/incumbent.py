@@ -6,9 +6,14 @@ from fractions import Fraction
 
 import numpy as np
 
+from qcomp.claims import Claims, Floor
 from qcomp.columns.arrays import Array
 from qcomp.model.compiled import Compiled
-from qcomp.solving.search.bounds import box_of_better, floor_of, floor_without_presolve
+from qcomp.presolve.cost_bounds import CostReasoning
+from qcomp.program.flat import flatten
+from qcomp.solving.search.bounds import box_of_better, estimated_floor
+
+_MOST_TERMS_FOR_A_BOUND = 100_000
 
 
 class Incumbent:
@@ -23,13 +28,25 @@ class Incumbent:
         self.point: Array | None = None
         self.objective: Fraction | None = None
         self.box = flat.base, flat.base + flat.variables.span
-        # Only the first needs no certificates of presolve.
-        self.plain_floor = floor_without_presolve(compiled)
-        self.floor = max(self.plain_floor, floor_of(flat))
+        self._floor: Floor | None = None
+        # A floor of the program as it was written is cheaper to prove, with no presolve to check.
+        written = CostReasoning(None).with_evidence(flatten(compiled.program), windows=False)
+        self._written = Claims(compiled.program, written, level=0)
+        self._estimates = [
+            (estimated_floor(each.flat), each) for each in (self._written, compiled.claims)
+        ]
 
     @property
     def is_optimal(self) -> bool:
-        return self.objective is not None and self.objective <= self.floor
+        return self._floor is not None and self.objective == self._floor.value
+
+    def floor(self) -> Floor | None:
+        """The best that is proved. One that is not attained is not worth a long check."""
+        flat = self._written.flat
+        terms = len(flat.objective.coefficients) + len(flat.rows.sums.coefficients)
+        if self._floor is None and terms <= _MOST_TERMS_FOR_A_BOUND:
+            return self._written.floor_by_certificate()
+        return self._floor
 
     def bits_for(self, point: Array) -> Array:
         layout = self._compiled.layout
@@ -48,9 +65,17 @@ class Incumbent:
         if self.objective is None or objective < self.objective:
             self.point, self.objective = point, objective
             self.reads.append(bits)
-            box = None if self.is_optimal else box_of_better(compiled.layout.flat, objective)
-            if box is None:
-                self.floor = objective
-            else:
-                self.box = box
+            self._narrow(objective)
         return objective
+
+    def _narrow(self, objective: Fraction) -> None:
+        """Finds where better solutions must lie. If there seem to be none, asks for a proof."""
+        provers = [claims for estimate, claims in self._estimates if objective <= estimate]
+        box = None if provers else box_of_better(self._compiled.layout.flat, objective)
+        if box is not None:
+            self.box = box
+            return
+        for claims in provers or [self._compiled.claims]:
+            self._floor = claims.floor_by_certificate(objective) or self._floor
+            if self.is_optimal:
+                break

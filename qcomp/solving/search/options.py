@@ -15,11 +15,11 @@ from qcomp.errors import Code, SpecError, did_you_mean, listing
 from qcomp.model.model import Model, Result, compiled_of
 from qcomp.model.solution import Solution
 from qcomp.model.warm_start import point_of
-from qcomp.solving.control import Control, positive
 from qcomp.solving.samplers import nothing_to_sample
 from qcomp.solving.search.rounds import MOST_BITS
 from qcomp.solving.search.samplers import Annealer, AnySampler, Tabu
 from qcomp.solving.search.search import Plan, Search
+from qcomp.support.control import Control, positive
 
 SAMPLERS = ("anneal", "tabu", "qpu", "hybrid")
 _OWN_SETTINGS = ("sampler", "max_bits", "max_calls", "start", "on_best")

@@ -15,7 +15,6 @@ from qcomp.columns.arrays import Array
 from qcomp.columns.numbers import plain
 from qcomp.errors import SolverError
 from qcomp.model.model import Model, Result, compiled_of
-from qcomp.solving.control import Control
 from qcomp.solving.search.incumbent import Incumbent
 from qcomp.solving.search.landscape import Landscape
 from qcomp.solving.search.rounds import MOST_BITS
@@ -23,6 +22,7 @@ from qcomp.solving.search.samplers import Sampler
 from qcomp.solving.search.team import Team
 from qcomp.solving.search.walk import Leg, Report
 from qcomp.solving.search.whole_matrix import WholeMatrix
+from qcomp.support.control import Control
 from qcomp.support.cores import available_cores
 
 # With no time limit, the number of walks may not depend on the machine.
@@ -182,7 +182,4 @@ class Search:
         }
         bits = np.array(reads, np.int8).reshape(len(reads), self._model.num_variables)
         name = f"search, with {self._plan.name}"
-        attained = incumbent.floor if incumbent.is_optimal else None
-        return Result.of_reads(
-            self._model, name, bits, info, attained, plain_floor=incumbent.plain_floor
-        )
+        return Result.of_reads(self._model, name, bits, info, incumbent.floor())

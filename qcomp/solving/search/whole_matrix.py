@@ -12,9 +12,9 @@ from typing import Any
 from qcomp.model.matrices import bqm_of
 from qcomp.model.model import Model
 from qcomp.solving.annealing import Schedule, anneal, temperatures
-from qcomp.solving.control import Control
 from qcomp.solving.search.incumbent import Incumbent
 from qcomp.solving.search.rounds import WORK_PER_SECOND
+from qcomp.support.control import Control
 
 # A unit of the search's work, in the annealer's visits to a bit.
 _VISITS = 8

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -12,12 +13,10 @@ from typing import Any
 import numpy as np
 
 import qcomp
+from qcomp.claims import proved_optimum
 from qcomp.data.supply import DataItem, DataItems
 from qcomp.model.model import compiled_of
-from qcomp.program.flat import flatten
-from qcomp.solving.control import Control
-from qcomp.solving.exact.cp_sat import Status
-from qcomp.solving.exact.optimum import optimum_of
+from qcomp.support.control import Control
 
 _SECONDS_FOR_OPTIMUM = 60
 _FEWEST_SECONDS = 5
@@ -72,13 +71,9 @@ def _measure(task: Task, row: dict[str, Any]) -> None:
         row |= {"order": len(edges.parts[0].universe), "size": len(edges)}
     row |= {"logical_qubits": model.num_variables, "couplers": model.num_couplers}
     seconds = max(task.settings.get("time_limit") or _SECONDS_FOR_OPTIMUM, _FEWEST_SECONDS)
-    answer = optimum_of(flatten(program), Control(time_limit=seconds))
-    if answer.status is Status.OPTIMAL and answer.point is not None:
-        row["optimum"] = (
-            compiled_of(model)
-            .solution_at(program.complete(answer.point[:, None])[:, 0], 0)
-            .objective
-        )
+    with suppress(qcomp.InfeasibleError):  # the row still says how the sampler fares
+        if (point := proved_optimum(program, Control(time_limit=seconds)).point) is not None:
+            row["optimum"] = compiled_of(model).solution_at(point, 0).objective
     settings = dict(task.settings)
     if settings.get("topology") and "embedding" not in settings:
         settings["embedding"] = qcomp.embed(

@@ -9,9 +9,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from qcomp.analysis.cp_sat.sat_model import NO_UPPER, Run, SatModel, Status, TooWideError
 from qcomp.columns.arrays import Array
-from qcomp.solving.control import Control
-from qcomp.solving.exact.cp_sat import NO_UPPER, Run, SatModel, Status, TooWideError
+from qcomp.support.control import Control
 
 _COEFFICIENT_BITS = 40
 # CP-SAT reports bounds as floats, which are whole numbers up to 2^53.
@@ -91,11 +91,11 @@ def minimise_in_stages(
         rest, unit = WholeSum(rest.columns, [c // common for c in rest.coefficients]), unit * common
         excess = rest.excess_bits(model)
         if excess >= last_excess:
-            return Run(Status.UNPROVED, best, floor)
+            return Run(Status.UNPROVED, best, floor, is_too_wide=True)
         high, low = rest.split(excess)
         run = model.minimise(high.columns, high.coefficients, control, hint)
         if run.status is Status.INFEASIBLE:
-            return run if best is None else Run(Status.UNPROVED, best)
+            return run if best is None else Run(Status.UNPROVED, best, is_too_wide=True)
         if run.values is not None and (best is None or aim.at(run.values) < aim.at(best)):
             best = run.values
         least_low = low.extremes(model)[0]

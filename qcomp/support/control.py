@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 
 from qcomp.errors import Code, SpecError
-from qcomp.model.model import Result
 
 
 def positive(name: str, value: Any, whole: bool = False) -> None:
@@ -78,11 +77,3 @@ class Control:
     def report(self, done: int, planned: int) -> None:
         if self.progress:
             self.progress(done, planned)
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C, carrying the `result` so far."""
-
-    def __init__(self, result: Result) -> None:
-        super().__init__()
-        self.result = result

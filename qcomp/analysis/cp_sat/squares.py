@@ -11,10 +11,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from qcomp.analysis.cp_sat.clauses import Restated
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.program.bounds import box_bounds
-from qcomp.solving.exact.clauses import Restated
 
 _FEWEST_TERMS = 4
 _WIDEST_ROOT = 2**40

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from qcomp.columns.arrays import Array
-from qcomp.solving.control import Control
+from qcomp.support.control import Control
 from qcomp.support.cores import available_cores
 
 NO_LOWER, NO_UPPER = -(2**63), 2**63 - 1
@@ -48,6 +48,7 @@ class Run:
     status: Status
     values: Array | None = None
     floor: int | None = None
+    is_too_wide: bool = False
 
 
 class SatModel:
@@ -178,6 +179,8 @@ def _run(proto: Any, hint: Array | None, control: Control, settings: str) -> Run
     is_read = parameters.parse_text_format(settings)
     assert is_read, settings
     parameters.absolute_gap_limit = 0  # it is measured in floats
+    # With this part of its presolve, CP-SAT 9.15 can prove a wrong optimum: OR-Tools issue 5293.
+    parameters.presolve_inclusion_work_limit = 0
     parameters.catch_sigint_signal = False
     parameters.max_time_in_seconds = max(control.seconds_left, 1e-3)
     parameters.random_seed = 1 if control.seed is None else control.seeds(1)[0]

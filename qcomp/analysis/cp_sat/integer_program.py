@@ -10,15 +10,16 @@ from itertools import pairwise
 
 import numpy as np
 
+from qcomp.analysis.cp_sat.products import linearised
+from qcomp.analysis.cp_sat.sat_model import NO_LOWER, NO_UPPER, Status, TooWideError
+from qcomp.analysis.cp_sat.wide_sums import WholeSum, add_at_least, minimise_in_stages
 from qcomp.columns.arrays import Array
 from qcomp.columns.polynomials import Polynomials
 from qcomp.program.rows import Rows
 from qcomp.program.variables import Variables
-from qcomp.solving.control import Control
-from qcomp.solving.exact.cp_sat import NO_LOWER, NO_UPPER, Status, TooWideError
-from qcomp.solving.exact.products import linearised
-from qcomp.solving.exact.wide_sums import WholeSum, add_at_least, minimise_in_stages
+from qcomp.support.control import Control
 
+_CUT_SHORT = "the time limit was reached"
 _TOO_WIDE = "the variables' ranges are too wide for a proof in 64-bit integers"
 
 
@@ -77,7 +78,8 @@ class IntegerProgram:
             return Answer(Status.UNPROVED, doubt=_TOO_WIDE)
         point = None if run.values is None else run.values[: self._size]
         floor = None if run.floor is None else self._constant + self._unit * run.floor
-        doubt = control.why_stopped or _TOO_WIDE
+        # CP-SAT may give up a moment before its time is over, so the clock does not tell why.
+        doubt = _TOO_WIDE if run.is_too_wide else control.why_stopped or _CUT_SHORT
         return Answer(run.status, point, floor, doubt if run.status is Status.UNPROVED else None)
 
 

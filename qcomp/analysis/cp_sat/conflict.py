@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
+from qcomp.analysis.cp_sat.integer_program import IntegerProgram
+from qcomp.analysis.cp_sat.sat_model import Status
 from qcomp.columns.arrays import Array, distinct, joint_keys, mask_of
 from qcomp.columns.polynomials import Polynomials
-from qcomp.errors import Code, InfeasibleError, listing
+from qcomp.errors import Code, listing
+from qcomp.program.contradictions import Contradiction
 from qcomp.program.flat import Role, flatten
 from qcomp.program.program import Program
-from qcomp.solving.control import Control
-from qcomp.solving.exact.cp_sat import Status
-from qcomp.solving.exact.integer_program import IntegerProgram
+from qcomp.support.control import Control
 
 _SECONDS_TO_EXPLAIN = 30
 
 
-def conflict_in(program: Program, control: Control) -> InfeasibleError:
+def conflict_in(program: Program, control: Control) -> Contradiction:
     """For an infeasible program: leave out ever smaller runs of constraints while it stays so."""
     flat = flatten(program)
     own = np.flatnonzero(flat.rows_with(Role.CONSTRAINT))
@@ -44,6 +45,6 @@ def conflict_in(program: Program, control: Control) -> InfeasibleError:
         else "without any one of them, the rest can hold"
     )
     span = flat.families[flat.family[rows[0]]].span if len(rows) else None
-    return InfeasibleError(
+    return Contradiction(
         Code.CONFLICT, f"no assignment satisfies {names}{' together' * (len(rows) > 1)}", span, note
     )

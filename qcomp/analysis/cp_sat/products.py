@@ -8,12 +8,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from qcomp.analysis.cp_sat.sat_model import NO_UPPER, SatModel
 from qcomp.columns.arrays import Array, distinct, join, joint_keys, mask_of, ranges, starts_of
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials, join_factors
 from qcomp.lowering.ladder import Ladders
 from qcomp.program.variables import NO_CHOICE, Variables
-from qcomp.solving.exact.cp_sat import NO_UPPER, SatModel
 
 _WIDEST_PRODUCT = 2**32
 

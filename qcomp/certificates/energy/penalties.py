@@ -1,0 +1,157 @@
+"""Checks each row's penalty: at its best bits it is zero where the row holds, and elsewhere at
+least the row's weight times its miss, on either side."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache
+from itertools import product
+
+from qcomp.certificates.deadline import in_time
+from qcomp.certificates.energy.products import Bits
+from qcomp.certificates.energy.records import EnergyCertificate, RowPenalty
+from qcomp.certificates.energy.squares import Link, check_in_turn, price_of_miss
+from qcomp.certificates.energy.trees import is_satisfiable_tree
+from qcomp.certificates.implication import has_no_point, is_implied
+from qcomp.certificates.problem import (
+    ANY_BITS,
+    Number,
+    Polynomial,
+    Problem,
+    RejectedError,
+    Row,
+    collected,
+    range_in_box,
+    require,
+    scaled,
+    substituted,
+    value_at,
+    variables_in,
+)
+from qcomp.certificates.records import Window
+
+_MOST_BITS_TRIED = 12
+
+
+class PenaltyChecker:
+    """Afterwards, `direct` and `flattened` hold the rows whose penalties bend that rule in one of
+    the two ways that the check of the weights allows for."""
+
+    def __init__(self, certificate: EnergyCertificate, bits: Bits) -> None:
+        self._certificate, self._problem, self._bits = certificate, certificate.problem, bits
+        self._forms = dict(enumerate(certificate.forms))
+        self._any_bits = Problem([1] * len(certificate.position), (), (), ())
+        self._windows: dict[int, list[Window]] = defaultdict(list)
+        for window in certificate.windows:
+            self._windows[window.row].append(window)
+        self._needless_misses = cache(_needless_misses)
+        self.direct: list[int] = []
+        self.flattened: dict[int, Fraction | float] = {}
+
+    def check(self) -> None:
+        certificate, rows = self._certificate, self._problem.rows
+        by_row = (certificate.penalties, certificate.weights, certificate.surplus_weights)
+        require(all(len(each) == len(rows) for each in by_row), "a row has no penalty")
+        for number, penalty in in_time(enumerate(certificate.penalties)):
+            try:
+                self._check_row(number, penalty)
+            except RejectedError as fault:
+                raise RejectedError(f"row {number}: {fault}") from None
+
+    def _check_row(self, number: int, penalty: RowPenalty) -> None:
+        row = self._problem.rows[number]
+        in_bits = row._replace(sum=substituted(row.sum, self._forms))
+        if penalty.polynomial is None:
+            self._check_squares(number, in_bits, penalty)
+            return
+        require(not penalty.squares, "it has penalties of two kinds")
+        certificate = self._certificate
+        require(certificate.weights[number] == certificate.surplus_weights[number], "two weights")
+        if penalty.is_direct:
+            self._check_direct(row, in_bits, penalty.polynomial)
+            self.direct.append(number)
+        else:
+            self._check_by_trying(number, in_bits, penalty.polynomial)
+
+    def _check_direct(self, row: Row, in_bits: Row, penalty: Polynomial) -> None:
+        """The penalty is the sum's distance past its limit, which no valid point is short of."""
+        (sign, limit), *others = row.sides()
+        require(
+            not others and penalty == collected([((), limit), *scaled(in_bits.sum, -sign)]),
+            "its penalty is not its distance from its limit",
+        )
+        is_at_the_end = is_implied(Row(scaled(row.sum, sign), None, limit), [], self._problem)
+        require(is_at_the_end, "its penalty can be negative")
+
+    def _check_by_trying(self, number: int, in_bits: Row, penalty: Polynomial) -> None:
+        bits = sorted(variables_in(in_bits.sum))
+        require(len(bits) <= _MOST_BITS_TRIED, "its penalty has too many states to try")
+        require(variables_in(penalty).issubset(bits), "its penalty reads other bits than it does")
+        places = {bit: (((place,), 1),) for place, bit in enumerate(bits)}
+        row = in_bits._replace(sum=substituted(in_bits.sum, places))
+        kept = self._within_windows(number)
+        for value in self._needless_misses(row, substituted(penalty, places), len(bits)):
+            is_reached = not has_no_point([Row(kept.sum, value, value), kept], self._problem)
+            require(not is_reached, "its penalty cannot be zero at all of its solutions")
+
+    def _check_squares(self, number: int, in_bits: Row, penalty: RowPenalty) -> None:
+        certificate, links = self._certificate, [*map(Link.of, penalty.squares)]
+        weights = {1: certificate.weights[number], -1: certificate.surplus_weights[number]}
+        if penalty.linear is not None:
+            is_choice_row = in_bits.sum != penalty.linear and number in self._problem.choice_rows
+            require(not is_choice_row, "a choice's own row rests on gates")
+            self._bits.rest_row_on_gates(in_bits.sum, penalty.linear, max(weights.values()))
+            in_bits = in_bits._replace(sum=penalty.linear)
+        require(all(len(term) < 2 for term, _ in in_bits.sum), "its products have no gates")
+        own_bits = set().union(*(variables_in(link.form) for link in links))
+        own_bits -= variables_in(in_bits.sum)
+        self._bits.claim(own_bits)
+
+        def is_refuted(rows: Sequence[Row]) -> bool:
+            return has_no_point(rows, self._any_bits)
+
+        least, most = range_in_box(in_bits.sum, ANY_BITS)
+        for sign, limit in in_bits.sides():
+            if (least if sign > 0 else -most) < limit:
+                total = scaled(in_bits.sum, sign)
+                price = price_of_miss(links, total, limit, weights[sign], is_refuted)
+                if price < weights[sign]:
+                    self.flattened[number] = min(price, self.flattened.get(number, price))
+
+        kept = self._within_windows(number)
+        kept_in_bits = kept._replace(sum=in_bits.sum)
+
+        def holds_of_sum(low: Number, high: Number) -> bool:
+            lowest = least if kept.lower is None else max(least, kept.lower)
+            highest = most if kept.upper is None else min(most, kept.upper)
+            wanted = Row(kept.sum, low if low > lowest else None, high if high < highest else None)
+            return is_implied(wanted, [kept], self._problem)
+
+        def follows(row: Row, premises: Sequence[Row]) -> bool:
+            return is_implied(row, premises, self._any_bits)
+
+        if len(links) < 2 or not is_satisfiable_tree(links, kept_in_bits, own_bits):
+            check_in_turn(links, kept_in_bits, own_bits, holds_of_sum, follows)
+
+    def _within_windows(self, number: int) -> Row:
+        """The row, with the tighter limits that some optimum is shown to keep to."""
+        row = self._problem.rows[number]
+        for window in self._windows.get(number, ()):
+            if window.sign > 0 and (row.lower is None or window.limit > row.lower):
+                row = row._replace(lower=window.limit)
+            elif window.sign < 0 and (row.upper is None or -window.limit < row.upper):
+                row = row._replace(upper=-window.limit)
+        return row
+
+
+def _needless_misses(row: Row, penalty: Polynomial, count: int) -> set[Number]:
+    """The values of the sum at which the row holds, and yet its penalty is not always zero."""
+    needless = set()
+    for state in product((0, 1), repeat=count):
+        value, cost = value_at(row.sum, state), value_at(penalty, state)
+        require(cost >= row.miss(value), "its penalty can be less than its miss")
+        if cost and not row.miss(value):
+            needless.add(value)
+    return needless

@@ -1,0 +1,1 @@
+"""Checks one step of reformulation: that the problem after it has the optima of the one before."""

@@ -1,0 +1,44 @@
+"""Checks every stage from a program to a matrix."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from scipy import sparse
+
+from qcomp.certificates.energy.check import GroundStates, check_energy
+from qcomp.certificates.problem import require
+from qcomp.certifying.energy import energy_certificate, plain_matrix
+from qcomp.certifying.steps import check_reformulation, checked_presolve, leads_to
+from qcomp.lowering.layout import Layout
+from qcomp.lowering.lower import draft_energy
+from qcomp.lowering.options import Options
+from qcomp.program.program import Program
+
+
+class MatrixChecker:
+    """Checks the stages before the lowering once, and then matrices that `layout` is to read.
+
+    Whatever is not shown to be right raises RejectedError.
+    """
+
+    def __init__(self, program: Program, layout: Layout, options: Options) -> None:
+        self._program, self._layout = program, layout
+        chain, _ = checked_presolve(program, options.level)
+        require(leads_to(chain, layout.flat), "presolve did not repeat its result")
+        is_free = options.free_variables(program)
+        check_reformulation(chain, program, layout.problem, options.level, is_free)
+        self._problem = chain.problem
+
+    def check(
+        self,
+        matrix: sparse.csr_array,
+        options: Options,
+        tolerance: float,
+        scale: Fraction | int = 1,
+    ) -> GroundStates:
+        """The matrix is upper triangular, and said to be `scale` times the lowering's with these
+        options. Each ground state must be feasible, and within `tolerance` of the optimum."""
+        draft = draft_energy(self._layout.problem, self._program.declared, options)
+        certificate = energy_certificate(draft, self._problem, self._layout)
+        return check_energy(certificate, plain_matrix(matrix, scale), tolerance)
