@@ -57,11 +57,12 @@ class Claims:
         there is no solution."""
         answer = proof = optimum_of(self.flat, control)
         if self.level and (answer.floor is not None or answer.status is Status.INFEASIBLE):
-            if self._checked() is None:
-                proof = optimum_of(flatten(self.program), control)
+            proof = Answer(Status.UNPROVED)
+            with control.hearing_interrupts():
+                proof = answer if self._checked() else optimum_of(flatten(self.program), control)
         if proof.status is Status.INFEASIBLE:
             raise _claimed(conflict_in(self.program, control))
-        if answer.status is Status.INFEASIBLE:
+        if answer.status is Status.INFEASIBLE and not control.interrupted:
             raise _unconfirmed("presolve left no solution")
         return answer, None if proof.floor is None else Floor(proof.floor)
 

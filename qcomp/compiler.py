@@ -17,6 +17,7 @@ from qcomp.language.checker import read_spec
 from qcomp.limits import limited
 from qcomp.lowering.lower import draft_energy
 from qcomp.lowering.options import Options
+from qcomp.lowering.row_penalties import check_widest_rows
 from qcomp.model.model import Model, model_of
 from qcomp.program.contradictions import Contradiction
 from qcomp.program.flat import flatten
@@ -78,6 +79,7 @@ def load_program(
 def compile_program(program: Program, options: Options) -> Model:
     options.check_names(program)
     problem = Reformulated.unchanged(flatten(program))
+    check_widest_rows(problem.flat, options)
     if options.level:
         from qcomp.presolve.rules import presolve
         from qcomp.reformulation.steps import reformulate

@@ -18,6 +18,7 @@ from qcomp.columns.tensors import dense
 from qcomp.columns.tensors.unexpanded import Unexpanded
 from qcomp.compiler import load_program
 from qcomp.grounding import planner
+from qcomp.model.model import compiled_of
 from tests.support.quadratics import random_quadratic
 
 PROGRAMS = int(os.environ.get("QCOMP_PROGRAMS", "80"))
@@ -153,6 +154,9 @@ def test_integers_are_encoded_within_the_contractions(encoding, highest, monkeyp
 def test_two_thousand_numbers_are_partitioned_without_writing_out_their_square():
     value = np.random.default_rng(2).integers(1, 1000, 2000)
     model = qcomp.compile_problem("number_partition", {"value": value})
+    objective = compiled_of(model).program.objective
+    assert isinstance(objective, Unexpanded)
+    assert "factors" not in vars(objective)
     expected = np.triu(8 * np.outer(value, value), 1) + np.diag(4 * value * (value - value.sum()))
     assert np.array_equal(model.matrix.toarray(), expected)
     assert (model.offset, model.exact) == (value.sum() ** 2, True)

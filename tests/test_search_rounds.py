@@ -3,6 +3,7 @@
 import itertools
 import os
 import random
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -80,15 +81,15 @@ def test_answers_and_claims_agree_with_the_oracle(seed):
 @pytest.mark.parametrize("seed", SEEDS[::3])
 def test_the_restated_rows_hold_just_where_the_constraints_do(seed):
     draw = random.Random(seed)
-    text = draw.choice([with_written_slack, with_alternatives])(draw)
-    try:
-        compiled = compiled_of(qcomp.compile_problem(text))
-    except qcomp.InfeasibleError:
-        return
+    compiled = None
+    while compiled is None:
+        text = draw.choice([with_written_slack, with_alternatives])(draw)
+        with suppress(qcomp.InfeasibleError):
+            compiled = compiled_of(qcomp.compile_problem(text))
     program, oracle = compiled.program, Oracle(text, None)
     landscape = Landscape.of(program, compiled.layout.flat.base, program.variables.span)
     units, found = landscape.units, set()
-    for ranks in itertools.product(*map(range, units.sizes)) if units.sizes.prod() < 600 else ():
+    for ranks in itertools.product(*map(range, units.sizes)):
         place = Place.at(units.point_at(np.array(ranks)), landscape)
         if not place.misses.any():
             point = place.point[:-1].astype(np.int64)
@@ -97,7 +98,7 @@ def test_the_restated_rows_hold_just_where_the_constraints_do(seed):
             assert solution.feasible
             found.add(repr(solution.values))
     feasible = sum(not broken for _, broken, _ in map(oracle.judge, oracle.points()))
-    assert len(found) == feasible or units.sizes.prod() >= 600
+    assert len(found) == feasible
 
 
 @pytest.mark.parametrize("seed", SEEDS)

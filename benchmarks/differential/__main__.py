@@ -1,5 +1,7 @@
 """Prints how many files of each tool and format are right, refused and wrong.
 
+The QUBO of each small model is also written as `.lp`, and read back by three solvers.
+
 python -m benchmarks.differential --models 400 --keep FOLDER
 """
 
@@ -11,12 +13,14 @@ import sys
 import tempfile
 import warnings
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 import qcomp
 from benchmarks.differential.models import Point, Problem, random_problem, solutions, value_of
+from benchmarks.differential.readers import READERS
 from benchmarks.differential.writers import WRITERS, Written
 
 _MOST_BITS_TO_ENUMERATE = 16
@@ -33,9 +37,35 @@ def answers(model: qcomp.Model) -> list[qcomp.Solution]:
         raise qcomp.SolverError("Q501", "no optimum was proved")
     if model.num_variables > _MOST_BITS_TO_ENUMERATE or not model.exact:
         return [result.best]
+    return [result.best, model.decode(ground_state(model))]
+
+
+def ground_state(model: qcomp.Model) -> np.ndarray:
     states = (np.arange(2**model.num_variables)[:, None] >> np.arange(model.num_variables)) & 1
-    energies = ((states @ model.matrix.toarray()) * states).sum(axis=1)
-    return [result.best, model.decode(states[energies.argmin()])]
+    return states[((states @ model.matrix.toarray()) * states).sum(axis=1).argmin()]
+
+
+def read_back(written: Written, level: int) -> Iterator[tuple[str, str, str]]:
+    """For each solver: whether it finds the lowest energy in the QUBO's file, and what it found."""
+    try:
+        model = qcomp.compile_problem(written.path, optimize=level)
+    except qcomp.QcompError:
+        return
+    if model.num_variables > _MOST_BITS_TO_ENUMERATE:
+        return
+    qcomp.write_qubo(model, path := written.path.with_suffix(".qubo.lp"))
+    lowest, play = model.energy(ground_state(model)), 1e-6 * (1 + abs(model.matrix).sum())
+    for solver, minimum in READERS.items():
+        try:
+            found = minimum(path)
+        except Exception as error:
+            yield solver, "wrong", repr(error)
+        else:
+            yield (
+                solver,
+                "right" if abs(found - lowest) <= play else "wrong",
+                f"{found}, not {lowest}",
+            )
 
 
 def verdict(problem: Problem, best: list[Point], written: Written, level: int) -> tuple[str, str]:
@@ -76,10 +106,20 @@ def run(tools: list[str], seeds: range, folder: Path) -> int:
             best = optima(problem)
             features.update(problem.features | (set() if best else {"infeasible"}))
             for written in write(problem, folder / f"{tool}_{seed}"):
-                outcome, reason = verdict(problem, best, written, seed % 3)
-                counts[f"{tool} {written.path.suffix}", outcome] += 1
-                if outcome != "right":
-                    print(f"{outcome}: {written.path.name}: {reason}", file=sys.stderr, flush=True)
+                results = [
+                    (f"{tool} {written.path.suffix}", *verdict(problem, best, written, seed % 3))
+                ]
+                if written.path.suffix == ".lp":
+                    results += [
+                        (f"qcomp .lp, read by {s}", *rest)
+                        for s, *rest in read_back(written, seed % 3)
+                    ]
+                for writer, outcome, reason in results:
+                    counts[writer, outcome] += 1
+                    if outcome != "right":
+                        print(
+                            f"{outcome}: {written.path.name}: {writer}: {reason}", file=sys.stderr
+                        )
     print("| Writer | Right | Refused | Wrong |\n|---|---|---|---|")
     for writer in dict.fromkeys(writer for writer, _ in counts):
         cells = (str(counts[writer, outcome]) for outcome in ("right", "refused", "wrong"))

@@ -39,6 +39,10 @@ class Row(NamedTuple):
         above = 0 if self.upper is None else value - self.upper
         return max(below, above, 0)
 
+    def limit_towards(self, change: Number) -> Number | None:
+        """The limit that the sum comes nearer to by this change, which is not zero."""
+        return self.lower if change < 0 else self.upper
+
     def sides(self) -> Iterator[tuple[int, Number]]:
         """(sign, limit) for each statement sign * sum >= limit that the row makes."""
         if self.lower is not None:
@@ -123,7 +127,7 @@ class Problem:
         return [
             (number, monomial)
             for number, monomial, coefficient in self.row_terms[variable]
-            if any(sign * direction * coefficient < 0 for sign, _ in self.rows[number].sides())
+            if self.rows[number].limit_towards(direction * coefficient) is not None
         ]
 
     def cost_of_solution(self, point: Sequence[int]) -> Number:
@@ -157,6 +161,11 @@ def collected(terms: Iterable[tuple[Monomial, Number]]) -> Polynomial:
 
 def scaled(polynomial: Polynomial, factor: Number) -> Polynomial:
     return tuple((monomial, factor * coefficient) for monomial, coefficient in polynomial)
+
+
+def renumbered(polynomial: Polynomial, places: Mapping[int, int]) -> Polynomial:
+    """The new numbers must be in the order of the old ones."""
+    return tuple([(tuple([places[each] for each in term]), value) for term, value in polynomial])
 
 
 def size_of(number: Number) -> Number:

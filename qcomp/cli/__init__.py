@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import argparse
 import os
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 
 from qcomp import __version__
 from qcomp.cli.narrow_encodings import use_stand_ins
+from qcomp.cli.outputs import check_output
 from qcomp.cli.terminal import report_error, show_warning
 from qcomp.errors import Code, InfeasibleError, QcompError, QcompWarning, SolverError, did_you_mean
 
@@ -36,9 +40,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     use_stand_ins(sys.stderr)
     options = _parse(list(sys.argv[1:] if arguments is None else arguments))
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _ending_as_interrupt():
             warnings.simplefilter("default", QcompWarning)
             warnings.showwarning = show_warning
+            check_output(options)
             status: int = options.run(options)
         sys.stdout.flush()
         return status
@@ -55,6 +60,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return 0
         print(f"error: {error}", file=sys.stderr)
         return 2
+
+
+@contextmanager
+def _ending_as_interrupt() -> Iterator[None]:
+    """A scheduler's SIGTERM and a closed terminal's SIGHUP act as Ctrl-C does."""
+    is_main = threading.current_thread() is threading.main_thread()
+    names = [name for name in ("SIGTERM", "SIGHUP") if is_main and hasattr(signal, name)]
+    endings = [getattr(signal, name) for name in names]
+    endings = [each for each in endings if signal.getsignal(each) is signal.SIG_DFL]
+    for each in endings:
+        signal.signal(each, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        for each in endings:
+            signal.signal(each, signal.SIG_DFL)
 
 
 def _parse(arguments: list[str]) -> argparse.Namespace:

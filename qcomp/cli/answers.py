@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import argparse
 import json
-import os
 import sys
 from typing import Any
 
 from qcomp.cli.terminal import print_facts, print_json
-from qcomp.cli.wildcards import with_wildcards_expanded
 from qcomp.columns.index import Index
 from qcomp.errors import Code, DataError
 from qcomp.model.model import Model, Result, compiled_of
@@ -33,7 +31,7 @@ def add_answer_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
-def check_output(options: argparse.Namespace, *inputs: str) -> None:
+def check_answer_format(options: argparse.Namespace) -> None:
     """Before any work is done, so that none is lost."""
     path = options.output
     if path is None:
@@ -41,22 +39,17 @@ def check_output(options: argparse.Namespace, *inputs: str) -> None:
     if suffix_of(path) not in (".csv", ".xlsx", ".json", ".sol"):
         message = f"an answer is written to .csv, .xlsx, .json or .sol, not to {path}"
         raise DataError(Code.UNKNOWN_FORMAT, message)
-    if not os.path.isdir(os.path.dirname(path) or "."):
-        raise DataError(Code.UNWRITABLE_FILE, f"cannot write {path}: there is no such folder")
-    for argument in [options.spec, *with_wildcards_expanded(options.data), *inputs]:
-        for name in (argument, argument.partition("=")[2]):
-            if os.path.exists(name) and os.path.exists(path) and os.path.samefile(name, path):
-                message = f"the answer would overwrite {path}, which is an input"
-                raise DataError(Code.UNWRITABLE_FILE, message)
 
 
 def deliver(result: Result, options: argparse.Namespace, fallback: Solution | None = None) -> int:
     """Print the answer, write it if that was asked for, and give the exit status."""
-    status = print_result(result, options.json, fallback)
+    try:  # the file comes first, since the terminal may be gone
+        if options.output and result.best is not None:
+            write_safely(options.output, [_as_file(result, suffix_of(options.output))])
+    finally:
+        status = print_result(result, options.json, fallback)
     if options.output and result.best is None:
         print(f"{options.output} is not written, since there is no answer", file=sys.stderr)
-    elif options.output:
-        write_safely(options.output, [_as_file(result, suffix_of(options.output))])
     return status
 
 

@@ -29,5 +29,8 @@ def run(options: argparse.Namespace) -> int:
     if not compiled_of(model).options.level and any(
         len(each.weights) for each in model.penalties.values()
     ):
-        print("-O1 and -O2 give smaller QUBOs that are easier to sample.", file=sys.stderr)
+        print(
+            "-O0 is the plain construction; -O1 and -O2 choose forms and weights for sampling.",
+            file=sys.stderr,
+        )
     return 0

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import argparse
 
-from qcomp.cli.answers import add_answer_options, check_output, deliver
+from qcomp.cli.answers import add_answer_options, check_answer_format, deliver
 from qcomp.cli.problem_arguments import add_problem, model_from
 from qcomp.limits import limited
 from qcomp.model.samples import ORDERS
@@ -29,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    check_output(options, options.sample)
+    check_answer_format(options)
     model = model_from(options)
     with limited():
         result = read_samples(model, options.sample, options.order)

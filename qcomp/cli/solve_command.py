@@ -6,7 +6,7 @@ import argparse
 import sys
 import warnings
 
-from qcomp.cli.answers import add_answer_options, check_output, deliver
+from qcomp.cli.answers import add_answer_options, check_answer_format, deliver
 from qcomp.cli.problem_arguments import add_problem, compile_arguments, model_from, summarise
 from qcomp.cli.solver_arguments import add_solver, default_solver, solved
 from qcomp.cli.terminal import print_facts
@@ -27,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    check_output(options)
+    check_answer_format(options)
     options.solver = options.solver or default_solver(options)
     model = _model(options)
     if options.solver != "exact" or options.level is not None:

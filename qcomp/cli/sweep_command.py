@@ -1,7 +1,8 @@
 """Solve many instances at many settings, to a CSV with the columns of the paper's tables.
 
-Repeat -O or any solver option to get a row for each combination. With -o, the same command
-goes on where it stopped. The exit status is 1 if a row failed.
+Repeat -O, any solver option, or --penalty or --encoding for one name, to get a row for each
+combination. With -o, the same command goes on where it stopped.
+The exit status is 1 if a row failed.
 """
 
 from __future__ import annotations
@@ -11,8 +12,11 @@ import hashlib
 import itertools
 import os
 import sys
+from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from qcomp.cli.problem_arguments import add_compile_options, add_spec, compile_arguments, data_item
 from qcomp.cli.solver_arguments import add_solver, solver_settings
@@ -21,7 +25,7 @@ from qcomp.cli.wildcards import with_wildcards_expanded
 from qcomp.errors import Code, QcompError, SpecError, plural
 from qcomp.language.catalogue import source_of
 from qcomp.language.checker import read_spec
-from qcomp.lowering.options import Options
+from qcomp.lowering.options import FAVOURS, Options
 from qcomp.solving.sweeps.row import Task
 from qcomp.solving.sweeps.table import SweepTable
 from qcomp.solving.sweeps.workers import finished_rows
@@ -93,11 +97,28 @@ def _content_mark(value: object) -> str:
     return ""
 
 
+def _compilations(options: argparse.Namespace) -> Iterator[tuple[list[str], dict[str, Any]]]:
+    """Each combination of one value for each name, as text and as compile_problem's arguments."""
+    by_name: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for flag in ("penalty", "encoding"):
+        for value in getattr(options, flag) or ():
+            by_name[flag, value.rpartition("=")[0]].append(value)
+    for values in itertools.product(*by_name.values()):
+        chosen = [(flag, value) for (flag, _), value in zip(by_name, values)]
+        given = {
+            flag: [value for own, value in chosen if own == flag]
+            for flag in ("penalty", "encoding")
+        }
+        arguments = compile_arguments(argparse.Namespace(**vars(options) | given))
+        Options.of(0, arguments["penalty"], arguments["encoding"])
+        chosen += [("favour", options.favour)] * (options.favour not in (None, FAVOURS[0]))
+        yield [f"{flag}={value}" for flag, value in chosen], arguments
+
+
 def _tasks(options: argparse.Namespace) -> list[Task]:
     """What is wrong for every row is refused here, before any is run."""
-    source, arguments = source_of(options.spec), compile_arguments(options)
-    name = read_spec(source).name
-    Options.of(0, arguments["penalty"], arguments["encoding"])
+    source = source_of(options.spec)
+    name, compilations = read_spec(source).name, list(_compilations(options))
     items = {
         each: data_item(each, options.data_format) for each in with_wildcards_expanded(options.data)
     }
@@ -106,11 +127,6 @@ def _tasks(options: argparse.Namespace) -> list[Task]:
         raise SpecError(Code.BAD_OPTION, "a sweep needs a file for each instance, without a NAME=")
     fixed = [f"problem={name}:{_digest(source.text.encode())}"]
     fixed += [f"{argument}{_content_mark(item.value)}" for argument, item in shared.items()]
-    fixed += [
-        f"{flag}={value}"
-        for flag in ("penalty", "encoding")
-        for value in getattr(options, flag) or ()
-    ]
     marks = {file: f"data{_content_mark(item.value)}" for file, item in items.items()}
     choices = {"seed": [1]} | solver_settings(options)
     combinations = [dict(zip(choices, values)) for values in itertools.product(*choices.values())]
@@ -126,6 +142,7 @@ def _tasks(options: argparse.Namespace) -> list[Task]:
             " ".join(
                 [
                     *fixed,
+                    *flags,
                     marks[file],
                     *(f"{key}={value}" for key, value in sorted(settings.items())),
                 ]
@@ -135,5 +152,6 @@ def _tasks(options: argparse.Namespace) -> list[Task]:
         for file in items.keys()
         if file not in shared
         for level in options.levels or [0]
+        for flags, arguments in compilations
         for settings in combinations
     ]

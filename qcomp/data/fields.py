@@ -37,6 +37,11 @@ class Shape(NamedTuple):
         return len(self.axes), len(set(self.axes)), self.kind == "set"
 
 
+class Supplied(NamedTuple):
+    shape: Shape
+    raw: Any
+
+
 def shapes_of(spec: Spec) -> dict[str, Shape]:
     givens = spec.givens
 

@@ -2,32 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any
 
+from qcomp.columns.members import exact_number
 from qcomp.data.entries import Place, records, row_keys
-from qcomp.data.fields import Shape
+from qcomp.data.fields import Shape, Supplied
 from qcomp.data.rectangles import rectangle_of
-from qcomp.data.scalars import FileObject, members_of
+from qcomp.data.scalars import FileObject, members_of, one_spelling
+from qcomp.data.set_order import in_settled_order
 from qcomp.errors import Code, DataError
-
-
-class Supplied(NamedTuple):
-    shape: Shape
-    raw: Any
+from qcomp.language.order_uses import OrderUse
 
 
 def implied_set(
     name: str,
     supplied: Mapping[str, Supplied],
     index_column: Sequence[Hashable] | None,
+    use: OrderUse | None,
     warnings: list[str],
 ) -> Sequence[Hashable] | None:
     """The keys of the tables over the set, or else its subsets' members.
 
-    A table with a default may be partial, so it counts only if there is no other.
+    A table with a default may be partial, so it counts only if there is no other. The members
+    come in order of first mention, unless the problem has a `use` for their order.
     """
+
+    def ordered(members: list[Hashable]) -> list[Hashable]:
+        if use is None or (use.is_comparison and None not in map(exact_number, members)):
+            return members
+        return in_settled_order(name, members, supplied, use.span)
+
     over = [table for table, each in supplied.items() if name in each.shape.axes]
     sides = [
         (table, _keys(table, *supplied[table], at))
@@ -40,13 +46,15 @@ def implied_set(
     keys = [each for _, each in counted]
     labelled = [(table, each) for table, each in counted if not isinstance(each, range)]
     if index_column is not None or labelled:
-        members = list(dict.fromkeys(chain(index_column or (), *(each for _, each in labelled))))
+        members = _once_each(chain(index_column or (), *(each for _, each in labelled)))
         lists = [table for table, each in sides if isinstance(each, range)]
         if lists and index_column is None:
             return _in_order_for_list(
                 name, members, labelled, min(lists, key=lists.count), supplied, warnings
             )
-        return members
+        if lists and (use is None or use.is_comparison) and len(labelled) > 1:
+            return in_settled_order(name, members, supplied, None)
+        return ordered(members)
     if keys:
         return keys[0]
     subsets = [
@@ -54,7 +62,15 @@ def implied_set(
         for table, each in supplied.items()
         if name in each.shape.within
     ]
-    return list(chain(*subsets)) if subsets else None
+    return ordered(_once_each(chain(*subsets))) if subsets else None
+
+
+def _once_each(members: Iterable[Hashable]) -> list[Hashable]:
+    """Of two spellings of one accent, the first stays."""
+    first: dict[Hashable, Hashable] = {}
+    for member in dict.fromkeys(members):
+        first.setdefault(one_spelling(member), member)
+    return list(first.values())
 
 
 def _in_order_for_list(

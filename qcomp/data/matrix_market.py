@@ -41,7 +41,7 @@ def read_matrix_market(file: TextFile) -> tuple[Any, bool]:
     banner.words[0] = "%%MatrixMarket"
     tidy = "".join(" ".join(line.words) + "\n" for line in (banner, *lines))
     try:
-        return sparse.coo_array(mmread(io.BytesIO(tidy.encode()))), is_pattern
+        return sparse.coo_array(mmread(io.BytesIO(tidy.encode()), spmatrix=False)), is_pattern
     except (ValueError, OverflowError) as error:
         place = re.match(r"Line (\d+): (.*)", str(error))
         line = (banner, *lines)[min(int(place[1]) - 1, len(lines))].number if place else None

@@ -7,9 +7,11 @@ import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from importlib import import_module
 from typing import Any
 
+from qcomp.data.accents import with_one_spelling
 from qcomp.data.fields import Fields, Shape
 from qcomp.data.textfile import TextFile
 from qcomp.errors import Code, DataError, LimitError, QcompError, did_you_mean, listing
@@ -40,19 +42,21 @@ FORMATS = {
     "cnf": DataFormat("clauses.read_clauses", ".cnf", r"^\s*p\s+cnf\s"),
     "wcnf": DataFormat("clauses.read_clauses", ".wcnf", r"^\s*p\s+wcnf\s|^h( -?\d+)+ 0\s*$"),
     "dimacs": DataFormat("edge_lists.read_pace_or_dimacs", ".col .clq .gph .dimacs"),
-    "pace": DataFormat("edge_lists.read_pace_or_dimacs", ".gr", r"^\s*p\s+[a-z]+\s+\d+\s+\d+\s*$"),
+    "pace": DataFormat(
+        "edge_lists.read_pace_or_dimacs", ".gr .hgr", r"^\s*p\s+[a-z]+\s+\d+\s+\d+\s*$"
+    ),
     "tsplib": DataFormat(
         "tsplib.read_tsplib", ".tsp .atsp", r"^\s*((?i:EDGE_WEIGHT_TYPE)|DIMENSION)\s*:"
     ),
     "json": DataFormat("structured.read_json", ".json", r"\A\s*[{\[]"),
     "toml": DataFormat("structured.read_toml", ".toml", r"^\w+\s*=\s*[-\d\[{\"]"),
-    "xlsx": DataFormat("spreadsheets.read_xlsx", ".xlsx .xlsm"),
+    "xlsx": DataFormat("xlsx.read_xlsx", ".xlsx .xlsm"),
     "csv": DataFormat(
-        "spreadsheets.read_delimited",
+        "delimited.read_delimited",
         ".csv",
         r"\A(\s*(#.*)?\n)*[^#%\n]*[,;].*(\n|\Z)([^\n]*[,;]|\s*\Z)",
     ),
-    "tsv": DataFormat("spreadsheets.read_delimited", ".tsv .tab"),
+    "tsv": DataFormat("delimited.read_delimited", ".tsv .tab"),
     "alist": DataFormat("adjacency_lists.read_adjacency_list", ".alist"),
     "metis": DataFormat("adjacency_lists.read_metis", ".graph .metis"),
     "gset": DataFormat("edge_lists.read_gset", ".gset .rudy .mc"),
@@ -73,6 +77,12 @@ _BARE_GRAPHS = ("alist", "gset", "metis", "edgelist", "matrix")
 _BARE_FIELDS = ("orlib_scp", "knapsack", "orlib_mknap", "qaplib")
 
 
+class _DataFile(TextFile):
+    @cached_property
+    def text(self) -> str:
+        return with_one_spelling(super().text)
+
+
 def read_data(path: PathLike, format: str | None = None) -> Any:
     """What a data file holds, ready to pass as `data`. `FILE#2` is a file's second instance.
 
@@ -90,7 +100,7 @@ def read_for(path: PathLike, format_name: str | None, wanted: Mapping[str, Shape
     if not isinstance(path, str | os.PathLike):
         raise DataError(Code.UNREADABLE_FILE, f"expected a path, but got {type(path).__name__}")
     known = None if format_name is None else _format_called(format_name)
-    file = TextFile.open(*split_part(path))
+    file = _DataFile.open(*split_part(path))
     known = known or _marked_format(file)
     return known.read(file) if known else _only_reading(file, wanted)
 

@@ -111,6 +111,11 @@ def _as_written(key: Any) -> Any:
     return tuple(map(_as_written, key)) if isinstance(key, tuple) else str(key)
 
 
+def one_spelling(member: Any) -> Any:
+    """The same for all ways to store the member's accents."""
+    return member if type(member) is int else _with_accents("NFC", member)
+
+
 def _with_accents(form: Literal["NFC", "NFD"], key: Any) -> Any:
     """Systems differ on whether an accent is a character of its own."""
     if isinstance(key, tuple):

@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from qcomp.data.fields import Fields, Shape, shapes_of
+from qcomp.data.fields import Fields, Shape, Supplied, shapes_of
 from qcomp.data.frames import in_order_of, is_frame, is_pandas, tuples_of
 from qcomp.data.graph import GraphData, graph_from, is_networkx
-from qcomp.data.implied_sets import Supplied, implied_set
+from qcomp.data.implied_sets import implied_set
 from qcomp.data.reading import read_for
 from qcomp.data.scalars import FileObject
 from qcomp.data.sheets.graphs import graph_in
@@ -21,6 +22,7 @@ from qcomp.data.sheets.sheet import Column, Sheet, Workbook
 from qcomp.data.sheets.tables import RowKeys, named_values, one_value
 from qcomp.data.textfile import parse_number
 from qcomp.errors import Code, DataError, did_you_mean, listing
+from qcomp.language.order_uses import OrderUse, order_uses
 from qcomp.language.spec import Spec
 
 
@@ -50,10 +52,11 @@ def _as_items(data: Any) -> Sequence[DataItem]:
 
 class Supply:
     def __init__(self, spec: Spec, data: Any) -> None:
-        self._shapes = shapes_of(spec)
+        self._spec, self._shapes = spec, shapes_of(spec)
         self._values: dict[str, Any] = {}
         self._row_keys: dict[str, list[Hashable]] = {}
         self._by_name: set[str] = set()
+        self._hidden: list[Sheet] = []
         items = _as_items(data)
         for item in sorted(items, key=lambda each: each.name is None):
             if item.name is None:
@@ -61,6 +64,8 @@ class Supply:
                 self._add_unnamed(item)
             else:
                 self._add_named(item.name, item.value, item.format)
+        for sheet in self._hidden:
+            self._add_hidden(sheet)
 
     def get(self, name: str) -> Any:
         return self._values.get(name)
@@ -79,7 +84,12 @@ class Supply:
             for table, shape in self._shapes.items()
             if self.get(table) is not None
         }
-        return implied_set(name, supplied, self._row_keys.get(name), warnings)
+        use = self._order_uses.get(name)
+        return implied_set(name, supplied, self._row_keys.get(name), use, warnings)
+
+    @cached_property
+    def _order_uses(self) -> dict[str, OrderUse]:
+        return order_uses(self._spec)
 
     @property
     def _unfilled(self) -> dict[str, Shape]:
@@ -134,9 +144,10 @@ class Supply:
 
     def _from_workbook(self, book: Workbook, name: str) -> Any:
         shape = self._shapes[name]
-        sheets = [
-            s for s in book.sheets if given_named(s.title, self._shapes) == name
-        ] or book.sheets
+        titled = (
+            s for s in (*book.sheets, *book.hidden) if given_named(s.title, self._shapes) == name
+        )
+        sheets = list(titled) or book.sheets
         if shape.is_graph:
             return graph_in(sheets[0], self._shapes)
         for sheet in sheets:
@@ -196,6 +207,7 @@ class Supply:
     def _add_workbook(self, book: Workbook) -> None:
         """Sheets that name their contents come first; the others fill what is still needed."""
         is_alone = len(book.sheets) == 1
+        self._hidden += book.hidden
         unnamed = [sheet for sheet in book.sheets if not self._add_columns(sheet)]
         unnamed.sort(key=lambda sheet: not given_named(sheet.title, self._unfilled))
         for sheet in unnamed:
@@ -211,6 +223,21 @@ class Supply:
                 continue
             name = name or self._only_candidate(sheet.name, title, is_graph=False)
             self._put(name, self._from_workbook(Workbook([sheet]), name))
+
+    def _add_hidden(self, sheet: Sheet) -> None:
+        """It may be a table that is tucked away, or an old copy, so it only fills a lack."""
+        headings = [sheet.title, *(cell for row in sheet.rows[:20] for cell in row.cells)]
+        named = {given_named(cell, self._shapes) or "" for cell in headings}
+        tables = {name for name in named - {""} if not self._shapes[name].is_plain_set}
+        wanted = tables or named & {given_named(sheet.title, self._shapes)}
+        if not wanted or not wanted <= self._unfilled.keys():
+            sheet.warn(1, "this sheet is hidden, and is not used")
+            return
+        for name in sorted(wanted):
+            self._put(name, self._from_workbook(Workbook([sheet]), name))
+        sheet.warn(
+            1, f"this sheet is hidden, but supplies {listing(f'`{n}`' for n in sorted(wanted))}"
+        )
 
     def _add_columns(self, sheet: Sheet) -> bool:
         graphs = [name for name, shape in self._unfilled.items() if shape.is_graph]

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -45,12 +45,13 @@ class TextFile:
     # Which instance is wanted from a file that holds several, counted from 1.
     part: int | None = None
 
-    @staticmethod
-    def open(path: PathLike, part: int | None = None) -> TextFile:
-        return TextFile(display_name(path), read_bytes(path), suffix_of(path), part)
+    @classmethod
+    def open(cls, path: PathLike, part: int | None = None) -> Self:
+        return cls(display_name(path), read_bytes(path), suffix_of(path), part)
 
     @cached_property
     def text(self) -> str:
+        check_limit("size", self.content.count(b"\n"), f"{self.name} has {{}} lines")
         return decode(self.content, self.name)
 
     @property

@@ -58,11 +58,13 @@ class Price(NamedTuple):
 
 
 class Indicator(NamedTuple):
-    """A row holds if this variable has this value and, if `both_ways`, only then."""
+    """The flag is up if this variable has this value. A flag that is up `forces_row` to hold, or
+    a row that holds `needs_flag` to be up, or both."""
 
     variable: int
     value: int
-    both_ways: bool = False
+    needs_flag: bool = False
+    forces_row: bool = True
 
 
 class OrderedSet(NamedTuple):

@@ -29,6 +29,8 @@ _CONSTANT = re.compile(rf"\s*+({_NUMBER})")
 _LIMIT = re.compile(rf"\s*+([<>]?=)\s*+({_NUMBER})")
 _END = re.compile(r"\s*+;")
 _SPACE = re.compile(r"\s*+")
+_DECLARED = re.compile(r"\*.*#variable=\s*([0-9]{1,18})")
+_NUMBERED = re.compile(r"x[1-9][0-9]{0,17}")
 _PROMISE = re.compile(r"\*.*#constraint=\s*([0-9]{1,18})")
 # SCIP makes its numbers whole, and says in comments how to get them back.
 _OBJECTIVE_CHANGE = r"(?m)^\*\s+Obj\. {}\s*: *([-+]?[0-9.]{{1,30}}(?:e[-+]?[0-9]{{1,2}})?)\s*$"
@@ -67,6 +69,7 @@ class _Reader:
             self._row(may_be_soft=bool(soft))
         if (promise := _PROMISE.match(file.text)) and len(self._limits) < int(promise[1]):
             file.check_count(len(self._limits), int(promise[1]), "constraint")
+        self._add_unused_variables()
         indicators = {
             len(self._limits): self._define(variable, literals)
             for variable, literals in self._long_products.items()
@@ -90,6 +93,17 @@ class _Reader:
             indicators,
             price_ceiling=ceiling,
         )
+
+    def _add_unused_variables(self) -> None:
+        """The header counts variables x1 to xN, and an answer must give them all."""
+        declared = _DECLARED.match(self._file.text)
+        names = [name for name, at in self._variables.items() if at not in self._long_products]
+        if declared and len(names) < (count := int(declared[1])):
+            check_limit("size", count, f"{self._file.name} claims {{}} variables")
+            numbers = [int(name[1:]) if _NUMBERED.fullmatch(name) else 0 for name in names]
+            if all(0 < number <= count for number in numbers):
+                for number in range(1, count + 1):
+                    self._variable(f"x{number}")
 
     def _match(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
         if found := pattern.match(self._text, self._place):
@@ -173,7 +187,7 @@ class _Reader:
         for literal in literals:
             self._add(len(self._limits), 1, [literal])
         self._limits.append((len(literals), np.inf))
-        return Indicator(variable, 1, both_ways=True)
+        return Indicator(variable, 1, needs_flag=True)
 
     def _all_terms(self) -> Terms:
         rows, values, products = zip((-1, 0.0, ()), *self._terms)

@@ -198,12 +198,16 @@ class _Builder:
                 )
         algebra.helpers.owner = "indicators"
         for rows, holds in self._alike({row: each[1:] for row, each in model.indicators.items()}):
-            _, value, both_ways = model.indicators[rows[0]]
+            _, value, needs_flag, forces_row = model.indicators[rows[0]]
             flags = Bit(
                 self._values.take(np.array([model.indicators[row].variable for row in rows]))
             )
             is_on = flags if value else flags.negated()
-            condition = agreement(is_on, holds) if both_ways else any_of([is_on.negated(), holds])
+            if needs_flag and forces_row:
+                condition = agreement(is_on, holds)
+            else:
+                premise, conclusion = (is_on, holds) if forces_row else (holds, is_on)
+                condition = any_of([premise.negated(), conclusion])
             yield from zip(rows, self._required(condition, [names[row] for row in rows]))
 
     def _required(self, condition: Condition, names: list[str]) -> Iterator[Constraint]:

@@ -35,6 +35,9 @@ _SMALL_BLOCK, _LARGE_BLOCK = 2**15, 2**17
 _MOST_THREADS = 4
 _MOST_BITS_AT_ONCE = 128
 _LARGEST_DENSE = 2**25
+ADVICE_ON_WIDE_ROWS = (
+    "compile at -O1, or with `--encoding sparse`: both split wide constraints into trees"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,8 +73,9 @@ def plan_assembly(
     triangle = size * (size - 1) / 2
     pairs = [each.by_degree.pairs for each in terms if len(each.by_degree.pairs)]
     couplers = min(products + sum(map(len, pairs)), triangle)
-    advice = "compile at -O1, or with `--encoding sparse`: both split wide constraints into trees"
-    check_limit("couplers", couplers, "the matrix would have about {} couplers", advice=advice)
+    check_limit(
+        "couplers", couplers, "the matrix would have about {} couplers", advice=ADVICE_ON_WIDE_ROWS
+    )
 
     diagonal, offset = _diagonal_and_offset(size, forms, slack, weight, lean, terms)
     if earlier and (common := common_weight(energy, exact)) and earlier.has_full_diagonal:

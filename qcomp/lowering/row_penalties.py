@@ -18,18 +18,23 @@ from qcomp.columns.arrays import (
     sort_order,
 )
 from qcomp.columns.polynomials import Polynomials
+from qcomp.limits import check_limit
+from qcomp.lowering.assembly import ADVICE_ON_WIDE_ROWS
 from qcomp.lowering.energy import Energy
 from qcomp.lowering.options import Options
-from qcomp.lowering.penalties import DIRECT, FORMS
+from qcomp.lowering.penalties import DIRECT, FORMS, TREES
 from qcomp.lowering.penalties.direct import distance_from_bound
 from qcomp.lowering.penalties.form import Penalties, PenaltyForm, Weights
-from qcomp.lowering.penalties.square import LOG, PAIRED
+from qcomp.lowering.penalties.square import LOG, PAIRED, Square
 from qcomp.lowering.penalties.tree import SPARSE
 from qcomp.lowering.products import Margin, linearised
 from qcomp.lowering.slack import Slack, SlackKind, add_squares
 from qcomp.program.bounds import box_bounds
 from qcomp.program.flat import FlatProgram
 from qcomp.program.rows import Rows
+
+# A narrower row costs little to find out about later, when presolve has had its say.
+_FEWEST_TERMS_PREDICTED = 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +70,26 @@ class RowPlan:
         if not least.has_negatives:
             return 0.0
         return float((weights[is_direct] * np.maximum(-least.floats(), 0)).sum())
+
+
+def check_widest_rows(flat: FlatProgram, options: Options) -> None:
+    """Refuses a row whose penalty alone is beyond the limits, before memory is spent on it."""
+    rows, counts = flat.rows, flat.rows.sums.counts
+    if len(flat.rows.sums.coefficients) < _FEWEST_TERMS_PREDICTED:
+        return
+    row = int(counts.argmax())
+    is_settled = rows.upper[row] == rows.least[row] or rows.lower[row] == rows.most[row]
+    if counts[row] < _FEWEST_TERMS_PREDICTED or is_settled or rows.sums.degree > 1:
+        return
+    family, own = flat.families[flat.family[row]], rows.take(np.array([row]))
+    form = options.form_for(family.name, family.role)
+    if form is None:
+        form = next((each for each in TREES if options.level and each.fits(own).all()), LOG)
+    bits, couplers = (float(each[0]) for each in form.cost(own))
+    name = f"with its {counts[row]:,} terms, {flat.row_label(row)} would take about {{}}"
+    advice = ADVICE_ON_WIDE_ROWS if isinstance(form, Square) else "split it into smaller problems"
+    check_limit("couplers", couplers, f"{name} couplers", family.span, advice)
+    check_limit("size", counts[row] + bits, f"{name} bits", family.span)
 
 
 def plan_rows(flat: FlatProgram, sums: Polynomials, options: Options) -> RowPlan:

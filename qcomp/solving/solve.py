@@ -12,6 +12,7 @@ from qcomp.limits import check_limit, limited
 from qcomp.model.matrices import bqm_of
 from qcomp.model.model import Model, Result, compiled_of
 from qcomp.solving.annealing import Schedule, anneal, temperatures
+from qcomp.solving.composites import is_chip, with_its_chip
 from qcomp.solving.samplers import nothing_to_sample, with_sampler
 from qcomp.solving.tabu import tabu_search
 from qcomp.support.control import Control, positive
@@ -64,7 +65,7 @@ def solve(
     control = Control(seed, time_limit, workers, progress)
     with limited():
         check_limit("file", (reads or 0) * model.num_variables, "so many reads would take {} bytes")
-        result = _run(model, solver, reads, sweeps, topology, control, settings)
+        result = _run(model, with_its_chip(solver), reads, sweeps, topology, control, settings)
     if control.interrupted:
         raise Interrupted(result)
     return result
@@ -87,7 +88,7 @@ def _run(
         topology is not None
         or "embedding" in settings
         or solver in ("qpu", "hybrid")
-        or hasattr(solver, "edgelist")
+        or is_chip(solver)
     ):
         from qcomp.solving.hardware.runs import run_on_hardware
 

@@ -69,6 +69,14 @@ class Control:
         finally:
             self.interrupted |= part.interrupted
 
+    @contextmanager
+    def hearing_interrupts(self) -> Iterator[None]:
+        """Ctrl-C ends this step alone, so that what was found before it is kept."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.interrupted = True
+
     def seeds(self, count: int) -> list[int]:
         """Below 2^31, which is what dwave-samplers accepts."""
         entropy = None if self.seed is None else int(self.seed)

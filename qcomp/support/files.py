@@ -23,7 +23,8 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 STANDARD_STREAM = "-"
 
-_PACKED = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma", b"BZh9": "bz2"}
+# A bzip2 file names its block size, and then opens a block or ends.
+_PACKED = {rb"\x1f\x8b": "gzip", rb"\xfd7zXZ\x00": "lzma", rb"BZh[1-9](1AY&SY|\x17rE8P)": "bz2"}
 _PACKED_SUFFIXES = {".gz": "gzip", ".xz": "lzma", ".bz2": "bz2"}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -62,7 +63,7 @@ def read_bytes(path: PathLike, ceiling: str = "file") -> bytes:
             Code.UNREADABLE_FILE, f"cannot read {name}: {reason}", note=_near(path)
         ) from None
     for magic, module in _PACKED.items():
-        if content.startswith(magic):
+        if re.match(magic, content):
             return _unpacked(content, module, name, ceiling)
     return content
 
@@ -166,10 +167,33 @@ def write_safely(path: PathLike, chunks: Iterable[bytes]) -> None:
             with open(target, "wb") as stream:
                 stream.writelines(chunks)
         else:
+            check_writable(path)
             _replace(target.resolve(), chunks)
     except OSError as error:
         message = f"cannot write {os.fspath(path)}: {error.strerror or error}"
         raise DataError(Code.UNWRITABLE_FILE, message) from None
+
+
+def check_writable(path: PathLike) -> None:
+    """A file is replaced through its folder, which would pass over the file's own protection."""
+    target = Path(path)
+    cause: str | None
+    try:
+        if target.is_dir():
+            cause = "it is a folder"
+        elif target.is_file():
+            is_open = target.stat().st_mode & 0o222 and os.access(target, os.W_OK)
+            cause = None if is_open else "it is read-only"
+        else:
+            cause = (
+                None
+                if target.exists() or target.resolve().parent.is_dir()
+                else "there is no such folder"
+            )
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or str(error)
+    if cause:
+        raise DataError(Code.UNWRITABLE_FILE, f"cannot write {os.fspath(path)}: {cause}")
 
 
 def _replace(target: Path, chunks: Iterable[bytes]) -> None:

@@ -14,6 +14,7 @@ from qcomp.certificates.problem import (
     Problem,
     Row,
     collected,
+    renumbered,
     require,
     sum_of,
     variables_in,
@@ -48,8 +49,8 @@ def check_encodings(
         row = rows.pop() if rows else None
         require(
             is_complete(
-                tuple(_renumbered(form, places) for form in own),
-                row and row._replace(sum=_renumbered(row.sum, places)),
+                tuple(renumbered(form, places) for form in own),
+                row and row._replace(sum=renumbered(row.sum, places)),
                 len(bits),
                 None if variable in problem.choice_of else span,
             ),
@@ -74,10 +75,6 @@ def wall_penalty(bits: Sequence[int]) -> Polynomial:
     return collected(
         term for early, late in pairwise(bits) for term in (((late,), 1), ((early, late), -1))
     )
-
-
-def _renumbered(polynomial: Polynomial, places: dict[int, int]) -> Polynomial:
-    return tuple((tuple(places[bit] for bit in term), value) for term, value in polynomial)
 
 
 def _is_complete(

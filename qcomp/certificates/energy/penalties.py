@@ -11,19 +11,19 @@ from itertools import product
 
 from qcomp.certificates.deadline import in_time
 from qcomp.certificates.energy.products import Bits
-from qcomp.certificates.energy.records import EnergyCertificate, RowPenalty
-from qcomp.certificates.energy.squares import Link, check_in_turn, price_of_miss
+from qcomp.certificates.energy.records import EnergyCertificate, RowPenalty, Square
+from qcomp.certificates.energy.squares import NEVER_ZERO, Limits, Link, check_in_turn, price_of_miss
 from qcomp.certificates.energy.trees import is_satisfiable_tree
 from qcomp.certificates.implication import has_no_point, is_implied
 from qcomp.certificates.problem import (
     ANY_BITS,
     Number,
     Polynomial,
-    Problem,
     RejectedError,
     Row,
     collected,
-    range_in_box,
+    least_in_box,
+    renumbered,
     require,
     scaled,
     substituted,
@@ -42,11 +42,11 @@ class PenaltyChecker:
     def __init__(self, certificate: EnergyCertificate, bits: Bits) -> None:
         self._certificate, self._problem, self._bits = certificate, certificate.problem, bits
         self._forms = dict(enumerate(certificate.forms))
-        self._any_bits = Problem([1] * len(certificate.position), (), (), ())
         self._windows: dict[int, list[Window]] = defaultdict(list)
         for window in certificate.windows:
             self._windows[window.row].append(window)
-        self._needless_misses = cache(_needless_misses)
+        # Most rows of a family are alike but for the numbers of their bits.
+        self._needless_misses, self._check_shape = cache(_needless_misses), cache(_check_shape)
         self.direct: list[int] = []
         self.flattened: dict[int, Fraction | float] = {}
 
@@ -89,51 +89,37 @@ class PenaltyChecker:
         bits = sorted(variables_in(in_bits.sum))
         require(len(bits) <= _MOST_BITS_TRIED, "its penalty has too many states to try")
         require(variables_in(penalty).issubset(bits), "its penalty reads other bits than it does")
-        places = {bit: (((place,), 1),) for place, bit in enumerate(bits)}
-        row = in_bits._replace(sum=substituted(in_bits.sum, places))
+        places = {bit: place for place, bit in enumerate(bits)}
+        row = in_bits._replace(sum=renumbered(in_bits.sum, places))
         kept = self._within_windows(number)
-        for value in self._needless_misses(row, substituted(penalty, places), len(bits)):
+        for value in self._needless_misses(row, renumbered(penalty, places), len(bits)):
             is_reached = not has_no_point([Row(kept.sum, value, value), kept], self._problem)
-            require(not is_reached, "its penalty cannot be zero at all of its solutions")
+            require(not is_reached, NEVER_ZERO)
 
     def _check_squares(self, number: int, in_bits: Row, penalty: RowPenalty) -> None:
-        certificate, links = self._certificate, [*map(Link.of, penalty.squares)]
-        weights = {1: certificate.weights[number], -1: certificate.surplus_weights[number]}
+        certificate = self._certificate
+        weights = certificate.weights[number], certificate.surplus_weights[number]
         if penalty.linear is not None:
             is_choice_row = in_bits.sum != penalty.linear and number in self._problem.choice_rows
             require(not is_choice_row, "a choice's own row rests on gates")
-            self._bits.rest_row_on_gates(in_bits.sum, penalty.linear, max(weights.values()))
+            self._bits.rest_row_on_gates(in_bits.sum, penalty.linear, max(weights))
             in_bits = in_bits._replace(sum=penalty.linear)
-        require(all(len(term) < 2 for term, _ in in_bits.sum), "its products have no gates")
-        own_bits = set().union(*(variables_in(link.form) for link in links))
-        own_bits -= variables_in(in_bits.sum)
+        read = variables_in(in_bits.sum)
+        own_bits = set().union(*(variables_in(each.form) for each in penalty.squares)) - read
         self._bits.claim(own_bits)
 
-        def is_refuted(rows: Sequence[Row]) -> bool:
-            return has_no_point(rows, self._any_bits)
-
-        least, most = range_in_box(in_bits.sum, ANY_BITS)
-        for sign, limit in in_bits.sides():
-            if (least if sign > 0 else -most) < limit:
-                total = scaled(in_bits.sum, sign)
-                price = price_of_miss(links, total, limit, weights[sign], is_refuted)
-                if price < weights[sign]:
-                    self.flattened[number] = min(price, self.flattened.get(number, price))
-
+        places = {bit: place for place, bit in enumerate(sorted(read | own_bits))}
         kept = self._within_windows(number)
-        kept_in_bits = kept._replace(sum=in_bits.sum)
-
-        def holds_of_sum(low: Number, high: Number) -> bool:
-            lowest = least if kept.lower is None else max(least, kept.lower)
-            highest = most if kept.upper is None else min(most, kept.upper)
-            wanted = Row(kept.sum, low if low > lowest else None, high if high < highest else None)
-            return is_implied(wanted, [kept], self._problem)
-
-        def follows(row: Row, premises: Sequence[Row]) -> bool:
-            return is_implied(row, premises, self._any_bits)
-
-        if len(links) < 2 or not is_satisfiable_tree(links, kept_in_bits, own_bits):
-            check_in_turn(links, kept_in_bits, own_bits, holds_of_sum, follows)
+        row = in_bits._replace(sum=renumbered(in_bits.sum, places))
+        squares = tuple(
+            each._replace(form=renumbered(each.form, places)) for each in penalty.squares
+        )
+        price, limits = self._check_shape(row, kept._replace(sum=row.sum), squares, weights)
+        if price is not None:
+            self.flattened[number] = price
+        for lower, upper in limits:
+            is_within = is_implied(Row(kept.sum, lower, upper), [kept], self._problem)
+            require(is_within, NEVER_ZERO)
 
     def _within_windows(self, number: int) -> Row:
         """The row, with the tighter limits that some optimum is shown to keep to."""
@@ -144,6 +130,27 @@ class PenaltyChecker:
             elif window.sign < 0 and (row.upper is None or -window.limit < row.upper):
                 row = row._replace(upper=-window.limit)
         return row
+
+
+def _check_shape(
+    row: Row, kept: Row, squares: Sequence[Square], weights: tuple[float, float]
+) -> tuple[Fraction | float | None, list[Limits]]:
+    """The squares cost the miss of `row`, by the weight of its lower and its upper side, and can
+    be zero where the row `kept` holds.
+
+    Returns the price of a large miss, if that is less than a weight; and limits that the sum must
+    still be shown to keep to, by what is known of the variables behind the bits.
+    """
+    require(all(len(term) < 2 for term, _ in row.sum), "its products have no gates")
+    links, prices = [*map(Link.of, squares)], []
+    for sign, limit in row.sides():
+        total, weight = scaled(row.sum, sign), weights[sign < 0]
+        if least_in_box(total, ANY_BITS) < limit:
+            if (price := price_of_miss(links, total, limit, weight)) < weight:
+                prices.append(price)
+    own_bits = set().union(*(variables_in(link.form) for link in links)) - variables_in(row.sum)
+    is_tree = len(links) > 1 and is_satisfiable_tree(links, kept, own_bits)
+    return min(prices, default=None), [] if is_tree else check_in_turn(links, kept, own_bits)
 
 
 def _needless_misses(row: Row, penalty: Polynomial, count: int) -> set[Number]:

@@ -6,16 +6,18 @@ A square of the whole number r is zero on an interval of one or two values, and 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from qcomp.certificates.energy.encodings import has_no_gaps
 from qcomp.certificates.energy.records import Square
+from qcomp.certificates.implication import has_no_point, is_implied
 from qcomp.certificates.problem import (
     ANY_BITS,
     Number,
     Polynomial,
+    Problem,
     Row,
     collected,
     constant_of,
@@ -25,6 +27,9 @@ from qcomp.certificates.problem import (
     size_of,
     variables_in,
 )
+
+NEVER_ZERO = "its penalty cannot be zero at all of its solutions"
+Limits = tuple[Number | None, Number | None]
 
 
 class Link(NamedTuple):
@@ -69,7 +74,6 @@ def price_of_miss(
     total: Polynomial,
     limit: Number,
     weight: float,
-    has_no_point: Callable[[Sequence[Row]], bool],
 ) -> Fraction | float:
     """Shows that the squares cost `weight` wherever total < limit. Returns what each unit of that
     miss after the first is shown to cost, which is at most the weight."""
@@ -87,7 +91,9 @@ def price_of_miss(
     # A clause can only be missed by 1, so it is enough that some square is not zero then.
     require(
         range_in_box(total, ANY_BITS)[0] >= limit - 1
-        and has_no_point([Row(total, None, limit - 1), *(link.row for link in heavy)]),
+        and has_no_point(
+            [Row(total, None, limit - 1), *(link.row for link in heavy)], _over(links, total)
+        ),
         "its penalty can be less than its miss",
     )
     return weight
@@ -101,20 +107,17 @@ def _covers(links: Sequence[Link], way: int, total: Polynomial, limit: Number) -
     return floor - range_in_box(excess, ANY_BITS)[1] >= limit
 
 
-def check_in_turn(
-    links: Sequence[Link],
-    row: Row,
-    own_bits: Collection[int],
-    holds_of_sum: Callable[[Number, Number], bool],
-    is_implied: Callable[[Row, Sequence[Row]], bool],
-) -> None:
+def check_in_turn(links: Sequence[Link], row: Row, own_bits: Collection[int]) -> list[Limits]:
     """Where the row holds, each link in turn is made zero by the `own_bits` that are new in it.
 
-    `holds_of_sum` tells whether the row's sum is then within two limits, which may rest on more
-    than the bits show. `is_implied` tells whether a row follows from others, over any bits.
+    A link of the row's own sum may rest on more than the bits show, such as that only one option
+    is set. The limits that those need are returned, unless the row has them itself.
     """
-    unset, earlier = set(own_bits), list[Link]()
-    terms = tuple(term for term in row.sum if term[0])
+    unset, earlier, limits = set(own_bits), list[Link](), []
+    bits, terms = _over(links, row.sum), tuple(term for term in row.sum if term[0])
+    least, most = range_in_box(row.sum, ANY_BITS)
+    least = least if row.lower is None else max(least, row.lower)
+    most = most if row.upper is None else min(most, row.upper)
     for link in links:
         new = unset & variables_in(link.form)
         unset -= new
@@ -123,12 +126,19 @@ def check_in_turn(
         if sign := 1 if own == terms else -1 if own == scaled(terms, -1) else 0:
             shift = constant_of(row.sum) - sign * constant_of(needed.form)
             low, high = sorted((sign * needed.low + shift, sign * needed.high + shift))
-            can_be_zero = holds_of_sum(low, high)
+            if low > least or high < most:
+                limits.append((low if low > least else None, high if high < most else None))
         else:
             premises = [row, *(each.row for each in earlier), *_rests(row, earlier)]
-            can_be_zero = is_implied(needed.row, premises)
-        require(can_be_zero, "its penalty cannot be zero at all of its solutions")
+            require(is_implied(needed.row, premises, bits), NEVER_ZERO)
         earlier.append(link)
+    return limits
+
+
+def _over(links: Sequence[Link], total: Polynomial) -> Problem:
+    """A problem in which all of these are free bits."""
+    bits = variables_in(total).union(*(variables_in(link.form) for link in links))
+    return Problem([1] * (max(bits, default=0) + 1), (), (), ())
 
 
 def _rests(row: Row, links: Sequence[Link]) -> list[Row]:

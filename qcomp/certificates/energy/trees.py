@@ -2,8 +2,7 @@
 
 With some bits complemented, the row's terms are *items* that are never negative. Each node adds
 up some items and earlier nodes, and puts out that sum, or its own highest value if that is less.
-A node that reaches the row's `cap` has already settled a lower limit, and cannot occur under an
-upper one. So the root sees the row's sum, or enough of it.
+If that highest value alone meets the row's lower limit, the root still sees enough of the sum.
 """
 
 from __future__ import annotations
@@ -50,7 +49,6 @@ def _is_tree(nodes: Sequence[Link], row: Row, way: int) -> bool:
     least, most = range_in_box(row.sum, ANY_BITS)
     lower = 0 if row.lower is None else max(row.lower - least, 0)
     upper = most - least if row.upper is None else min(row.upper - least, most - least)
-    cap = upper if upper < most - least else lower
     items = {term[0]: value for term, value in row.sum if term}
     item_count, outputs = len(items), dict[int, _Output]()
     seen = set(items)
@@ -69,8 +67,8 @@ def _is_tree(nodes: Sequence[Link], row: Row, way: int) -> bool:
         low, high = (end - shift for end in sorted((way * node.low, way * node.high)))
         if steps:
             outputs |= dict.fromkeys(steps, _Output(steps, below))
-            spill = 0 if upper < most - least else max(reach - span, 0)
-            fits = span >= min(reach, cap) and low <= 0 and high >= spill
+            spill = max(min(reach, upper) - span, 0)
+            fits = span >= min(reach, lower) and low <= 0 and high >= spill
         else:
             fits = low <= (lower if below == item_count else 0) and high >= min(reach, upper)
         if not fits:

@@ -16,6 +16,8 @@ from qcomp.errors import DataError
 _COLUMN_NAMES = {"source", "target", "from", "to", "src", "dst", "tail", "head", "node1", "node2"}
 # DIMACS lines that tell how a graph was made: a geometry, coordinates, a generator's parameters.
 _DESCRIPTIVE = ("d", "v", "x")
+# The kinds on a `p` line after which each line lists any number of vertices.
+_HYPERGRAPHS = ("hs", "htd", "hgr", "hypergraph", "sc", "set")
 _PUNCTUATED = re.compile(r"[:,;]$|^[^(]*\)$|^\([^)]*$|^-+>?$")
 
 
@@ -24,6 +26,11 @@ def read_pace_or_dimacs(file: TextFile) -> GraphData:
     header = file.header("c", "a line `p KIND vertices edges`")
     if header.words[0] != "p" or len(header.words) != 4:
         raise file.error(header.number, "expected the line `p KIND vertices edges` first")
+    if header.words[1].lower() in _HYPERGRAPHS or file.suffix == ".hgr":
+        note = "give its lines as a table of sets, such as `contents` of set_cover"
+        raise file.error(
+            header.number, "this is a hypergraph: each line is a set, not an edge", note
+        )
     order = file.count(header.words[2], header.number, "vertices")
     size = file.count(header.words[3], header.number, "edges", "terms")
     first = next(file.lines("c", header), None)

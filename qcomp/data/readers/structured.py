@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+import json
 import re
 from typing import Any
 
+from qcomp.data.accents import with_one_spelling
 from qcomp.data.scalars import FileObject, member_from_text
 from qcomp.data.textfile import TextFile, parse_json
 
 
 def read_json(file: TextFile) -> Any:
-    return _with_members(parse_json(file))
+    document = parse_json(file)
+    if "\\u" in file.text:  # accents that are written as escapes may be spelt in two ways too
+        plain = json.dumps(document, ensure_ascii=False)
+        if (respelt := with_one_spelling(plain)) != plain:
+            document = parse_json(TextFile(file.name, respelt.encode(errors="surrogatepass")))
+    return _with_members(document)
 
 
 def read_toml(file: TextFile) -> Any:

@@ -8,7 +8,7 @@ from qcomp.data.fields import Shape
 from qcomp.data.graph import GraphData, from_edges
 from qcomp.data.sheets.headings import edge_columns, given_named, plain_name
 from qcomp.data.sheets.matrices import matrix, tidied_square
-from qcomp.data.sheets.sheet import Row, Sheet
+from qcomp.data.sheets.sheet import Row, Sheet, Unreadable
 from qcomp.data.sheets.totals import without_margins, without_totals
 from qcomp.errors import Code, DataError
 
@@ -77,7 +77,9 @@ def _from_rows(
         if any(cells[at] is not None for at in others.keys() - names.keys() if at > max(ends)):
             raise sheet.error(line, "this row has more cells than the header")
         numeric = {
-            at: name for at, name in names.items() if name in shapes or sheet.is_number(cells[at])
+            at: name
+            for at, name in names.items()
+            if name in shapes or (sheet.is_number(cells[at]) and type(cells[at]) is not Unreadable)
         }
         attributes = {name: sheet.number(cells[at], line) for at, name in numeric.items()}
         edges.append((*(sheet.member(cells[at], line) for at in ends), attributes))

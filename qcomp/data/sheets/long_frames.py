@@ -22,6 +22,7 @@ class _FrameSheet(Sheet):
         for row, blanks in zip(rows_of(frame), frame.isna().to_numpy().tolist()):
             rows.append([None if is_blank else cell for cell, is_blank in zip(row, blanks)])
         self.rows = [Row(line, cells) for line, cells in enumerate(rows, 1)]
+        self.after_gap = set()
         self._written_widths = [len(frame.columns)] * len(rows)
 
     def member(self, cell: Any, line: int) -> Hashable:

@@ -9,6 +9,7 @@ from typing import Any
 from qcomp.data.fields import Shape
 from qcomp.data.scalars import member_from_text
 from qcomp.data.sheets.headings import heads_members, stands_for
+from qcomp.data.sheets.notes import check_rows_apart, without_notes
 from qcomp.data.sheets.sheet import Row, Sheet
 from qcomp.data.sheets.totals import without_margins
 
@@ -18,6 +19,7 @@ _TICKS |= {"0": False, "-": False, "n": False, "no": False, "false": False, "non
 
 def members_in(sheet: Sheet, cell: Any, line: int) -> Any:
     """A cell lists a set's members between commas or semicolons, or numbers between spaces."""
+    sheet.check_readable(cell, line)
     if not isinstance(cell, str):
         return [] if cell is None else [sheet.member(cell, line)]
     separators = r"[\s,;]+" if re.fullmatch(r"[-0-9\s,;{}\[\]]+", cell) else r"\s*[,;]\s*"
@@ -26,7 +28,8 @@ def members_in(sheet: Sheet, cell: Any, line: int) -> Any:
 
 def one_set(sheet: Sheet, name: str, shape: Shape) -> list[Hashable]:
     """A column of members, a single row of them, or a tuple on each row."""
-    rows = sheet.body
+    rows = without_notes(sheet, sheet.body)
+    check_rows_apart(sheet, rows)
     if sheet.delimiter == " " and len(shape.within) < 2 and len(sheet.rows) > 1:
         rows = _with_names_joined(sheet)
     below = [cell for row in rows[1:] for cell in row.cells]
@@ -47,15 +50,15 @@ def _with_names_joined(sheet: Sheet) -> list[Row]:
     return [Row(line, [" ".join(filter(None, cells))]) for line, cells in sheet.rows]
 
 
-def table_of_sets(sheet: Sheet, shape: Shape) -> dict[Hashable, list[Hashable]]:
+def table_of_sets(sheet: Sheet, name: str, shape: Shape) -> dict[Hashable, list[Hashable]]:
     """A key and then members on each row, in any order if a header says so; or a grid of ticks."""
     rows, width = without_margins(sheet, sheet.body), shape.key_width
     top = rows[0].cells
-    if width == 1 and _is_grid_of_ticks(rows, shape):
+    if width == 1 and _is_grid_of_ticks(rows, name, shape):
         return _from_ticks(sheet, rows, shape)
     named = [at for at, cell in enumerate(top) if stands_for(cell, shape.axes[0])]
     keys = named[:1] if named and width == 1 else list(range(width))
-    has_header = heads_members(top, (), [*shape.axes, *shape.within])
+    has_header = heads_members(top, (), [name, *shape.axes, *shape.within])
     table: dict[Hashable, list[Hashable]] = {}
     for line, cells in rows[has_header:]:
         members = [
@@ -68,9 +71,9 @@ def table_of_sets(sheet: Sheet, shape: Shape) -> dict[Hashable, list[Hashable]]:
     return table
 
 
-def _is_grid_of_ticks(rows: list[Row], shape: Shape) -> bool:
+def _is_grid_of_ticks(rows: list[Row], name: str, shape: Shape) -> bool:
     corner, *across = rows[0].cells
-    has_corner = corner is None or heads_members([corner], (), [*shape.axes, *shape.within])
+    has_corner = corner is None or heads_members([corner], (), [name, *shape.axes, *shape.within])
     ticks_only = all(str(cell).casefold() in _TICKS for row in rows[1:] for cell in row.cells[1:])
     return has_corner and ticks_only and len(across) > 1 and None not in across
 

@@ -8,8 +8,10 @@ import unicodedata
 import warnings
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
+from qcomp.data.accents import respellings
 from qcomp.data.scalars import as_member, member_from_text
 from qcomp.data.textfile import parse_number
 from qcomp.errors import Code, DataError, QcompWarning
@@ -20,6 +22,23 @@ _GROUPED = re.compile(
     r"[-+]?[1-9][0-9]{0,2}([., '’\u00a0\u202f])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?"
 )
 _DECIMAL_MARK = re.compile(r"[-+]?[0-9]*([.,])[0-9]+(?:[eE][-+]?[0-9]+)?")
+
+
+_FORMULA_ERROR = re.compile(
+    r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!|ERROR!|GETTING_DATA)|Err:[57][0-9]{2}"
+)
+
+
+class Unreadable(str):
+    """What stands in a cell that has no value. It is an error once the cell is needed."""
+
+    advice: str
+
+    @staticmethod
+    def because(cause: str, advice: str) -> Unreadable:
+        cell = Unreadable(cause)
+        cell.advice = advice
+        return cell
 
 
 class Row(NamedTuple):
@@ -37,7 +56,9 @@ class Sheet:
     def __init__(self, name: str, rows: Sequence[Row], delimiter: str, title: str = "") -> None:
         self.name, self.title, self.delimiter = name, title, delimiter
         tidy = [Row(line, [_tidied(cell) for cell in cells]) for line, cells in rows]
-        tidy = [row for row in tidy if row.filled and not self._is_comment(row)]
+        # The lines that follow a blank row.
+        self.after_gap = {row.line for above, row in pairwise(tidy) if not above.filled}
+        tidy = _in_one_spelling([row for row in tidy if row.filled and not self._is_comment(row)])
         used = sorted({at for row in tidy for at, cell in enumerate(row.cells) if cell is not None})
         self._written_widths = [len(row.cells) for row in tidy]
         self.rows = [
@@ -72,7 +93,12 @@ class Sheet:
     def warn(self, line: int, message: str) -> None:
         warnings.warn(f"{self.name}:{line}: {message}", QcompWarning, stacklevel=2)
 
+    def check_readable(self, cell: Any, line: int) -> None:
+        if isinstance(cell, Unreadable):
+            raise self.error(line, f"this row has {cell} where a value is needed", cell.advice)
+
     def member(self, cell: Any, line: int) -> Hashable:
+        self.check_readable(cell, line)
         if cell is None:
             raise self.error(line, "a cell that should name a member is empty")
         if not isinstance(cell, str):
@@ -84,7 +110,8 @@ class Sheet:
         return members[0] if len(members) == 1 else members
 
     def is_number(self, cell: Any) -> bool:
-        if not isinstance(cell, str):
+        """An unreadable cell counts as one, so that its row is not passed over as a heading."""
+        if not isinstance(cell, str) or isinstance(cell, Unreadable):
             return cell is not None
         return (
             cell.casefold() in _TRUTH
@@ -96,6 +123,7 @@ class Sheet:
         """A number however it is punctuated, unless it could be read in two ways."""
         if not isinstance(cell, str):
             return cell  # type: ignore[no-any-return]
+        self.check_readable(cell, line)
         if cell.casefold() in _TRUTH:
             return _TRUTH[cell.casefold()]
         text = unicodedata.normalize("NFKC", cell).replace("−", "-")
@@ -130,7 +158,19 @@ class Sheet:
 def _tidied(cell: Any) -> Any:
     if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
         return str(cell).removesuffix(" 00:00:00")
-    return cell.strip(" \t\n\u00a0\u200b\ufeff") or None if isinstance(cell, str) else cell
+    if type(cell) is not str:
+        return cell
+    text = cell.strip(" \t\r\n\u00a0\u200b\ufeff")
+    if text[:1] in "#E" and _FORMULA_ERROR.fullmatch(text):
+        return Unreadable.because(f"the error `{text}`", "mend the formula, or clear the cell")
+    return text or None
+
+
+def _in_one_spelling(rows: list[Row]) -> list[Row]:
+    texts = (cell for row in rows for cell in row.cells if type(cell) is str and not cell.isascii())
+    if changes := respellings(dict.fromkeys(texts)):
+        return [Row(line, [changes.get(cell, cell) for cell in cells]) for line, cells in rows]
+    return rows
 
 
 class Column(dict[Any, Any]):
@@ -142,8 +182,8 @@ class Column(dict[Any, Any]):
 class Workbook(Mapping[str, Column]):
     """The sheets of a file. As a mapping it holds the columns, so that it can be merged."""
 
-    def __init__(self, sheets: Sequence[Sheet]) -> None:
-        self.sheets = sheets
+    def __init__(self, sheets: Sequence[Sheet], hidden: Sequence[Sheet] = ()) -> None:
+        self.sheets, self.hidden = sheets, hidden
 
     @cached_property
     def _columns(self) -> dict[str, Column]:
@@ -154,10 +194,11 @@ class Workbook(Mapping[str, Column]):
                 column = columns[str(header.cells[at])] = Column()
                 column.workbook = self
                 for line, cells in rows:
-                    if cells[0] is not None and cells[at] is not None:
-                        numeric = sheet.is_number(cells[at])
-                        column[sheet.member(cells[0], line)] = (
-                            sheet.number(cells[at], line) if numeric else cells[at]
+                    key, cell = cells[0], cells[at]
+                    if key is not None and cell is not None:
+                        numeric = sheet.is_number(cell) and not isinstance(cell, Unreadable)
+                        column[sheet.member(key, line)] = (
+                            sheet.number(cell, line) if numeric else cell
                         )
         return columns
 

@@ -123,6 +123,7 @@ def _columns(
 
 def _report_unused(sheet: Sheet, header: Row, at: int, line: int, unfilled: set[str]) -> None:
     heading = header.cells[at]
+    sheet.check_readable(heading, header.line)
     if heading is None:
         note = "if it holds a decimal comma, put the number in quotes or separate the cells by `;`"
         raise sheet.error(line, "this row has more cells than the header", note)
@@ -192,7 +193,7 @@ def one_value(sheet: Sheet, name: str, shape: Shape) -> Any:
     if not rows:
         raise sheet.error(1, "the file is empty")
     if shape.kind == "set":
-        return table_of_sets(sheet, shape) if shape.axes else one_set(sheet, name, shape)
+        return table_of_sets(sheet, name, shape) if shape.axes else one_set(sheet, name, shape)
     rows = without_margins(sheet, rows) if len(shape.axes) == 2 else without_totals(sheet, rows)
     width = len(rows[0].cells)
     if shape.kind == "bool" and len(shape.axes) == 2 and (ticked := ticks_in(rows)):

@@ -6,7 +6,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from qcomp.data.sheets.sheet import Row, Sheet
+from qcomp.data.sheets.notes import check_rows_apart, without_notes
+from qcomp.data.sheets.sheet import Row, Sheet, Unreadable
 
 _TOTAL = re.compile(r"(?i)(grand |sub-?)?totals?:?|sum:?")
 # These may well be members, so only their numbers can show that they are totals.
@@ -16,8 +17,11 @@ _ROUNDING = 0.005
 
 
 def without_totals(sheet: Sheet, rows: list[Row], trust_last: bool = False) -> list[Row]:
-    """Leave out the totals that add up; with `trust_last`, also a last one that does not."""
-    kept: list[Row] = []
+    """Leave out the totals that add up; with `trust_last`, also a last one that does not.
+
+    Notes below them go too.
+    """
+    rows, kept = without_notes(sheet, rows), list[Row]()
     group = 0
     for at, row in enumerate(rows):
         label = _label(row.cells)
@@ -35,7 +39,12 @@ def without_totals(sheet: Sheet, rows: list[Row], trust_last: bool = False) -> l
         if is_last_total:
             sheet.warn(row.line, f"`{label}` is not the sum of the rows above, so it is kept")
         kept.append(row)
+    check_rows_apart(sheet, kept)
     return kept
+
+
+def is_called_total(label: str) -> bool:
+    return bool(_TOTAL.fullmatch(label.strip()))
 
 
 def without_margins(sheet: Sheet, rows: list[Row]) -> list[Row]:
@@ -61,9 +70,12 @@ def _label(cells: Sequence[Any]) -> str:
 def _adds_up(sheet: Sheet, total: Row, rows: Sequence[Row]) -> bool:
     def number(row: Row, at: int) -> float:
         cell = row.cells[at]
-        return (sheet.number(cell, row.line) or 0) if sheet.is_number(cell) else 0
+        return (sheet.number(cell, row.line) or 0) if is_known(cell) else 0
 
-    columns = [at for at, cell in enumerate(total.cells) if sheet.is_number(cell)]
+    def is_known(cell: Any) -> bool:
+        return sheet.is_number(cell) and not isinstance(cell, Unreadable)
+
+    columns = [at for at, cell in enumerate(total.cells) if is_known(cell)]
     sums = [(number(total, at), sum(number(row, at) for row in rows)) for at in columns]
     is_close = all(abs(stated - found) <= _ROUNDING * abs(found) for stated, found in sums)
     return len(rows) > 1 and bool(columns) and is_close

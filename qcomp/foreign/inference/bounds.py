@@ -122,7 +122,8 @@ class _Bounds:
         system, size = self._grid.system, len(self._low)
         rows: dict[int, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
         for row, each in system.model.indicators.items():
-            rows[each.variable][each.value].append(row)
+            if each.forces_row:
+                rows[each.variable][each.value].append(row)
         low, high = np.full(size, -np.inf), np.full(size, np.inf)
         for cases in filter(all, rows.values()):
             masks = (mask_of(np.array(case), len(system.sums)) for case in cases)
@@ -179,6 +180,6 @@ def _may_gain(system: System, side: int) -> Array:
     """The variables whose move to this side may lower the objective, or break a row on purpose."""
     costs, indicators = system.objective, system.model.indicators
     gains = (costs.term_degrees > 1) | (side * costs.coefficients.sign() < 0)
-    both_ways = np.array([row for row, each in indicators.items() if each.both_ways], np.int64)
-    tested: Polynomials = system.sums.take(both_ways)
+    needs_flag = np.array([row for row, each in indicators.items() if each.needs_flag], np.int64)
+    tested: Polynomials = system.sums.take(needs_flag)
     return mask_of(np.append(costs.factors[:, gains], tested.factors), len(system.values) + 1)[:-1]

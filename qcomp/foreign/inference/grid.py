@@ -19,6 +19,8 @@ from qcomp.foreign.inference.vertices import implied_steps
 from qcomp.foreign.leeway import EVERY_VARIABLE
 from qcomp.foreign.system import System
 
+_WHOLE_WITHIN = Fraction(1, 10**6)
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:
@@ -94,8 +96,15 @@ class _Steps:
         system, origin, step = self._system, self._origin, self._step
         low = (system.low.values - origin) * step.reciprocal()
         high = (system.high.values - origin) * step.reciprocal()
-        low_k = np.where(system.low.is_finite, low.ceil().floats(), -np.inf)
-        high_k = np.where(system.high.is_finite, high.floor().floats(), np.inf)
+        # Solvers let an integer pass its bound by their tolerance, so 2.9999999 allows 3.
+        play = Numbers.full(len(step), _WHOLE_WITHIN).where(system.model.kinds == "int")
+        least, most = (low - play).ceil(), (high + play).floor()
+        is_stretched = ~(least.equals(low.ceil()) & most.equals(high.floor()))
+        if is_stretched.any():
+            reason = "a bound is within 1e-6 of a whole number, and is taken for it"
+            self._reasons[reason] += np.flatnonzero(is_stretched).tolist()
+        low_k = np.where(system.low.is_finite, least.floats(), -np.inf)
+        high_k = np.where(system.high.is_finite, most.floats(), np.inf)
         low_k[self._is_derived] = high_k[self._is_derived] = 0
         if origin.nonzero().any() or not step.equals(1).all():
             forms = Polynomials.monomials(np.arange(len(step)), step).keep_terms(~self._is_fixed)

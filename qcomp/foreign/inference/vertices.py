@@ -63,7 +63,7 @@ def implied_steps(system: System, is_open: Array, units: Numbers) -> dict[int, F
 def _curved(system: System, padded_open: Array) -> Array:
     """The variables for which no linear program is left: in products, or behind a strict limit."""
     model, sums, costs = system.model, system.sums, system.objective
-    odd = [row for row, each in model.indicators.items() if each.both_ways]
+    odd = [row for row, each in model.indicators.items() if each.needs_flag]
     odd += [row for row, price in model.soft.items() if price.power != 1]
     in_rows = (sums.term_degrees > 1) | mask_of(np.array(odd, np.int64), len(sums))[sums.owners]
     in_costs = padded_open[costs.factors].sum(axis=0) > 1

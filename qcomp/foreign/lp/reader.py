@@ -28,7 +28,7 @@ from qcomp.foreign.lp.tokens import Tokens, are, tokens_of
 from qcomp.foreign.words import Words, first_seen, float_of
 
 _LIMIT = "[nNfF]"
-_ROW_START = r"(?P<label>[vn]:)?+(?P<flag>v=[nN][ie])?+"
+_ROW_START = r"(?P<label>[vn]:)?+(?P<flag>v=[nN][ier])?+"
 _ROW = re.compile(rf"{_ROW_START}(?P<first>{_LIMIT}[<>])?(?P<sum>{SUM})[<>=]{_LIMIT}")
 _ONE_SIDED_ROW = re.compile(rf"{_ROW_START}(?P<first>(?!))?(?P<sum>{SUM})[<>=]{_LIMIT}")
 _GOOD_START_OF_ROW = re.compile(rf"{_ROW_START}(?:{_LIMIT}[<>](?=[nN]?[vV\[{{]))?{SUM}")
@@ -192,7 +192,8 @@ class _Reader:
         if tokens.values[place + 2] not in (0, 1):
             raise tokens.unexpected(place + 2, "an indicator's value, 0 or 1")
         variable, value = int(rank[tokens.name_ids[place]]), int(tokens.values[place + 2])
-        return Indicator(variable, value, tokens.letters[place + 3] == "e")
+        arrow = tokens.letters[place + 3]
+        return Indicator(variable, value, needs_flag=arrow != "i", forces_row=arrow != "r")
 
     def _bounds(self, section: Section) -> None:
         tokens, (_, place, stop) = self._tokens, section

@@ -148,7 +148,7 @@ class _Headings:
             return True
         if within is Part.BOUNDS and tokens.name(place + 1).lower() == "free":
             return not tokens.starts_line(place + 1)
-        if before[1] in "<>=*[{ie":
+        if before[1] in "<>=*[{ier":
             return True
         if within in OBJECTIVES:
             return before[1] in "n:" and before[0] not in "^/" and not tokens.starts_line(place)

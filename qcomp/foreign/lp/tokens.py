@@ -4,6 +4,7 @@ The grammar is then regular expressions over those letters: `c: 2 x - y <= 4` is
 
     n  number     v  name     [  bracket      N V {  the same, after a sign
     f  infinity   i  `->`     e  `<->`        F      infinity, after a sign
+    r  `<-`, in an indicator; elsewhere it is `<` and a sign
     < > = : ] * ^ /  themselves               ?      what has no meaning
 """
 
@@ -118,7 +119,7 @@ def tokens_of(words: Words, is_name: Callable[[str], object] | None = None) -> T
     kept = np.flatnonzero(kinds != ord("\n"))
     starts, items = select_segments(firsts - np.arange(len(firsts)), stand_ins)
     items, sources = kept[items], np.repeat(np.arange(len(words)), np.diff(starts))
-    places, kinds, signs = _without_signs(kinds[items])
+    places, kinds, signs = _without_signs(_with_converse_arrows(kinds[items], words, sources))
     items, sources = items[places], sources[places]
     return Tokens(
         words,
@@ -139,6 +140,15 @@ def _kinds_of(pieces: list[str]) -> Array:
     open_ = np.flatnonzero((kinds == ord("v")) & ~is_label)
     found = map(_NUMBER_START.match, map(pieces.__getitem__, open_.tolist()))
     kinds[open_[np.fromiter(map(bool, found), bool, len(open_))]] = ord("n")
+    return kinds
+
+
+def _with_converse_arrows(kinds: Array, words: Words, sources: Array) -> Array:
+    """In `flag = 1 <- ...` the word `<-` is one token; its minus is made a plus, which is idle."""
+    if (arrow := words.id_of("<-")) >= 0:
+        for at in np.flatnonzero((words.ids[sources] == arrow) & (kinds == ord("<"))).tolist():
+            if kinds[max(at - 3, 0) : at].tobytes() == b"v=n":
+                kinds[at : at + 2] = list(b"r+")
     return kinds
 
 

@@ -34,22 +34,34 @@ from qcomp.foreign.foreign import (
     ordered_set,
 )
 from qcomp.foreign.mps.bounds import Bounds
-from qcomp.foreign.mps.sections import INNER_SPACE, Section, fixed_words, free_words, sections_of
+from qcomp.foreign.mps.sections import (
+    INNER_SPACE,
+    Section,
+    fixed_words,
+    free_words,
+    sections_of,
+    words_before_dollars,
+)
 from qcomp.foreign.rounded import sum_as_meant
 from qcomp.foreign.words import Words, first_seen
 
 _SENSES = {"MIN": "minimize", "MINIMIZE": "minimize", "MINIMISE": "minimize"}
 _SENSES |= {"MAX": "maximize", "MAXIMIZE": "maximize", "MAXIMISE": "maximize"}
+_SET_TYPES = ("S1", "S2")
 
 
 def read_mps(file: TextFile) -> ForeignModel:
-    """As the free form or, if that fails, as the fixed one, in which names may hold spaces."""
+    """As the free form or, if that fails, as the fixed one, in which names may hold spaces.
+
+    A name may start with `$` too, so that only starts a comment if nothing else will do.
+    """
     try:
         return _Reader(free_words(file)).model()
     except DataError:
-        if words := fixed_words(file):
-            with suppress(DataError):
-                return _Reader(words).model()
+        for reading in (fixed_words, words_before_dollars):
+            if words := reading(file):
+                with suppress(DataError):
+                    return _Reader(words).model()
         raise
 
 
@@ -68,13 +80,13 @@ class _Reader:
     def model(self) -> ForeignModel:
         types = self._read_rows()
         objective = self._objective_row(types)
-        entries, marked = self._read_columns()
+        entries, marked, sets = self._read_columns()
         listed = len(self._columns)
         sides, ranges = (self._by_row(title) for title in ("RHS", "RANGES"))
         bounds = Bounds()
         for section in self._of("BOUNDS"):
             bounds.read(section, self._columns, self._column)
-        sets = [each for section in self._of("SOS", "SETS") for each in self._sets(section)]
+        sets += [each for section in self._of("SOS", "SETS") for each in self._sets(section)]
         products = [
             self._products(section, objective)
             for section in self._of("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX")
@@ -182,20 +194,19 @@ class _Reader:
         if (again := first_true(~mask_of(first, len(keys)))) is not None:
             raise self._error(places[again], message.replace("{}", self._words[places[again]]))
 
-    def _read_columns(self) -> tuple[Terms, list[int]]:
-        """The entries, and the columns between integer markers."""
+    def _read_columns(self) -> tuple[Terms, list[int], list[OrderedSet]]:
+        """The entries, the columns between integer markers, and the sets between their markers."""
         words, sections = self._words, self._of("COLUMNS")
         if not sections:
             raise words.file.error(words.file.last_line, "there is no COLUMNS section")
-        for section in sections:
-            section.check_widths((3, 5), "COLUMN ROW VALUE")
         starts = join([section.starts[:-1] for section in sections])
-        pairs = join([counts_of(section.starts) for section in sections]) // 2
-        is_marker = words.ids[starts + 1] == words.id_of("'MARKER'")
-        markers = starts[is_marker]
-        for at, (place, count) in enumerate(zip(markers.tolist(), pairs[is_marker].tolist())):
-            if words[place + 2] != (wanted := ("'INTORG'", "'INTEND'")[at % 2]) or count > 1:
-                raise sections[0].misshapen(place, f"NAME 'MARKER' {wanted}")
+        widths = join([counts_of(section.starts) for section in sections])
+        ends = starts + widths
+        is_marker = (widths > 2) & (words.ids[ends - 2] == words.id_of("'MARKER'"))
+        if (wrong := first_true(~np.isin(widths, (3, 5)) & ~is_marker)) is not None:
+            raise sections[0].misshapen(starts[wrong], "COLUMN ROW VALUE")
+        pairs = widths // 2
+        markers, set_markers = self._markers(sections[0], starts[is_marker], ends[is_marker])
         starts, pairs = starts[~is_marker], pairs[~is_marker]
         columns = self._columns_at(starts)
         is_whole = np.searchsorted(markers, starts) % 2 == 1
@@ -203,10 +214,39 @@ class _Reader:
         if (wrong := first_true(marked[columns] != is_whole)) is not None:
             message = f"`{words[starts[wrong]]}` stands both within integer markers and outside"
             raise self._error(starts[wrong], message)
+        sets = [
+            self._marked_set(opening, columns[(starts > opening) & (starts < closing)])
+            for opening, closing in set_markers.reshape(-1, 2).tolist()
+        ]
         places, columns = np.repeat(starts + 1, pairs) + 2 * ranks(pairs), np.repeat(columns, pairs)
-        rows = self._rows_at(places)
-        self._refuse_repeats(places, joint_keys([columns, rows]), "a second entry for the row `{}`")
-        return Terms.of(rows, words.numbers(places + 1), columns), np.flatnonzero(marked).tolist()
+        rows, values = self._rows_at(places), words.numbers(places + 1)
+        counts = values != 0  # SCIP repeats a zero for each product that a column is in
+        keys = joint_keys([columns, rows])[counts]
+        self._refuse_repeats(places[counts], keys, "a second entry for the row `{}`")
+        return Terms.of(rows, values, columns), np.flatnonzero(marked).tolist(), sets
+
+    def _markers(self, section: Section, starts: Array, ends: Array) -> tuple[Array, Array]:
+        """The lines that open and close integer columns in turn, and those that do so for sets."""
+        whole: list[int] = []
+        sets: list[int] = []
+        for place, end in zip(starts.tolist(), ends.tolist()):
+            kind, *others = self._words.texts(slice(place, end))
+            is_of_set = others[-1].startswith("'SOS")
+            own, stem = (sets, "SOS") if is_of_set else (whole, "INT")
+            wanted = f"'{stem}{'END' if len(own) % 2 else 'ORG'}'"
+            has_type = is_of_set and len(others) == 3 and kind.upper() in _SET_TYPES
+            if others[-1] != wanted or not (len(others) == 2 or has_type):
+                raise section.misshapen(place, f"NAME 'MARKER' {wanted}")
+            own.append(place)
+        if len(sets) % 2:
+            raise self._error(sets[-1], "this set has no `'SOSEND'` marker")
+        return np.array(whole, np.int64), np.array(sets, np.int64)
+
+    def _marked_set(self, opening: int, columns: Array) -> OrderedSet:
+        """Its line is `S1 NAME 'MARKER' 'SOSORG'`, where the type may be left out."""
+        first, second = self._words.texts(slice(opening, opening + 2))
+        kind, name = ("S1", first) if second == "'MARKER'" else (first, second)
+        return OrderedSet(name, int(kind[1]), list(dict.fromkeys(columns.tolist())))
 
     def _by_row(self, title: str) -> Array:
         """The values in RHS or RANGES, and NaN for the other rows."""
@@ -281,10 +321,16 @@ class _Reader:
         """A set opens with `S1 name`, or with `S1 SOS name priority`."""
         opened: list[tuple[int, list[str], list[int]]] = []
         for place, words in section.lines():
-            is_member = len(words) == 2 and words[0] in self._columns
-            if words[0].upper() in ("S1", "S2") and len(words) <= 4 and not is_member:
+            # A set or a column may itself be called `s1`.
+            may_be_member = (
+                bool(opened)
+                and len(words) in (2, 3)
+                and words[:-2] in ([], [_set_name(opened[-1][1])])
+            )
+            is_member = may_be_member and words[-2] in self._columns
+            if words[0].upper() in _SET_TYPES and len(words) <= 4 and not is_member:
                 opened.append((place, words, []))
-            elif opened and len(words) in (2, 3) and words[:-2] in ([], [_set_name(opened[-1][1])]):
+            elif may_be_member:
                 opened[-1][2].append(place + len(words) - 2)
             else:
                 raise section.misshapen(place, "COLUMN WEIGHT" if opened else "S1 NAME")
@@ -292,6 +338,8 @@ class _Reader:
             places, line = np.array(members, np.int64), self._words.lines[place]
             columns, weights = self._columns_at(places), self._words.numbers(places + 1)
             name, width = _set_name(words) or f"sos{line}", int(words[0][1])
+            if not members:
+                self._notes.append(f"the set {name} has no members")
             with self._words.file.parsing("a valid MPS file", line):
                 each = ordered_set(name, width, columns.tolist(), weights.tolist())
             yield each
@@ -306,7 +354,9 @@ class _Reader:
                 row = int(self._rows_at(np.array([place + 1]))[0])
                 if row in found or types[row] == "N":
                     raise self._error(place, f"the row `{words[1]}` cannot take this indicator")
-                found[row] = Indicator(self._column(place + 2), int(words[3]), words[0] == "FF")
+                found[row] = Indicator(
+                    self._column(place + 2), int(words[3]), needs_flag=words[0] == "FF"
+                )
         return found
 
 

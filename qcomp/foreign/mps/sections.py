@@ -75,6 +75,13 @@ def fixed_words(file: TextFile) -> Words | None:
     return Words.of(file, text) if INNER_SPACE in text else None
 
 
+def words_before_dollars(file: TextFile) -> Words | None:
+    """Without the comments that start with `$` in a line's third or fifth field."""
+    fields = r"(?m)^([ \t]+\S+[ \t]+\S+(?:[ \t]+\S+){0,3}?)[ \t]+\$.*"
+    text, count = re.subn(fields, r"\1", _without_comments(file.text))
+    return Words.of(file, text) if count else None
+
+
 def _without_comments(text: str) -> str:
     return re.sub(r"\n\*.*", "\n", f"\n{text}")[1:] if "*" in text else text
 

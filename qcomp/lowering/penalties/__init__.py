@@ -16,6 +16,7 @@ from qcomp.lowering.penalties.truth_table import TruthTable
 from qcomp.lowering.penalties.two_weights import TwoWeights
 
 CARRIES, DIRECT, TWO_WEIGHTS = Carries(), Direct(), TwoWeights()
+TREES = ClauseTree(), SumTree()
 
 FORMS: tuple[PenaltyForm, ...] = (
     LOG,
@@ -27,8 +28,7 @@ FORMS: tuple[PenaltyForm, ...] = (
     CARRIES,
     TruthTable(),
     GatedClause(),
-    ClauseTree(),
-    SumTree(),
+    *TREES,
 )
 
 # Those that `encoding=` can ask for.

@@ -18,7 +18,7 @@ from qcomp.model.model import Model, compiled_of
 from qcomp.solving.hardware.embedding import Embedding, fitted
 from qcomp.solving.hardware.topologies import Target, target_of
 from qcomp.support.control import Control, positive
-from qcomp.support.cores import available_cores
+from qcomp.support.cores import available_cores, child_environment
 
 _SCRIPT = Path(__file__).with_name("embedder_process.py")
 # From this share of all possible couplers, the clique embedder gets an attempt too.
@@ -93,7 +93,8 @@ def _attempts(
     count = min(control.workers or available_cores(), len(attempts))
     pipes: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     children = [
-        subprocess.Popen([sys.executable, "-P", str(_SCRIPT)], **pipes) for _ in range(count)
+        subprocess.Popen([sys.executable, "-P", str(_SCRIPT)], env=child_environment(), **pipes)
+        for _ in range(count)
     ]
 
     def run(at: int) -> bytes:

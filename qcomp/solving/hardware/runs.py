@@ -8,6 +8,7 @@ from typing import Any
 from qcomp.errors import Code, QcompWarning, SpecError
 from qcomp.model.model import Model, Result
 from qcomp.solving.annealing import Schedule, anneal, temperatures
+from qcomp.solving.composites import is_chip
 from qcomp.solving.hardware.chains import EmbeddedModel, Settings
 from qcomp.solving.hardware.embed import embed
 from qcomp.solving.hardware.embedding import fitted, saved_topology
@@ -31,11 +32,11 @@ def run_on_hardware(
     control: Control,
     given: dict[str, Any],
 ) -> Result:
-    is_chip = solver == "qpu" or hasattr(solver, "edgelist")
+    has_chip = solver == "qpu" or is_chip(solver)
     saved = saved_topology(given.get("embedding"))
     topology = saved if topology is None and solver == "anneal" else topology
     if (topology is not None) != (solver == "anneal") or not (
-        is_chip or solver in ("anneal", "hybrid")
+        has_chip or solver in ("anneal", "hybrid")
     ):
         note = (
             "a topology is simulated by the annealer; a QPU has its own, and other solvers have "
@@ -49,7 +50,7 @@ def run_on_hardware(
     if solver not in ("qpu", "hybrid"):
         return _run_embedded(
             model,
-            solver if is_chip else None,
+            solver if has_chip else None,
             topology,
             reads or _READS,
             sweeps or _SWEEPS,

@@ -12,6 +12,7 @@ from qcomp.data.graph import GraphData, graph_from, is_networkx
 from qcomp.data.reading import read_data
 from qcomp.errors import Code, SpecError
 from qcomp.limits import check_limit
+from qcomp.solving.composites import is_chip, with_its_chip
 
 _USUAL_SIZE = {"chimera": 16, "pegasus": 16, "zephyr": 12}
 _QUBITS_PER_SQUARE = {"chimera": 8, "pegasus": 24, "zephyr": 48}
@@ -30,7 +31,7 @@ def target_of(topology: Any) -> Target:
         return topology
     if is_networkx(topology):
         return Target(topology.name or "the given graph", topology)
-    if hasattr(topology, "edgelist"):
+    if is_chip(topology := with_its_chip(topology)):
         properties = getattr(topology, "properties", None) or {}
         name = str(properties.get("chip_id") or type(topology).__name__)
         return Target(name, _chip(topology.nodelist, topology.edgelist, properties.get("topology")))

@@ -12,6 +12,7 @@ from qcomp.model.compiled import Compiled
 from qcomp.presolve.cost_bounds import CostReasoning
 from qcomp.program.flat import flatten
 from qcomp.solving.search.bounds import box_of_better, estimated_floor
+from qcomp.support.control import Control
 
 _MOST_TERMS_FOR_A_BOUND = 100_000
 
@@ -40,12 +41,13 @@ class Incumbent:
     def is_optimal(self) -> bool:
         return self._floor is not None and self.objective == self._floor.value
 
-    def floor(self) -> Floor | None:
+    def floor(self, control: Control) -> Floor | None:
         """The best that is proved. One that is not attained is not worth a long check."""
         flat = self._written.flat
         terms = len(flat.objective.coefficients) + len(flat.rows.sums.coefficients)
-        if self._floor is None and terms <= _MOST_TERMS_FOR_A_BOUND:
-            return self._written.floor_by_certificate()
+        if self._floor is None and terms <= _MOST_TERMS_FOR_A_BOUND and not control.interrupted:
+            with control.hearing_interrupts():
+                return self._written.floor_by_certificate()
         return self._floor
 
     def bits_for(self, point: Array) -> Array:

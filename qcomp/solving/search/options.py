@@ -15,6 +15,7 @@ from qcomp.errors import Code, SpecError, did_you_mean, listing
 from qcomp.model.model import Model, Result, compiled_of
 from qcomp.model.solution import Solution
 from qcomp.model.warm_start import point_of
+from qcomp.solving.composites import is_chip, with_its_chip
 from qcomp.solving.samplers import nothing_to_sample
 from qcomp.solving.search.rounds import MOST_BITS
 from qcomp.solving.search.samplers import Annealer, AnySampler, Tabu
@@ -35,7 +36,7 @@ def run_search(
     given: dict[str, Any],
 ) -> Result:
     sampler, max_bits, max_calls, start, on_best = map(given.get, _OWN_SETTINGS)
-    sampler = "anneal" if sampler is None else sampler
+    sampler = "anneal" if sampler is None else with_its_chip(sampler, for_many_problems=True)
     if not hasattr(sampler, "sample") and sampler not in SAMPLERS:
         note = (
             did_you_mean(sampler, SAMPLERS)
@@ -57,7 +58,7 @@ def run_search(
         plan = replace(plan, most_calls=max_calls or plan.most_calls, on_best=on_best)
         if math.isfinite(plan.most_calls):
             plan = replace(plan, is_portable=False)
-        if sampler in ("qpu", "hybrid") or hasattr(sampler, "edgelist"):
+        if sampler in ("qpu", "hybrid") or is_chip(sampler):
             logging.getLogger("qcomp").warning(
                 f"the search will make at most {plan.most_calls:,} calls to {plan.name}, each with "
                 f"at most {min(plan.most_bits, MOST_BITS)} bits; --max-calls changes that"
@@ -82,7 +83,7 @@ def _check_settings(sampler: Any, topology: Any, settings: dict[str, Any]) -> No
     if "embedding" in settings:
         note = "it embeds one clique, and fits every QUBO into that"
         raise SpecError(Code.BAD_OPTION, "the search takes no `embedding`", note=note)
-    if topology is not None or sampler in ("qpu", "hybrid") or hasattr(sampler, "edgelist"):
+    if topology is not None or sampler in ("qpu", "hybrid") or is_chip(sampler):
         return
     known = () if isinstance(sampler, str) else getattr(sampler, "parameters", None) or settings
     for name in settings.keys() - set(known):
@@ -108,7 +109,7 @@ def _plan(
         )
     elif sampler == "tabu":
         yield Plan("tabu search", Tabu(reads), most_bits, is_portable=True)
-    elif isinstance(sampler, str) or hasattr(sampler, "edgelist"):
+    elif isinstance(sampler, str) or is_chip(sampler):
         with ExitStack() as stack:
             yield _on_hardware(sampler, topology, most_bits, reads, settings, control, stack)
     else:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -19,6 +19,9 @@ _MOST_READS = 200
 _READS_OF_OTHERS = 10
 # As much as a few dozen rounds of our own, since another sampler's pace is not known.
 _WORK_OF_OTHERS = 1e5
+
+# The fields; and the two ends and the value of each coupling.
+Ising = tuple[Array, Array, Array, Array]
 
 
 class Request(NamedTuple):
@@ -38,15 +41,12 @@ class Sampler(Protocol):
 
 @dataclass(frozen=True)
 class Annealer:
-    """Each read starts with no move made. dwave-samplers' kernel is called directly, since making
-    a model and a sample set for it would take longer than the annealing does."""
+    """Each read starts with no move made."""
 
     reads: int | None = None
     sweeps: int = 25
 
     def __call__(self, request: Request) -> tuple[Array, float]:
-        from dwave.samplers.sa.simulated_annealing import simulated_annealing
-
         matrix, size = request.matrix, len(request.matrix)
         rows, columns = (matrix != 0).nonzero()
         above = rows != columns
@@ -56,12 +56,46 @@ class Annealer:
         betas = (request.hot / request.cold) ** (np.arange(self.sweeps, 0, -1) / -self.sweeps)
         each = 0.3 * self.sweeps * (size + len(rows) / 50)
         reads = self.reads or int(min(max(request.work / each, 2), _MOST_READS))
-        spins, _ = simulated_annealing(
-            *(reads, matrix.diagonal() / 2 + fields, rows, columns, couplings),
-            *(1, betas / request.cold, request.seed, np.full((reads, size), -1, np.int8)),
-            *(False, "Metropolis", None),
-        )
+        ising = matrix.diagonal() / 2 + fields, rows, columns, couplings
+        anneal = _by_kernel if _has_kernel() else _by_public_call
+        spins = anneal(ising, reads, betas / request.cold, request.seed)
         return spins > 0, reads * each + len(rows)
+
+
+def _by_kernel(ising: Ising, reads: int, betas: Array, seed: int) -> Array:
+    """Making a model and a sample set for dwave-samplers takes longer than the annealing does."""
+    from dwave.samplers.sa.simulated_annealing import simulated_annealing
+
+    start = np.full((reads, len(ising[0])), -1, np.int8)
+    spins, _ = simulated_annealing(reads, *ising, 1, betas, seed, start, False, "Metropolis", None)
+    return np.asarray(spins)
+
+
+def _by_public_call(ising: Ising, reads: int, betas: Array, seed: int) -> Array:
+    import dimod
+    from dwave.samplers import SimulatedAnnealingSampler
+
+    fields, *couplers = ising
+    samples = SimulatedAnnealingSampler().sample(
+        dimod.BinaryQuadraticModel.from_numpy_vectors(fields, couplers, 0, dimod.SPIN),
+        num_reads=reads,
+        beta_schedule_type="custom",
+        beta_schedule=betas,
+        seed=seed,
+        initial_states=np.full((reads, len(fields)), -1, np.int8),
+    )
+    return np.asarray(samples.record.sample[:, np.argsort(list(samples.variables))])
+
+
+@cache
+def _has_kernel() -> bool:
+    """The kernel is no public part of dwave-samplers, so it must first solve a known problem."""
+    ising = np.array([-3.0, 0, 0]), np.array([0, 1]), np.array([1, 2]), np.array([2.0, -1])
+    try:
+        spins = _by_kernel(ising, 2, np.geomspace(0.1, 50, 200), 1)
+    except Exception:
+        return False
+    return bool(spins.tolist() == [[1, -1, -1]] * 2)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,14 +13,13 @@ import numpy as np
 
 from qcomp.columns.arrays import Array
 from qcomp.columns.numbers import plain
-from qcomp.errors import SolverError
 from qcomp.model.model import Model, Result, compiled_of
 from qcomp.solving.search.incumbent import Incumbent
 from qcomp.solving.search.landscape import Landscape
 from qcomp.solving.search.rounds import MOST_BITS
 from qcomp.solving.search.samplers import Sampler
 from qcomp.solving.search.team import Team
-from qcomp.solving.search.walk import Leg, Report
+from qcomp.solving.search.walk import Leg, Report, as_failure
 from qcomp.solving.search.whole_matrix import WholeMatrix
 from qcomp.support.control import Control
 from qcomp.support.cores import available_cores
@@ -80,10 +79,14 @@ class Search:
             except KeyboardInterrupt:
                 control.interrupted, reason = True, "it was interrupted"
                 self._take(team.last_reports())
-            except SolverError as error:
+            except Exception as error:
+                with suppress(Exception):
+                    self._take(team.last_reports())
+                # A sampler that fails at its first call has found nothing, and is to be mended.
                 if not self._tally["rounds"] and (start is None or incumbent.point is None):
-                    raise
-                reason = error.message
+                    if not plan.is_portable or incumbent.point is None:
+                        raise as_failure(error) from error.__cause__
+                reason = as_failure(error).message
         return self._result(reason)
 
     def _walk(self, team: Team) -> str:
@@ -182,4 +185,4 @@ class Search:
         }
         bits = np.array(reads, np.int8).reshape(len(reads), self._model.num_variables)
         name = f"search, with {self._plan.name}"
-        return Result.of_reads(self._model, name, bits, info, incumbent.floor())
+        return Result.of_reads(self._model, name, bits, info, incumbent.floor(self._control))

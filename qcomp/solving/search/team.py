@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import pickle
 import subprocess
 import sys
@@ -15,6 +14,7 @@ from qcomp.errors import Code, SolverError
 from qcomp.solving.search.landscape import Landscape
 from qcomp.solving.search.samplers import Sampler
 from qcomp.solving.search.walk import Leg, Report, Walk
+from qcomp.support.cores import child_environment
 
 
 class Team:
@@ -40,17 +40,17 @@ class Team:
 
     def start_processes(self) -> None:
         """They take a second to start, which the first walk need not wait for."""
-        paths = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
         for number in range(1 + len(self._children), self._processes):
             child = subprocess.Popen(
                 [sys.executable, "-P", "-m", "qcomp.solving.search.worker"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
-                env=os.environ | paths,
+                env=child_environment(),
             )
             self._children.append(child)
-            briefing = *self._setting, self._seeds[number :: self._processes]
+            # Pickled here, since this thread's walk goes on changing what the landscape caches.
+            briefing = pickle.dumps((*self._setting, self._seeds[number :: self._processes]))
             self._briefed.append(self._pool.submit(_exchange, child, briefing))
 
     def is_ready(self) -> bool:
@@ -71,7 +71,7 @@ class Team:
         self.start_processes()
         for job in self._briefed:
             job.result()
-        jobs = [self._pool.submit(_exchange, child, leg) for child in self._children]
+        jobs = [self._pool.submit(_exchange, child, pickle.dumps(leg)) for child in self._children]
         replies = [[walk.go(leg) for walk in self._own], *(job.result() for job in jobs)]
         count = self._processes
         return [replies[walk % count][walk // count] for walk in range(len(self._seeds))]
@@ -89,10 +89,10 @@ class Team:
                 pass
 
 
-def _exchange(child: subprocess.Popen[bytes], message: Any) -> Any:
+def _exchange(child: subprocess.Popen[bytes], message: bytes) -> Any:
     assert child.stdin and child.stdout
     try:
-        pickle.dump(message, child.stdin)
+        child.stdin.write(message)
         child.stdin.flush()
         return pickle.load(child.stdout)
     except (OSError, EOFError, pickle.UnpicklingError):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcomp.columns.arrays import Array
-from qcomp.errors import SolverError
+from qcomp.errors import Code, QcompError, SolverError
 from qcomp.solving.search.landscape import Landscape, Place
 from qcomp.solving.search.neighbourhoods import Focus
 from qcomp.solving.search.rounds import Shared
@@ -38,7 +38,17 @@ class Report(NamedTuple):
     point: Array
     tally: Counter[str]
     largest: int
-    failure: SolverError | None
+    failure: QcompError | None
+
+
+def as_failure(error: Exception) -> QcompError:
+    """An error that can be shown, and sent from one process to another."""
+    if isinstance(error, QcompError):
+        return error
+    cause = "there is not enough memory" if isinstance(error, MemoryError) else repr(error)
+    failure = SolverError(Code.SOLVER_FAILED, f"the search failed: {cause}")
+    failure.__cause__ = error
+    return failure
 
 
 class Walk:
@@ -63,11 +73,11 @@ class Walk:
                 if time.monotonic() >= deadline:
                     break
                 next(self._rounds)
-        except SolverError as error:
-            return self.report(error)
+        except Exception as error:
+            return self.report(as_failure(error))
         return self.report()
 
-    def report(self, failure: SolverError | None = None) -> Report:
+    def report(self, failure: QcompError | None = None) -> Report:
         shared = self._shared
         tally, shared.tally = shared.tally, Counter()
         found = shared.best if shared.best_objective < self._told else None

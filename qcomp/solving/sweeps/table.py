@@ -13,9 +13,11 @@ from qcomp.data.textfile import TextFile
 from qcomp.support.files import write_safely
 
 VERSION = "1"
+# Earlier tables of this version lack this column, which follows from the others.
+_OPTIMAL = "percent_optimal"
 COLUMNS = (
     *("graph", "order", "size", "logical_qubits", "optimum", "physical_qubits", "max_chain"),
-    *("best_answer", "average_valid_answer", "percent_valid", "percent_best"),
+    *("best_answer", "average_valid_answer", "percent_valid", "percent_best", _OPTIMAL),
     *("time_to_solution", "reads_to_solution", "percent_broken_chains", "couplers", "level"),
     *("reads", "solver", "file", "settings", "error", "format_version"),
 )
@@ -40,7 +42,7 @@ class SweepTable:
 
     def add(self, row: Mapping[str, Any]) -> None:
         cells = {name: str(value) for name, value in row.items()} | {"format_version": VERSION}
-        self.rows[cells["file"], cells["level"], cells["settings"]] = cells
+        self.rows[cells["file"], cells["level"], cells["settings"]] = _with_optimal_share(cells)
         if self._path:
             write_safely(self._path, [self.text().encode("utf-8", "backslashreplace")])
 
@@ -66,13 +68,15 @@ class SweepTable:
     def _load(self, file: TextFile) -> None:
         """A last row that was cut short is dropped, and so is done again."""
         reader = csv.DictReader(io.StringIO(file.text))
-        if not set(COLUMNS) <= set(reader.fieldnames or ()):
+        if not set(COLUMNS) - {_OPTIMAL} <= set(reader.fieldnames or ()):
             raise file.error(
                 1,
                 "this is not a sweep's table, so it is left as it is",
                 "choose another output file",
             )
         self._columns = list(reader.fieldnames or ())
+        if _OPTIMAL not in self._columns:
+            self._columns.insert(self._columns.index("percent_best") + 1, _OPTIMAL)
         with file.parsing("a sweep's table"):
             rows = list(reader)
         for number, row in enumerate(rows, 2):
@@ -83,4 +87,12 @@ class SweepTable:
                     number, f"this row is not of format version {VERSION}, which this qcomp reads"
                 )
             row |= {name: row[name].removeprefix("'") for name in _TEXT_COLUMNS}
-            self.rows[row["file"], row["level"], row["settings"]] = row
+            self.rows[row["file"], row["level"], row["settings"]] = _with_optimal_share(row)
+
+
+def _with_optimal_share(row: dict[str, str]) -> dict[str, str]:
+    """`percent_best` is only a rate of success where the best answer is the optimum."""
+    if not (row.get("optimum") and row.get("reads")):
+        return {_OPTIMAL: ""} | row
+    is_reached = row.get("best_answer") == row["optimum"]
+    return row | {_OPTIMAL: row["percent_best"] if is_reached else "0.0"}

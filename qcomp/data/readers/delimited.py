@@ -1,4 +1,4 @@
-"""CSV, TSV and xlsx, as cells. What the cells mean is settled against the problem."""
+"""CSV and TSV, as cells. What the cells mean is settled against the problem."""
 
 from __future__ import annotations
 
@@ -6,11 +6,9 @@ import csv
 import io
 import re
 from collections import Counter
-from typing import Any
 
 from qcomp.data.sheets.sheet import Row, Sheet, Workbook
 from qcomp.data.textfile import TextFile
-from qcomp.support.files import check_unpacked_size
 
 _DELIMITERS = "\t;,|"
 
@@ -26,8 +24,11 @@ def read_delimited(file: TextFile) -> Workbook:
         return Workbook([Sheet(file.name, rows, delimiter)])
     text = re.sub(rf'" +(?={re.escape(delimiter)}|\n|\Z)', '"', text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    rows = []
     try:
-        rows = [Row(reader.line_num + skipped, list(cells)) for cells in reader]
+        for cells in reader:
+            if cells or (rows and rows[-1].cells):  # one blank line stands for a run of them
+                rows.append(Row(reader.line_num + skipped, list(cells)))
     except csv.Error as error:
         note = "is a quote left open, or the file cut off?"
         raise file.error(reader.line_num + skipped, f"not valid CSV: {error}", note) from None
@@ -53,29 +54,3 @@ def _delimiter(text: str, suffix: str) -> str:
     if agreement(best) >= len(lines):
         return best
     return "," if suffix in (".csv", ".tsv") else " "
-
-
-def read_xlsx(file: TextFile) -> Workbook:
-    import openpyxl
-
-    def cells(computed: bool) -> dict[str, list[tuple[Any, ...]]]:
-        book = openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=computed)
-        visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-        for sheet in visible:
-            sheet.reset_dimensions()  # the stated size may be wrong, or vast
-        return {sheet.title: list(sheet.iter_rows(values_only=True)) for sheet in visible}
-
-    with file.parsing("a whole xlsx workbook"):
-        check_unpacked_size(file.content, file.name)
-        values, formulas = cells(computed=True), cells(computed=False)
-    sheets = []
-    for title, table in values.items():
-        # A formula that was never computed keeps its text, which is refused where a number is due.
-        rows = [
-            Row(number, [written if value is None else value for value, written in zip(*both)])
-            for number, both in enumerate(zip(table, formulas[title]), 1)
-        ]
-        width = max((len(row.cells) for row in rows), default=0)
-        rows = [Row(line, cells + [None] * (width - len(cells))) for line, cells in rows]
-        sheets.append(Sheet(f"{file.name}[{title}]", rows, ",", title))
-    return Workbook([sheet for sheet in sheets if sheet.rows] or sheets[:1])

@@ -1,0 +1,130 @@
+"""Random programs that are too large to enumerate. QCOMP_LARGE sets how many of each kind."""
+
+import os
+import random
+from collections import defaultdict
+
+import numpy as np
+import pytest
+
+import qcomp
+from qcomp.lowering.lower import draft_energy
+from qcomp.lowering.penalties import BY_NAME, FORMS
+from qcomp.model.model import compiled_of
+from qcomp.presolve import rules
+from qcomp.program.plain import plain_rows
+from tests.support.large_programs import KINDS, large_program, prefer_trees
+from tests.support.promises import certificate_faults
+
+SEEDS = range(int(os.environ.get("QCOMP_LARGE", 3)))
+pytestmark = pytest.mark.filterwarnings("ignore:64-bit floats")
+
+
+def drawn(kind, seed, monkeypatch):
+    if seed % 3 == 2:
+        prefer_trees(monkeypatch)
+    draw = random.Random(f"{kind.__name__} {seed}")
+    program = large_program(kind, draw)
+    encoding = draw.choice([None] * 4 + ["log", "sparse", "unary"])
+    if encoding == "unary":  # only rows that count have few enough values for it
+        rows = [line for line in program.lines if line.startswith("require")]
+        is_small = (
+            not any(len(w) > 1 for w in line.replace("-", "").split() if w.isdigit())
+            for line in rows
+        )
+        encoding = {f"_{k}": "unary" for k, fits in enumerate(is_small, 1) if fits}
+    return program, program.text(), encoding
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_matrix_and_every_claim_agree_with_cp_sat(kind, seed, monkeypatch):
+    program, text, encoding = drawn(kind, seed, monkeypatch)
+    optimum, sign = program.optimum(), program.sign
+    assert 20 <= program.size <= 220
+    for level in (0, 1, 2):
+        model = qcomp.compile_problem(text, optimize=level, encoding=encoding)
+        exact = qcomp.solve(model, "exact")
+        assert (exact.best.objective, exact.optimal) == (optimum, True)
+        if model.exact:
+            assert certificate_faults(model) == []
+            assert exact.best.energy == sign * optimum
+            attack_with_tabu(model, exact.best, seed)
+        first = qcomp.solve(model, "search", seed=seed, max_calls=15)
+        start = planted_values(program)
+        for result in (first, qcomp.solve(model, "search", seed=seed, max_calls=15, start=start)):
+            assert not result.optimal or result.best.objective == optimum
+            assert result.bound is None or sign * result.bound <= sign * optimum
+            assert result.optimal or result.info["stopped"] != "no better solution exists"
+
+
+def planted_values(program):
+    values = defaultdict(dict)
+    for factor, value in program.planted.items():
+        name, _, rest = factor.strip("()").partition("[")
+        entry, _, option = rest.partition("] == ")
+        if not rest:
+            values[name] = value
+        elif not option or value:
+            values[name][int(entry.rstrip("]"))] = int(option or value)
+    return dict(values)
+
+
+def attack_with_tabu(model, best, seed):
+    """From random bits and from the optimum: whatever is as low as that must be optimal too."""
+    from dwave.samplers import TabuSampler
+
+    if not model.num_variables:
+        return
+    starts = np.random.default_rng(seed).integers(0, 2, (4, model.num_variables))
+    starts[0] = model.encode(best)
+    samples = TabuSampler().sample(
+        model.to_bqm(),
+        initial_states=(starts, model.labels),
+        seed=seed,
+        timeout=10**6,
+        num_restarts=0,
+        coefficient_z_first=1,
+        lower_bound_z=100 * model.num_variables,
+    )
+    for sample in samples.samples():
+        found = model.decode(dict(sample))
+        assert found.energy >= best.energy
+        assert found.energy > best.energy or (found.feasible and found.objective == best.objective)
+
+
+FORM_NAMES = [
+    next((name for name, each in BY_NAME.items() if each is form), type(form).__name__)
+    for form in FORMS
+]
+
+
+def variables_of(row):
+    return {variable for term, _ in row.sum for variable in term}
+
+
+def meetings(text, encoding, monkeypatch):
+    """The pairs of a form and a rule that had changed a variable of its row, or a row on one."""
+    touched, record = defaultdict(set), rules._with_record
+
+    def noting(before, name, after):
+        changed = set(plain_rows(before.rows)) ^ set(plain_rows(after.rows))
+        touched[name].update(*map(variables_of, changed))
+        return record(before, name, after)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(rules, "_with_record", noting)
+        model = qcomp.compile_problem(text, optimize=2, encoding=encoding)
+    compiled = compiled_of(model)
+    flat = compiled.layout.lowered
+    plan = draft_energy(compiled.layout.problem, compiled.program.declared, compiled.options).plan
+    owner = dict(zip(compiled.layout.problem.wall_bits, compiled.layout.problem.wall_owners))
+    found = set()
+    for number, (form, row) in enumerate(zip(plan.forms, plain_rows(flat.rows))):
+        read = {owner.get(each, each) for each in variables_of(row)}
+        found |= {(FORM_NAMES[form], rule) for rule, own in touched.items() if own & read}
+        if flat.evidence and flat.evidence.window:
+            low, high = (ends[number] for ends in flat.evidence.window)
+            if (low, high) != (flat.rows.lower[number], flat.rows.upper[number]):
+                found.add((FORM_NAMES[form], "window"))
+    return model, found
