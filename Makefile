@@ -22,6 +22,8 @@ lint: .venv/installed-test
 
 fuzz: .venv/installed-test
 	QCOMP_PROGRAMS=20000 $(BIN)/pytest -q -n auto tests/test_random_programs.py
+	QCOMP_LARGE=100 $(BIN)/pytest -q -n auto tests/test_large_programs.py
+	QCOMP_FAULTS=30 $(BIN)/pytest -q -s tests/test_checker_mutations.py
 	QCOMP_PROGRAMS=5000 $(BIN)/pytest -q tests/test_contractions.py
 	QCOMP_CASES=500 $(BIN)/pytest -q -n auto tests/test_problems_on_random_data.py
 	QCOMP_GRAPHS=all $(BIN)/pytest -q -n auto tests/test_graph_words.py

@@ -179,9 +179,9 @@ def test_presolve_without_a_certificate_proves_nothing(solver, wrong_presolve):
     model = qcomp.compile_problem(
         "var a, b: binary\nmaximize a + b\nrequire a + b <= 1", optimize=2
     )
-    result = qcomp.solve(model, solver)
     with pytest.warns(qcomp.QcompWarning, match="certificate of presolve is rejected"):
-        assert (result.best.objective, result.optimal, result.bound) == (0, False, None)
+        result = qcomp.solve(model, solver)
+        assert (result.best.objective, result.optimal, result.bound) == (0, False, 1)
 
 
 @pytest.fixture

@@ -65,8 +65,8 @@ def test_the_optimum_is_proved_and_so_is_the_matrix(arguments, optimum, level, c
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("knapsack uncomputed.xlsx capacity=6", "[Items]:2: this row has a formula that was never"),
-        ("vertex_cover edgesNA.xlsx", "[Items]:4: this row has the error `#N/A`"),
+        ("knapsack uncomputed.xlsx capacity=6", "[Items]:2: expected a number, but found `=2*3`"),
+        ("vertex_cover edgesNA.xlsx", "[Items]:4: expected a value, but found `#N/A`"),
         ("default_weight.qp note_below.csv", "note_below.csv:5: this row stands apart"),
         ("vertex_cover h.hgr", "h.hgr:1: this is a hypergraph"),
     ],
@@ -237,7 +237,7 @@ def test_no_command_writes_over_its_input(arguments, command, file, tmp_path):
         file(name, text)
     os.link(tmp_path / "plan.lp", tmp_path / "link.lp")
     run = command(*arguments.split())
-    assert (run.status, "would overwrite an input" in run.err) == (2, True)
+    assert (run.status, "which is an input" in run.err) == (2, True)
     assert {name: (tmp_path / name).read_text() for name in texts} == texts
 
 

@@ -3,6 +3,7 @@
 import os
 import random
 from collections import defaultdict
+from itertools import product
 
 import numpy as np
 import pytest
@@ -128,3 +129,30 @@ def meetings(text, encoding, monkeypatch):
             if (low, high) != (flat.rows.lower[number], flat.rows.upper[number]):
                 found.add((FORM_NAMES[form], "window"))
     return model, found
+
+
+RULES = [
+    *rules.KEEP_AN_OPTIMUM,
+    "chained bounds",
+    "fewest used",
+    "symmetry",
+    "cost bounds",
+    "window",
+]
+OUT_OF_REACH = {
+    # Carries needs plain bits whose rows all push one way; these rules need integers or choices.
+    *product(["Carries"], ["chained bounds", "fewest used", "symmetry"]),
+    # A window gives a linear row a second limit. These forms take products, equalities or clauses.
+    *product(["Direct", "TwoWeights", "GatedClause"], ["window"]),
+}
+
+
+def test_each_form_meets_each_rule_that_can_reach_it(monkeypatch):
+    reached = set()
+    for kind, seed in MEETINGS:
+        with monkeypatch.context() as patch:
+            _, text, encoding = drawn(kind, seed, patch)
+            model, found = meetings(text, encoding, patch)
+            assert not model.exact or certificate_faults(model) == []
+        reached |= found
+    assert set(product(FORM_NAMES, RULES)) - reached == OUT_OF_REACH

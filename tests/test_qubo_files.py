@@ -97,9 +97,8 @@ def by_qiskit(path, _):
 
 def by_lp(path, _):
     objective = dimod.lp.load(str(path)).objective
-    return [
-        objective.energy({f"x{bit}": value for bit, value in enumerate(state)}) for state in STATES
-    ]
+    samples = ({f"x{bit}": value for bit, value in enumerate(state)} for state in STATES)
+    return [objective.energy(sample | {"Constant": 1}) for sample in samples]
 
 
 OTHER_READERS = {

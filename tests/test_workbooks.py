@@ -73,9 +73,12 @@ READ = {
     "carriage return": (lambda sheet, _: sheet.write("A2", "a\r"), PLAIN),
 }
 REFUSED = {
-    "error under a default": (formula("C3", "=NA()", "#N/A"), ":3: this row has the error `#N/A`"),
-    "error as a heading": (formula("C1", "=NA()", "#N/A"), ":1: this row has the error"),
-    "error as a member": (formula("A4", "=1/0", "#DIV/0!"), ":4: this row has the error"),
+    "error under a default": (
+        formula("C3", "=NA()", "#N/A"),
+        ":3: expected a number, but found `#N/A`",
+    ),
+    "error as a heading": (formula("C1", "=NA()", "#N/A"), ":1: .*the error of a formula"),
+    "error as a member": (formula("A4", "=1/0", "#DIV/0!"), ":4: .*the error of a formula"),
     "figure below": (
         lambda sheet, _: sheet.write_row("A6", ["max load", 20]),
         ":6: .*stands apart",
@@ -140,7 +143,7 @@ def test_a_formula_that_was_never_computed_takes_no_default(tmp_path):
     )
     for path in (tmp_path / "openpyxl.xlsx", by_xlsxwriter):
         for data in (path, {**qcomp.read_data(path)}):
-            with pytest.raises(qcomp.DataError, match=":5: this row has a formula that was never"):
+            with pytest.raises(qcomp.DataError, match=r":5: .*a formula that was never"):
                 coefficients(data)
 
 
@@ -150,7 +153,7 @@ def test_a_title_that_is_merged_across_the_table_is_still_a_title(tmp_path):
 
 
 def test_an_error_in_a_csv_export_is_no_member(file):
-    with pytest.raises(qcomp.DataError, match=":3: this row has the error `#REF!`"):
+    with pytest.raises(qcomp.DataError, match=r":3: .*`#REF!`"):
         qcomp.compile_problem("vertex_cover", file("g.csv", "source,target\na,b\n#REF!,c\n"))
 
 
@@ -165,9 +168,9 @@ COMPOSED, DECOMPOSED = (unicodedata.normalize(form, "Zoé") for form in ("NFC", 
         ("g.csv", f"source,target\n{DECOMPOSED},b\n{COMPOSED},c\n"),
     ],
 )
-def test_two_spellings_of_an_accent_are_one_member_as_first_written(name, text, file):
+def test_two_spellings_of_an_accent_are_one_member(name, text, file):
     best = qcomp.solve(qcomp.compile_problem("vertex_cover", file(name, text)), "exact").best
-    assert best.chosen("x") == [DECOMPOSED]
+    assert best.chosen("x") == [COMPOSED]
 
 
 def test_two_files_may_spell_an_accent_differently(file):

@@ -22,7 +22,7 @@ def check_output(options: argparse.Namespace) -> None:
     if os.path.isfile(path):
         target = os.stat(path)
         if any(os.path.samestat(target, each) for each in _inputs(options)):
-            message = f"writing {path} would overwrite an input of this command"
+            message = f"this would overwrite {path}, which is an input"
             raise DataError(Code.UNWRITABLE_FILE, message, note="choose another name for it")
 
 

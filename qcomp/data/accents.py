@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 
 _BETWEEN_WORDS = r"[\s,;|\"'<>]+"
 
 
 def respellings(texts: Iterable[str]) -> dict[str, str]:
-    """For each text that an earlier one looks just like: that one."""
-    first: dict[str, str] = {}
-    pairs = ((text, first.setdefault(unicodedata.normalize("NFC", text), text)) for text in texts)
-    return {text: earlier for text, earlier in pairs if text != earlier}
+    """For each text that looks just like another: their composed spelling. The texts differ."""
+    composed = {text: unicodedata.normalize("NFC", text) for text in texts}
+    counts = Counter(composed.values())
+    return {text: plain for text, plain in composed.items() if counts[plain] > 1 and text != plain}
 
 
 def with_one_spelling(text: str) -> str:
-    """Each word as it was first written. A text that keeps to one way stays as it is."""
+    """Only a word that stands in the text in two ways is changed."""
     if any(unicodedata.is_normalized(form, text) for form in ("NFC", "NFD")):
         return text
     words = (word for word in re.split(_BETWEEN_WORDS, text) if not word.isascii())

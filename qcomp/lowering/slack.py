@@ -8,10 +8,10 @@ from enum import IntEnum
 import numpy as np
 
 from qcomp.columns.arrays import Array, bit_length, by_row, condensed
+from qcomp.columns.ladder import UNCAPPED, Ladders
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.energy import Energy, Squares
-from qcomp.lowering.ladder import UNCAPPED, Ladders
 from qcomp.program.rows import Rows
 
 

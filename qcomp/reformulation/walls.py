@@ -16,7 +16,7 @@ from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.program.flat import FlatProgram, Role, RowFamily
 from qcomp.program.program import Program
 from qcomp.program.reformulated import Reformulated
-from qcomp.program.variables import NO_CHOICE
+from qcomp.program.variables import NO_CHOICE, Variables
 from qcomp.reformulation.axes import Axes
 from qcomp.reformulation.grids import Grids, position_counts
 from qcomp.reformulation.guards import add_guards
@@ -50,30 +50,42 @@ def with_walls(start: Reformulated, program: Program, is_free: Array) -> Step | 
     guards = add_guards(restatement, plan.guards, axes)
     _add_order(restatement, program, bits, owners)
     dropped = mask_of(np.append(plan.table_rows, plan.guards.rows), len(flat.rows))
-    step = restatement.finish(
-        dropped,
-        lambda: Walls(_listed_axes(axes, bits, owners), _rows_by_units(plan, scopes), guards()),
-    )
+
+    def reason() -> Walls:
+        names = _first_open_variables(start.flat.variables, plan.units)
+        listed = _listed_axes(axes, bits, owners, names)
+        return Walls(listed, _rows_by_units(plan, scopes, names), guards())
+
+    step = restatement.finish(dropped, reason)
     flat = step.result.flat
     flat = replace(flat, objective=_without_implied_bits(flat, bits, owners))
     return step._replace(result=replace(step.result, flat=flat, wall_bits=bits, wall_owners=owners))
 
 
-def _listed_axes(axes: Axes, bits: Array, owners: Array) -> list[Axis]:
+def _first_open_variables(variables: Variables, units: Array) -> dict[int, int]:
+    """The checker names a choice by the first of the options that it still has."""
+    is_open = np.flatnonzero(variables.span)
+    return dict(zip(units.tolist(), is_open[np.searchsorted(is_open, units)].tolist()))
+
+
+def _listed_axes(axes: Axes, bits: Array, owners: Array, names: dict[int, int]) -> list[Axis]:
     walls = defaultdict(list)
     for owner, bit in zip(owners.tolist(), bits.tolist()):
         walls[owner].append(bit)
     return [
-        Axis(unit, values[:count].tolist(), walls[unit])
+        Axis(names[unit], values[:count].tolist(), walls[unit])
         for unit, values, count in zip(axes.units.tolist(), axes.values, axes.counts)
     ]
 
 
-def _rows_by_units(plan: Plan, scopes: Scopes) -> dict[tuple[int, ...], list[int]]:
+def _rows_by_units(
+    plan: Plan, scopes: Scopes, names: dict[int, int]
+) -> dict[tuple[int, ...], list[int]]:
     """`scopes` are those of the rows that become tables."""
     rows = defaultdict(list)
     for row, low, high in zip(plan.table_rows.tolist(), scopes.low.tolist(), scopes.high.tolist()):
-        rows[tuple(sorted({low, high} - {NO_UNIT})) or (int(plan.units[0]),)].append(row)
+        units = sorted({low, high} - {NO_UNIT}) or [min(names)]
+        rows[tuple(names[unit] for unit in units)].append(row)
     return rows
 
 

@@ -80,9 +80,10 @@ def _by_all_routes(model: Model, checked: Model, control: Control) -> Verdict:
     if certified.proved and is_large:
         return Verdict("proved", certified.proved)
     with control.share(1, _SECONDS_BESIDE_CERTIFICATES if certified.proved else math.inf) as part:
-        verdict = _by_search(checked, part, is_compiled=checked is model)
+        verdict, optimum = _by_search(checked, part, is_compiled=checked is model)
     if verdict.status == "unknown" and certified.proved:
-        return Verdict("proved", certified.proved)
+        known = "" if optimum is None else f"; the optimum is {optimum}"
+        return Verdict("proved", certified.proved + known)
     if certified.is_rejected and (checked.exact or verdict.status == "unknown"):
         return replace(
             verdict, reason=f"{verdict.reason}; a certificate is rejected: {certified.doubt}"
@@ -92,19 +93,23 @@ def _by_all_routes(model: Model, checked: Model, control: Control) -> Verdict:
     return verdict
 
 
-def _by_search(model: Model, control: Control, is_compiled: bool) -> Verdict:
+def _by_search(model: Model, control: Control, is_compiled: bool) -> tuple[Verdict, float | None]:
+    """Also the optimum, if it was found."""
     if control.should_stop():
-        return Verdict("unknown", f"the matrix was not searched: {control.why_stopped}")
+        return Verdict("unknown", f"the matrix was not searched: {control.why_stopped}"), None
     try:
         answer = proved_optimum(compiled_of(model).program, control)
     except InfeasibleError as conflict:
         anything = model.decode(np.zeros(model.num_variables, int))
-        return Verdict("refuted", f"no state is feasible: {conflict.message}", anything)
+        return Verdict("refuted", f"no state is feasible: {conflict.message}", anything), None
     if answer.point is None:
-        return Verdict("unknown", f"the problem's own optimum is not proved: {answer.doubt}")
+        return Verdict("unknown", f"the problem's own optimum is not proved: {answer.doubt}"), None
     case = Case(model, answer.point, control)
     optimum = compiled_of(model).solution_at(case.optimum, 0).objective
-    method, finding = _examine(case, is_compiled)
+    return _verdict(model, optimum, *_examine(case, is_compiled)), optimum
+
+
+def _verdict(model: Model, optimum: float | None, method: str, finding: Finding | None) -> Verdict:
     if finding is None:
         return Verdict(
             "unknown",

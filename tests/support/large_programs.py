@@ -237,7 +237,7 @@ def with_small_rows(program):
 def with_integers(program):
     """Rewarded squares, chains of differences, and tasks that keep apart."""
     draw, covers = program.draw, program.draw.random() < 0.5
-    bits = [program.number(planted=int(covers)) for _ in range(draw.randint(14, 24))]
+    bits = [program.number(planted=int(covers)) for _ in range(draw.randint(15, 24))]
     _one_way(program, bits, covers)
     numbers = [program.number(draw.randint(9, 14), planted=2 * k + 1) for k in range(5)]
     for each in numbers:
@@ -304,6 +304,12 @@ def interchangeable(program):
     for a, b, c in zip(*grid[-3:]):
         program.require([(1, (a, b)), (-1, (c,))], "<=", 0)
         program.require([(2, (a,)), (1, (b,)), (1, (c,))], "<=", 2)
+    for a, b, c in zip(*grid[3:6]):
+        program.require([(1, (a, b)), (1, (b, c)), (-1, (a,))], "<=", 0)
+    for column in columns:
+        program.require(
+            [(1, (column[1],)), (1, (column[2],)), (-1, (column[6], column[5]))], "<=", 1
+        )
 
 
 def prefer_trees(monkeypatch, from_width=5, fan_in=4):

@@ -10,9 +10,9 @@ import numpy as np
 
 from qcomp.analysis.cp_sat.sat_model import NO_UPPER, SatModel
 from qcomp.columns.arrays import Array, distinct, join, joint_keys, mask_of, ranges, starts_of
+from qcomp.columns.ladder import Ladders
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials, join_factors
-from qcomp.lowering.ladder import Ladders
 from qcomp.program.variables import NO_CHOICE, Variables
 
 _WIDEST_PRODUCT = 2**32

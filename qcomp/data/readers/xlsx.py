@@ -35,8 +35,8 @@ Cells = dict[int, dict[int, Any]]
 
 @dataclass
 class _Markup:
-    # By (row, column): whether a result is stored, which for text may be empty.
-    formulas: dict[tuple[int, int], bool] = field(default_factory=dict)
+    # By (row, column): its text, and whether a result is stored, which for text may be empty.
+    formulas: dict[tuple[int, int], tuple[str, bool]] = field(default_factory=dict)
     merged: list[str] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: list[range] = field(default_factory=list)
@@ -153,7 +153,8 @@ def _markup(archive: zipfile.ZipFile, path: str) -> _Markup:
                 column = coordinate_to_tuple(cell.attrib["r"])[1] if cell.get("r") else column + 1
                 if cell.find("{*}f") is not None:
                     is_text = cell.get("t") in ("str", "inlineStr")
-                    markup.formulas[line, column] = is_text or bool(cell.findtext("{*}v"))
+                    has_result = is_text or bool(cell.findtext("{*}v"))
+                    markup.formulas[line, column] = f"={cell.findtext('{*}f')}", has_result
             element.clear()
     return markup
 
@@ -164,18 +165,23 @@ def _mark_uncomputed(cells: Cells, markup: _Markup, awaits_computing: bool) -> l
     Its user can supply results too, so 0 is only believed beside others in its column. Returns
     the lines of those zeros.
     """
+
+    def mark(line: int, column: int) -> None:
+        text, _ = markup.formulas[line, column]
+        cells.setdefault(line, {})[column] = Unreadable.of(text, _UNCOMPUTED, _COMPUTE)
+
     zeros, has_results = defaultdict(list), set()
-    for (line, column), has_result in markup.formulas.items():
+    for (line, column), (_, has_result) in markup.formulas.items():
         value = cells.get(line, {}).get(column)
         if not has_result:
-            cells.setdefault(line, {})[column] = Unreadable.because(_UNCOMPUTED, _COMPUTE)
+            mark(line, column)
         elif awaits_computing and value == 0 and value is not False:
             zeros[column].append(line)
         elif value is not None:
             has_results.add(column)
     for column in zeros.keys() - has_results:
         for line in zeros.pop(column):
-            cells[line][column] = Unreadable.because(_UNCOMPUTED, _COMPUTE)
+            mark(line, column)
     return sorted(line for lines in zeros.values() for line in lines)
 
 

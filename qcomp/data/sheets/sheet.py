@@ -32,12 +32,13 @@ _FORMULA_ERROR = re.compile(
 class Unreadable(str):
     """What stands in a cell that has no value. It is an error once the cell is needed."""
 
+    cause: str
     advice: str
 
     @staticmethod
-    def because(cause: str, advice: str) -> Unreadable:
-        cell = Unreadable(cause)
-        cell.advice = advice
+    def of(text: str, cause: str, advice: str) -> Unreadable:
+        cell = Unreadable(text)
+        cell.cause, cell.advice = cause, advice
         return cell
 
 
@@ -93,9 +94,10 @@ class Sheet:
     def warn(self, line: int, message: str) -> None:
         warnings.warn(f"{self.name}:{line}: {message}", QcompWarning, stacklevel=2)
 
-    def check_readable(self, cell: Any, line: int) -> None:
+    def check_readable(self, cell: Any, line: int, wanted: str = "a value") -> None:
         if isinstance(cell, Unreadable):
-            raise self.error(line, f"this row has {cell} where a value is needed", cell.advice)
+            message = f"expected {wanted}, but found `{cell[:40]}`, {cell.cause}"
+            raise self.error(line, message, cell.advice)
 
     def member(self, cell: Any, line: int) -> Hashable:
         self.check_readable(cell, line)
@@ -123,7 +125,7 @@ class Sheet:
         """A number however it is punctuated, unless it could be read in two ways."""
         if not isinstance(cell, str):
             return cell  # type: ignore[no-any-return]
-        self.check_readable(cell, line)
+        self.check_readable(cell, line, "a number")
         if cell.casefold() in _TRUTH:
             return _TRUTH[cell.casefold()]
         text = unicodedata.normalize("NFKC", cell).replace("−", "-")
@@ -162,7 +164,7 @@ def _tidied(cell: Any) -> Any:
         return cell
     text = cell.strip(" \t\r\n\u00a0\u200b\ufeff")
     if text[:1] in "#E" and _FORMULA_ERROR.fullmatch(text):
-        return Unreadable.because(f"the error `{text}`", "mend the formula, or clear the cell")
+        return Unreadable.of(text, "the error of a formula", "mend the formula, or clear the cell")
     return text or None
 
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from qcomp.columns.arrays import Array, ranks
+from qcomp.columns.ladder import Ladders
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.encodings.code import Coded
-from qcomp.lowering.ladder import Ladders
 from qcomp.program.rows import exactly_one
 
 

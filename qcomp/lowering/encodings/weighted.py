@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from qcomp.columns.arrays import Array
+from qcomp.columns.ladder import UNCAPPED, Ladders
 from qcomp.lowering.encodings.code import Coded
-from qcomp.lowering.ladder import UNCAPPED, Ladders
 
 
 @dataclass(frozen=True)

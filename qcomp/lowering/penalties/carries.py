@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from qcomp.columns.arrays import Array, bit_length, reduce_segments, sum_segments, sums_before
+from qcomp.columns.ladder import Ladders
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
-from qcomp.lowering.ladder import Ladders
 from qcomp.lowering.penalties.form import Penalties, PenaltyForm
 from qcomp.lowering.slack import Slack
 from qcomp.program.rows import Rows

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from qcomp.columns.arrays import Array, bit_length, join, ranks, starts_of, sum_segments
+from qcomp.columns.ladder import Ladders
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
-from qcomp.lowering.ladder import Ladders
 from qcomp.lowering.penalties.form import Cost, Penalties, PenaltyForm
 from qcomp.lowering.slack import Slack
 from qcomp.program.rows import Rows, clipped

@@ -12,6 +12,7 @@ from typing import Any, get_type_hints
 
 from qcomp.certificates.records import Window
 from qcomp.columns.index import Index
+from qcomp.columns.ladder import Ladders
 from qcomp.columns.members import Integers, Interval, Members, Symbols, Tuples
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
@@ -22,7 +23,6 @@ from qcomp.lowering.encodings.one_hot import OneHot, OneHotChoice
 from qcomp.lowering.encodings.prefix import PrefixChoice
 from qcomp.lowering.encodings.weighted import WeightedSum
 from qcomp.lowering.energy import Gates
-from qcomp.lowering.ladder import Ladders
 from qcomp.lowering.layout import Layout
 from qcomp.lowering.options import Options
 from qcomp.lowering.products import AllSet

@@ -13,7 +13,7 @@ from qcomp.data.textfile import TextFile
 from qcomp.support.files import write_safely
 
 VERSION = "1"
-# Earlier tables of this version lack this column, which follows from the others.
+# This column follows from the others. A table that was begun without it stays so.
 _OPTIMAL = "percent_optimal"
 COLUMNS = (
     *("graph", "order", "size", "logical_qubits", "optimum", "physical_qubits", "max_chain"),
@@ -48,7 +48,7 @@ class SweepTable:
 
     def text(self) -> str:
         buffer, planned = io.StringIO(), set(self._planned)
-        writer = csv.DictWriter(buffer, self._columns, lineterminator="\n")
+        writer = csv.DictWriter(buffer, self._columns, lineterminator="\n", extrasaction="ignore")
         writer.writeheader()
         for key in [
             *(key for key in self.rows if key not in planned),
@@ -75,8 +75,6 @@ class SweepTable:
                 "choose another output file",
             )
         self._columns = list(reader.fieldnames or ())
-        if _OPTIMAL not in self._columns:
-            self._columns.insert(self._columns.index("percent_best") + 1, _OPTIMAL)
         with file.parsing("a sweep's table"):
             rows = list(reader)
         for number, row in enumerate(rows, 2):
