@@ -11,6 +11,9 @@ import pytest
 import qcomp
 from qcomp.lowering.lower import draft_energy
 from qcomp.lowering.penalties import BY_NAME, FORMS
+from qcomp.lowering.penalties.form import Cost
+from qcomp.lowering.penalties.tree import ClauseTree
+from qcomp.lowering.penalties.truth_table import TruthTable
 from qcomp.model.model import compiled_of
 from qcomp.presolve import rules
 from qcomp.program.plain import plain_rows
@@ -145,14 +148,60 @@ OUT_OF_REACH = {
     # A window gives a linear row a second limit. These forms take products, equalities or clauses.
     *product(["Direct", "TwoWeights", "GatedClause"], ["window"]),
 }
+# By kind, seeds whose programs bring about nearly every meeting between them.
+MEETING_SEEDS = {
+    "covers_or_packs": (0, 9, 11, 151, 155),
+    "interchangeable": (0, 6, 11, 15, 17, 23, 33, 56, 78),
+    "with_choices": (13, 17, 32, 79, 150),
+    "with_integers": (1, 24, 47, 172, 176),
+    "with_small_rows": (168,),
+}
+CLAUSES = (
+    "01456 024 12567 2567 123456 1478 23457 23478 1347 0235 013567 2578 2468 2458 3467 045 12467 "
+    "023 023478"
+)
+# The rest, each with the form that is made to look the cheapest.
+RARE_MEETINGS = [
+    (
+        """var x[0..6]: binary
+        minimize 4*x[0] + 6*x[1] + 9*x[2] + 9*x[3] + 7*x[4] + 9*x[5] + 3*x[6]
+        require x[1] + x[4] + 3*x[6] >= 3  require x[1] + x[2] + 2*x[3] + 3*x[4] >= 1
+        require 3*x[1] + 3*x[2] + 3*x[3] + 2*x[6] >= 3  require 3*x[3] + 2*x[4] + x[5] >= 2
+        require x[0] + 3*x[1] + x[3] + 3*x[4] >= 3""",
+        TruthTable,
+    ),
+    (
+        "var x[0..8]: binary minimize x[0] + 8*sum(x)\n"
+        + "".join(
+            f"require at least one of x[{{{', '.join(clause)}}}]\n" for clause in CLAUSES.split()
+        ),
+        ClauseTree,
+    ),
+    (
+        """var at[1..4]: one of 1..4  var y[1..2]: binary
+        minimize sum((3 + at[k]) * (5 + at[k + 1]) for k in 1..3) + y[1] + 2*y[2]
+        require apart for k in 1..3: at[k] != at[k + 1]
+        require at[1] != 1 or y[1] or y[2]  require at[2] != 2 or y[1] or y[2]""",
+        ClauseTree,
+    ),
+]
 
 
 def test_each_form_meets_each_rule_that_can_reach_it(monkeypatch):
     reached = set()
-    for kind, seed in MEETINGS:
+    for kind in KINDS:
+        for seed in MEETING_SEEDS.get(kind.__name__, ()):
+            with monkeypatch.context() as patch:
+                _, text, encoding = drawn(kind, seed, patch)
+                model, found = meetings(text, encoding, patch)
+                assert not model.exact or certificate_faults(model) == []
+            reached |= found
+    for text, favourite in RARE_MEETINGS:
         with monkeypatch.context() as patch:
-            _, text, encoding = drawn(kind, seed, patch)
-            model, found = meetings(text, encoding, patch)
-            assert not model.exact or certificate_faults(model) == []
+            prefer_trees(patch)
+            patch.setattr(favourite, "cost", lambda _, rows: Cost(*-np.ones((2, len(rows)))))
+            model, found = meetings(text, None, patch)
+            assert model.exact and certificate_faults(model) == []
+            assert qcomp.verify(model).status == "proved"
         reached |= found
     assert set(product(FORM_NAMES, RULES)) - reached == OUT_OF_REACH
