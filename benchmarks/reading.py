@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from qcomp.compiler import load_program
+from qcomp import load_problem
 from qcomp.foreign.opening import opened
 from qcomp.program.highs import linear_model, quiet_solver
 
@@ -53,7 +53,7 @@ def main() -> None:
                 actions = [
                     lambda path=path: quiet_solver().readModel(str(path)),
                     partial(opened, path),
-                    partial(load_program, path, None),
+                    partial(load_problem, path),
                 ]
                 highs, *ours = np.min([[*map(cpu_seconds, actions)] for _ in range(RUNS)], axis=0)
                 ratios = " | ".join(f"{each / highs:.1f}×" for each in ours)

@@ -23,6 +23,7 @@ from dwave.samplers import SimulatedAnnealingSampler
 
 import qcomp
 from qcomp.columns.polynomials import PAD, Polynomials
+from qcomp.model.judging import solution_at
 from qcomp.model.model import compiled_of
 from qcomp.model.solution import Solution
 from qcomp.solving.search.samplers import Request
@@ -92,7 +93,7 @@ def kerberos(model: Compile, seconds: float) -> Solution | None:
         np.bincount(choices[choices >= 0], point[choices >= 0, 0])[choices[choices >= 0]] != 1
     ).any():
         return None
-    solution = compiled.solution_at(compiled.program.complete(point)[:, 0], 0)
+    solution = solution_at(compiled.program, compiled.program.complete(point)[:, 0])
     return solution if solution.feasible else None
 
 

@@ -12,8 +12,8 @@ import networkx as nx
 import numpy as np
 
 from qcomp.compiler import compile_program
-from qcomp.data.supply import Supply
-from qcomp.grounding.grounder import ground
+from qcomp.grounding.grounder import Instance
+from qcomp.grounding.style import AS_WRITTEN
 from qcomp.language.catalogue import source_of
 from qcomp.language.checker import read_spec
 from qcomp.lowering.options import Options
@@ -41,7 +41,7 @@ def main() -> None:
         spec, runs = read_spec(source_of(name)), []
         for _ in range(RUNS):
             started = time.process_time()
-            program = ground(spec, Supply(spec, data))
+            program = Instance(spec, data).program(AS_WRITTEN)
             grounded = time.process_time()
             model = compile_program(program, options)
             runs.append((time.process_time() - started, time.process_time() - grounded))

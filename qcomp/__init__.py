@@ -16,7 +16,7 @@ from qcomp.errors import (
 )
 
 if TYPE_CHECKING:
-    from qcomp.compiler import compile_problem
+    from qcomp.compiler import Problem, compile_problem, load_problem
     from qcomp.data.reading import read_data
     from qcomp.model.model import Model, Result
     from qcomp.model.solution import Solution
@@ -36,6 +36,7 @@ __all__ = [
     "InfeasibleError",
     "LimitError",
     "Model",
+    "Problem",
     "QcompError",
     "QcompWarning",
     "Result",
@@ -46,6 +47,7 @@ __all__ = [
     "compile_problem",
     "embed",
     "explain",
+    "load_problem",
     "plot",
     "read_data",
     "read_qubo",
@@ -58,12 +60,14 @@ __all__ = [
 _HOMES = {
     "Embedding": "solving.hardware.embedding",
     "Model": "model.model",
+    "Problem": "compiler",
     "Result": "model.model",
     "Solution": "model.solution",
     "Verdict": "verifying.verify",
     "compile_problem": "compiler",
     "embed": "solving.hardware.embed",
     "explain": "reports.explain",
+    "load_problem": "compiler",
     "plot": "reports.plots",
     "read_data": "data.reading",
     "read_qubo": "qubo_files.table",

@@ -28,8 +28,10 @@ from qcomp.errors import (
     raise_together,
 )
 from qcomp.program.contradictions import Contradiction
-from qcomp.program.flat import FlatProgram, flatten
+from qcomp.program.flat import flatten
+from qcomp.program.pair_tables import has_large_tables
 from qcomp.program.plain import plain_problem, plain_system
+from qcomp.program.presolved import Presolved
 from qcomp.program.program import Program
 from qcomp.support.control import Control
 
@@ -45,21 +47,25 @@ class Floor:
 
 
 @dataclass(frozen=True, eq=False)
-class Claims:
-    """About a program, of which `flat` is what presolve made at this `level`."""
+class Claims(Presolved):
+    """What can be claimed of a program, from what presolve made of it."""
 
-    program: Program
-    flat: FlatProgram
-    level: int
+    @staticmethod
+    def about(presolved: Presolved) -> Claims:
+        return Claims(presolved.program, presolved.flat, presolved.level)
 
     def floor_by_cp_sat(self, control: Control) -> tuple[Answer, Floor | None]:
         """CP-SAT's answer for `flat`, and what it proves. Raises InfeasibleError if that is that
         there is no solution."""
-        answer = proof = optimum_of(self.flat, control)
+        answer = proof = optimum_of(self, control)
         if self.level and (answer.floor is not None or answer.status is Status.INFEASIBLE):
             proof = Answer(Status.UNPROVED)
             with control.hearing_interrupts():
-                proof = answer if self._checked() else optimum_of(flatten(self.program), control)
+                proof = (
+                    answer
+                    if self._checked()
+                    else optimum_of(Presolved.as_written(self.program), control)
+                )
         if proof.status is Status.INFEASIBLE:
             raise _claimed(conflict_in(self.program, control))
         if answer.status is Status.INFEASIBLE and not control.interrupted:
@@ -70,11 +76,15 @@ class Claims:
         """What bounds, prices and propagation prove. `target` is the floor that is hoped for."""
         if problem := self._checked():
             return Floor(floor_of(problem, floor_certificate(self.flat, target)))
-        anew = optimum_of(flatten(self.program), Control(time_limit=_SECONDS_TO_PROVE_ANEW))
+        anew = optimum_of(
+            Presolved.as_written(self.program), Control(time_limit=_SECONDS_TO_PROVE_ANEW)
+        )
         return None if anew.floor is None else Floor(anew.floor)
 
     def floor_if_settled(self) -> Floor | None:
         """If no variable is left in the objective, its value is the optimum."""
+        if has_large_tables(self.program):
+            return None
         if not len(self.program.objective.coefficients):
             return Floor(self.program.objective.constant.item(0))
         return None if len(self.flat.objective.coefficients) else self.floor_by_certificate()
@@ -85,7 +95,7 @@ class Claims:
         if not self.level:
             return plain_problem(self.flat)
         try:
-            chain, _ = checked_presolve(self.program, self.level)
+            chain, _ = checked_presolve(self.program, self.level, len(self.flat.reductions))
             if not leads_to(chain, self.flat):
                 return None
             check_window(chain.problem, self.flat)
@@ -101,7 +111,7 @@ class Claims:
 def proved_optimum(program: Program, control: Control) -> Answer:
     """By CP-SAT, with no presolve of ours. There is a point, with true helpers, only if it is
     proved optimal; otherwise a doubt. Raises InfeasibleError if there is no solution."""
-    answer, _ = Claims(program, flatten(program), level=0).floor_by_cp_sat(control)
+    answer, _ = Claims.about(Presolved.as_written(program)).floor_by_cp_sat(control)
     if answer.point is None or answer.status is not Status.OPTIMAL:
         return replace(answer, point=None)
     return replace(answer, point=program.complete(answer.point[:, None])[:, 0])

@@ -1,18 +1,21 @@
-"""The whole pipeline."""
+"""The whole pipeline, with every pass in order.
+
+read -> ground -> flatten -> presolve -> reformulate -> lower      a Model
+read -> ground -> flatten -> presolve                              what the solvers take
+"""
 
 from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Protocol
 
-from qcomp.data.supply import Supply
 from qcomp.errors import Code, QcompError, QcompWarning, SpecError
-from qcomp.foreign.leeway import DEFAULT_TOLERANCE, USUAL, Leeway
+from qcomp.foreign.leeway import DEFAULT_TOLERANCE, Leeway
 from qcomp.foreign.opening import opened
-from qcomp.grounding.grounder import ground
-from qcomp.grounding.style import AS_WRITTEN, Style
+from qcomp.grounding.grounder import Instance
+from qcomp.grounding.style import FOR_SEARCH, Style
 from qcomp.language.checker import read_spec
 from qcomp.limits import limited
 from qcomp.lowering.lower import draft_energy
@@ -20,10 +23,95 @@ from qcomp.lowering.options import Options
 from qcomp.lowering.row_penalties import check_widest_rows
 from qcomp.model.model import Model, model_of
 from qcomp.program.contradictions import Contradiction
-from qcomp.program.flat import flatten
+from qcomp.program.pair_tables import has_large_tables
+from qcomp.program.presolved import Presolved
 from qcomp.program.program import Program
 from qcomp.program.reformulated import Reformulated
+from qcomp.support.control import Control
 from qcomp.support.source import Source
+
+# Of a solver's time limit.
+_SHARE_OF_PRESOLVE = 0.2
+
+
+class Groundable(Protocol):
+    """A `.qp` text with its data, or another tool's model."""
+
+    def program(self, style: Style) -> Program: ...
+
+
+class Problem:
+    """A problem that is read, checked and fitted to its data, and has no bits yet.
+
+    `solve` takes it as it is, and `compile` makes its matrix.
+
+    >>> problem = qcomp.load_problem("vertex_cover", [(0, 1), (1, 2)])
+    >>> qcomp.solve(problem, seed=1).best.chosen("x")
+    [1]
+    >>> problem.compile(optimize=1).exact
+    True
+    """
+
+    def __init__(self, read: Groundable, limits: Mapping[str, int] | None) -> None:
+        self._read, self._limits = read, dict(limits or {})
+        self._grounded: dict[Style, Program] = {}
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name}>"
+
+    @property
+    def name(self) -> str:
+        """From the `problem` line, or else the file."""
+        return self._any_program.name
+
+    @property
+    def sense(self) -> str:
+        """Either "minimize" or "maximize"."""
+        return self._any_program.sense
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those about its text and its data."""
+        return self._any_program.warnings
+
+    @property
+    def _any_program(self) -> Program:
+        return program_of(self, next(iter(self._grounded), FOR_SEARCH))
+
+    def compile(
+        self,
+        *,
+        optimize: int = 0,
+        penalty: float | Mapping[str, float] | None = None,
+        encoding: str | Mapping[str, str] | None = None,
+        favour: str = "sampling",
+    ) -> Model:
+        """The model that `compile_problem` gives with these options.
+
+        >>> qcomp.load_problem("var a, b: binary minimize a - b\\n").compile().labels
+        ['a', 'b']
+        """
+        model = _compiled(self, Options.of(optimize, penalty, encoding, favour))
+        _warn([each for each in model.warnings if each not in self.warnings])
+        return model
+
+
+def load_problem(
+    spec: Any,
+    data: Any = None,
+    *,
+    limits: Mapping[str, int] | None = None,
+    step: float | Mapping[str, float] | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
+) -> Problem:
+    """Read a problem and its data, and check them. The arguments are those of `compile_problem`.
+
+    >>> qcomp.load_problem("vertex_cover", [(0, 1), (1, 2)])
+    <Problem vertex_cover>
+    """
+    problem = read_problem(spec, data, limits=limits, step=step, tolerance=tolerance)
+    _warn(problem.warnings)
+    return problem
 
 
 def compile_problem(
@@ -51,48 +139,96 @@ def compile_problem(
     ['x[0]', 'x[1]', 'x[2]']
     """
     options = Options.of(optimize, penalty, encoding, favour)
-    leeway = Leeway.of(step, tolerance)
-    with limited(limits):
-        style = Style(options.level > 0, options.chooses_encoding_of, options.level > 0)
-        model = compile_program(load_program(spec, data, style, leeway), options)
-    for message in model.warnings:
-        warnings.warn(message, QcompWarning, stacklevel=2)
+    problem = read_problem(spec, data, limits=limits, step=step, tolerance=tolerance)
+    model = _compiled(problem, options)
+    _warn(model.warnings)
     return model
 
 
-def load_program(
-    spec: Any, data: Any, style: Style = AS_WRITTEN, leeway: Leeway = USUAL
-) -> Program:
-    problem = opened(spec)
-    if isinstance(problem, Source) and leeway.steps:
-        message = "`step` is for reading the continuous variables of another tool's model"
-        raise SpecError(Code.BAD_OPTION, message, note="in .qp, write `real in LO..HI step H`")
-    with _confirming():
-        if isinstance(problem, Source):
-            checked = read_spec(problem)
-            return ground(checked, Supply(checked, data), style)
-        from qcomp.foreign.models import import_program
+def read_problem(
+    spec: Any,
+    data: Any = None,
+    *,
+    limits: Mapping[str, int] | None = None,
+    step: float | Mapping[str, float] | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
+) -> Problem:
+    """Nothing is grounded yet, so a fault in the data may only show later."""
+    leeway = Leeway.of(step, tolerance)
+    with limited(limits), _confirming():
+        source = opened(spec)
+        if not isinstance(source, Source):
+            from qcomp.foreign.models import Imported
 
-        return import_program(problem, data, style, leeway)
+            return Problem(Imported(source, data, leeway), limits)
+        if leeway.steps:
+            message = "`step` is for reading the continuous variables of another tool's model"
+            note = "in .qp, write `real in LO..HI step H`"
+            raise SpecError(Code.BAD_OPTION, message, note=note)
+        return Problem(Instance(read_spec(source), data), limits)
+
+
+def program_of(problem: Problem, style: Style) -> Program:
+    """A solver's program is kept. One for a matrix is kept by its model."""
+    if (program := problem._grounded.get(style)) is None:
+        with limited(problem._limits), _confirming():
+            program = problem._read.program(style)
+        if not style.is_for_matrix:
+            problem._grounded[style] = program
+    return program
+
+
+def limits_of(subject: Problem | Model) -> Mapping[str, int]:
+    return subject._limits if isinstance(subject, Problem) else {}
+
+
+def presolved_for_solver(program: Program, level: int, control: Control) -> Presolved:
+    """Presolve keeps to a share of the time. It reads the objective term by term, so it is left
+    out where that would write out a large table."""
+    written = Presolved.as_written(program)
+    if not level or has_large_tables(program):
+        return written
+    with control.share(_SHARE_OF_PRESOLVE) as part:
+        return _presolved(written, level, part)
 
 
 def compile_program(program: Program, options: Options) -> Model:
     options.check_names(program)
-    problem = Reformulated.unchanged(flatten(program))
-    check_widest_rows(problem.flat, options)
-    if options.level:
-        from qcomp.presolve.rules import presolve
-        from qcomp.reformulation.steps import reformulate
+    written = Presolved.as_written(program)
+    check_widest_rows(written.flat, options)
+    if not options.level:
+        return model_of(program, Reformulated.unchanged(written.flat), options)
+    from qcomp.reformulation.steps import reformulate
 
-        with _confirming(program):
-            flat = presolve(problem.flat, program, options.level)
-            problem = reformulate(flat, program, options.level, options.free_variables(program))
-        if options.favour == "bits" and problem.flat is not problem.source:
-            problem = min(
-                (problem, Reformulated.unchanged(problem.source)),
-                key=lambda each: draft_energy(each, program.declared, options).energy.size,
-            )
+    flat = _presolved(written, options.level, Control()).flat
+    with _confirming(program):
+        problem = reformulate(flat, program, options.level, options.free_variables(program))
+    if options.favour == "bits" and problem.flat is not flat:
+        problem = min(
+            (problem, Reformulated.unchanged(flat)),
+            key=lambda each: draft_energy(each, program.declared, options).energy.size,
+        )
     return model_of(program, problem, options)
+
+
+def _compiled(problem: Problem, options: Options) -> Model:
+    style = Style(is_optimised=options.level > 0, is_free=options.chooses_encoding_of)
+    with limited(problem._limits):
+        return compile_program(program_of(problem, style), options)
+
+
+def _presolved(written: Presolved, level: int, control: Control) -> Presolved:
+    from qcomp.presolve.rules import presolve
+
+    program = written.program
+    with _confirming(program):
+        flat = presolve(written.flat, program, level, is_over=lambda _: control.should_stop())
+    return Presolved(program, flat, level)
+
+
+def _warn(messages: list[str] | tuple[str, ...]) -> None:
+    for message in messages:
+        warnings.warn(message, QcompWarning, stacklevel=3)
 
 
 @contextmanager

@@ -16,9 +16,9 @@ from benchmarks.everyday import WORKLOADS
 from qcomp.columns import estimates
 from qcomp.columns.tensors import dense
 from qcomp.columns.tensors.unexpanded import Unexpanded
-from qcomp.compiler import load_program
 from qcomp.grounding import planner
 from qcomp.model.model import compiled_of
+from tests.support.promises import load_program
 from tests.support.quadratics import random_quadratic
 
 PROGRAMS = int(os.environ.get("QCOMP_PROGRAMS", "80"))

@@ -15,7 +15,7 @@ from ortools.sat.python import cp_model
 import qcomp
 from benchmarks.graph_words import directed_feedback_vertex_set, hamiltonian_cycle, steiner_tree
 from qcomp.model.model import compiled_of
-from qcomp.program.graph_words import orders
+from qcomp.program.globals import orders
 from tests.support.energies import TooLargeToCheck, leading_bits, lowest_energies, padded
 from tests.support.graph_words import accepts, chosen_part
 from tests.support.promises import certificate_faults, check_promises

@@ -181,6 +181,7 @@ ENDATA
         (mps(WIDE + "QCMATRIX c\n x x 1\n y y 1"), -2),
         (mps(WIDE + "SOS\n S1 SOS s 1\n s x 1\n s y 2", "N"), -9),
         (mps("BOUNDS\n BV b x\n UP b y 9\nINDICATORS\n IF c x 1"), -9),
+        (mps("BOUNDS\n FX b x 0\n UP b y 9\nINDICATORS\n OI c x 0"), -9),
         (FIXED, -4),
         (mps(WIDE + "SOS\n S1\n x 1\n y 2", "N") + "IMPORTANCES\nx 2\n", -9),
     ],

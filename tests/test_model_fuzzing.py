@@ -10,12 +10,12 @@ import pytest
 from scipy import sparse
 
 import qcomp
-from qcomp.compiler import load_program
 from qcomp.data.textfile import TextFile
 from qcomp.foreign.opening import opened
 from qcomp.limits import limited
 from qcomp.program.highs import quiet_solver
 from tests.support.places import ROOT
+from tests.support.promises import load_program
 
 MUTANTS = int(os.environ.get("QCOMP_MUTANTS", "150"))
 SUFFIXES = {"lp": [".lp"], "mps": [".mps"], "qplib": [".qplib"], "opb": [".opb", ".wbo"]}

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import qcomp
+from qcomp.model.judging import solution_at
 from qcomp.model.model import compiled_of
 from qcomp.solving.search.landscape import Landscape, Place
 from qcomp.solving.search.neighbourhoods import Moves, Standpoint, kinds_for
@@ -94,7 +95,7 @@ def test_the_restated_rows_hold_just_where_the_constraints_do(seed):
         if not place.misses.any():
             point = place.point[:-1].astype(np.int64)
             landscape.dependents.fill(point)
-            solution = compiled.solution_at(program.complete(point[:, None])[:, 0], 0)
+            solution = solution_at(program, program.complete(point[:, None])[:, 0])
             assert solution.feasible
             found.add(repr(solution.values))
     feasible = sum(not broken for _, broken, _ in map(oracle.judge, oracle.points()))

@@ -188,3 +188,38 @@ def test_natural_orders(members):
 @pytest.mark.parametrize("members", [["1/2/2027", "2/1/2027"], ["b", "a"], [1, "a"]])
 def test_no_natural_order(members):
     assert ascending(members) is None
+
+
+FIRST_DAY = """given Crew, Day: set given need[Crew, Day]: int given Open: set of Day
+var on[Day]: binary maximize sum(on[d] * need[c, d] for c in Crew, d in Open if d == first(Day))
+"""
+
+
+def long_table(days):
+    return {(crew, day): 10**at for crew in "ab" for at, day in enumerate(days)}
+
+
+def test_a_subset_of_all_members_does_not_outrank_a_table():
+    data = {"need": long_table(["Mon", "Tue", "Wed"]), "Open": ["Wed", "Mon", "Tue"]}
+    assert qcomp.solve(qcomp.compile_problem(FIRST_DAY, data), "exact").best.objective == 2
+
+
+def test_ascending_order_is_announced_where_a_full_table_has_another():
+    with pytest.warns(qcomp.QcompWarning, match="`Day` is taken in ascending order"):
+        qcomp.compile_problem(FIRST_DAY, {"need": long_table([51, 52, 1]), "Open": [1]})
+
+
+@pytest.mark.parametrize("order", ["vbw", "bvw", "wbv"])
+def test_a_list_is_matched_to_the_full_table_whichever_file_is_first(order, tmp_path):
+    texts = {
+        "v": "Item,value\nA,1\nB,2\nC,3\n",
+        "b": "Item,bonus\nC,1\n",
+        "w": "weight\n10\n20\n30\n",
+    }
+    for name, text in texts.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    text = """given Item: set given value[Item], weight[Item]: int given bonus[Item]: int = 0
+    var x[Item]: binary minimize sum((value[i] + weight[i] + bonus[i]) * x[i] for i in Item)
+    """
+    model = qcomp.compile_problem(text, [tmp_path / f"{name}.csv" for name in order])
+    assert dict(zip(model.labels, model.matrix.diagonal())) == {"x[A]": 11, "x[B]": 22, "x[C]": 34}

@@ -177,3 +177,58 @@ def test_two_files_may_spell_an_accent_differently(file):
     values = file("v.csv", f"Items,value\n{COMPOSED},2\n")
     weights = file("w.csv", f"Items,weight\n{DECOMPOSED},3\n")
     assert list(coefficients([values, weights]).values()) == [203]
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda sheet: (sheet.write(0, 0, "cap"), sheet.merge_range(0, 1, 0, 2, 1)),
+        lambda sheet: (sheet.merge_range(0, 0, 0, 1, "cap"), sheet.write(0, 2, 1)),
+        lambda sheet: sheet.write_row(0, 0, ["cap", 1, "kg"]),
+    ],
+    ids=["merged value", "merged name", "with a unit"],
+)
+def test_a_scalar_above_a_table_is_read_and_takes_no_default(edit, tmp_path):
+    path = write(tmp_path / "a.xlsx", lambda sheet, _: edit(sheet), [[], [], *ROWS])
+    text = TEXT + "given cap: int = 9\nrequire sum(take) <= cap\n"
+    assert qcomp.solve(qcomp.compile_problem(text, path), "exact").best.objective == 906
+
+
+def test_a_merged_row_that_heads_a_section_is_no_item(tmp_path):
+    rows = [*ROWS[:2], [], *ROWS[2:]]
+    path = write(tmp_path / "a.xlsx", lambda sheet, _: sheet.merge_range("A3:C3", "Tools"), rows)
+    assert coefficients(path) == PLAIN
+
+
+GRID = "given Plant, Week: set given d[Plant, Week]: int = 0 var x: binary maximize x * sum(d)\n"
+
+
+def test_a_header_of_two_merged_rows_is_never_data(tmp_path):
+    def edit(sheet, _):
+        sheet.merge_range("A1:A2", "Plant")
+        sheet.merge_range("B1:C1", "Week")
+
+    path = write(tmp_path / "d.xlsx", edit, [[], [None, "p", "q"], ["a", 2, 2], ["b", 2, 2]])
+    with pytest.raises(qcomp.DataError):
+        qcomp.compile_problem(GRID, path)
+
+
+@pytest.mark.parametrize(
+    "text", ["Plant,1,2\na,5,6\nb,7,8\n", ",p,q,,All costs are in euros.\na,5,6\nb,7,8\n"]
+)
+def test_headings_of_numbers_and_notes_beside_a_matrix_are_no_entries(text, tmp_path):
+    (tmp_path / "d.csv").write_text(text)
+    text = GRID.replace("sum(d)", "(sum(d) + 100 * size(Week))")
+    assert qcomp.compile_problem(text, tmp_path / "d.csv").matrix[0, 0] == -226
+
+
+@pytest.mark.parametrize("note", ["Note: roads only, no rail", "Source:,survey 2026"])
+def test_a_note_of_two_cells_is_no_edge(note, tmp_path):
+    (tmp_path / "g.csv").write_text(f"source,target\na,b\nb,c\n\n{note}\n")
+    model = qcomp.compile_problem("vertex_cover", tmp_path / "g.csv")
+    assert [each for each in model.labels if each[0] == "x"] == ["x[a]", "x[b]", "x[c]"]
+
+
+def test_a_half_beside_a_large_number_is_not_noise(tmp_path):
+    rows = [ROWS[0], ["a", 0, 10**12 + 0.5]]
+    assert coefficients(write(tmp_path / "a.xlsx", lambda *_: None, rows)) == {"a": 10**12 + 0.5}

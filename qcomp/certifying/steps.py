@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -22,14 +23,20 @@ from qcomp.program.reformulated import Reformulated
 from qcomp.reformulation.steps import reformulate
 
 
-def checked_presolve(program: Program, level: int) -> tuple[Chain, FlatProgram]:
+def checked_presolve(
+    program: Program, level: int, most_steps: float = math.inf
+) -> tuple[Chain, FlatProgram]:
     """What presolve makes of the program now, and the chain that has checked every step to it."""
     flat = flatten(program)
     helpers = np.flatnonzero(flat.is_helper).tolist()
     chain = Chain(_snapshot(flat), helpers, dict(_meanings(program)) if level else {})
     if level:
         flat = presolve(
-            flat, program, level, lambda step: chain.reduce(step.reason(), _snapshot(step.result))
+            flat,
+            program,
+            level,
+            witness=lambda step: chain.reduce(step.reason(), _snapshot(step.result)),
+            is_over=lambda flat: len(flat.reductions) >= most_steps,
         )
     return chain, flat
 

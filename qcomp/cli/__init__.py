@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import argparse
 import os
-import signal
 import sys
-import threading
+import time
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from importlib import import_module
 
 from qcomp import __version__
@@ -17,6 +15,7 @@ from qcomp.cli.narrow_encodings import use_stand_ins
 from qcomp.cli.outputs import check_output
 from qcomp.cli.terminal import report_error, show_warning
 from qcomp.errors import Code, InfeasibleError, QcompError, QcompWarning, SolverError, did_you_mean
+from qcomp.support.signals import ending_as_interrupt
 
 COMMANDS = {
     "compile": "write a problem's QUBO",
@@ -36,11 +35,13 @@ COMMANDS = {
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """0 if done; 1 if infeasible, refuted or nothing was found; 2 for bad input or usage."""
+    started = time.monotonic()
     use_stand_ins(sys.stdout)
     use_stand_ins(sys.stderr)
     options = _parse(list(sys.argv[1:] if arguments is None else arguments))
+    options.started = started
     try:
-        with warnings.catch_warnings(), _ending_as_interrupt():
+        with warnings.catch_warnings(), ending_as_interrupt():
             warnings.simplefilter("default", QcompWarning)
             warnings.showwarning = show_warning
             check_output(options)
@@ -60,22 +61,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return 0
         print(f"error: {error}", file=sys.stderr)
         return 2
-
-
-@contextmanager
-def _ending_as_interrupt() -> Iterator[None]:
-    """A scheduler's SIGTERM and a closed terminal's SIGHUP act as Ctrl-C does."""
-    is_main = threading.current_thread() is threading.main_thread()
-    names = [name for name in ("SIGTERM", "SIGHUP") if is_main and hasattr(signal, name)]
-    endings = [getattr(signal, name) for name in names]
-    endings = [each for each in endings if signal.getsignal(each) is signal.SIG_DFL]
-    for each in endings:
-        signal.signal(each, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        for each in endings:
-            signal.signal(each, signal.SIG_DFL)
 
 
 def _parse(arguments: list[str]) -> argparse.Namespace:

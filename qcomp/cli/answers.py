@@ -10,10 +10,11 @@ from typing import Any
 from qcomp.cli.terminal import print_facts, print_json
 from qcomp.columns.index import Index
 from qcomp.errors import Code, DataError
-from qcomp.model.model import Model, Result, compiled_of
-from qcomp.model.reads import result_facts
+from qcomp.model.model import Result
+from qcomp.model.outcome import result_facts
 from qcomp.model.solution import Solution, lets_of
 from qcomp.model.summaries import value_lines
+from qcomp.program.program import Program
 from qcomp.reports.answer_tables import as_csv, as_workbook
 from qcomp.reports.sol_file import as_sol
 from qcomp.support.files import suffix_of, write_safely
@@ -62,13 +63,13 @@ def _as_file(result: Result, suffix: str) -> bytes:
         return as_sol(best)
     if suffix == ".csv":
         return as_csv(best)
-    facts = [("problem", result.model.name), ("objective", best.objective)]
+    facts = [("problem", result._name), ("objective", best.objective)]
     facts += [("proved optimal", result.optimal), *result_facts(result)[1:]]
     return as_workbook(best, facts)
 
 
 def result_json(result: Result, solution: Solution | None) -> dict[str, Any]:
-    return solution_json(result.model, solution) | {
+    return solution_json(result._program, solution) | {
         "optimal": result.optimal,
         "bound": result.bound,
         "solver": result.solver,
@@ -89,13 +90,13 @@ def print_result(result: Result, as_json: bool, fallback: Solution | None = None
         if result.best is None:
             print("no feasible solution was found")
         if solution is not None:
-            print_solution(result.model, solution)
+            print_solution(result._program, solution)
         print_facts(result_facts(result), sys.stdout)
     return int(result.best is None)
 
 
-def print_solution(model: Model, solution: Solution) -> None:
-    print(*value_lines(compiled_of(model).program, solution), sep="\n")
+def print_solution(program: Program, solution: Solution) -> None:
+    print(*value_lines(program, solution), sep="\n")
     more = [f"and {len(solution.reasons) - _MOST_REASONS:,} more"] * (
         len(solution.reasons) > _MOST_REASONS
     )
@@ -104,19 +105,19 @@ def print_solution(model: Model, solution: Solution) -> None:
     )
 
 
-def solution_json(model: Model, solution: Solution | None) -> dict[str, Any]:
+def solution_json(program: Program, solution: Solution | None) -> dict[str, Any]:
     """A family is an object whose keys are the subscripts of its labels, such as "0,1"."""
     if solution is None:
         return {"objective": None, "feasible": False, "values": None}
     values: dict[str, Any] = {}
-    for family in compiled_of(model).program.declared:
+    for family in program.declared:
         if not family.name:
             values |= {str(key): solution[key] for key in family.index.keys()}
         else:
             value = solution[family.name]
             entries = list(value.values()) if family.index.axes else [value]
             values[family.name] = _family_json(family.index, entries)
-    values |= {str(name): solution[name] for name in compiled_of(model).program.derived_names}
+    values |= {str(name): solution[name] for name in program.derived_names}
     lets = lets_of(solution)
     outcomes = {name: _family_json(*lets.entries(name)) for name in lets.outcomes} if lets else {}
     broken = {

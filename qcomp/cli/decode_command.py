@@ -33,5 +33,5 @@ def run(options: argparse.Namespace) -> int:
     model = model_from(options)
     with limited():
         result = read_samples(model, options.sample, options.order)
-    lowest = None if result.best else model.decode(min(result._bits, key=model.energy))
+    lowest = None if result.best else model.decode(min(result._reads.bits, key=model.energy))
     return deliver(result, options, lowest)

@@ -13,7 +13,7 @@ from typing import Any
 
 from qcomp.cli.terminal import print_facts
 from qcomp.cli.wildcards import with_wildcards_expanded
-from qcomp.compiler import compile_problem
+from qcomp.compiler import Problem, compile_problem, read_problem
 from qcomp.data.scalars import member_from_text
 from qcomp.data.supply import DataItem, DataItems
 from qcomp.data.textfile import parse_number
@@ -182,19 +182,35 @@ def _value(text: str) -> Any:
     return text
 
 
+def names_a_matrix(options: argparse.Namespace) -> bool:
+    """Whether SPEC is a saved model or a QUBO, and so needs no compiling."""
+    is_qubo = suffix_of(options.spec) in _QUBO_SUFFIXES and not options.data
+    return is_qubo or is_saved_model(options.spec)
+
+
 def model_from(options: argparse.Namespace, **overrides: Any) -> Model:
     if is_saved_model(options.spec):
         return _saved_model(options, overrides)
-    if suffix_of(options.spec) in _QUBO_SUFFIXES and not options.data:
+    if names_a_matrix(options):
         return read_qubo(options.spec, limits=limits_in(options))
+    arguments = {"optimize": options.level or 0, **compile_arguments(options), **overrides}
+    return compile_problem(options.spec, _data_in(options), **arguments)
+
+
+def problem_from(options: argparse.Namespace) -> Problem:
+    return read_problem(
+        options.spec, _data_in(options), limits=limits_in(options), **_given_in(options)
+    )
+
+
+def _data_in(options: argparse.Namespace) -> DataItems:
     items = [data_item(each, options.data_format) for each in with_wildcards_expanded(options.data)]
     if options.example:
         items.append(DataItem(example_data(options.spec)))
     names = [item.name for item in items if item.name]
     for name in (name for name in names if names.count(name) > 1):
         raise SpecError(Code.BAD_OPTION, f"`{name}` is given twice")
-    arguments = {"optimize": options.level or 0, **compile_arguments(options), **overrides}
-    return compile_problem(options.spec, DataItems(items), **arguments)
+    return DataItems(items)
 
 
 def _saved_model(options: argparse.Namespace, overrides: dict[str, Any]) -> Model:

@@ -7,12 +7,21 @@ import sys
 import warnings
 
 from qcomp.cli.answers import add_answer_options, check_answer_format, deliver
-from qcomp.cli.problem_arguments import add_problem, compile_arguments, model_from, summarise
+from qcomp.cli.problem_arguments import (
+    add_problem,
+    model_from,
+    names_a_matrix,
+    problem_from,
+    summarise,
+)
 from qcomp.cli.solver_arguments import add_solver, default_solver, solved
 from qcomp.cli.terminal import print_facts
+from qcomp.compiler import Problem, program_of
+from qcomp.errors import QcompWarning
+from qcomp.grounding.style import FOR_CP_SAT, FOR_SEARCH
 from qcomp.language.catalogue import is_saved_model
-from qcomp.lowering.options import EVERYTHING
-from qcomp.model.model import Model, Result, compiled_of
+from qcomp.model.model import Model, Result
+from qcomp.model.summaries import presolve_summary
 from qcomp.solving.solve import Interrupted
 
 EXAMPLE = "qcomp solve dominating_set --example"
@@ -29,36 +38,43 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     check_answer_format(options)
     options.solver = options.solver or default_solver(options)
-    model = _model(options)
-    if options.solver != "exact" or options.level is not None:
-        summarise(model)
-    else:
-        print_facts(
-            (("inferred", line) for line in compiled_of(model).program.inferred), sys.stderr
-        )
+    subject = _model(options) if _needs_a_matrix(options) else _problem(options)
     try:
-        result = solved(model, options)
+        result = solved(subject, options)
     except Interrupted as stop:
         print("interrupted: this is the best so far", file=sys.stderr)
         result = stop.result
+    if isinstance(subject, Problem) and (presolved := result._reads.presolved).level:
+        print(f"{subject.name} at -O{presolved.level}", file=sys.stderr)
+        print_facts([("presolve", presolve_summary(presolved))], sys.stderr, "  ")
     if result.best is None:
         print(f"try {_remedies(result, options)}", file=sys.stderr)
     return deliver(result, options)
 
 
+def _needs_a_matrix(options: argparse.Namespace) -> bool:
+    """An option that only a matrix has is still checked, and shows in the summary."""
+    is_about_matrix = options.penalty or options.encoding or options.favour
+    return options.solver not in ("search", "exact") or is_about_matrix or names_a_matrix(options)
+
+
 def _model(options: argparse.Namespace) -> Model:
-    """The exact solver reads no matrix, so it gets the cheapest, and the constraints as written."""
-    if is_saved_model(options.spec):
-        return model_from(options)
-    if options.level is not None or options.solver != "exact":
-        return model_from(options, optimize=2 if options.level is None else options.level)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "64-bit floats")
-        return model_from(
-            options,
-            optimize=0,
-            encoding={EVERYTHING: "sparse"} | compile_arguments(options)["encoding"],
-        )
+    if is_saved_model(options.spec) or options.level is not None:
+        model = model_from(options)
+    else:
+        model = model_from(options, optimize=0 if options.solver == "exact" else 2)
+    if options.solver != "exact" or options.level is not None:
+        summarise(model)
+    return model
+
+
+def _problem(options: argparse.Namespace) -> Problem:
+    problem = problem_from(options)
+    program = program_of(problem, FOR_CP_SAT if options.solver == "exact" else FOR_SEARCH)
+    for message in program.warnings:
+        warnings.warn(message, QcompWarning, stacklevel=1)
+    print_facts((("inferred", line) for line in program.inferred), sys.stderr)
+    return problem
 
 
 def _remedies(result: Result, options: argparse.Namespace) -> str:

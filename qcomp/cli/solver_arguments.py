@@ -6,11 +6,13 @@ import argparse
 from typing import Any
 
 from qcomp.cli.terminal import progress_line
+from qcomp.compiler import Problem
 from qcomp.data.readers.structured import read_json
 from qcomp.data.textfile import TextFile
 from qcomp.model.model import Model, Result
 from qcomp.solving.hardware.chains import TREATMENTS
-from qcomp.solving.solve import SOLVERS, solve
+from qcomp.solving.solve import SOLVERS, solve_under
+from qcomp.support.control import Control
 
 TOPOLOGY_HELP = "chimera:12, pegasus:16, zephyr:12 (any size), or a file with a chip's graph"
 
@@ -75,14 +77,23 @@ def default_solver(options: argparse.Namespace) -> str:
     return "anneal" if is_about_matrix and not any_of("start", *_SEARCH) else "search"
 
 
-def solved(model: Model, options: argparse.Namespace) -> Result:
+def solved(subject: Model | Problem, options: argparse.Namespace) -> Result:
+    """The time limit counts from the start of the command."""
     settings, notes = solver_settings(options), list[str]()
+    solver, seed, time_limit, reads, sweeps, topology = (
+        settings.pop(name, None)
+        for name in ("solver", "seed", "time_limit", "reads", "sweeps", "topology")
+    )
     if getattr(options, "start", None):
         settings["start"] = _values_in(options.start)
-    if options.solver == "search":
+    if solver == "search":
         settings["on_best"] = lambda objective: notes.append(f"best so far {objective:.12g}")
     with progress_line("reads", notes) as progress:
-        return solve(model, progress=progress, workers=getattr(options, "jobs", None), **settings)
+        workers = getattr(options, "jobs", None)
+        control = Control(seed, time_limit, workers, progress, started=options.started)
+        return solve_under(
+            control, subject, solver, reads, sweeps, topology, settings, options.level
+        )
 
 
 def _values_in(path: str) -> Any:

@@ -10,6 +10,7 @@ import argparse
 from qcomp.cli.answers import print_solution, solution_json
 from qcomp.cli.problem_arguments import add_problem, model_from
 from qcomp.cli.terminal import print_json
+from qcomp.model.model import compiled_of
 from qcomp.qubo_files.table import read_qubo
 from qcomp.verifying.verify import verify
 
@@ -39,14 +40,14 @@ def run(options: argparse.Namespace) -> int:
     wrong, differences = verdict.counterexample, verdict.differences
     if options.json:
         details = {
-            "counterexample": wrong and solution_json(model, wrong),
+            "counterexample": wrong and solution_json(compiled_of(model).program, wrong),
             "differences": [each._asdict() for each in differences],
         }
         print_json({"status": verdict.status, "reason": verdict.reason, **details})
     else:
         print(f"{verdict.status}: {verdict.reason}")
         if wrong:
-            print_solution(model, wrong)
+            print_solution(compiled_of(model).program, wrong)
         if qubo:
             print(f"entries that differ from the compiled matrix: {len(differences):,}")
         for row, column, given, compiled in differences[:_MOST_DIFFERENCES]:

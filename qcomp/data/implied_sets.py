@@ -32,7 +32,7 @@ def implied_set(
     def ordered(members: list[Hashable]) -> list[Hashable]:
         if use is None or (use.is_comparison and None not in map(exact_number, members)):
             return members
-        return in_settled_order(name, members, supplied, use.span)
+        return in_settled_order(name, members, supplied, use.span, warnings)
 
     over = [table for table, each in supplied.items() if name in each.shape.axes]
     sides = [
@@ -52,8 +52,8 @@ def implied_set(
             return _in_order_for_list(
                 name, members, labelled, min(lists, key=lists.count), supplied, warnings
             )
-        if lists and (use is None or use.is_comparison) and len(labelled) > 1:
-            return in_settled_order(name, members, supplied, None)
+        if lists and (use is None or use.is_comparison) and len(sides) - len(lists) > 1:
+            return in_settled_order(name, members, supplied, None, warnings)
         return ordered(members)
     if keys:
         return keys[0]

@@ -31,7 +31,11 @@ class _Listing(NamedTuple):
 
 
 def in_settled_order(
-    name: str, members: Sequence[Hashable], supplied: Mapping[str, Supplied], use: Span | None
+    name: str,
+    members: Sequence[Hashable],
+    supplied: Mapping[str, Supplied],
+    use: Span | None,
+    warnings: list[str],
 ) -> list[Hashable]:
     """`use` is the place in the problem that needs the order; None if a list in the data does."""
     spelling = {one_spelling(member): member for member in members}
@@ -42,9 +46,20 @@ def in_settled_order(
         for table, own in supplied.items()
         for each in _listings(name, table, own, len(spelling))
     ]
+    # A subset that happens to hold every member only counts where no table gives an order.
+    found = [each for each in found if supplied[each.table].shape.axes] or found
     orders = _distinct([each for each in found if each.is_side])
     if len(orders) != 1:
         if natural := ascending(list(spelling.values())):
+            expected = [*map(one_spelling, natural)]
+            written = (
+                each for each in found if not isinstance(supplied[each.table].raw, FileObject)
+            )
+            if other := next((each for each in written if each.members != expected), None):
+                warnings.append(
+                    f"`{name}` is taken in ascending order, though `{other.table}` lists it in "
+                    f"another; give `{name}` itself if you mean that one"
+                )
             return natural
         orders = orders or _distinct(found)
     if len(orders) == 1:

@@ -28,13 +28,30 @@ from qcomp.program.rows import coprime
 from qcomp.program.variables import Variables
 
 
-def import_program(model: ForeignModel, data: Any, style: Style, leeway: Leeway) -> Program:
-    if data is not None and not (isinstance(data, dict | tuple) and not data):
-        message = f"{model.name} holds its own numbers, and takes no data"
-        raise DataError(Code.UNDECLARED_DATA, message)
-    check_limit("size", len(model.variables), f"{model.name} has {{}} variables")
-    check_limit("size", len(model.rows), f"{model.name} has {{}} constraints")
-    check_limit("terms", len(model.sums.values), f"{model.name} has {{}} terms")
+class Imported:
+    """Another tool's model on its grid. The grid is inferred once, however often it is built."""
+
+    def __init__(self, model: ForeignModel, data: Any, leeway: Leeway) -> None:
+        if data is not None and not (isinstance(data, dict | tuple) and not data):
+            message = f"{model.name} holds its own numbers, and takes no data"
+            raise DataError(Code.UNDECLARED_DATA, message)
+        check_limit("size", len(model.variables), f"{model.name} has {{}} variables")
+        check_limit("size", len(model.rows), f"{model.name} has {{}} constraints")
+        check_limit("terms", len(model.sums.values), f"{model.name} has {{}} terms")
+        self._grid, self._notes, self._warnings = _inferred_grid(model, leeway)
+        self._tolerance = leeway.tolerance
+
+    def program(self, style: Style) -> Program:
+        program = program_of(self._grid, self._tolerance, style)
+        return replace(
+            program,
+            inferred=(*self._notes, *program.inferred),
+            warnings=(*self._warnings, *program.warnings),
+        )
+
+
+def _inferred_grid(model: ForeignModel, leeway: Leeway) -> tuple[Grid, list[str], list[str]]:
+    """Also the notes and the warnings on floats that were read as fractions."""
 
     def try_out(grid: Grid) -> Fraction | None:
         try:
@@ -57,7 +74,6 @@ def import_program(model: ForeignModel, data: Any, style: Style, leeway: Leeway)
         if (recovered <= harmless | tolerable).all():
             break
         recovered = recovered & (harmless | tolerable)
-    program = program_of(grid, leeway.tolerance, style)
 
     def names(rows: Array) -> list[str]:
         return [str(model.rows[row]) for row in np.flatnonzero(rows).tolist()]
@@ -70,9 +86,7 @@ def import_program(model: ForeignModel, data: Any, style: Style, leeway: Leeway)
             f"the floats in {listing(moved, most=4)} were read as fractions within the tolerance "
             f"of {leeway.tolerance:g}: over ranges this wide, that may change which points count"
         )
-    return replace(
-        program, inferred=(*notes, *program.inferred), warnings=(*warnings, *program.warnings)
-    )
+    return grid, notes, warnings
 
 
 def _judged(recovery: Recovery, rows: Array, grid: Grid, tolerance: float) -> tuple[Array, Array]:

@@ -97,6 +97,8 @@ class Algebra:
     def power(self, base: Value, exponents: Array) -> Polynomials:
         """By repeated squaring, each row stopping at its own exponent."""
         square = self.simplified(base)
+        if self.helpers.style.keeps_squares and (exponents == 2).all():
+            square = self.helpers.named_roots(square)
         wide = self.variables.has_wide_factor(square)
         if exponents[square.owners[wide]].max(initial=0) >= WIDEST_RANGE.bit_length():
             message = "this power of an integer variable exceeds 2^50"

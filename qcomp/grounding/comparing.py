@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -46,6 +46,7 @@ from qcomp.grounding.values import (
     numbers_if_any,
 )
 from qcomp.program.bounds import bounds
+from qcomp.program.globals.all_different import AllDifferent
 
 TESTS = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}
 TESTS |= {">": operator.gt, ">=": operator.ge}
@@ -114,6 +115,18 @@ def _same_choice(left: Cases, right: Cases) -> Bit:
     )
 
 
+def has_value(choices: Cases, entries: Array, wanted: Value) -> Bit:
+    """`choices.take(entries) == wanted`, as a join. Comparing case by case would take a step for
+    each option of each row, where this takes one for each option, and one for each row."""
+    values = Members.concat([as_members(choices.values), as_members(wanted)]).positions
+    first, group = distinct(joint_keys([join([choices.owners, entries]), values]))
+    of_cases, of_rows = np.split(group, [len(choices.values)])
+    ones = Numbers.full(len(of_cases), 1)
+    factors = choices.factors.take(sort_order(of_cases), axis=1)
+    grouped = Cases(starts_by_owner(of_cases, len(first)), factors, ones)
+    return Bit(grouped.weighted(ones).take(of_rows))
+
+
 def is_member(algebra: Algebra, value: Value, sets: Sets) -> Condition:
     if is_data(value):
         return Truth(sets.contains(as_members(value)))
@@ -132,8 +145,14 @@ def is_member(algebra: Algebra, value: Value, sets: Sets) -> Condition:
     return junction(True, len(sets), [(owners, compare(algebra, value.take(owners), "==", wanted))])
 
 
-def all_different(algebra: Algebra, collection: Collection, measured: bool = False) -> Condition:
-    """If the miss is to be `measured`, the rows are kept even where they cannot all hold."""
+def all_different(
+    algebra: Algebra,
+    collection: Collection,
+    measured: bool = False,
+    note: Callable[[AllDifferent], None] = lambda _: None,
+) -> Condition:
+    """If the miss is to be `measured`, the rows are kept even where they cannot all hold. `note`
+    is told the global constraint that the condition is, if its items are whole numbers."""
     parts = [part for _, part in collection.parts]
     if all(map(is_data, parts)):
         members = Members.concat([as_members(part) for part in parts])
@@ -146,10 +165,13 @@ def all_different(algebra: Algebra, collection: Collection, measured: bool = Fal
     items, size = algebra.simplified(items), len(collection)
     owners = np.repeat(np.arange(size), counts_of(starts))
     left, right = pairs_within(starts)
-    if algebra.helpers.style.for_sampling and len(left) > len(items):
+    is_whole = items.constant.is_whole().all() and items.coefficients.is_whole().all()
+    if is_whole:
+        note(AllDifferent(items, starts))
+    if algebra.helpers.style.is_optimised and len(left) > len(items):
         items = algebra.helpers.named(items)
     conditions = [(owners[left], compare(algebra, items.take(left), "!=", items.take(right)))]
-    if items.constant.is_whole().all() and items.coefficients.is_whole().all():
+    if is_whole:
         least, most = bounds(items, algebra.variables)
         spare = most.max_by(starts) - least.min_by(starts) - Numbers(counts_of(starts) - 1)
         conditions.append((np.arange(size), Truth(spare.sign() >= 0)))

@@ -78,7 +78,7 @@ class Enforcement:
             case Shared():
                 yield from self._enforce(condition.written_out(), instances, unless)
             case Junction(is_any=True):
-                is_selected = _wants_selectors(condition) & self._helpers.style.for_sampling
+                is_selected = _wants_selectors(condition) & self._helpers.style.is_optimised
                 for flags, rule in ((is_selected, self._selected), (~is_selected, self._any)):
                     if flags.all():
                         yield from rule(condition, instances, unless)

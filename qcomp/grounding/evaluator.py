@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 from itertools import groupby, islice
@@ -20,18 +20,20 @@ from qcomp.grounding.absences import Absence, missing_numbers
 from qcomp.grounding.algebra import Algebra
 from qcomp.grounding.bindings import expand
 from qcomp.grounding.case_splits import by_its_guard, by_its_sets
-from qcomp.grounding.comparing import all_different, compare, compare_chain, is_member
+from qcomp.grounding.comparing import all_different, compare, compare_chain, has_value, is_member
 from qcomp.grounding.conditions import Branch, Condition, Truth, junction, settled_rows
 from qcomp.grounding.frame import Frame
 from qcomp.grounding.graphs import GraphNames
 from qcomp.grounding.measuring import as_measured
 from qcomp.grounding.ordered_sets import by_order, product_of
 from qcomp.grounding.ordering import check_one_order
+from qcomp.grounding.plans import PlannedTable
 from qcomp.grounding.spelling import check_spelling
 from qcomp.grounding.tables import Table
 from qcomp.grounding.tabulating import Tabulator
 from qcomp.grounding.transcendentals import transcendental
 from qcomp.grounding.values import (
+    Cases,
     Collection,
     Listed,
     Value,
@@ -53,8 +55,12 @@ from qcomp.language.expression_checker import (
     TRANSCENDENTALS,
 )
 from qcomp.language.spec import Spec
+from qcomp.program.globals.all_different import AllDifferent
 
 _WORTH_HOISTING = (ast.Call, ast.Operation, ast.Range, ast.SetBuilder, ast.SetLiteral, ast.Count)
+
+# With fewer cases than this in all, a choice is compared with data case by case.
+_FEWEST_CASES_JOINED = 2**18
 
 
 class Evaluator:
@@ -84,6 +90,14 @@ class Evaluator:
                 if (value := by_its_guard(self, node, frame)) is not None:
                     return value
             raise
+
+    def has_variables(self, node: ast.Node) -> bool:
+        tables = (self.tables[name] for name in node.names if name in self.tables)
+        return any(
+            isinstance(each, PlannedTable)
+            or not isinstance(each.values, Numbers | Members | Truth | Sets)
+            for each in tables
+        ) or any(map(node.contains, self.spec.bare_sets))
 
     def by_entry(self, node: ast.Node, index: Index, frame: Frame) -> Value:
         """The value of a `let`, or a default. The frame has a row for each entry of the index."""
@@ -129,6 +143,14 @@ class Evaluator:
         condition = as_measured(self._with_limits(node, frame), self.algebra.helpers, doubts)
         self.warnings += [f"{place}: {doubt}" for doubt in doubts]
         return condition
+
+    def all_different(
+        self, node: ast.AllDifferent, frame: Frame, note: Callable[[AllDifferent], None]
+    ) -> Condition:
+        """For a whole `require`, which keeps the global constraint beside its rows."""
+        with located(node.span):
+            items = as_collection(self.evaluate(node.collection, frame))
+            return all_different(self.algebra, items, note=note)
 
     def _with_limits(self, node: ast.Node, frame: Frame) -> Condition:
         """A comparison that keeps its two sides as numbers, even if they are data or bits."""
@@ -191,6 +213,8 @@ class Evaluator:
             case ast.Operation():
                 return self._operation(node, frame)
             case ast.Compare(_, operands, signs):
+                if (joined := self._joined(node, frame)) is not None:
+                    return joined
                 values = self._each(operands, frame)
                 check_spelling(operands, values, self.warnings)
                 return compare_chain(algebra, values, signs)
@@ -223,6 +247,32 @@ class Evaluator:
                     size, inner.origin, as_members(self.evaluate(element, inner.frame))
                 )
         raise AssertionError(node)
+
+    def _joined(self, node: ast.Compare, frame: Frame) -> Condition | None:
+        """`bin[i] == b`, where many rows would each go through all the options of one choice."""
+        if node.operators not in (("==",), ("!=",)) or frame.assumed:
+            return None
+        for choice, other in (node.operands, node.operands[::-1]):
+            table = (
+                self.tables.get(choice.target.name) if isinstance(choice, ast.Subscript) else None
+            )
+            if not (isinstance(choice, ast.Subscript) and type(table) is Table):
+                continue
+            if not isinstance(choices := table.values, Cases) or frame.size <= 2 * len(choices):
+                continue
+            if frame.size * len(choices.values) < _FEWEST_CASES_JOINED * len(choices):
+                continue
+            rest = (other, *choice.arguments)
+            if isinstance(other, ast.Text) or any(self.has_variables(each) for each in rest):
+                continue
+            wanted, *subscripts = self._each(rest, frame)
+            if all(map(is_data, (wanted, *subscripts))):
+                places = replace(table, values=Numbers(np.arange(len(choices))))
+                with located(choice.span):
+                    entries = as_numbers(places.subscripted(subscripts, frame, self.algebra))
+                holds = has_value(choices, entries.integers, wanted)
+                return holds if node.operators == ("==",) else holds.negated()
+        return None
 
     def _entries(self, node: ast.Subscript, frame: Frame) -> tuple[Value, Absence | None]:
         """A missing number is read as 0, for now."""

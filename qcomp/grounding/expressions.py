@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from qcomp.columns.members import Members
-from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
-from qcomp.columns.sets import Sets
-from qcomp.grounding.conditions import Bit, Truth
+from qcomp.grounding.conditions import Bit
 from qcomp.grounding.evaluator import Evaluator
 from qcomp.grounding.plans import PlannedTable
 from qcomp.grounding.values import Cases
 from qcomp.language import syntax as ast
 
 _ARITHMETIC = {"+", "-", "*", "/", "^"}
-_DATA = (Numbers, Members, Truth, Sets)
 
 
 def is_arithmetic(node: ast.Node) -> bool:
@@ -22,21 +18,8 @@ def is_arithmetic(node: ast.Node) -> bool:
     )
 
 
-def has_variables(node: ast.Node, evaluator: Evaluator) -> bool:
-    tables = evaluator.tables
-    return any(
-        isinstance(tables[name], PlannedTable) or not isinstance(tables[name].values, _DATA)
-        for name in node.names
-        if name in tables
-    ) or any(contains(node, use) for use in evaluator.spec.bare_sets)
-
-
-def contains(node: ast.Node, part: ast.Node) -> bool:
-    return node.span.start <= part.span.start and part.span.end <= node.span.end
-
-
 def needs_no_helper(node: ast.Node, evaluator: Evaluator) -> bool:
-    if not has_variables(node, evaluator):
+    if not evaluator.has_variables(node):
         return True
     match node:
         case ast.Name(_, name):
@@ -57,7 +40,7 @@ def needs_no_helper(node: ast.Node, evaluator: Evaluator) -> bool:
 
 def compares_a_choice(node: ast.Compare, evaluator: Evaluator) -> bool:
     """Whether it sets one entry of a `one of` against data."""
-    sides = [each for each in node.operands if has_variables(each, evaluator)]
+    sides = [each for each in node.operands if evaluator.has_variables(each)]
     name = sides[0].target if isinstance(sides[0], ast.Subscript) else sides[0]
     if len(sides) > 1 or len(node.operands) > 2 or not isinstance(name, ast.Name):
         return False

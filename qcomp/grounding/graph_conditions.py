@@ -21,9 +21,9 @@ from qcomp.grounding.frame import Frame
 from qcomp.grounding.values import Cases, Value, as_cases, as_members, as_sets
 from qcomp.language import syntax as ast
 from qcomp.language.spec import Subject
-from qcomp.program.graph_words.conditions import WORDS, GraphCondition
-from qcomp.program.graph_words.formulation import Formulation
-from qcomp.program.graph_words.parts import Part
+from qcomp.program.globals.conditions import WORDS, GraphCondition
+from qcomp.program.globals.formulation import Formulation
+from qcomp.program.globals.parts import Part
 from qcomp.program.rows import Scaled, scale
 
 

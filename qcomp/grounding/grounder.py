@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -23,32 +24,42 @@ from qcomp.grounding.graph_conditions import graph_conditions
 from qcomp.grounding.graphs import GraphNames
 from qcomp.grounding.lets import kept_data, let_table
 from qcomp.grounding.objective import Objective
-from qcomp.grounding.style import AS_WRITTEN, Style
+from qcomp.grounding.style import Style
 from qcomp.grounding.tables import Table
 from qcomp.grounding.unread import GRAPH_NAMES, unread_warnings
 from qcomp.grounding.usage import restyled_variables
 from qcomp.language import syntax as ast
 from qcomp.language.spec import Spec
 from qcomp.program.contradictions import first_impossible
-from qcomp.program.graph_words.conditions import GraphCondition
+from qcomp.program.globals.all_different import AllDifferent
+from qcomp.program.globals.conditions import GraphCondition
 from qcomp.program.program import ChoiceFamily, Constraint, NumberFamily, Program
 
 _ERRORS_OF_A_ZERO = (Code.NEVER_HOLDS, Code.UNDEFINED_VALUE, Code.OUTSIDE_SET)
 
 
-def ground(spec: Spec, supply: Supply, style: Style = AS_WRITTEN) -> Program:
-    grounder = _Grounder(spec, supply, style)
-    for statement in spec.statements:
-        grounder.run(statement)
-    raise_together(grounder.errors or grounder.absent_entries())
-    return grounder.program()
+class Instance:
+    """A checked text with its data. Each `given` is read once, however often it is grounded."""
+
+    def __init__(self, spec: Spec, data: Any) -> None:
+        self.spec, self.supply = spec, Supply(spec, data)
+        # By name: the value of each `given` that has been read, and the warnings from reading it.
+        self.givens: dict[str, tuple[Table | GraphNames, list[str]]] = {}
+
+    def program(self, style: Style) -> Program:
+        grounder = _Grounder(self, style)
+        for statement in self.spec.statements:
+            grounder.run(statement)
+        raise_together(grounder.errors or grounder.absent_entries())
+        return grounder.program()
 
 
 class _Grounder:
-    def __init__(self, spec: Spec, supply: Supply, style: Style) -> None:
+    def __init__(self, instance: Instance, style: Style) -> None:
         self.errors: list[QcompError] = []
-        self._spec = spec
-        self._supply = supply
+        self._spec = spec = instance.spec
+        self._supply = supply = instance.supply
+        self._read = instance.givens
         self._evaluator = Evaluator(spec)
         self._algebra = self._evaluator.algebra
         self._warnings = self._evaluator.warnings
@@ -151,13 +162,8 @@ class _Grounder:
     ) -> None:
         name, evaluator = declarator.name.name, self._evaluator
         self._algebra.helpers.owner = name
-        if name in self._spec.graphs and isinstance(statement, ast.Given):
-            graph = SimpleGraph.of(name, self._supply.graph(name), statement.type.kind == "digraph")
-            self._warnings += graph.warnings
-            evaluator.graphs[name] = GraphNames(graph)
-            return
         if isinstance(statement, ast.Given):
-            evaluator.tables[name] = self._givens.table(declarator, statement)
+            self._declare_given(declarator, statement)
             return
         if isinstance(statement, ast.Let):
             evaluator.tables[name] = let_table(statement, evaluator)
@@ -170,6 +176,23 @@ class _Grounder:
         self._declared.append(family)
         evaluator.tables[name] = Table(name, index, value, declarator.axis_names)
 
+    def _declare_given(self, declarator: ast.Declarator, given: ast.Given) -> None:
+        name, first_warning = declarator.name.name, len(self._warnings)
+        if name in self._read:
+            value, warnings = self._read[name]
+            self._warnings += warnings
+        elif name in self._spec.graphs:
+            graph = SimpleGraph.of(name, self._supply.graph(name), given.type.kind == "digraph")
+            self._warnings += graph.warnings
+            value = GraphNames(graph)
+        else:
+            value = self._givens.table(declarator, given)
+        self._read[name] = value, self._warnings[first_warning:]
+        if isinstance(value, GraphNames):
+            self._evaluator.graphs[name] = value
+        else:
+            self._evaluator.tables[name] = value
+
     def _aim(self, statement: ast.Objective) -> None:
         self._algebra.helpers.owner, self._sense = "objective", statement.sense
         self._objective.add(statement.value, -1 if statement.sense == "maximize" else 1)
@@ -181,11 +204,17 @@ class _Grounder:
         frame, cost = instances.frame, None
         index, node = Index.of_columns(instances.members), statement.condition
         words: tuple[GraphCondition, ...] = ()
+        noted: list[AllDifferent] = []
         if isinstance(node, ast.Call) and node in self._spec.graph_words:
             words, instance, scaled = graph_conditions(node, frame, evaluator)
         else:
             evaluate = evaluator.measurable if statement.per_unit else evaluator.condition
-            condition = evaluate(node, frame)
+            if isinstance(node, ast.AllDifferent) and not (
+                statement.price or node in self._spec.splits
+            ):
+                condition = evaluator.all_different(node, frame, noted.append)
+            else:
+                condition = evaluate(node, frame)
             if statement.price:
                 miss = algebra.miss(condition) if statement.per_unit else condition.negated()
                 cost = algebra.polynomial(
@@ -193,7 +222,7 @@ class _Grounder:
                 )
                 self._objective.add_terms(cost.sum_by(np.array([0, frame.size])))
             instance, scaled = Enforcement(algebra.helpers, algebra.indicators).rows(condition)
-        constraint = Constraint(name, index, scaled, instance, statement.span, cost, words)
+        constraint = Constraint(name, index, scaled, instance, statement.span, cost, words, *noted)
         if cost is None and (found := first_impossible(constraint, algebra.variables)):
             where = f"[{frame.describe(found.instance)}]" if frame.indices else ""
             own = frame.take(np.array([found.instance]))

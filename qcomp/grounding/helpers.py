@@ -29,6 +29,7 @@ from qcomp.program.rows import Rows, check_range
 from qcomp.program.variables import Variables
 
 _MOST_NAMED_VALUES = 128
+_FEWEST_TERMS_OF_A_ROOT, _MOST_VALUES_OF_A_ROOT = 4, 2**16
 
 
 class Helpers:
@@ -90,6 +91,16 @@ class Helpers:
             self.variables.has_wide_factor(values), values.starts
         )
         is_named = is_sum & ((most - least).floats() <= _MOST_NAMED_VALUES) & is_whole
+        return self._with_names(values, is_named)
+
+    def named_roots(self, values: Polynomials) -> Polynomials:
+        """The same values, with a helper for each long sum whose square still fits a solver."""
+        least, most = bounds(values, self.variables)
+        steps = values.coefficients.gcd_by(values.starts).floats()
+        fits = (most - least).floats() <= _MOST_VALUES_OF_A_ROOT * steps
+        return self._with_names(values, fits & (values.counts >= _FEWEST_TERMS_OF_A_ROOT))
+
+    def _with_names(self, values: Polynomials, is_named: Array) -> Polynomials:
         sums, others = np.flatnonzero(is_named), np.flatnonzero(~is_named)
         if not len(sums):
             return values

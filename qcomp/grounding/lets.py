@@ -17,7 +17,7 @@ from qcomp.columns.tensors.tensor import Axis
 from qcomp.grounding.bindings import declared_grid, declared_index, grid_frame, unpack
 from qcomp.grounding.conditions import Bit, Condition, Shared, Truth
 from qcomp.grounding.evaluator import Evaluator
-from qcomp.grounding.expressions import has_variables, holds_a_sum, is_arithmetic
+from qcomp.grounding.expressions import holds_a_sum, is_arithmetic
 from qcomp.grounding.frame import Frame
 from qcomp.grounding.objective import as_polynomial
 from qcomp.grounding.planner import is_worth_planning, planned
@@ -61,7 +61,7 @@ def _value(node: ast.Node, index: Index, frame: Frame, evaluator: Evaluator) -> 
 def _planned_table(statement: ast.Let, grid: Index, evaluator: Evaluator) -> Table | None:
     """Data is contracted at once. What holds variables stays a plan, for later plans to use."""
     declarator, node = statement.declared, statement.value
-    of_variables = has_variables(node, evaluator)
+    of_variables = evaluator.has_variables(node)
     if not of_variables and not is_arithmetic(node):
         return None
     axes, scope = tuple(map(Axis, grid.shape)), Scope()

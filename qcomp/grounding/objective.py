@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from qcomp.columns.polynomials import Polynomials
-from qcomp.columns.tensors.tensor import axes_of, checked_cells
+from qcomp.columns.tensors.tensor import axes_of, cells_of, checked_cells
 from qcomp.columns.tensors.unexpanded import Unexpanded
 from qcomp.grounding.evaluator import Evaluator
 from qcomp.grounding.frame import Frame
@@ -14,6 +14,8 @@ from qcomp.grounding.planner import is_worth_planning, planned
 from qcomp.grounding.plans import Plan, scaled
 from qcomp.grounding.scopes import Scope
 from qcomp.language import syntax as ast
+from qcomp.limits import limit
+from qcomp.program.pair_tables import PairTable
 from qcomp.program.variables import Variables
 
 # A longer chain is written out term by term, and holds no large sum to speak of.
@@ -38,13 +40,20 @@ class Objective:
             if plan is None:
                 rest.append((operator, summand))
             else:
-                for part in plan:  # the expansion comes later, and knows no place in the text
-                    checked_cells(axes_of(part.variables))
+                self._check_size(plan)
                 self._plan += scaled(plan, sign if operator == "+" else -sign)
         if rest:
             node = node if len(rest) == len(summands) else _chain(rest)
             value = self._evaluator.algebra.polynomial(self._evaluator.evaluate(node, Frame()))
             self.add_terms(value if sign > 0 else -value)
+
+    def _check_size(self, plan: Plan) -> None:
+        """Here, since the expansion comes later and knows no place in the text."""
+        is_for_matrix = self._evaluator.algebra.helpers.style.is_for_matrix
+        for part in plan:
+            axes = axes_of(part.variables)
+            if cells_of(axes) > limit("terms") and (is_for_matrix or not PairTable.of(part)):
+                checked_cells(axes)
 
     def total(self, variables: Variables) -> Polynomials:
         return as_polynomial(self._plan, Polynomials.total(self._terms), variables)

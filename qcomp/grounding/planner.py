@@ -32,8 +32,6 @@ from qcomp.grounding.conditions import Bit
 from qcomp.grounding.evaluator import Evaluator
 from qcomp.grounding.expressions import (
     compares_a_choice,
-    contains,
-    has_variables,
     holds_a_sum,
     needs_no_helper,
     sum_in,
@@ -80,7 +78,7 @@ def is_worth_planning(node: ast.Node, evaluator: Evaluator) -> bool:
 
 def planned(node: ast.Node, scope: Scope, evaluator: Evaluator) -> Plan | None:
     """A filter may guard a subscript or a division, so a fault is tried again without masks."""
-    if any(contains(node, each) for each in evaluator.spec.splits):  # its sets depend on variables
+    if any(node.contains(each) for each in evaluator.spec.splits):  # its sets depend on variables
         return None
     absences = len(evaluator.absences)
     for masks_allowed in (True, False):
@@ -108,7 +106,7 @@ class _Planner:
         self._tables: dict[str, tuple[Axes, Plan]] = {}
 
     def plan(self, node: ast.Node, scope: Scope) -> Plan:
-        of_data = not has_variables(node, self._evaluator)
+        of_data = not self._evaluator.has_variables(node)
         if of_data and len(scope.axes(node.names)) < 2 and not holds_a_sum(node):
             return self._data(node, scope)
         if generator := sum_in(node):
@@ -136,6 +134,8 @@ class _Planner:
                 return scaled(self.plan(operand, scope), -1 if sign == "-" else 1)
             case ast.Operation(_, (base, ast.Number(_, 2)), ("^",)) if not of_data:
                 plan = self.plan(ast.without_abs(base) if self._is_optimised else base, scope)
+                if self._evaluator.algebra.helpers.style.keeps_squares and holds_a_sum(base):
+                    raise NoContractionError
                 return self._times(plan, plan)
             case ast.Call(_, ast.Name(_, "abs" | "min" | "max" as name, None), operands):
                 if self._is_optimised and not of_data:
@@ -173,7 +173,7 @@ class _Planner:
         result = self.plan(node.operands[0], scope)
         for operator, operand in zip(node.operators, node.operands[1:]):
             if operator == "/":
-                if has_variables(operand, self._evaluator):
+                if self._evaluator.has_variables(operand):
                     raise NoContractionError
                 axes, frame = scope.frame(operand.names)
                 inverse = data_arithmetic.reciprocal(self._evaluator.numbers(operand, frame), frame)
@@ -226,7 +226,7 @@ class _Planner:
 
     def _condition(self, node: ast.Node, scope: Scope) -> Plan:
         """1 where it holds, and 0 where it does not."""
-        if not has_variables(node, self._evaluator):
+        if not self._evaluator.has_variables(node):
             axes, holds = truth_table(node, scope, self._evaluator)
             return plus([Contraction.of_table(Tensor.of_integers(axes, holds.astype(np.int64)))])
         match node:

@@ -6,13 +6,25 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 
+def _none(name: str) -> bool:
+    return False
+
+
+def _any(name: str) -> bool:
+    return True
+
+
 class Style(NamedTuple):
-    # Whether to spend bits on forms that sample better.
-    for_sampling: bool
-    # Whether the variable of this name may be held as a number or as a choice, by its use.
-    is_free: Callable[[str], bool]
-    # Whether the level is above -O0, whose matrices stay as they were released.
+    # Whether to use the forms that sample better. -O0 does not: its matrices stay as released.
     is_optimised: bool = False
+    # Whether the variable of this name may be held as a number or as a choice, by its use.
+    is_free: Callable[[str], bool] = _none
+    # Without a matrix, a table that choices subscript is never written out, so no limit binds it.
+    is_for_matrix: bool = True
+    # Whether a long sum gets a variable of its own to be squared, and is not multiplied out.
+    keeps_squares: bool = False
 
 
-AS_WRITTEN = Style(False, lambda name: False)
+AS_WRITTEN = Style()
+FOR_CP_SAT = Style(is_for_matrix=False, keeps_squares=True)
+FOR_SEARCH = Style(is_optimised=True, is_free=_any, is_for_matrix=False)

@@ -23,6 +23,9 @@ def node(cls: _Class) -> _Class:
 class Node:
     span: Span
 
+    def contains(self, part: Node) -> bool:
+        return self.span.start <= part.span.start and part.span.end <= self.span.end
+
     def children(self) -> Iterator[Node]:
         return iter(self._children)
 

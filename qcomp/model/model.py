@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from scipy import sparse
@@ -22,7 +22,7 @@ from qcomp.lowering.rescaling import Scalable
 from qcomp.lowering.weights.choice import Penalty
 from qcomp.model.compiled import Compiled
 from qcomp.model.matrices import bqm_of, couplers_of, ising_fields_of
-from qcomp.model.reads import Reads
+from qcomp.model.outcome import Outcome
 from qcomp.model.samples import checked_bits, reads_of
 from qcomp.model.solution import Solution
 from qcomp.model.summaries import bits_summary, presolve_summary, weight_summaries
@@ -142,7 +142,7 @@ class Model:
         ({'a': 1, 'b': 0}, 0.75)
         """
         with limited():
-            return Result(self, "the given samples", *reads_of(self, samples, order))
+            return Result.of_bits(self, "the given samples", *reads_of(self, samples, order))
 
     def with_penalty(self, penalty: float | Mapping[str, float] | None) -> Model:
         """The model that `penalty=` would have given, without grounding or presolving again.
@@ -235,7 +235,7 @@ class Model:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result(Reads):
+class Result(Outcome):
     """What a solver found. `solver` says what ran, and `info` holds its settings and figures.
 
     A read is one run of a sampler, and gives one string of bits. The fractions are of all reads,
@@ -247,7 +247,10 @@ class Result(Reads):
     (2, 10, False)
     """
 
-    model: Model
+    @property
+    def model(self) -> Model:
+        """The model that was solved. For a `Problem` it is compiled, at -O0, when first read."""
+        return cast(Model, self._reads.model)
 
 
 def model_of(
@@ -289,7 +292,7 @@ def model_facts(model: Model) -> list[tuple[str, str]]:
         ("offset", f"{model.offset:.15g}"),
         *(("inferred", line) for line in compiled.program.inferred),
         *(("weight", line) for line in weight_summaries(model.penalties)),
-        *([("presolve", presolve_summary(compiled))] if compiled.options.level else []),
+        *([("presolve", presolve_summary(compiled.presolved))] if compiled.options.level else []),
         ("exact", _exactness(model)),
     ]
 

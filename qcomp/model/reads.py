@@ -1,261 +1,123 @@
-"""Takes a solver's reads, which are rows of bits, and judges them by the user's constraints."""
+"""What a solver hands back: rows of a model's bits, or points of a program. Each is one read."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from fractions import Fraction
+from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
+from scipy import sparse
 
 from qcomp.columns.arrays import Array
-from qcomp.columns.numbers import plain
-from qcomp.columns.texts import show_member
-from qcomp.errors import listing, plural
-from qcomp.model.compiled import Judgement
+from qcomp.model.compiled import Compiled
+from qcomp.model.judging import Judgement, broken_constraints, solution_at
 from qcomp.model.samples import Qubo
 from qcomp.model.solution import Solution
-from qcomp.model.summaries import value_lines
-from qcomp.support.document import Heading, Listing, Table, html_fragment
-
-if TYPE_CHECKING:
-    import dimod
-
-    from qcomp.claims import Floor
+from qcomp.program.presolved import Presolved
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Reads:
-    """All of a `Result` but the type of its model, whose `decode_all` makes one."""
+@runtime_checkable
+class Compilable(Protocol):
+    """What reads need of a `Problem`."""
+
+    @property
+    def name(self) -> str: ...
+    def compile(self) -> Any: ...
+
+
+@dataclass(frozen=True, eq=False)
+class BitReads:
+    """Row r of `bits` came occurrences[r] times. The `discarded` had a broken chain."""
 
     model: Qubo
-    solver: str
-    _bits: Array
-    _occurrences: Array
-    info: Mapping[str, Any] = field(default_factory=dict)
-    _floor: Floor | None = None
-    _discarded: int = 0
-
-    @classmethod
-    def of_reads(
-        cls,
-        model: Qubo,
-        solver: str,
-        bits: Array,
-        info: Mapping[str, Any],
-        floor: Floor | None = None,
-        discarded: int = 0,
-    ) -> Self:
-        """Each row of `bits` occurred once."""
-        once = np.ones(len(bits), np.int64)
-        return cls(model, solver, bits, once, info, floor, discarded)
-
-    def __repr__(self) -> str:
-        found = "nothing feasible" if self.best is None else f"best {self.best.objective}"
-        return f"<Result of {self.solver}: {found}, {plural(self.reads, 'read')}>"
-
-    def _repr_html_(self) -> str:
-        lines = ["no feasible solution was found"]
-        if self.best is not None:
-            lines = value_lines(self.model._record.program, self.best)
-        shown = [line if len(line) < 400 else line[:400] + " ..." for line in lines[:20]]
-        shown += ["..."] * (len(lines) > 20)
-        facts = Table((), result_facts(self), "ll")
-        return html_fragment([Heading(self.model.name, 3), facts, Listing(shown)])
+    bits: Array
+    occurrences: Array
+    discarded: int = 0
 
     @property
-    def reads(self) -> int:
-        """How many there were."""
-        return int(self._occurrences.sum()) + self._discarded
-
-    @cached_property
-    def best(self) -> Solution | None:
-        """The best feasible solution."""
-        return None if self._best_point is None else self._solution(self._best_point)
-
-    @cached_property
-    def _best_point(self) -> Array | None:
-        if not len(self._ranked):
-            return None
-        # Floats rank the reads; exact arithmetic settles those that floats cannot tell apart.
-        objective = self.model._record.program.objective
-        rivals = self._distinct(np.flatnonzero(self._reached_best))[:64]
-        points = self.model._record.points(self._bits[rivals])[0].T
-        return np.asarray(min(points, key=lambda point: objective.at(point).item(0)))
-
-    @cached_property
-    def solutions(self) -> list[Solution]:
-        """The distinct feasible solutions, best first."""
-        compiled, seen = self.model._record, set()
-        solutions = []
-        for read in self._distinct(self._ranked):
-            point = compiled.points(self._bits[read][None])[0][:, 0]
-            if point.tobytes() not in seen:
-                seen.add(point.tobytes())
-                solutions.append(self._solution(point))
-        return sorted(solutions, key=lambda each: compiled.program.sign * (each.objective or 0))
+    def subject(self) -> Qubo:
+        return self.model
 
     @property
-    def optimal(self) -> bool:
-        """True only if `best` attains the `bound`, in exact arithmetic."""
-        objective, point = self.model._record.program.objective, self._best_point
-        return point is not None and objective.at(point).item(0) == self._proved_floor
-
-    @property
-    def bound(self) -> float | None:
-        """The best proved limit on the optimum. Unless it is attained, it is rounded outward."""
-        floor = self._proved_floor
-        if floor is None:
-            return None
-        limit = plain(floor)
-        if limit > floor and not self.optimal:
-            limit = math.nextafter(limit, -math.inf)
-        return self.model._record.program.sign * limit + 0
+    def presolved(self) -> Presolved:
+        return self.model._record.presolved
 
     @cached_property
-    def _proved_floor(self) -> Fraction | None:
-        floor = self._floor or self.model._record.claims.floor_if_settled()
-        return None if floor is None else floor.value
+    def judged(self) -> Judgement:
+        return self.model._record.judge(self.bits)
 
-    @property
-    def feasible_fraction(self) -> float:
-        """The share of the reads that keep every constraint."""
-        return self._share(self._judged.feasible)
+    def point(self, read: int) -> Array:
+        return self.model._record.points(self.bits[read][None])[0][:, 0]
 
-    @property
-    def best_fraction(self) -> float:
-        """The share of the reads that are feasible and as good as `best`."""
-        return self._share(self._reached_best)
-
-    @property
-    def most_broken(self) -> dict[str, float]:
-        """By constraint, or by variable with no valid value: the share of reads that break it."""
-        shares = (
-            (name, self._share(flags)) for name, flags in self._judged.broken.items() if flags.any()
-        )
-        return dict(sorted(shares, key=lambda each: -each[1]))
-
-    @cached_property
-    def sampleset(self) -> dimod.SampleSet:
-        """The reads as dimod has them, by label, with `feasible` and `objective` beside each."""
-        import dimod
-
-        states = self._bits.astype(np.float64)
-        return dimod.SampleSet.from_samples(
-            (self._bits.astype(np.int8), self.model.labels),
-            dimod.BINARY,
-            ((states @ self.model.matrix) * states).sum(axis=1) + self.model.offset,
-            dict(self.info),
-            self._occurrences,
-            sort_labels=False,
-            feasible=self._judged.feasible,
-            objective=self._objectives,
-        )
-
-    @cached_property
-    def _judged(self) -> Judgement:
-        return self.model._record.judge(self._bits)
-
-    @property
-    def _objectives(self) -> Array:
-        """In the user's sense."""
-        return self.model._record.program.sign * self._judged.objective
-
-    @cached_property
-    def _ranked(self) -> Array:
-        feasible = np.flatnonzero(self._judged.feasible)
-        return feasible[np.argsort(self._judged.objective[feasible], kind="stable")]
-
-    @cached_property
-    def _reached_best(self) -> Array:
-        values = self._judged.objective
-        lowest = values[self._ranked[0]] if len(self._ranked) else 0.0
-        return np.asarray(self._judged.feasible & (values <= lowest + 1e-13 * abs(lowest)))
-
-    def _share(self, flags: Array) -> float:
-        return float(self._occurrences[flags].sum() / max(self.reads, 1))
-
-    def _distinct(self, reads: Array) -> list[int]:
+    def distinct(self, reads: Array) -> list[int]:
         """The first of those that agree on the variables' bits."""
-        own = self._bits[reads, : self.model._record.layout.codebook.declared_bits]
+        own = self.bits[reads, : self.model._record.layout.codebook.declared_bits]
         first: dict[bytes, int] = {}
         for read, bits in zip(reads.tolist(), own):
             first.setdefault(bits.tobytes(), read)
         return list(first.values())
 
-    def _solution(self, point: Array) -> Solution:
-        """Its energy is that with the best helper bits, whatever the read had."""
-        compiled = self.model._record
-        bits = compiled.layout.bits_for(point - compiled.layout.flat.base)
-        return compiled.solution_at(point, self.model.energy(bits))
+    def solution(self, point: Array) -> Solution:
+        return _with_energy_in(self.model, point)
 
 
-def result_facts(result: Reads) -> list[tuple[str, str]]:
-    best, info = result.best, result.info
-    facts = []
-    if best is not None:
-        facts.append(
-            ("objective", f"{best.objective} ({'optimal' if result.optimal else 'the best found'})")
-        )
-        if best.soft_violations:
-            missed = (
-                f"{name}{'' if index == () else f'[{show_member(index)}]'}".replace(
-                    "[(", "["
-                ).replace(")]", "]")
-                for name, index, _ in best.soft_violations
-            )
-            facts.append(("paid for", listing(missed)))
-    if result.bound is not None and not result.optimal and (result.bound or "rounds" not in info):
-        facts.append(("bound", _bound_text(result.bound, best.objective if best else None)))
-    facts.append(("solver", result.solver))
-    if "stopped" in info and not result.optimal:
-        facts.append(("stopped", info["stopped"]))
-    if "rounds" in info:
-        facts += _search_facts(info)
-    elif result.reads > 1 or (best is None and result.reads):
-        reached = f", {_percent(result.best_fraction)} with this objective" * (best is not None)
-        facts.append(
-            ("reads", f"{result.reads:,}: {_percent(result.feasible_fraction)} feasible{reached}")
-        )
-    if "physical_qubits" in info:
-        breaks = (
-            f"{_percent(info['chain_break_fraction'])} broken, in "
-            f"{_percent(info['reads_with_breaks'])} of the reads"
-        )
-        facts.append(
-            ("qubits", f"{info['physical_qubits']:,}, in chains of up to {info['max_chain']}")
-        )
-        facts.append(("chains", f"strength {info['chain_strength']:.3g}; {breaks}"))
-    if best is None and result.most_broken:
-        shares = (
-            f"{name} ({_percent(share)} of the reads)" for name, share in result.most_broken.items()
-        )
-        facts.append(("broken", listing(shares, most=6)))
-    return facts
+@dataclass(frozen=True, eq=False)
+class PointReads:
+    """A row of `points` for each read, by a solver that needs no matrix. They are sparse, since
+    most variables are options that are not taken."""
+
+    subject: Qubo | Compilable
+    presolved: Presolved
+    points: list[sparse.csr_array]
+    judged: Judgement
+    discarded: int = 0
+
+    @staticmethod
+    def of(subject: Qubo | Compilable, presolved: Presolved, points: list[Array]) -> PointReads:
+        """These have values within their domains, and are judged here."""
+        program = presolved.program
+        columns = np.array(points, np.int64).reshape(len(points), len(program.variables)).T
+        columns = program.complete(columns)
+        objectives = np.array([float(program.objective.at(each).item(0)) for each in columns.T])
+        judged = Judgement.of(objectives, broken_constraints(program, columns) if points else {})
+        return PointReads(subject, presolved, [*map(packed, columns.T)], judged)
+
+    @property
+    def occurrences(self) -> Array:
+        return np.ones(len(self.points), np.int64)
+
+    @cached_property
+    def model(self) -> Qubo:
+        """A problem is only compiled for those who ask for this."""
+        return self.subject.compile() if isinstance(self.subject, Compilable) else self.subject
+
+    @cached_property
+    def bits(self) -> Array:
+        points = map(self.point, range(len(self.points)))
+        if isinstance(self.subject, Compilable):  # its model may have other helpers
+            rows = [self.model.encode(self.solution(each)) for each in points]
+        else:
+            rows = [self.model._record.bits_for(each) for each in points]
+        return np.array(rows, np.int8).reshape(len(rows), self.model.num_variables)
+
+    def point(self, read: int) -> Array:
+        return np.asarray(self.points[read].toarray()[0])
+
+    def distinct(self, reads: Array) -> list[int]:
+        return list(reads.tolist())
+
+    def solution(self, point: Array) -> Solution:
+        if isinstance(self.subject, Compilable):
+            return solution_at(self.presolved.program, point)
+        return _with_energy_in(self.subject, point)
 
 
-def _search_facts(info: Mapping[str, Any]) -> list[tuple[str, str]]:
-    qubos = f"{plural(info['rounds'], 'QUBO')} of up to {plural(info['largest_qubo'], 'bit')}"
-    help_given = (
-        f"repair touched {_percent(info['repaired_fraction'])} of the reads; propagation settled "
-        f"{_percent(info['propagated_fraction'])} of the variables' bits"
-    )
-    rounds = f"{qubos}, and {plural(info['sampler_reads'], 'read')}"
-    return [("rounds", rounds), ("classical", help_given)] if info["rounds"] else []
+def packed(point: Array) -> sparse.csr_array:
+    return sparse.csr_array(point[None])
 
 
-def _bound_text(bound: float, objective: float | None) -> str:
-    if objective is None:
-        return f"{bound}"
-    gap = abs(objective - bound)
-    share = f", or {100 * gap / abs(objective):.3g}%" if objective else ""
-    return f"{bound} (a gap of {gap:.6g}{share})"
-
-
-def _percent(share: float) -> str:
-    return (
-        f"{100 * share:.0f}%" if 0.1 <= share <= 0.99 or share in (0, 1) else f"{100 * share:.3g}%"
-    )
+def _with_energy_in(model: Qubo, point: Array) -> Solution:
+    """The energy is that with the best helper bits, whatever the read had."""
+    compiled: Compiled = model._record
+    return solution_at(compiled.program, point, model.energy(compiled.bits_for(point)))

@@ -15,6 +15,7 @@ from qcomp.columns.members import exact_number
 from qcomp.errors import Code, DataError, SpecError, listing, plural
 from qcomp.limits import check_limit
 from qcomp.model.compiled import Compiled
+from qcomp.model.solution import Solution
 
 # Where bit 0 stands in a row or a string: first, as in `Model.labels`, or last.
 ORDERS = ("labels", "qiskit")
@@ -37,6 +38,7 @@ class Qubo(Protocol):
     @property
     def _record(self) -> Compiled: ...
     def energy(self, bits: Array) -> float: ...
+    def encode(self, values: Solution) -> Array: ...
 
 
 def checked_bits(model: Qubo, bits: Any) -> Array:

@@ -15,6 +15,7 @@ from qcomp.lowering.layout import Layout
 from qcomp.lowering.weights.choice import Penalty
 from qcomp.model.compiled import Compiled
 from qcomp.model.solution import Solution
+from qcomp.program.presolved import Presolved
 from qcomp.program.program import ChoiceFamily, Program
 
 _MOST_PENALTIES = 6
@@ -40,8 +41,8 @@ def weight_summaries(penalties: Mapping[str, Penalty]) -> list[str]:
     return lines
 
 
-def presolve_summary(compiled: Compiled) -> str:
-    program, flat = compiled.program, compiled.layout.flat
+def presolve_summary(presolved: Presolved) -> str:
+    program, flat = presolved.program, presolved.flat
     total = fixed = 0
     for family in program.declared:
         before, after = (each.variables.span[family.variables] > 0 for each in (program, flat))
@@ -53,7 +54,9 @@ def presolve_summary(compiled: Compiled) -> str:
         )
     text = f"fixed {fixed:,} of {plural(total, 'variable')}"
     return (
-        text if compiled.layout.size else f"{text} classically, and left the sampler nothing to do"
+        text
+        if flat.variables.span.any()
+        else f"{text} classically, and left the sampler nothing to do"
     )
 
 

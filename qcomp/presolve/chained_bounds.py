@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
+from qcomp.analysis.relaxation import Budget, Relaxation
 from qcomp.certificates.records import ImpliedBound, ImpliedBounds
 from qcomp.columns.polynomials import Polynomials
-from qcomp.presolve.relaxation import Budget, Relaxation
 from qcomp.presolve.rewriting import Reduction, narrowed
 from qcomp.program.flat import FlatProgram
 

@@ -10,13 +10,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from qcomp.analysis.heuristics.diving import greedy_point
+from qcomp.analysis.heuristics.rounding import rounded_point
+from qcomp.analysis.heuristics.thinning import thinned_point
+from qcomp.analysis.relaxation import Budget, Relaxation, Relaxed
 from qcomp.certificates.records import CostBounds, Probe, Window
 from qcomp.columns.arrays import Array, bit_length
-from qcomp.presolve.greedy import greedy_point
-from qcomp.presolve.relaxation import Budget, Relaxation, Relaxed
 from qcomp.presolve.rewriting import Reduction, narrowed
-from qcomp.presolve.rounding import is_feasible, rounded_point
-from qcomp.presolve.thinning import thinned_point
 from qcomp.program.bounds import linear_floor
 from qcomp.program.flat import Evidence, FlatProgram
 from qcomp.program.program import Program
@@ -143,7 +143,7 @@ class CostReasoning:
             found.append(greedy_point(flat))
         points = [self._with_true_helpers(flat, each) for each in found if each is not None]
         points += [] if self._best is None else [self._best - flat.base]
-        points = [each for each in points if is_feasible(flat, each)]
+        points = [each for each in points if flat.is_feasible(each)]
         if not points:
             return None
         best = min(reversed(points), key=lambda each: flat.objective.at(each).item(0))
@@ -156,7 +156,7 @@ class CostReasoning:
         true = self._program.complete((point + flat.base)[:, None])[:, 0] - flat.base
         true *= flat.variables.span > 0
         # Dominance may have fixed a helper against its true value, where all are bits.
-        return point if flat.variables.all_bits and not is_feasible(flat, true) else true
+        return point if flat.variables.all_bits and not flat.is_feasible(true) else true
 
 
 def _is_small(flat: FlatProgram) -> bool:

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
+from qcomp.analysis.heuristics.diving import greedy_point
 from qcomp.certificates.records import FewestUsed
 from qcomp.columns.arrays import Array, mask_of
-from qcomp.presolve.greedy import greedy_point
 from qcomp.presolve.rewriting import Reduction, narrowed
 from qcomp.presolve.symmetry import is_symmetry
 from qcomp.program.bounds import box_bounds

@@ -52,10 +52,14 @@ def presolve(
     program: Program,
     level: int,
     witness: Callable[[Reduction], None] = lambda step: None,
+    is_over: Callable[[FlatProgram], bool] = lambda flat: False,
 ) -> FlatProgram:
-    """The `witness` is shown each step that changes something."""
+    """The `witness` is shown each step that changes something. Once it `is_over`, no more rules
+    are tried; so a presolve that was cut short took the first steps of a whole one."""
 
     def apply(flat: FlatProgram, name: str, rule: Rule) -> FlatProgram:
+        if is_over(flat):
+            return flat
         step = rule(flat)
         if step.result is flat:
             return flat
@@ -77,9 +81,12 @@ def presolve(
         bounded = apply(flat, "chained bounds", bound_by_relaxation)
         return flat if bounded is flat else exhaust(bounded, rules)
 
+    def with_evidence(flat: FlatProgram) -> FlatProgram:
+        return flat if is_over(flat) else costs.with_evidence(flat, windows=level > 1)
+
     costs = CostReasoning(program)
     if level == 1:
-        return costs.with_evidence(with_chained_bounds(flat, KEEP_EVERY_SOLUTION), windows=False)
+        return with_evidence(with_chained_bounds(flat, KEEP_EVERY_SOLUTION))
     closed = apply(flat, "fewest used", partial(close_unneeded, program=program))
     if closed is flat:
         closed = apply(flat, "symmetry", partial(break_symmetry, declared=program.declared))
@@ -91,7 +98,7 @@ def presolve(
         if fixed is flat:
             break
         flat = exhaust(fixed, rules)
-    return costs.with_evidence(flat, windows=True)
+    return with_evidence(flat)
 
 
 def must_keep_true_helpers(flat: FlatProgram) -> bool:

@@ -35,6 +35,9 @@ class Pressure:
         """With a last entry for PAD."""
         return Pressure(np.zeros(variables + 1, bool), np.zeros(variables + 1, bool))
 
+    def add_objective(self, objective: Polynomials) -> None:
+        self.add(objective, down=np.ones(1, bool), up=np.zeros(1, bool))
+
     def add_rows(self, rows: Rows) -> None:
         self.add(rows.sums, down=rows.upper_binds, up=rows.lower_binds)
 

@@ -13,6 +13,7 @@ from qcomp.columns.arrays import Array, all_rows, counts_of, join
 from qcomp.columns.index import Index
 from qcomp.columns.polynomials import Polynomials
 from qcomp.program.definitions import Pressure
+from qcomp.program.pair_tables import MANY_PRODUCTS, split_tables
 from qcomp.program.program import ChoiceFamily, Program
 from qcomp.program.rows import Rows, exactly_one
 from qcomp.program.variables import Variables
@@ -103,6 +104,12 @@ class FlatProgram:
             families=(*self.families, family),
         )
 
+    def is_feasible(self, point: Array) -> bool:
+        """Whether each variable is within its range, and each row holds."""
+        sums = self.rows.sums.at(point).integers
+        within = (point >= 0).all() and (point <= self.variables.span).all()
+        return bool(within and (sums >= self.rows.lower).all() and (sums <= self.rows.upper).all())
+
     def row_label(self, row: int) -> str:
         family: RowFamily = self.families[self.family[row]]
         return (
@@ -133,9 +140,8 @@ def flatten(program: Program) -> FlatProgram:
         )
         for each in program.hard
     ]
-    is_helper = np.ones(len(program.variables), bool)
+    is_helper = ~program.is_declared
     for declared in program.declared:
-        is_helper[declared.variables] = False
         if isinstance(declared, ChoiceFamily):
             family = RowFamily(declared.name, Role.CHOICE, declared.index)
             rows = exactly_one(Polynomials.of_terms(declared.starts, declared.variables))
@@ -167,7 +173,7 @@ def flatten(program: Program) -> FlatProgram:
 def _rows_of_used_helpers(program: Program) -> tuple[dict[str, Rows], Array]:
     """Work back from the objective and the constraints, so that an unused helper costs nothing."""
     pressure = Pressure.none(len(program.variables))
-    pressure.add(program.objective, down=np.ones(1, bool), up=np.zeros(1, bool))
+    pressure.add_objective(split_tables(program, MANY_PRODUCTS)[0])  # no table reads a helper
     for constraint in program.hard:
         pressure.add_rows(constraint.scaled.rows)
     by_owner: dict[str, list[Rows]] = {each.owner: [] for each in program.definitions}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,9 @@ from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.sets import Sets
 from qcomp.program.definitions import Definition
-from qcomp.program.graph_words.conditions import GraphCondition
+from qcomp.program.globals.all_different import AllDifferent
+from qcomp.program.globals.conditions import GraphCondition
+from qcomp.program.globals.native import Native
 from qcomp.program.rows import Scaled
 from qcomp.program.variables import Variables
 from qcomp.support.source import Source, Span
@@ -70,6 +72,19 @@ class Constraint:
     cost: Polynomials | None = None
     # For a word for graphs: each instance's own judge. The rows then only serve to lower it.
     graph_conditions: tuple[GraphCondition, ...] = ()
+    # What the rows say, if that is `all different` over whole numbers. A saved model has the rows.
+    all_different: AllDifferent | None = field(default=None, metadata={"stored": False})
+
+    @property
+    def natives(self) -> list[Native]:
+        """Global constraints that together say just what the rows do; or none."""
+        found = (
+            [self.all_different]
+            if self.all_different
+            else [each.native for each in self.graph_conditions]
+        )
+        natives = [each for each in found if each is not None]
+        return natives if len(natives) == len(found) else []
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +133,14 @@ class Program:
     @property
     def sign(self) -> int:
         return -1 if self.sense == "maximize" else 1
+
+    @property
+    def is_declared(self) -> Array:
+        """By variable: whether it is the user's. All others are helpers."""
+        flags = np.zeros(len(self.variables), bool)
+        for family in self.declared:
+            flags[family.variables] = True
+        return flags
 
     @property
     def derived_names(self) -> list[Any]:

@@ -11,7 +11,7 @@ import numpy as np
 from qcomp.columns.arrays import Array, mask_of
 from qcomp.columns.members import Tuples, Universe
 from qcomp.errors import Code, SolverError, SpecError
-from qcomp.model.model import Result, compiled_of
+from qcomp.model.model import Result
 from qcomp.model.solution import Solution, columns_of
 from qcomp.program.program import ChoiceFamily, Program
 from qcomp.reports.answer_shapes import Grid, Route, coordinates_of, grid_in, route_in
@@ -40,13 +40,13 @@ def picture_of(program: Program, best: Solution) -> Callable[[Any], None] | None
 
 
 def draw_solution(axes: Any, result: Result) -> None:
-    best, program = result.best, compiled_of(result.model).program
+    best, program = result.best, result._program
     if best is None:
         message = "no feasible solution was found, so there is none to draw"
         raise SolverError(Code.SOLVER_FAILED, message)
     (picture_of(program, best) or partial(_draw_bars, program, best))(axes)
     proved = ", optimal" * result.optimal
-    axes.set_title(f"{result.model.name}: objective {best.objective:.10g}{proved}")
+    axes.set_title(f"{result._name}: objective {best.objective:.10g}{proved}")
 
 
 def _draw_on_graph(program: Program, best: Solution, edges: Tuples, axes: Any) -> None:

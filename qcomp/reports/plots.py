@@ -127,7 +127,11 @@ def _mark_blocks(axes: Any, cuts: Sequence[int], size: int) -> None:
 def _draw_objectives(axes: Any, result: Result) -> None:
     from matplotlib.ticker import MaxNLocator
 
-    values, feasible, counts = result._objectives, result._judged.feasible, result._occurrences
+    values, feasible, counts = (
+        result._objectives,
+        result._judged.feasible,
+        result._reads.occurrences,
+    )
     is_whole = bool(len(values) and (values == np.rint(values)).all())
     bins: Any = _MOST_BARS
     if is_whole and np.ptp(values) < _MOST_BARS:
@@ -155,9 +159,9 @@ def _draw_objectives(axes: Any, result: Result) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(integer=is_whole, min_n_ticks=1))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set(
-        xlabel=f"objective (to {result.model.sense})",
+        xlabel=f"objective (to {result._program.sense})",
         ylabel="reads",
-        title=f"{result.model.name}: {result.solver}",
+        title=f"{result._name}: {result.solver}",
     )
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False)
@@ -185,8 +189,8 @@ def _draw_progress(axes: Any, result: Result) -> None:
     axes.set(
         xlim=(-0.2, 1.2 * end),
         xlabel="QUBOs sampled",
-        ylabel=f"objective (to {result.model.sense})",
-        title=f"{result.model.name}: {result.solver}",
+        ylabel=f"objective (to {result._program.sense})",
+        title=f"{result._name}: {result.solver}",
     )
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False)

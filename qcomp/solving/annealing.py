@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from qcomp.columns.arrays import Array
 from qcomp.model.matrices import couplers_of, ising_fields_of
@@ -65,16 +66,23 @@ class Schedule:
 
 
 def temperatures(model: Model) -> tuple[float, float]:
-    """Hot enough to cross a typical barrier, and cold enough to feel the smallest cost."""
-    rows, columns, values = couplers_of(model.matrix)
-    barriers = np.abs(ising_fields_of(model.matrix, model.offset)[0]) + np.sqrt(
-        sum(np.bincount(ends, (values / 4) ** 2, model.num_variables) for ends in (rows, columns))
+    objective = compiled_of(model).layout.flat.objective
+    weights = [each.weights for each in model.penalties.values()]
+    return temperatures_of(
+        model.matrix, np.concatenate([objective.coefficients.floats(), *weights])
+    )
+
+
+def temperatures_of(matrix: sparse.csr_array, costs: Array) -> tuple[float, float]:
+    """Inverse temperatures: hot enough to cross a typical barrier, and cold enough to feel the
+    smallest of the `costs`, which are the objective's coefficients and the weights."""
+    rows, columns, values = couplers_of(matrix)
+    barriers = np.abs(ising_fields_of(matrix, 0)[0]) + np.sqrt(
+        sum(np.bincount(ends, (values / 4) ** 2, matrix.shape[0]) for ends in (rows, columns))
     )
     if not barriers.any():
         return 1.0, 1.0
-    objective = compiled_of(model).layout.flat.objective
-    weights = [each.weights for each in model.penalties.values()]
-    costs = np.abs(np.concatenate([objective.coefficients.floats(), *weights]))
+    costs = np.abs(costs)
     costs = costs[costs > 0] if costs.any() else barriers[barriers > 0]
     hot, cold = 2 / np.quantile(barriers[barriers > 0], 0.9), 24 / np.quantile(costs, 0.1)
     return float(min(hot, cold / 16)), float(cold)

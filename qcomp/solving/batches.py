@@ -22,11 +22,10 @@ def in_batches(
     def run(at: int, seed: int) -> Array | None:
         return None if at and control.should_stop() else draw(sizes[at], seed)
 
-    with ThreadPoolExecutor(control.workers or available_cores()) as pool:
-        jobs = [pool.submit(run, at, seed) for at, seed in enumerate(control.seeds(batches))]
-        try:
+    seeds, threads = control.seeds(batches), control.workers or available_cores()
+    with control.deferring_interrupts(), ThreadPoolExecutor(threads) as pool:
+        jobs = [pool.submit(run, at, seed) for at, seed in enumerate(seeds)]
+        with control.hearing_interrupts():  # a progress callback may raise one
             while wait(jobs, timeout=0.1).not_done:
                 control.report(sum(size for size, job in zip(sizes, jobs) if job.done()), reads)
-        except KeyboardInterrupt:
-            control.interrupted = True
     return np.vstack([bits for job in jobs if (bits := job.result()) is not None])

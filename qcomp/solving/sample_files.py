@@ -29,7 +29,7 @@ def read_samples(model: Model, path: PathLike, order: str | None = None) -> Resu
     if isinstance(samples, list) and not samples:
         raise file.error(1, "it holds no sample")
     try:
-        return Result(model, f"the sample in {file.name}", *reads_of(model, samples, order))
+        return Result.of_bits(model, f"the sample in {file.name}", *reads_of(model, samples, order))
     except DataError as error:
         place = next((place for place, row in lines if _is_refused(model, row, order)), "")
         error.message = f"{file.name}{place}: {error.message}"

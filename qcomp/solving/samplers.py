@@ -15,11 +15,10 @@ from qcomp.solving.samples import sampled
 
 
 def nothing_to_sample(model: Model) -> Result:
-    return Result.of_reads(
+    return Result.of_bits(
         model,
         "presolve alone" if compiled_of(model).options.level else "no solver",
         np.zeros((1, 0), np.int8),
-        {},
     )
 
 
@@ -38,4 +37,4 @@ def with_sampler(
         )
     arguments = {key: value for key, value in wishes.items() if key in known} | settings
     job = partial(sampler.sample, model.to_bqm(), **arguments)
-    return Result(model, name, *awaited(sampler, partial(sampled, name, job, model.labels)))
+    return Result.of_bits(model, name, *awaited(sampler, partial(sampled, name, job, model.labels)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any
@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from qcomp.errors import Code, SpecError
+from qcomp.support.signals import deferring_interrupts
 
 
 def positive(name: str, value: Any, whole: bool = False) -> None:
@@ -32,7 +33,8 @@ class Control:
     # Called with the work done and the work planned.
     progress: Callable[[int, int], None] | None = None
     interrupted: bool = False
-    _started: float = field(default_factory=time.monotonic)
+    # When the time limit began to count, by `time.monotonic`.
+    started: float = field(default_factory=time.monotonic)
 
     def __post_init__(self) -> None:
         positive("time_limit", self.time_limit)
@@ -47,7 +49,7 @@ class Control:
         return (
             math.inf
             if self.time_limit is None
-            else self._started + self.time_limit - time.monotonic()
+            else self.started + self.time_limit - time.monotonic()
         )
 
     def should_stop(self) -> bool:
@@ -60,10 +62,14 @@ class Control:
         return "the time limit was reached" if self.should_stop() else None
 
     @contextmanager
-    def share(self, fraction: float, most_seconds: float = math.inf) -> Iterator[Control]:
+    def share(
+        self, fraction: float, most_seconds: float = math.inf, least_seconds: float = 1e-9
+    ) -> Iterator[Control]:
         """A control for one step, with a part of the time that is left."""
-        seconds = max(min(fraction * self.seconds_left, most_seconds), 1e-9)
-        part = replace(self, time_limit=seconds, _started=time.monotonic())
+        left = max(self.seconds_left, 1e-9)
+        seconds = min(max(fraction * left, least_seconds), most_seconds, left)
+        limit = max(seconds, 1e-9) if math.isfinite(seconds) else None
+        part = replace(self, time_limit=limit, started=time.monotonic())
         try:
             yield part
         finally:
@@ -76,6 +82,10 @@ class Control:
             yield
         except KeyboardInterrupt:
             self.interrupted = True
+
+    def deferring_interrupts(self) -> AbstractContextManager[None]:
+        """For waiting on threads: Ctrl-C only sets `interrupted`, which they are to watch."""
+        return deferring_interrupts(lambda: setattr(self, "interrupted", True))
 
     def seeds(self, count: int) -> list[int]:
         """Below 2^31, which is what dwave-samplers accepts."""

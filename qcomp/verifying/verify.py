@@ -15,6 +15,7 @@ from qcomp.analysis.cp_sat.optimum import optimum_of
 from qcomp.claims import proved_optimum
 from qcomp.errors import Code, DataError, InfeasibleError, SpecError, plural
 from qcomp.limits import limited
+from qcomp.model.judging import solution_at
 from qcomp.model.model import Model, compiled_of
 from qcomp.model.solution import Solution
 from qcomp.qubo_files.table import read_qubo
@@ -105,7 +106,7 @@ def _by_search(model: Model, control: Control, is_compiled: bool) -> tuple[Verdi
     if answer.point is None:
         return Verdict("unknown", f"the problem's own optimum is not proved: {answer.doubt}"), None
     case = Case(model, answer.point, control)
-    optimum = compiled_of(model).solution_at(case.optimum, 0).objective
+    optimum = solution_at(compiled_of(model).program, case.optimum).objective
     return _verdict(model, optimum, *_examine(case, is_compiled)), optimum
 
 
@@ -152,7 +153,7 @@ def _energy_of_an_optimum(case: Case) -> Fraction | None:
     """That of an actual state, which is checked here and not taken on trust."""
     layout = compiled_of(case.model).layout
     point = (
-        optimum_of(layout.flat, case.control).point
+        optimum_of(compiled_of(case.model).presolved, case.control).point
         if compiled_of(case.model).options.level
         else case.optimum
     )

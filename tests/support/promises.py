@@ -6,6 +6,8 @@ import pytest
 
 import qcomp
 from qcomp.certificates.problem import RejectedError
+from qcomp.compiler import program_of, read_problem
+from qcomp.grounding.style import AS_WRITTEN
 from qcomp.verifying.certified import ground_states
 from tests.support.energies import TooLargeToCheck, leading_bits, lowest_energies, padded
 from tests.support.oracle import Oracle
@@ -100,3 +102,7 @@ def check_promises(text, data=None, **options):
     if level < 2:
         assert found == pytest.approx(feasible, abs=tolerance)
     return model
+
+
+def load_program(spec, data):
+    return program_of(read_problem(spec, data), AS_WRITTEN)

@@ -15,6 +15,7 @@ from qcomp.analysis.cp_sat.sat_model import NO_LOWER, NO_UPPER, Status, TooWideE
 from qcomp.analysis.cp_sat.wide_sums import WholeSum, add_at_least, minimise_in_stages
 from qcomp.columns.arrays import Array
 from qcomp.columns.polynomials import Polynomials
+from qcomp.program.globals.native import Native
 from qcomp.program.rows import Rows
 from qcomp.program.variables import Variables
 from qcomp.support.control import Control
@@ -34,7 +35,7 @@ class Answer:
 
 
 class IntegerProgram:
-    """Minimise `objective` where the `rows` hold and none of the `floors` is negative.
+    """Minimise `objective` where the `rows` and `natives` hold, and no floor is negative.
 
     The objective and the floors may have coefficients of any length. Choices in `variables` are
     taken to be valid, so their own rows must be among the rows.
@@ -46,22 +47,38 @@ class IntegerProgram:
         objective: Polynomials,
         rows: Rows,
         floors: Sequence[Polynomials] = (),
+        natives: Sequence[Native] = (),
     ) -> None:
         self._size = len(variables)
-        self._model, linear = linearised(
-            Polynomials.concat([objective, rows.sums, *floors]), variables
-        )
-        is_row = np.arange(len(linear)) <= len(rows)
-        ((self._aim, self._unit, self._constant),) = _whole_sums(linear.take(np.arange(1)))
-        self._floors = _whole_sums(linear.take(np.flatnonzero(~is_row)))
+        parts = [objective, rows.sums, Polynomials.concat(list(floors))]
+        parts += [each.arguments for each in natives]
+        self._model, linear = linearised(Polynomials.concat(parts), variables)
+        ends = np.cumsum([0, *map(len, parts)])
+        aim, sums, limits, *arguments = (linear.take(np.arange(*each)) for each in pairwise(ends))
+        ((self._aim, self._unit, self._constant),) = _whole_sums(aim)
+        self._floors = _whole_sums(limits)
+        for native, own in zip(natives, arguments):
+            native.post(self._model, self._columns_for(own))
         lower = np.where(rows.lower_binds, rows.lower, NO_LOWER).tolist()
         upper = np.where(rows.upper_binds, rows.upper, NO_UPPER).tolist()
-        sums = linear.take(np.flatnonzero(is_row)[1:])
         columns, coefficients = sums.factors[-1].tolist(), sums.coefficients.integers.tolist()
         self._rows = [
             (columns[start:end], coefficients[start:end], low, high)
             for (start, end), low, high in zip(pairwise(sums.starts.tolist()), lower, upper)
         ]
+
+    def _columns_for(self, linear: Polynomials) -> list[int]:
+        """A column that equals each of these whole sums."""
+        model, columns = self._model, []
+        for total, unit, constant in _whole_sums(linear):
+            sizes, shift = [int(each * unit) for each in total.coefficients], int(constant)
+            if sizes == [1] and not shift:
+                columns.append(total.columns[0])
+                continue
+            least, most = model.extremes(total.columns, sizes)
+            columns.append(model.add_column(least + shift, most + shift))
+            model.add_row([columns[-1], *total.columns], [-1, *sizes], -shift, -shift)
+        return columns
 
     def solve(
         self, control: Control, kept: Array | None = None, hint: Array | None = None

@@ -23,6 +23,8 @@ NO_LOWER, NO_UPPER = -(2**63), 2**63 - 1
 _WORK_ALONE = 1.0
 # The lone thread leans on the relaxation. If that came so near, it gets ten times the work.
 _NEAR_GAP, _WORK_WHEN_NEAR = 0.05, 10.0
+# Of the time that is left: what those two runs may take.
+_SHARE_ALONE, _SHARE_WHEN_NEAR = 0.1, 0.3
 # With fewer threads than this, CP-SAT leaves out the strategies that prove bounds.
 _FEWEST_THREADS = 4
 # With rows of ten digits or so, the presolve of CP-SAT 9.15 can cut off the optimum. It is used
@@ -88,6 +90,14 @@ class SatModel:
         self._constraints.append(f"int_prod{{target{target} exprs{first} exprs{second}}}")
         return product
 
+    def add_all_different(self, columns: Sequence[int]) -> None:
+        values = "".join(f"exprs{{vars:{each} coeffs:1}}" for each in columns)
+        self._constraints.append(f"all_diff{{{values}}}")
+
+    def add_circuit(self, tails: Sequence[int], heads: Sequence[int], bits: Sequence[int]) -> None:
+        arcs = f"tails:{list(tails)} heads:{list(heads)} literals:{list(bits)}"
+        self._constraints.append(f"circuit{{{arcs}}}")
+
     def extremes(self, columns: Sequence[int], coefficients: Sequence[int]) -> tuple[int, int]:
         """The least and the most that a sum can be, term by term."""
         ends = [(c * self.low[at], c * self.high[at]) for at, c in zip(columns, coefficients)]
@@ -108,13 +118,16 @@ class SatModel:
         presolve = f"cp_model_presolve:{peak <= _LARGEST_PRESOLVED}"
         attempts = _Attempts(proto, list(columns), list(coefficients), hint)
         alone = f"{presolve} num_workers:1 linearization_level:2 max_deterministic_time:"
-        attempts.run(f"{alone}{_WORK_ALONE}", control)
+        with control.share(_SHARE_ALONE, least_seconds=_WORK_ALONE) as part:
+            attempts.run(f"{alone}{_WORK_ALONE}", part)
         if attempts.gap <= _NEAR_GAP:
-            with control.share(0.5) as part:
+            with control.share(_SHARE_WHEN_NEAR) as part:
                 attempts.run(f"{alone}{_WORK_WHEN_NEAR}", part)
         threads = control.workers or max(available_cores(), _FEWEST_THREADS)
-        # Taking turns is slower, but gives the same one of several optima each time.
-        team = f"{presolve} num_workers:{threads} interleave_search:{control.seed is not None}"
+        # Taking turns gives the same one of several optima each time. But it is slower, and gives
+        # up once a whole turn no longer fits in the time.
+        takes_turns = control.seed is not None and control.time_limit is None
+        team = f"{presolve} num_workers:{threads} interleave_search:{takes_turns}"
         attempts.run(team, control)
         return attempts.best
 
@@ -187,13 +200,12 @@ def _run(proto: Any, hint: Array | None, control: Control, settings: str) -> Run
     solver, floors = sat.SolveWrapper(), list[float]()
     solver.set_parameters(parameters)
     solver.add_best_bound_callback(floors.append)
-    with ThreadPoolExecutor(1) as pool:  # so that this thread can hear Ctrl-C
+    with control.deferring_interrupts(), ThreadPoolExecutor(1) as pool:
         job = pool.submit(solver.solve, proto)
         try:
-            while wait([job], timeout=0.1).not_done:
-                control.report(0, 0)
-        except KeyboardInterrupt:
-            control.interrupted = True
+            with control.hearing_interrupts():  # a progress callback may raise one
+                while not control.interrupted and wait([job], timeout=0.1).not_done:
+                    control.report(0, 0)
         finally:
             solver.stop_search()
     response = job.result()

@@ -28,6 +28,9 @@ def check_restated(old: Problem, step: Restated, meanings: Meanings) -> None:
             all(new.span[each] for each in variables_in(polynomial)),
             "a variable is read after it was replaced",
         )
+    for polynomial in (*step.forms.values(), *(row.sum for row in new.rows)):
+        is_whole = all(coefficient.denominator == 1 for _, coefficient in polynomial)
+        require(is_whole, "a variable or a row could take a value that is not whole")
     if isinstance(step.reason, Walls):
         check_walls(old, step, step.reason, meanings)
         return

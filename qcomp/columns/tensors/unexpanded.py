@@ -42,6 +42,12 @@ class Unexpanded(Polynomials):
     def __len__(self) -> int:
         return 1
 
+    def with_contractions(self, contractions: Sequence[Contraction]) -> Polynomials:
+        """The same plain terms, with these in place of its own."""
+        if not contractions:
+            return self.terms
+        return Unexpanded(self.terms, contractions, self._is_bit, self._first_partner)
+
     @cached_property
     def _expanded(self) -> tuple[Numbers, ByDegree]:
         return expanded(self.contractions, self.terms, self._is_bit, self._first_partner)

@@ -57,10 +57,13 @@ def read_xlsx(file: TextFile) -> Workbook:
     sheets, hidden = [], []
     for stored, cells, markup in parts:
         doubtful = _mark_uncomputed(cells, markup, awaits_computing)
-        _fill_merged(cells, markup.merged)
+        sections = _fill_merged(cells, markup.merged)
         columns = sorted({column for row in cells.values() for column in row})
         check_limit("size", len(cells) * len(columns), f"{file.name} has a sheet of {{}} cells")
-        rows = [Row(line, [cells[line].get(at) for at in columns]) for line in sorted(cells)]
+        rows = [
+            Row(line, [cells[line].get(at) for at in columns])
+            for line in sorted(cells.keys() - sections)
+        ]
         sheet = Sheet(f"{file.name}[{stored.title}]", rows, ",", stored.title)
         sheet.after_gap = {line for line in cells if line - 1 not in cells}
         if stored.sheet_state != "visible":
@@ -68,6 +71,8 @@ def read_xlsx(file: TextFile) -> Workbook:
             continue
         sheets.append(sheet)
         _warn_of_hidden_cells(sheet, cells, markup)
+        for line in sorted(sections)[:1]:
+            sheet.warn(line, "a row that is one merged cell is taken for a heading, and left out")
         for line in doubtful[:1]:
             sheet.warn(
                 line, f"a formula here gives 0, and may never have been computed: {_COMPUTE}"
@@ -92,8 +97,8 @@ def _as_shown(value: Any) -> Any:
     if isinstance(value, float):
         for digits, noise in ((12, 1e-15), (8, 1e-12)):
             if abs((short := float(f"{value:.{digits}g}")) - value) <= noise * abs(value):
-                is_long_whole = value.is_integer() and short != value
-                return value if is_long_whole else short
+                is_meant = value.is_integer() or float(f"{value:.14g}") == value
+                return value if is_meant else short
     elif isinstance(value, datetime.datetime) and value.microsecond > 998_000:
         return value + datetime.timedelta(microseconds=10**6 - value.microsecond)
     elif isinstance(value, str) and "_x00" in value:
@@ -185,10 +190,12 @@ def _mark_uncomputed(cells: Cells, markup: _Markup, awaits_computing: bool) -> l
     return sorted(line for lines in zeros.values() for line in lines)
 
 
-def _fill_merged(cells: Cells, merged: list[str]) -> None:
+def _fill_merged(cells: Cells, merged: list[str]) -> set[int]:
     """A merged cell shows its value across all the rows and columns of the table that it spans.
 
-    A title or the label of a total spans columns without being a value in each.
+    A title or the label of a total spans columns without being a value in each. The result has
+    the lines of those within a table, which head its sections. A header of two rows, with merged
+    cells both down and across, stays as it is stored: its headings are no values of the row below.
     """
     from openpyxl.utils.cell import range_boundaries
 
@@ -205,14 +212,23 @@ def _fill_merged(cells: Cells, merged: list[str]) -> None:
                     del cells[line][column]
     columns = sorted({column for row in cells.values() for column in row})
     widths = {line: len(row) for line, row in cells.items()}
+    texts = [area for area in areas if isinstance(cells.get(area[1], {}).get(area[0]), str)]
+    across = {top for left, top, right, _ in texts if right > left}
+    headers = across & {top for _, top, _, bottom in texts if bottom == top + 1}
+    sections = {
+        line
+        for line in across
+        if widths[line] == 1 < min(widths.get(line - 1, 0), widths.get(line + 1, 0))
+    }
     for left, top, right, bottom in areas:
-        if (value := cells.get(top, {}).get(left)) is None:
+        if (value := cells.get(top, {}).get(left)) is None or top in headers:
             continue
         is_caption = isinstance(value, str) and (widths[top] == 1 or is_called_total(value))
         spanned = [left] if is_caption else [at for at in columns if left <= at <= right]
         for line in lines_of(top, bottom):
             if widths[line]:
                 cells[line] |= dict.fromkeys(spanned, value)
+    return sections
 
 
 def _warn_of_hidden_cells(sheet: Sheet, cells: Cells, markup: _Markup) -> None:

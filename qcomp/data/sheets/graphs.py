@@ -8,6 +8,7 @@ from qcomp.data.fields import Shape
 from qcomp.data.graph import GraphData, from_edges
 from qcomp.data.sheets.headings import edge_columns, given_named, plain_name
 from qcomp.data.sheets.matrices import matrix, tidied_square
+from qcomp.data.sheets.notes import without_notes
 from qcomp.data.sheets.sheet import Row, Sheet, Unreadable
 from qcomp.data.sheets.totals import without_margins, without_totals
 from qcomp.errors import Code, DataError
@@ -57,6 +58,7 @@ def _without_totals(sheet: Sheet, rows: list[Row], ends: tuple[int, int]) -> lis
         cells = [cell for at, cell in enumerate(row.cells) if at in ends]
         return any(cell in (None, "-") for cell in cells)
 
+    rows = without_notes(sheet, rows)
     if not any(lacks_an_end(row) for row in rows):
         return rows
     return without_totals(sheet, rows, lacks_an_end(rows[-1]))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from qcomp.data.sheets.headings import folded, stands_for
+from qcomp.data.sheets.notes import without_side_notes
 from qcomp.data.sheets.sheet import Row, Sheet
 from qcomp.errors import plural
 
@@ -14,7 +15,9 @@ _DASHES = ("-", "\u2013", "\u2014")
 
 def matrix_over(sheet: Sheet, rows: list[Row], axes: Sequence[str]) -> Any:
     """The rows are the first axis, unless the corner names the second."""
-    grid, corner = matrix(sheet, rows, axes[0] == axes[1]), rows[0].cells[0]
+    corner = rows[0].cells[0]
+    is_headed = any(stands_for(corner, axis) for axis in axes)
+    grid = matrix(sheet, rows, axes[0] == axes[1], is_headed)
     if stands_for(corner, axes[0]) or not stands_for(corner, axes[1]) or isinstance(grid, list):
         return grid
     columns = next(iter(grid.values()), ())
@@ -23,11 +26,15 @@ def matrix_over(sheet: Sheet, rows: list[Row], axes: Sequence[str]) -> Any:
     return turned if isinstance(columns, dict) else list(turned.values())
 
 
-def matrix(sheet: Sheet, rows: list[Row], square: bool) -> Any:
-    """Nested lists or mappings. A `square` one, over one set, may label either side for both."""
+def matrix(sheet: Sheet, rows: list[Row], square: bool, is_headed: bool = False) -> Any:
+    """Nested lists or mappings. A `square` one, over one set, may label either side for both.
+    One that `is_headed` by an axis's name in its corner has labels on both sides."""
+    rows = without_side_notes(sheet, rows)
     rows = tidied_square(rows) if square else rows
     top = rows[0]
-    has_row_labels, has_column_labels = _labelled_sides(sheet, rows, square)
+    has_row_labels, has_column_labels = (
+        (True, True) if is_headed else _labelled_sides(sheet, rows, square)
+    )
     body, width = rows[has_column_labels:], len(top.cells) - has_row_labels
     grid: list[Any] = [
         [sheet.number(cell, line) for cell in cells[has_row_labels:]] for line, cells in body

@@ -8,6 +8,7 @@ from qcomp.data.sheets.sheet import Row, Sheet
 
 _MARKED_NOTE = re.compile(r"(?is)\*+ ?\w.*|(notes?|sources?|remarks?|comments?|n\.?b\.?)\s*:.*")
 _FEWEST_WORDS_OF_A_SENTENCE = 4
+_MOST_ROWS_OF_A_NOTE = 3
 _ADVICE = "start a note with `# `; for an entry, remove the blank row above it"
 
 
@@ -23,6 +24,16 @@ def without_notes(sheet: Sheet, rows: list[Row]) -> list[Row]:
     return rows[:end]
 
 
+def without_side_notes(sheet: Sheet, rows: list[Row]) -> list[Row]:
+    """Leave out a last column that holds nothing but prose, beside a matrix."""
+    last = [Row(line, cells[-1:]) for line, cells in rows if cells[-1] is not None]
+    is_note = len(rows[0].cells) > 2 and 0 < len(last) < len(rows)
+    if not (is_note and all(_is_prose(each, is_apart=False) for each in last)):
+        return rows
+    sheet.warn(last[0].line, "this is taken for a note beside the table, and left out")
+    return [Row(line, cells[:-1]) for line, cells in rows]
+
+
 def check_rows_apart(sheet: Sheet, rows: list[Row]) -> None:
     """Rows after the table's last blank row may be entries, or something else altogether."""
     apart = _first_apart(sheet, rows)
@@ -34,7 +45,9 @@ def check_rows_apart(sheet: Sheet, rows: list[Row]) -> None:
             if all(row.cells[at] is None for row in below):
                 message = "this row stands apart and lacks a cell that all above it have"
                 raise sheet.error(below[0].line, f"{message}, so it may be a note", _ADVICE)
-    if len(below) == 1 and len(above) > 1 and sheet.after_gap.isdisjoint(r.line for r in above[1:]):
+    if len(below) < min(len(above), _MOST_ROWS_OF_A_NOTE + 1) and sheet.after_gap.isdisjoint(
+        r.line for r in above[1:]
+    ):
         sheet.warn(below[0].line, f"this row stands apart, but is read as an entry; {_ADVICE}")
 
 
@@ -47,7 +60,9 @@ def _first_apart(sheet: Sheet, rows: list[Row]) -> int:
 
 def _is_prose(row: Row, is_apart: bool) -> bool:
     text = next(cell for cell in row.cells if cell is not None)
-    if row.filled > 1 or not isinstance(text, str):
+    if not isinstance(text, str):
         return False
+    if row.filled > 1:  # a comma has split it, or its mark has a cell of its own
+        return is_apart and bool(_MARKED_NOTE.fullmatch(text)) and text[0] != "*"
     is_sentence = len(re.findall(r"[^\W\d]+", text)) >= _FEWEST_WORDS_OF_A_SENTENCE
     return bool(_MARKED_NOTE.fullmatch(text)) or (is_sentence and (is_apart or text[-1] in ".!"))

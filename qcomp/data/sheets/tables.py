@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 from qcomp.data.fields import Shape
@@ -23,23 +24,7 @@ class RowKeys(list[Hashable]):
 def named_values(sheet: Sheet, shapes: Mapping[str, Shape]) -> dict[str, Any]:
     """What the sheet names, whether in a header or as rows of `name, value`."""
     shapes = {name: shape for name, shape in shapes.items() if not shape.is_graph}
-    values: dict[str, Any] = {}
-    rows = []
-    for row in sheet.rows:
-        name = given_named(row.cells[0], shapes)
-        is_scalar = name and not shapes[name].axes and shapes[name].kind != "set"
-        if name and is_scalar and row.filled == 2 and sheet.is_number(row.cells[1]):
-            values[name] = sheet.number(row.cells[1], row.line)
-        elif (
-            name
-            and is_scalar
-            and row.filled == 2
-            and shapes[name].kind == "member"
-            and not given_named(row.cells[1], shapes)
-        ):
-            values[name] = sheet.member(row.cells[1], row.line)
-        else:
-            rows.append(row)
+    values, rows = _scalars_and_rest(sheet, shapes)
     headers = [
         (at, [given_named(cell, shapes) for cell in row.cells])
         for at, row in enumerate(rows[:_ROWS_OF_TITLE])
@@ -55,6 +40,34 @@ def named_values(sheet: Sheet, shapes: Mapping[str, Shape]) -> dict[str, Any]:
         sheet.check_last_row(rows[at:])
     body = without_totals(sheet, rows[at + 1 :], trust_last=True)
     return values | _columns(sheet, rows[at], body, names, shapes)
+
+
+def _scalars_and_rest(
+    sheet: Sheet, shapes: Mapping[str, Shape]
+) -> tuple[dict[str, Any], list[Row]]:
+    """The rows of `name, value`, and the others. Outside a table, such a row may have merged
+    cells, which repeat, and a unit or a remark after its number."""
+    values: dict[str, Any] = {}
+    rows: list[Row] = []
+    is_in_table = False
+    for row in sheet.rows:
+        is_in_table &= row.line not in sheet.after_gap
+        name = given_named(row.cells[0], shapes)
+        is_scalar = name and not shapes[name].axes and shapes[name].kind != "set"
+        cells = [cell for cell in row.cells if cell is not None]
+        cells = cells if is_in_table else [cell for cell, _ in groupby(cells)]
+        if name and is_scalar and len(cells) > 1 and not given_named(cells[1], shapes):
+            value, rest = cells[1], cells[2:]
+            is_alone = not rest or not (is_in_table or any(map(sheet.is_number, rest)))
+            if is_alone and sheet.is_number(value):
+                values[name] = sheet.number(value, row.line)
+                continue
+            if not rest and shapes[name].kind == "member":
+                values[name] = sheet.member(value, row.line)
+                continue
+        is_in_table |= len(cells) > 1
+        rows.append(row)
+    return values, rows
 
 
 def _is_of_pairs(names: Sequence[str | None], shapes: Mapping[str, Shape]) -> bool:

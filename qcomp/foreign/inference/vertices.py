@@ -113,7 +113,7 @@ def _scaled_component(
         for row, value in columns[column].items():
             if row not in row_scales:
                 row_scales[row] = abs(value) * scales[column]
-                for other in rows[row].keys() - scales.keys():
+                for other in [each for each in rows[row] if each not in scales]:
                     scales[other] = row_scales[row] / abs(rows[row][other])
                     waiting.append(other)
             is_even &= row_scales[row] == abs(value) * scales[column]

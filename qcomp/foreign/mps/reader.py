@@ -345,17 +345,24 @@ class _Reader:
             yield each
 
     def _indicators(self, types: Array) -> dict[int, Indicator]:
-        """CPLEX writes `FF` for a row that holds only then."""
+        """CPLEX writes `OI` for "only if", and `FF` for "if and only if"."""
         found: dict[int, Indicator] = {}
         for section in self._of("INDICATORS"):
             for place, words in section.lines():
-                if len(words) != 4 or words[0] not in ("IF", "FF") or words[3] not in ("0", "1"):
+                if (
+                    len(words) != 4
+                    or words[0] not in ("IF", "OI", "FF")
+                    or words[3] not in ("0", "1")
+                ):
                     raise section.misshapen(place, "IF ROW COLUMN 1")
                 row = int(self._rows_at(np.array([place + 1]))[0])
                 if row in found or types[row] == "N":
                     raise self._error(place, f"the row `{words[1]}` cannot take this indicator")
                 found[row] = Indicator(
-                    self._column(place + 2), int(words[3]), needs_flag=words[0] == "FF"
+                    self._column(place + 2),
+                    int(words[3]),
+                    needs_flag=words[0] != "IF",
+                    forces_row=words[0] != "OI",
                 )
         return found
 

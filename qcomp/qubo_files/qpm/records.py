@@ -33,9 +33,9 @@ from qcomp.model.model import Model
 from qcomp.program.arithmetic_helpers import Division, ValueBits
 from qcomp.program.definitions import Maximum, Threshold
 from qcomp.program.flat import Evidence, FlatProgram, Role, RowFamily
-from qcomp.program.graph_words.conditions import GraphCondition
-from qcomp.program.graph_words.formulation import Auxiliaries
-from qcomp.program.graph_words.parts import Part
+from qcomp.program.globals.conditions import GraphCondition
+from qcomp.program.globals.formulation import Auxiliaries
+from qcomp.program.globals.parts import Part
 from qcomp.program.program import (
     ChoiceFamily,
     Constraint,

@@ -95,10 +95,10 @@ def _run_embedded(
     else:
         physical, name = sample_in_jobs(sampler, embedded, reads, settings, control), target.name
     bits, info = embedded.unembedded(physical)
-    return Result.of_reads(
+    return Result.of_bits(
         model,
         name,
         bits,
-        info | {"simulated": sampler is None},
+        info=info | {"simulated": sampler is None},
         discarded=len(physical) - len(bits),
     )

@@ -67,14 +67,14 @@ class Sums:
     def __init__(self, polynomials: Polynomials, variables: int) -> None:
         values, is_linear = polynomials.coefficients.floats(), polynomials.term_degrees == 1
         self.constant = polynomials.constant.floats()
-        self._by_row = sparse.csr_array(
+        self.linear_part = sparse.csr_array(
             (
                 values[is_linear],
                 (polynomials.owners[is_linear], polynomials.factors[-1, is_linear]),
             ),
             shape=(len(polynomials), variables + 1),
         )
-        by_variable = self._by_row.tocsc()
+        by_variable = self.linear_part.tocsc()
         self._starts, self._rows = (
             each.astype(np.int64) for each in (by_variable.indptr, by_variable.indices)
         )
@@ -85,6 +85,14 @@ class Sums:
     def __len__(self) -> int:
         return len(self.constant)
 
+    @property
+    def is_linear(self) -> bool:
+        return not len(self._owners)
+
+    @property
+    def is_constant(self) -> bool:
+        return self.is_linear and not self.linear_part.nnz
+
     def products_alive(self, may_be_nonzero: Array) -> Array:
         """The products that can differ from zero. All others can be left out of a round."""
         if not len(self._owners):
@@ -93,7 +101,7 @@ class Sums:
 
     def at(self, points: Array, alive: Array | slice = slice(None)) -> Array:
         """A row for each polynomial, and a column for each of the `points`."""
-        values = self._by_row @ points + self.constant[:, None]
+        values = self.linear_part @ points + self.constant[:, None]
         owners = self._owners[alive]
         if len(owners):
             products = self._weights[alive, None]
@@ -104,7 +112,7 @@ class Sums:
         return np.asarray(values)
 
     def at_one(self, point: Array) -> Array:
-        values = self._by_row @ point + self.constant
+        values = self.linear_part @ point + self.constant
         if len(self._owners):
             products = self._weights * point[self._factors].prod(axis=0)
             values += np.bincount(self._owners, products, len(values))

@@ -46,7 +46,7 @@ def split_helpers(program: Program) -> tuple[Clipped, Rows, Array]:
     """The gates in use, all rows, and which variables are neither gates nor unused helpers."""
     size = len(program.variables)
     pressure, blocks = Pressure.none(size), [each.scaled.rows for each in program.hard]
-    pressure.add(program.objective, down=np.ones(1, bool), up=np.zeros(1, bool))
+    pressure.add_objective(program.objective)
     for rows in blocks:
         pressure.add_rows(rows)
     found: list[Clipped] = []
@@ -60,9 +60,7 @@ def split_helpers(program: Program) -> tuple[Clipped, Rows, Array]:
             pressure.add_rows(rows)
         pressure.add(gates.sums, *np.ones((2, len(gates.helpers)), bool))
     gates = Clipped.concat(found)
-    is_free = (pressure.down | pressure.up)[:-1]
-    for family in program.declared:
-        is_free[family.variables] = True
+    is_free = (pressure.down | pressure.up)[:-1] | program.is_declared
     is_free[gates.helpers] = False
     rows = Rows.concat(blocks)
     return *_with_nearer_alternatives(gates, rows.keep(rows.binds), program), is_free

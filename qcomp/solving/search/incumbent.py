@@ -1,83 +1,109 @@
-"""The best solution so far. Only what passes the source model's own exact check gets in."""
+"""The best solution so far. Only what passes the source program's own exact check gets in."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
+from scipy import sparse
 
 from qcomp.claims import Claims, Floor
 from qcomp.columns.arrays import Array
-from qcomp.model.compiled import Compiled
+from qcomp.model.judging import is_solution
+from qcomp.model.reads import packed
 from qcomp.presolve.cost_bounds import CostReasoning
-from qcomp.program.flat import flatten
+from qcomp.program.flat import Evidence, FlatProgram
+from qcomp.program.pair_tables import has_large_tables
+from qcomp.program.presolved import Presolved
 from qcomp.solving.search.bounds import box_of_better, estimated_floor
 from qcomp.support.control import Control
 
-_MOST_TERMS_FOR_A_BOUND = 100_000
+# A floor that is not attained is not worth a long check. These are the most terms for one that
+# needs presolve checked, and for one of the program as it was written.
+_MOST_PRESOLVED_TERMS, _MOST_WRITTEN_TERMS = 10_000, 100_000
 
 
 class Incumbent:
     """`point` has the minimised `objective`, and every better solution lies in `box`.
 
-    `reads` has the bits of each solution that was the best in its time.
+    `history` has the point and the objective of each solution that was the best in its time.
     """
 
-    def __init__(self, compiled: Compiled) -> None:
-        self._compiled, flat = compiled, compiled.layout.flat
-        self.reads: list[Array] = []
+    def __init__(self, presolved: Presolved) -> None:
+        has_terms = not has_large_tables(presolved.program)
+        if has_terms and not presolved.level:  # no presolve has solved the relaxation yet
+            priced = CostReasoning(None).with_evidence(presolved.flat, windows=False)
+            presolved = replace(presolved, flat=priced)
+        self._presolved = Claims.about(presolved)
+        self.history: list[tuple[sparse.csr_array, Fraction]] = []
         self.point: Array | None = None
         self.objective: Fraction | None = None
-        self.box = flat.base, flat.base + flat.variables.span
+        self.box = presolved.box
         self._floor: Floor | None = None
-        # A floor of the program as it was written is cheaper to prove, with no presolve to check.
-        written = CostReasoning(None).with_evidence(flatten(compiled.program), windows=False)
-        self._written = Claims(compiled.program, written, level=0)
-        self._estimates = [
-            (estimated_floor(each.flat), each) for each in (self._written, compiled.claims)
-        ]
+        # Each with the floor that it is expected to prove. The cheaper proof comes first.
+        self._provers: list[tuple[Fraction, Claims]] = []
+        if has_terms:
+            provers = [_as_written(presolved)] if presolved.level else []
+            self._provers = [(estimated_floor(c.flat), c) for c in (*provers, self._presolved)]
 
     @property
     def is_optimal(self) -> bool:
         return self._floor is not None and self.objective == self._floor.value
 
     def floor(self, control: Control) -> Floor | None:
-        """The best that is proved. One that is not attained is not worth a long check."""
-        flat = self._written.flat
-        terms = len(flat.objective.coefficients) + len(flat.rows.sums.coefficients)
-        if self._floor is None and terms <= _MOST_TERMS_FOR_A_BOUND and not control.interrupted:
+        """The best that is proved, or that can be proved in a moment."""
+        if self._floor is not None or not self._provers or control.interrupted:
+            return self._floor
+        terms = _terms(self._provers[0][1].flat)
+        provers = self._provers if terms <= _MOST_PRESOLVED_TERMS else self._provers[:1]
+        if terms <= _MOST_WRITTEN_TERMS:
             with control.hearing_interrupts():
-                return self._written.floor_by_certificate()
-        return self._floor
+                return max(provers, key=lambda each: each[0])[1].floor_by_certificate()
+        return None
 
-    def bits_for(self, point: Array) -> Array:
-        layout = self._compiled.layout
-        point = self._compiled.program.complete(point[:, None].copy())[:, 0]
-        return layout.bits_for(point - layout.flat.base).astype(np.int8)
-
-    def offer(self, reads: Array) -> Fraction | None:
-        """The objective of the best feasible one of these rows of bits. It is kept if it is new."""
-        compiled = self._compiled
-        judged = compiled.judge(reads)
-        if not judged.feasible.any():
+    def offer(self, point: Array) -> Fraction | None:
+        """The point's objective, if it is a solution. It is kept if it is the best so far."""
+        program = self._presolved.program
+        point = program.complete(point[:, None].copy())[:, 0]
+        if not is_solution(program, point):
             return None
-        bits = reads[np.where(judged.feasible, judged.objective, np.inf).argmin()]
-        point = compiled.points(bits[None])[0][:, 0]
-        objective = compiled.program.objective.at(point).item(0)
+        objective = program.objective.at(point).item(0)
         if self.objective is None or objective < self.objective:
             self.point, self.objective = point, objective
-            self.reads.append(bits)
-            self._narrow(objective)
+            self.history.append((packed(point), objective))
+            if self._provers:
+                self._narrow(objective)
         return objective
 
     def _narrow(self, objective: Fraction) -> None:
         """Finds where better solutions must lie. If there seem to be none, asks for a proof."""
-        provers = [claims for estimate, claims in self._estimates if objective <= estimate]
-        box = None if provers else box_of_better(self._compiled.layout.flat, objective)
+        provers = [claims for estimate, claims in self._provers if objective <= estimate]
+        box = None if provers else box_of_better(self._presolved.flat, objective)
         if box is not None:
             self.box = box
             return
-        for claims in provers or [self._compiled.claims]:
+        for claims in provers or [self._presolved]:
             self._floor = claims.floor_by_certificate(objective) or self._floor
             if self.is_optimal:
                 break
+
+
+def _as_written(presolved: Presolved) -> Claims:
+    """A floor of the program as it was written needs no presolve checked. Any prices give a true
+    floor, so each row borrows that of the presolved row that came from it."""
+    written, flat = Presolved.as_written(presolved.program), presolved.flat
+    if flat.evidence is None or flat.evidence.multipliers is None:
+        return Claims.about(written)
+    size = int(written.flat.origin.max(initial=-1)) + 1
+    by_origin = np.bincount(flat.origin + 1, flat.evidence.multipliers, size + 1)[1:]
+    evidence = Evidence(
+        flat.evidence.point + flat.base,
+        flat.evidence.known,
+        multipliers=by_origin[written.flat.origin],
+    )
+    return Claims(written.program, replace(written.flat, evidence=evidence), level=0)
+
+
+def _terms(flat: FlatProgram) -> int:
+    return len(flat.objective.coefficients) + len(flat.rows.sums.coefficients)

@@ -10,10 +10,12 @@ from scipy import sparse
 from qcomp.columns.arrays import Array, mask_of, reduce_segments
 from qcomp.columns.polynomials import Polynomials
 from qcomp.program.highs import limits_of
+from qcomp.program.pair_tables import MANY_PRODUCTS, split_tables
 from qcomp.program.program import Program
 from qcomp.solving.search.dependents import Dependents
 from qcomp.solving.search.expansion import Sums
 from qcomp.solving.search.gates import Clipped, in_layers, split_helpers
+from qcomp.solving.search.tables import Table
 from qcomp.solving.search.units import Units, with_hidden_choices
 
 
@@ -29,7 +31,7 @@ class Gates:
 
 @dataclass(frozen=True, eq=False)
 class Landscape:
-    """Minimise `rest` + x^T `quadratic` x / 2 + `linear` x, with lower <= `rows` <= upper.
+    """Minimise `rest` + `linear` x + x^T `quadratic` x / 2 + `tables`, within the `rows`' limits.
 
     A row's miss counts in units of its `scale`. Unit u reaches row r if incidence[r, u] is set;
     further rows of `incidence` stand for the gates and products of the objective.
@@ -43,6 +45,7 @@ class Landscape:
     scale: Array
     linear: Array
     quadratic: sparse.csr_array
+    tables: tuple[Table, ...]
     rest: Sums
     typical_cost: float
     incidence: sparse.csr_array
@@ -52,6 +55,9 @@ class Landscape:
     def of(program: Program, low: Array, high: Array) -> Landscape:
         """Each variable that moves stays within low..high."""
         size = len(program.variables)
+        polynomial, pair_tables = split_tables(program, MANY_PRODUCTS)
+        program = replace(program, objective=polynomial)
+        tables = tuple(Table(each, size) for each in pair_tables)
         gates, rows, is_free = split_helpers(program)
         high = np.where(is_free | mask_of(gates.helpers, size), high, 0)
         low = np.minimum(low, high)
@@ -61,6 +67,8 @@ class Landscape:
         choice, label, rows = with_hidden_choices(program, rows, is_free & (low < high), low)
         is_plain = is_free & (low < high) & (choice < 0)
         is_plain &= ~mask_of(gates.sums.factors.ravel(), size + 1)[:-1]
+        for table in tables:
+            is_plain[table.left] = is_plain[table.right] = False
         dependents, objective, rows = Dependents.found_in(
             _without(program.objective, is_zero), rows, is_plain, low, high
         )
@@ -71,6 +79,8 @@ class Landscape:
         linear, quadratic = _as_matrix(objective.keep_terms(is_simple), size)
         rest = objective.keep_terms(~is_simple)
         costs = np.abs(objective.coefficients.floats())
+        if tables:
+            costs = np.array([each.typical_cost for each in tables])
         layers = in_layers(gates, size)
         return Landscape(
             units,
@@ -80,11 +90,18 @@ class Landscape:
             _geometric_means(rows.sums),
             linear,
             quadratic,
+            tables,
             Sums(rest, size),
             float(np.median(costs)) if len(costs) else 1.0,
             _incidence(units, layers, rows.sums, objective, size),
             dependents,
         )
+
+    def whole_point(self, point: Array) -> Array:
+        """A point of the search as one of the program: in integers, and with its dependents."""
+        whole = np.rint(point[:-1]).astype(np.int64)
+        self.dependents.fill(whole)
+        return whole
 
     def misses(self, rows: Array | slice, sums: Array) -> Array:
         """Half for being broken at all, and half for by how much. Rows run along the last axis."""
@@ -112,6 +129,8 @@ class Place:
             gate_sums.append(gates.sums.at_one(point))
             point[gates.helpers] = gate_sums[-1].clip(gates.low, gates.high)
         sums, pull = landscape.rows.at_one(point), landscape.quadratic @ point
+        for table in landscape.tables:
+            table.add_pull(point, pull)
         rest = landscape.rest.at_one(point)[0]
         objective = ((landscape.linear + pull / 2) * point).sum() + rest
         misses = landscape.misses(slice(None), sums)

@@ -10,13 +10,16 @@ from dataclasses import replace
 from typing import Any
 
 from qcomp.columns.arrays import Array
-from qcomp.compiler import compile_program
+from qcomp.compiler import Problem, compile_program, presolved_for_solver, program_of
 from qcomp.errors import Code, SpecError, did_you_mean, listing
+from qcomp.grounding.style import FOR_SEARCH
+from qcomp.model.judging import is_solution
 from qcomp.model.model import Model, Result, compiled_of
+from qcomp.model.reads import PointReads
 from qcomp.model.solution import Solution
 from qcomp.model.warm_start import point_of
+from qcomp.program.presolved import Presolved
 from qcomp.solving.composites import is_chip, with_its_chip
-from qcomp.solving.samplers import nothing_to_sample
 from qcomp.solving.search.rounds import MOST_BITS
 from qcomp.solving.search.samplers import Annealer, AnySampler, Tabu
 from qcomp.solving.search.search import Plan, Search
@@ -28,7 +31,8 @@ _USUAL_CALLS = {"qpu": 200, "hybrid": 10}
 
 
 def run_search(
-    model: Model,
+    subject: Model | Problem,
+    level: int,
     reads: int | None,
     sweeps: int | None,
     topology: Any,
@@ -45,14 +49,12 @@ def run_search(
         raise SpecError(Code.BAD_OPTION, f"there is no sampler {sampler!r}", note=note)
     positive("max_bits", max_bits, whole=True)
     positive("max_calls", max_calls, whole=True)
-    if start is not None:
-        values = start.values if isinstance(start, Solution) else start
-        start = point_of(compiled_of(model).program, values)
-        model = _keeping(model, start)
     settings = {name: value for name, value in given.items() if name not in _OWN_SETTINGS}
     _check_settings(sampler, topology, settings)
-    if not model.num_variables:
-        return nothing_to_sample(model)
+    subject, presolved, start = _prepared(subject, level, start, control)
+    if not presolved.flat.variables.span.any():
+        name = "presolve alone" if presolved.level else "no solver"
+        return Result(name, PointReads.of(subject, presolved, [presolved.flat.base]))
     wishes = {"num_reads": reads, "num_sweeps": sweeps}
     with _plan(sampler, topology, max_bits or math.inf, wishes, settings, control) as plan:
         plan = replace(plan, most_calls=max_calls or plan.most_calls, on_best=on_best)
@@ -63,17 +65,34 @@ def run_search(
                 f"the search will make at most {plan.most_calls:,} calls to {plan.name}, each with "
                 f"at most {min(plan.most_bits, MOST_BITS)} bits; --max-calls changes that"
             )
-        return Search(model, plan, control).run(start)
+        return Search(subject, presolved, plan, control).run(start)
 
 
-def _keeping(model: Model, start: Array) -> Model:
-    """-O2 keeps only some solutions. If it removed a feasible start, -O1 takes its place."""
-    compiled = compiled_of(model)
-    flat = compiled.layout.flat
-    is_lost = ((start < flat.base) | (start > flat.base + flat.variables.span)) & ~flat.is_helper
-    if is_lost.any() and compiled.solution_at(start, 0).feasible:
-        return compile_program(compiled.program, replace(compiled.options, level=1))
-    return model
+def _prepared(
+    subject: Model | Problem, level: int, start: Any, control: Control
+) -> tuple[Model | Problem, Presolved, Array | None]:
+    """Also the start, as a point. -O2 keeps only some solutions, so if it has removed a feasible
+    start, -O1 takes its place."""
+    program = (
+        compiled_of(subject).program
+        if isinstance(subject, Model)
+        else program_of(subject, FOR_SEARCH)
+    )
+    if start is not None:
+        start = point_of(program, start.values if isinstance(start, Solution) else start)
+
+    def has_lost_start(presolved: Presolved) -> bool:
+        return start is not None and presolved.has_lost(start) and is_solution(program, start)
+
+    if isinstance(subject, Model):
+        compiled = compiled_of(subject)
+        if has_lost_start(compiled.presolved):
+            subject = compile_program(program, replace(compiled.options, level=1))
+        return subject, compiled_of(subject).presolved, start
+    presolved = presolved_for_solver(program, level, control)
+    if has_lost_start(presolved):
+        presolved = presolved_for_solver(program, 1, control)
+    return subject, presolved, start
 
 
 def _check_settings(sampler: Any, topology: Any, settings: dict[str, Any]) -> None:
@@ -105,7 +124,7 @@ def _plan(
         annealer = Annealer(reads, sweeps or Annealer.sweeps)
         name = "simulated annealing"
         yield Plan(
-            name, annealer, most_bits, is_portable=True, anneals_whole=True, sweeps=annealer.sweeps
+            name, annealer, most_bits, is_portable=True, takes_any_size=True, sweeps=annealer.sweeps
         )
     elif sampler == "tabu":
         yield Plan("tabu search", Tabu(reads), most_bits, is_portable=True)

@@ -88,18 +88,33 @@ class RoundQubo:
         slopes = np.bincount(
             changes.late, changes.value * self._place.gradient[changes.owner], size
         )
-        if not quadratic.nnz:
+        if not quadratic.nnz and not self._landscape.tables:
             return np.diag(slopes)
-        by_move = self._steps.T.tocsr()
-        pulls = by_move @ quadratic
-        self.work += len(changes.owner) * quadratic.nnz / quadratic.shape[0] / 8
-        if len(self._place.point) * size <= 20 * pulls.nnz + 10_000:
-            both = by_move @ pulls.T.toarray(order="C")
-        else:
-            both = (pulls @ self._steps).toarray()
+        both = self._by_tables()
+        if quadratic.nnz:
+            by_move = self._steps.T.tocsr()
+            pulls = by_move @ quadratic
+            self.work += len(changes.owner) * quadratic.nnz / quadratic.shape[0] / 8
+            if len(self._place.point) * size <= 20 * pulls.nnz + 10_000:
+                both = both + by_move @ pulls.T.toarray(order="C")
+            else:
+                both = both + (pulls @ self._steps).toarray()
         costs = np.triu(both, 1)
         np.fill_diagonal(costs, slopes + both.diagonal() / 2)
         return np.asarray(costs)
+
+    def _by_tables(self) -> Array:
+        """For each two moves: the one's steps, times the tables' matrix, times the other's."""
+        changes, size = self._moves.changes, self._moves.count
+        both = np.zeros((size, size))
+        if tables := self._landscape.tables:
+            changed, place = np.unique(changes.owner, return_inverse=True)
+            by_move = sparse.csr_array((changes.value, (changes.late, place)), (size, len(changed)))
+            for table in tables:
+                block = table.among(changed)
+                both += by_move @ (by_move @ block).T.toarray(order="C")
+                self.work += block.nnz / 2 + len(changed) * size / 40
+        return both
 
     def _crowded(self, reach: Reach) -> tuple[Array, Array, Array]:
         """The first term and the count of each row, and whether it is linear in many free moves."""

@@ -11,16 +11,22 @@ from typing import Any
 
 import numpy as np
 
+from qcomp.analysis.heuristics.first_fit import first_fit
 from qcomp.columns.arrays import Array
 from qcomp.columns.numbers import plain
-from qcomp.model.model import Model, Result, compiled_of
+from qcomp.compiler import Problem
+from qcomp.model.judging import Judgement
+from qcomp.model.model import Model, Result
+from qcomp.model.reads import PointReads
+from qcomp.program.pair_tables import MANY_PRODUCTS, split_tables
+from qcomp.program.presolved import Presolved
+from qcomp.solving.search.all_flips import AllFlips
 from qcomp.solving.search.incumbent import Incumbent
 from qcomp.solving.search.landscape import Landscape
 from qcomp.solving.search.rounds import MOST_BITS
 from qcomp.solving.search.samplers import Sampler
 from qcomp.solving.search.team import Team
 from qcomp.solving.search.walk import Leg, Report, as_failure
-from qcomp.solving.search.whole_matrix import WholeMatrix
 from qcomp.support.control import Control
 from qcomp.support.cores import available_cores
 
@@ -31,6 +37,7 @@ _SHORT_LEG, _LEG = 4e5, 1.5e6
 _BEFORE_PROCESSES, _ALONE = 4e6, 1.2e7
 _MOST_WORK = 2.5e8
 _SECONDS_OF_A_LEG = 0.2
+_FEWEST_BITS_FITTED = MOST_BITS
 
 
 @dataclass(frozen=True)
@@ -43,18 +50,21 @@ class Plan:
     most_bits: float = math.inf
     most_calls: float = math.inf
     is_portable: bool = False
-    anneals_whole: bool = False
+    takes_any_size: bool = False
     on_best: Callable[[float], None] | None = None
     sweeps: int | None = None
 
 
 class Search:
-    def __init__(self, model: Model, plan: Plan, control: Control) -> None:
-        self._model, self._plan, self._control = model, plan, control
-        self._compiled = compiled = compiled_of(model)
-        self._incumbent = Incumbent(compiled)
-        self._landscape = Landscape.of(compiled.program, *self._incumbent.box)
-        self._first_bits = self._bits_of_choice(self._incumbent.box)
+    def __init__(
+        self, subject: Model | Problem, presolved: Presolved, plan: Plan, control: Control
+    ) -> None:
+        self._subject, self._presolved = subject, presolved
+        self._plan, self._control = plan, control
+        self._incumbent = Incumbent(presolved)
+        self._landscape = Landscape.of(presolved.program, *presolved.box)
+        self._measured: tuple[object, float] = None, 0.0
+        self._first_bits = self._open_bits
         self._tally, self._largest = Counter[str](), 0
         self._rounds_at_best, self._announced = 0, 0
         self._standpoints: list[Array] = []
@@ -71,9 +81,11 @@ class Search:
         with closing(team):
             try:
                 team.start_at(start)
-                if (known := self._compiled.layout.flat.evidence) is not None:
-                    base = self._compiled.layout.flat.base
-                    incumbent.offer(incumbent.bits_for(known.point + base)[None])
+                if (known := self._presolved.flat.evidence) is not None:
+                    incumbent.offer(known.point + self._presolved.flat.base)
+                elif (fitted := self._first_fit()) is not None:
+                    incumbent.offer(fitted + self._presolved.flat.base)
+                    team.start_at(incumbent.point if start is None else None)
                 self._take(team.last_reports()[:1])
                 reason = self._walk(team)
             except KeyboardInterrupt:
@@ -89,18 +101,27 @@ class Search:
                 reason = as_failure(error).message
         return self._result(reason)
 
+    def _first_fit(self) -> Array | None:
+        """From a random point, rounds would take too long to place so many choices."""
+        program, flat = self._presolved.program, self._presolved.flat
+        if self._first_bits < _FEWEST_BITS_FITTED:
+            return None
+        polynomial, tables = split_tables(program, MANY_PRODUCTS)
+        return first_fit(flat, polynomial if tables else flat.objective)
+
     def _walk(self, team: Team) -> str:
         """Until there is a reason to stop."""
         plan, control, incumbent, tally = self._plan, self._control, self._incumbent, self._tally
-        fits = plan.anneals_whole and self._model.num_variables <= plan.most_bits
-        whole = WholeMatrix(self._model, control) if fits else None
+        fits = plan.takes_any_size and len(self._landscape.units) <= plan.most_bits
+        is_suited = fits and AllFlips.suits(self._landscape)
+        all_flips = AllFlips(self._landscape, control) if is_suited else None
         is_timed = control.time_limit is not None
         while not (reason := self._reason_to_stop()):
             work = tally["work"]
-            if whole and tally["rounds"] and whole.is_due(work):
-                reads, spent = whole.run(incumbent, work)
+            if all_flips and tally["rounds"] and all_flips.is_due(work):
+                reads, spent = all_flips.run(incumbent, work)
                 tally.update(rounds=1, reads=reads, work=int(spent))
-                self._largest = self._model.num_variables
+                self._largest = max(self._largest, all_flips.bits)
                 self._take([])
                 continue
             if work > _BEFORE_PROCESSES:
@@ -123,25 +144,20 @@ class Search:
             self._tally += report.tally
             self._largest = max(self._largest, report.largest)
             if report.found is not None:
-                incumbent.offer(self._bits_for(report.found)[None])
-        if not self._bits_of_choice(incumbent.box):
+                incumbent.offer(self._landscape.whole_point(report.found))
+        if not self._open_bits:
             units = self._landscape.units.within(*incumbent.box)
-            incumbent.offer(self._bits_for(units.point_at(0 * units.sizes))[None])
+            incumbent.offer(self._landscape.whole_point(units.point_at(0 * units.sizes)))
         self._standpoints = [report.point for report in reports] or self._standpoints
-        if len(incumbent.reads) > self._announced and incumbent.objective is not None:
-            self._rounds_at_best, self._announced = self._tally["rounds"], len(incumbent.reads)
-            objective = plain(self._compiled.program.sign * incumbent.objective)
+        if len(incumbent.history) > self._announced and incumbent.objective is not None:
+            self._rounds_at_best, self._announced = self._tally["rounds"], len(incumbent.history)
+            objective = plain(self._presolved.program.sign * incumbent.objective)
             self._improvements.append((self._rounds_at_best, objective))
             if self._plan.on_best:
                 self._plan.on_best(objective)
         for report in reports:
             if report.failure:
                 raise report.failure
-
-    def _bits_for(self, point: Array) -> Array:
-        whole = np.rint(point[:-1]).astype(np.int64)
-        self._landscape.dependents.fill(whole)
-        return self._incumbent.bits_for(whole)
 
     def _reason_to_stop(self) -> str | None:
         control = self._control
@@ -151,7 +167,7 @@ class Search:
             return control.why_stopped
         if self._tally["rounds"] >= self._plan.most_calls:
             return f"the budget of {self._plan.most_calls:,} calls was used"
-        if not self._bits_of_choice(self._incumbent.box):
+        if not self._open_bits:
             return "no variable was left to move"
         # Few points are soon all seen. With a time limit, nothing else ends the search.
         patience = 50 + 2 ** min(self._first_bits, 60) / 2
@@ -166,13 +182,16 @@ class Search:
             return "it had stopped improving"
         return None
 
-    def _bits_of_choice(self, box: tuple[Array, Array]) -> float:
-        return float(np.log2(self._landscape.units.within(*box).sizes).sum())
+    @property
+    def _open_bits(self) -> float:
+        """The logarithm of the number of points among which a better solution may be."""
+        if self._measured[0] is not (box := self._incumbent.box):
+            self._measured = box, float(np.log2(self._landscape.units.within(*box).sizes).sum())
+        return self._measured[1]
 
     def _result(self, reason: str) -> Result:
         incumbent, tally = self._incumbent, self._tally
-        reads = incumbent.reads or [self._bits_for(point) for point in self._standpoints]
-        before, after = self._first_bits, self._bits_of_choice(incumbent.box)
+        before, after = self._first_bits, self._open_bits
         info: dict[str, Any] = {
             "stopped": reason,
             "rounds": tally["rounds"],
@@ -183,6 +202,13 @@ class Search:
             "propagated_fraction": 1 - after / before if before else 0.0,
             "sweeps": self._plan.sweeps,
         }
-        bits = np.array(reads, np.int8).reshape(len(reads), self._model.num_variables)
         name = f"search, with {self._plan.name}"
-        return Result.of_reads(self._model, name, bits, info, incumbent.floor(self._control))
+        return Result(name, self._reads(), info, incumbent.floor(self._control))
+
+    def _reads(self) -> PointReads:
+        """Each solution that was the best in its time; or else where the walks ended."""
+        if not (history := self._incumbent.history):
+            points = [self._landscape.whole_point(point) for point in self._standpoints]
+            return PointReads.of(self._subject, self._presolved, points)
+        judged = Judgement.of(np.array([float(objective) for _, objective in history]), {})
+        return PointReads(self._subject, self._presolved, [point for point, _ in history], judged)

@@ -15,6 +15,7 @@ import numpy as np
 import qcomp
 from qcomp.claims import proved_optimum
 from qcomp.data.supply import DataItem, DataItems
+from qcomp.model.judging import solution_at
 from qcomp.model.model import compiled_of
 from qcomp.support.control import Control
 
@@ -73,7 +74,7 @@ def _measure(task: Task, row: dict[str, Any]) -> None:
     seconds = max(task.settings.get("time_limit") or _SECONDS_FOR_OPTIMUM, _FEWEST_SECONDS)
     with suppress(qcomp.InfeasibleError):  # the row still says how the sampler fares
         if (point := proved_optimum(program, Control(time_limit=seconds)).point) is not None:
-            row["optimum"] = compiled_of(model).solution_at(point, 0).objective
+            row["optimum"] = solution_at(program, point).objective
     settings = dict(task.settings)
     if settings.get("topology") and "embedding" not in settings:
         settings["embedding"] = qcomp.embed(
@@ -106,7 +107,10 @@ def _measure(task: Task, row: dict[str, Any]) -> None:
         round(100 * result.best_fraction, 2),
     )
     row["average_valid_answer"] = round(
-        float(np.average(result._objectives[feasible], weights=result._occurrences[feasible])), 2
+        float(
+            np.average(result._objectives[feasible], weights=result._reads.occurrences[feasible])
+        ),
+        2,
     )
     if row["best_answer"] == row.get("optimum"):
         share = result.best_fraction

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from qcomp.analysis.relaxation import Relaxation, Relaxed
 from qcomp.columns.arrays import Array
-from qcomp.presolve.relaxation import Relaxation, Relaxed
 from qcomp.program.flat import FlatProgram
 from qcomp.program.moves import locks
 
@@ -42,7 +42,7 @@ def rounded_point(flat: FlatProgram, relaxation: Relaxation, root: Relaxed) -> A
     )
     point = np.zeros(len(flat.variables), np.int64)
     point[relaxation.variables] = safely
-    return _without_waste(flat, relaxation, point) if is_feasible(flat, point) else None
+    return _without_waste(flat, relaxation, point) if flat.is_feasible(point) else None
 
 
 def _round(relaxation: Relaxation, values: Array, chosen: Array, up: Array) -> Relaxed | None:
@@ -54,12 +54,6 @@ def _round(relaxation: Relaxation, values: Array, chosen: Array, up: Array) -> R
     if relaxed is None:
         relaxation.confine(*before)
     return relaxed
-
-
-def is_feasible(flat: FlatProgram, point: Array) -> bool:
-    sums = flat.rows.sums.at(point).integers
-    within = (point >= 0).all() and (point <= flat.variables.span).all()
-    return bool(within and (sums >= flat.rows.lower).all() and (sums <= flat.rows.upper).all())
 
 
 def _without_waste(flat: FlatProgram, relaxation: Relaxation, point: Array) -> Array:
@@ -76,4 +70,4 @@ def _without_waste(flat: FlatProgram, relaxation: Relaxation, point: Array) -> A
         if (after >= rows.lower[at]).all() and (after <= rows.upper[at]).all():
             sums[at] = after
             better[relaxation.variables[column]] += steps[column]
-    return better if is_feasible(flat, better) else point
+    return better if flat.is_feasible(better) else point

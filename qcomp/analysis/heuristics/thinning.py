@@ -9,7 +9,6 @@ from __future__ import annotations
 import numpy as np
 
 from qcomp.columns.arrays import Array
-from qcomp.presolve.rounding import is_feasible
 from qcomp.program.flat import FlatProgram
 from qcomp.program.program import Program
 
@@ -30,7 +29,7 @@ def thinned_point(flat: FlatProgram, program: Program) -> Array | None:
 
     def completed(point: Array) -> Array | None:
         whole = (program.complete((point + flat.base)[:, None])[:, 0] - flat.base) * (span > 0)
-        return whole if is_feasible(flat, whole) else None
+        return whole if flat.is_feasible(whole) else None
 
     start = completed(span * (slopes > 0))
     if start is None:

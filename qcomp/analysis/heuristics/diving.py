@@ -9,11 +9,12 @@ from __future__ import annotations
 import random
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 
 import numpy as np
 
+from qcomp.analysis.propagation.incremental import Domains, OutOfWorkError, Ranges
 from qcomp.columns.arrays import Array
-from qcomp.presolve.domains import Domains, Ranges
 from qcomp.program.flat import FlatProgram
 from qcomp.program.variables import NO_CHOICE
 
@@ -31,16 +32,18 @@ def greedy_point(flat: FlatProgram) -> Array | None:
     if terms > _MOST_TERMS or len(flat.variables) > _MOST_TERMS:
         return None
     diver = _Diver(flat, min(_WORK_PER_TERM * terms, _MOST_WORK))
-    best = diver.best_point()
-    return None if best is None else np.array(best, np.int64)
+    with suppress(OutOfWorkError):
+        diver.improve()
+    return None if diver.best is None else np.array(diver.best, np.int64)
 
 
 class _Diver:
     """A *unit* is the list of a choice's options, or a number alone."""
 
     def __init__(self, flat: FlatProgram, work: int) -> None:
-        self._domains = domains = Domains(flat)
+        self._domains = domains = Domains(flat, most_work=2 * work)
         self._work, self._random = work, random.Random(0)
+        self.best: list[int] | None = None
         self._base = flat.base.tolist()
         units = defaultdict(list)
         for variable in np.flatnonzero(flat.variables.span).tolist():
@@ -56,8 +59,8 @@ class _Diver:
         # Choices decide the most, and helpers follow from all the rest.
         self._stage = np.where(flat.is_helper, 2, flat.variables.choice == NO_CHOICE).tolist()
 
-    def best_point(self) -> list[int] | None:
-        best: list[int] | None = None
+    def improve(self) -> None:
+        """Dives again and again, each time for a point that beats the `best`."""
         domains, idle = self._domains, 0
         root = domains.copy()
         while domains.work < self._work and idle < _MOST_IDLE_DIVES:
@@ -68,14 +71,13 @@ class _Diver:
                 [objective]
             ):
                 break
-            kept = {} if best is None else self._some_values(best)
+            kept = {} if self.best is None else self._some_values(self.best)
             idle += 1
             if self._dive(kept):
-                best, idle = domains.ranges.low, 0
+                self.best, idle = domains.ranges.low, 0
                 domains.upper[objective] = domains.ranges.least[objective] - 1
             else:
                 self._random.shuffle(self._units)
-        return best
 
     def _some_values(self, point: list[int]) -> dict[int, int]:
         units = [unit for unit in self._units if self._stage[unit[0]] < 2]
@@ -104,8 +106,6 @@ class _Diver:
                 domains.ranges, variable, low, high = untried.pop()
                 holds = domains.confine(variable, low, high)
                 failures += not holds
-            if domains.work > 2 * self._work:
-                return False
         return True
 
     def _next_unit(self, stages: list[list[list[int]]]) -> list[int]:

@@ -5,16 +5,17 @@ Nearly every row is a *window*, 0 <= sum <= 1, which the paired penalty takes wi
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from qcomp.columns.arrays import Array
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
-from qcomp.program.graph_words.parts import Fault, Part
+from qcomp.program.globals.native import Native
+from qcomp.program.globals.parts import Fault, Part
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,12 +62,19 @@ class Formulation:
         self.between(sums, value, value)
 
 
-class Word(Protocol):
+class Word(ABC):
     """The rows can be satisfied just where there is no fault, and then the witness does so."""
 
+    @abstractmethod
     def fault(self, part: Part, on: Array) -> Fault | None: ...
 
+    @abstractmethod
     def lower(self, part: Part, rows: Formulation) -> None: ...
 
+    @abstractmethod
     def witness(self, part: Part, on: Array) -> Mapping[str, Array]:
         """The arrays from which the auxiliary variables take their values."""
+
+    def native(self, part: Part) -> Native | None:
+        """The same condition for CP-SAT, if that knows a better way than the rows."""
+        return None

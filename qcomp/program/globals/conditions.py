@@ -10,11 +10,12 @@ import numpy as np
 from qcomp.columns.arrays import Array, join
 from qcomp.program.batch import whole_values
 from qcomp.program.definitions import Pressure
-from qcomp.program.graph_words.acyclic import Acyclic
-from qcomp.program.graph_words.circuit import Circuit
-from qcomp.program.graph_words.connected import Connected
-from qcomp.program.graph_words.formulation import Auxiliaries, Word
-from qcomp.program.graph_words.parts import Fault, Part
+from qcomp.program.globals.acyclic import Acyclic
+from qcomp.program.globals.circuit import Circuit
+from qcomp.program.globals.connected import Connected
+from qcomp.program.globals.formulation import Auxiliaries, Word
+from qcomp.program.globals.native import Native
+from qcomp.program.globals.parts import Fault, Part
 from qcomp.program.rows import Rows
 from qcomp.program.variables import Variables
 
@@ -50,6 +51,10 @@ class GraphCondition:
 
     def rows(self, pressure: Pressure, variables: Variables) -> list[Rows]:
         return []
+
+    @property
+    def native(self) -> Native | None:
+        return WORDS[self.word].native(self.part)
 
     def faults(self, points: Array) -> list[Fault | None]:
         """For each column of variable values."""

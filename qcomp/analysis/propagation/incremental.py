@@ -12,6 +12,10 @@ from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.program.flat import FlatProgram
 
 
+class OutOfWorkError(Exception):
+    """Two rows can narrow each other by one unit a turn, for as long as their ranges are wide."""
+
+
 class Ranges(NamedTuple):
     """low..high by variable, and least..most, which follow from those term by term, by row."""
 
@@ -24,8 +28,8 @@ class Ranges(NamedTuple):
 class Domains:
     """The objective, in whole multiples of some unit, is a last row with no limit at first."""
 
-    def __init__(self, flat: FlatProgram) -> None:
-        self.work = 0
+    def __init__(self, flat: FlatProgram, most_work: float) -> None:
+        self.work, self._most_work = 0, most_work
         self.lower: list[float] = [*flat.rows.lower.tolist(), -inf]
         self.upper: list[float] = [*flat.rows.upper.tolist(), inf]
         for row in np.flatnonzero(~flat.rows.lower_binds).tolist():
@@ -48,8 +52,13 @@ class Domains:
             self.ranges.most.append(sum(peak for peak in peaks if peak > 0))
             self._largest_swing.append(max(map(abs, peaks)))
 
+    def _charge(self, work: int) -> None:
+        self.work += work
+        if self.work > self._most_work:
+            raise OutOfWorkError
+
     def copy(self) -> Ranges:
-        self.work += len(self.terms) // 16 + len(self.uses) // 16
+        self._charge(len(self.terms) // 16 + len(self.uses) // 16)
         return Ranges(*(each.copy() for each in self.ranges))
 
     def confine(self, variable: int, low: int, high: int) -> bool:
@@ -61,7 +70,7 @@ class Domains:
         low, high, least, most = self.ranges
         while pending:
             row = pending.pop()
-            self.work += len(self.terms[row]) // 2
+            self._charge(len(self.terms[row]) // 2)
             for coefficient, factors in self.terms[row]:
                 variable = factors[0]
                 if len(factors) > 1:  # a product is only narrowed through its last open factor

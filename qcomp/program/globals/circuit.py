@@ -6,17 +6,23 @@ Each vertex is entered once and left once, and no cycle avoids the root.
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
 from qcomp.columns.arrays import Array, mask_of
 from qcomp.columns.polynomials import Polynomials
-from qcomp.program.graph_words.formulation import Formulation
-from qcomp.program.graph_words.orders import earliest_tails, forbid_cycles
-from qcomp.program.graph_words.parts import NONE, Fault, Part, components
+from qcomp.program.globals.formulation import Formulation, Word
+from qcomp.program.globals.native import Native, Solver
+from qcomp.program.globals.orders import earliest_tails, forbid_cycles
+from qcomp.program.globals.parts import NONE, Fault, Part, components
 
 
-class Circuit:
+class Circuit(Word):
+    def native(self, part: Part) -> Native | None:
+        """Two vertices or fewer have no cycle without a loop or a doubled edge."""
+        return Arcs(part) if part.size > 2 and len(part.chosen.coefficients) else None
+
     def fault(self, part: Part, on: Array) -> Fault | None:
         if len(wrong := np.flatnonzero(_degree_errors(part, on))):
             wanted = "enter and leave {} once" if part.is_directed else "meet {} twice"
@@ -70,6 +76,28 @@ class Circuit:
             "rank": np.argsort(np.array(list(rank), np.int64)),
             "is_forward": mask_of(np.array(walked, np.int64), 2 * count),
         }
+
+
+@dataclass(frozen=True, eq=False)
+class Arcs:
+    """A circuit for a solver that knows them. An edge is two arcs, of which it takes one."""
+
+    part: Part
+
+    @property
+    def arguments(self) -> Polynomials:
+        return self.part.chosen
+
+    def post(self, solver: Solver, columns: list[int]) -> None:
+        arcs: list[tuple[int, int, int]] = []
+        for tail, head, bit in zip(self.part.tails.tolist(), self.part.heads.tolist(), columns):
+            if tail == head:
+                solver.add_row([bit], [1], 0, 0)
+                continue
+            own = [solver.add_column(0, 1) for _ in range(1 if self.part.is_directed else 2)]
+            solver.add_row([bit, *own], [-1, *[1] * len(own)], 0, 0)
+            arcs += zip((tail, head), (head, tail), own)
+        solver.add_circuit(*map(list, zip(*arcs)))
 
 
 def _root(part: Part) -> int:

@@ -13,9 +13,9 @@ import numpy as np
 from qcomp.columns.arrays import Array, mask_of
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
-from qcomp.program.graph_words.formulation import Formulation
-from qcomp.program.graph_words.orders import forbid_cycles, orientation
-from qcomp.program.graph_words.parts import (
+from qcomp.program.globals.formulation import Formulation, Word
+from qcomp.program.globals.orders import forbid_cycles, orientation
+from qcomp.program.globals.parts import (
     NONE,
     Fault,
     Part,
@@ -25,7 +25,7 @@ from qcomp.program.graph_words.parts import (
 )
 
 
-class Acyclic:
+class Acyclic(Word):
     def fault(self, part: Part, on: Array) -> Fault | None:
         """The amount is the number of independent cycles, or of strong components that have one."""
         tails, heads = part.tails[part.edges_on(on)], part.heads[part.edges_on(on)]

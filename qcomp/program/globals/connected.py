@@ -12,9 +12,9 @@ import numpy as np
 
 from qcomp.columns.arrays import Array, mask_of
 from qcomp.columns.polynomials import Polynomials
-from qcomp.program.graph_words.formulation import Formulation
-from qcomp.program.graph_words.orders import earliest_tails, forbid_cycles, orientation
-from qcomp.program.graph_words.parts import (
+from qcomp.program.globals.formulation import Formulation, Word
+from qcomp.program.globals.orders import earliest_tails, forbid_cycles, orientation
+from qcomp.program.globals.parts import (
     NONE,
     Fault,
     Part,
@@ -24,7 +24,7 @@ from qcomp.program.graph_words.parts import (
 )
 
 
-class Connected:
+class Connected(Word):
     def fault(self, part: Part, on: Array) -> Fault | None:
         edges, is_in = part.edges_on(on), part.vertices_on(on)
         labels = components(part.size, part.tails[edges], part.heads[edges])

@@ -16,8 +16,8 @@ from qcomp.columns.arrays import Array, KeyTable, pairs_within, starts_of
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.errors import plural
-from qcomp.program.graph_words.formulation import Formulation
-from qcomp.program.graph_words.parts import components
+from qcomp.program.globals.formulation import Formulation
+from qcomp.program.globals.parts import components
 
 # Whole numbers anneal far worse, so order bits may take so many times their couplers.
 _PREFERENCE = 4

@@ -1,0 +1,1 @@
+"""Quick ways to a feasible point. None proves anything, and each may find nothing."""

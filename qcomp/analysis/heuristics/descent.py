@@ -1,0 +1,52 @@
+"""Improves a feasible point by single steps, steepest first, for a quadratic objective.
+
+A solver that linearises the products may never get so far: one step changes many of its columns.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from qcomp.columns.arrays import Array
+from qcomp.program.flat import FlatProgram
+from qcomp.program.highs import as_matrix, limits_of
+from qcomp.program.variables import NO_CHOICE
+
+# In entries touched.
+_WORK = 2e8
+
+
+def descended(flat: FlatProgram, point: Array) -> Array:
+    """No step of one variable lowers the result's objective and keeps the rows, unless the work
+    ran out. Only for linear rows; with others, the point stays as it is."""
+    if flat.objective.degree != 2 or flat.rows.sums.degree > 1:
+        return point
+    size, (left, right) = len(point), flat.objective.factors
+    costs, is_product = flat.objective.coefficients.floats(), left >= 0
+    half = sparse.csr_array(
+        (costs[is_product], (left[is_product], right[is_product])), (size, size)
+    )
+    products, curvature = sparse.csr_array(half + half.T), half.diagonal()
+    gradient = np.bincount(right[~is_product], costs[~is_product], size) + products @ point
+    matrix, (lower, upper) = as_matrix(flat.rows.sums, size).tocsc(), limits_of(flat.rows)
+    is_option = flat.variables.choice != NO_CHOICE
+    better, sums, is_blocked = point.copy(), matrix @ point, is_option.copy()
+    for _ in range(int(_WORK / (8 * size + 2000))):
+        steps = np.where(gradient < 0, 1, -1)
+        is_open = ~is_blocked & (better + steps >= 0) & (better + steps <= flat.variables.span)
+        changes = np.where(is_open, steps * gradient + curvature, 0)
+        variable = int(changes.argmin())
+        if changes[variable] >= 0:
+            break
+        entries, step = slice(*matrix.indptr[variable : variable + 2]), steps[variable]
+        rows = matrix.indices[entries]
+        after = sums[rows] + step * matrix.data[entries]
+        if (after < lower[rows]).any() or (after > upper[rows]).any():
+            is_blocked[variable] = True
+            continue
+        sums[rows], is_blocked[:] = after, is_option
+        better[variable] += step
+        entries = slice(*products.indptr[variable : variable + 2])
+        gradient[products.indices[entries]] += step * products.data[entries]
+    return better if flat.is_feasible(better) else point

@@ -1,0 +1,1 @@
+"""Narrows the ranges of variables by what each row leaves them."""

@@ -1,0 +1,140 @@
+"""Takes values of a program's variables, and judges them by the user's own constraints."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from qcomp.columns.arrays import Array, run_starts
+from qcomp.columns.members import Members
+from qcomp.columns.numbers import plain, shown
+from qcomp.lowering.codebook import Family
+from qcomp.model.lets import Lets, column_at
+from qcomp.model.solution import Solution, Violation
+from qcomp.program.batch import whole_values
+from qcomp.program.program import ChoiceFamily, Constraint, Program
+from qcomp.program.rows import Rows
+
+
+@dataclass(frozen=True, eq=False)
+class Judgement:
+    """By read: the minimised objective and feasibility. By name: which reads break it."""
+
+    objective: Array
+    feasible: Array
+    broken: dict[str, Array]
+
+    @staticmethod
+    def of(objective: Array, broken: dict[str, Array]) -> Judgement:
+        infeasible = np.logical_or.reduce([np.zeros(len(objective), bool), *broken.values()])
+        return Judgement(objective, ~infeasible, broken)
+
+
+def broken_constraints(program: Program, points: Array) -> dict[str, Array]:
+    """By the name of a `require`: which of the points, one to a column, break it."""
+    return {each.name: _is_broken(each, points) for each in program.hard}
+
+
+def is_solution(program: Program, point: Array) -> bool:
+    """Whether each variable has a value of its domain, and each `require` holds. The helpers must
+    have their true values."""
+    variables, is_declared = program.variables, program.is_declared
+    if (((point < 0) | (point > variables.span)) & is_declared).any():
+        return False
+    for family in program.declared:
+        if isinstance(family, ChoiceFamily) and len(family.index):
+            if (np.add.reduceat(point[family.variables], family.starts[:-1]) != 1).any():
+                return False
+    return not any(_is_broken(each, point[:, None])[0] for each in program.hard)
+
+
+def solution_at(
+    program: Program,
+    point: Array,
+    energy: float | None = None,
+    invalid: Mapping[Family, Array] | None = None,
+) -> Solution:
+    """`invalid` flags the entries whose bits encode no value. With no matrix, the `energy` is the
+    minimised objective, as it is for a solution in any matrix."""
+    invalid = invalid or {}
+    values: dict[Any, Any] = {}
+    hard: list[tuple[Violation, str]] = []
+    for family in program.declared:
+        keys, entries = family.index.keys(), _values(family, point)
+        for row in np.flatnonzero(invalid.get(family, ())).tolist():
+            entries[row] = None
+            reason = f"the bits of {family.index.label(family.name, row)} encode no single value"
+            hard.append(
+                (
+                    Violation(family.name or keys[row], keys[row] if family.name else (), 1),
+                    reason,
+                )
+            )
+        by_key = dict(zip(keys, entries))
+        values |= (
+            {family.name: by_key if family.index.axes else entries[0]} if family.name else by_key
+        )
+    if program.derived:
+        results = program.derived.values.at(point).floats().tolist()
+        values |= zip(program.derived_names, [None] * len(results) if hard else results)
+    objective = None if hard else plain(program.sign * program.objective.at(point).item(0))
+    if energy is None:
+        energy = math.nan if objective is None else float(program.sign * objective)
+    soft: list[Violation] = []
+    for constraint in program.constraints:
+        found = list(_violations(constraint, point))
+        if constraint.cost is None:
+            hard += found
+        else:
+            soft += [violation for violation, _ in found]
+    unset = [family.name for family, wrong in invalid.items() if wrong.any()]
+    violations, reasons = [v for v, _ in hard], [text for _, text in hard]
+    lets = Lets(program, point.copy(), unset)
+    return Solution(values, objective, energy, violations, soft, reasons, lets)
+
+
+def broken_rows(rows: Rows, points: Array) -> Array:
+    sums = whole_values(rows.sums, points)
+    below = (sums < rows.lower[:, None]) & rows.lower_binds[:, None]
+    return np.asarray(below | (sums > rows.upper[:, None]) & rows.upper_binds[:, None])
+
+
+def _is_broken(constraint: Constraint, points: Array) -> Array:
+    if constraint.graph_conditions:
+        faults = (each.faults(points) for each in constraint.graph_conditions)
+        return np.array([any(by_instance) for by_instance in zip(*faults)], bool)
+    return np.asarray(broken_rows(constraint.scaled.rows, points).any(axis=0))
+
+
+def _values(family: Family, point: Array) -> list[Any]:
+    values = column_at(family, point)
+    if isinstance(values, Members):
+        return values.values()
+    return list((values.floats() if family.kind == "real" else values.floor().integers).tolist())
+
+
+def _violations(constraint: Constraint, point: Array) -> Iterator[tuple[Violation, str]]:
+    if constraint.graph_conditions:
+        for instance, condition in enumerate(constraint.graph_conditions):
+            for fault in filter(None, condition.faults(point[:, None])):
+                (key,) = constraint.index.keys(np.array([instance]))
+                label = constraint.index.label(constraint.name, instance)
+                yield Violation(constraint.name, key, fault.amount), f"{label}: {fault.words}"
+        return
+    broken = np.flatnonzero(broken_rows(constraint.scaled.rows, point[:, None]))
+    if not len(broken):
+        return
+    scaled, runs = constraint.scaled.take(broken), run_starts(constraint.instance[broken])
+    amounts = scaled.misses(scaled.rows.sums.at(point).integers).sum_by(runs)
+    instances = constraint.instance[broken[runs[:-1]]]
+    labels = constraint.index.labels(constraint.name, instances)
+    for at, (key, label) in enumerate(zip(constraint.index.keys(instances), labels)):
+        amount = amounts.item(at)
+        yield (
+            Violation(constraint.name, key, plain(amount)),
+            f"{label} is missed by {shown(amount)}",
+        )
