@@ -11,6 +11,9 @@ from qcomp.columns.arrays import Array
 from qcomp.program.flat import FlatProgram
 from qcomp.program.highs import as_matrix, limits_of, linear_model
 
+# Handing HiGHS a problem, and reading its answer back, takes this much however soon it ends.
+_WORK_OF_A_CALL, _WORK_OF_A_COLUMN = 2000, 80
+
 
 @dataclass
 class Budget:
@@ -80,9 +83,9 @@ class Relaxation:
             self._solver.changeColsCost(len(aim), self._columns, aim)
         self._solver.run()
         iterations = self._solver.getInfo().simplex_iteration_count
-        self.budget.left -= 2000 + (max(iterations, 0) + 20) * (
-            len(self._lower) + self.matrix.nnz / 20
-        )
+        per_iteration = len(self._lower) + self.matrix.nnz / 20
+        per_call = _WORK_OF_A_CALL + _WORK_OF_A_COLUMN * len(self.variables) + 20 * per_iteration
+        self.budget.left -= per_call + max(iterations, 0) * per_iteration
         if self._solver.getModelStatus().name != "kOptimal":
             return None
         solution = self._solver.getSolution()

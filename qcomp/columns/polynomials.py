@@ -21,6 +21,7 @@ from qcomp.columns.arrays import (
     join,
     joint_keys,
     owners_of,
+    ranges,
     reduce_segments,
     repeated,
     run_starts,
@@ -103,6 +104,8 @@ class Polynomials:
             )
         if with_terms and all(each.width and each.width <= NARROW for each in with_terms):
             return _side_by_side(with_terms, reduce(add, (column.constant for column in columns)))
+        if with_terms and len(columns) < 8:
+            return _row_by_row(with_terms, reduce(add, (column.constant for column in columns)))
         owners = np.tile(np.arange(size), len(columns))
         return Polynomials.concat(columns).sum_into(owners, size)
 
@@ -369,6 +372,20 @@ class Polynomials:
         for variables in live.factors:
             terms *= padded.take(variables)
         return terms.sum_by(live.starts) + self.constant.exact()
+
+
+def _row_by_row(columns: Sequence[Polynomials], constant: Numbers) -> Polynomials:
+    """Each row has the terms of each column in turn. Their places follow from the counts."""
+    starts = reduce(add, (column.starts for column in columns))
+    order, firsts, done = np.empty(starts[-1], np.int64), starts[:-1].copy(), 0
+    for column in columns:
+        count = len(column.coefficients)
+        order[ranges(firsts, column.counts)] = np.arange(done, done + count)
+        firsts += column.counts
+        done += count
+    factors = join_factors([column.factors for column in columns]).take(order, axis=1)
+    coefficients = Numbers.concat([column.coefficients for column in columns]).take(order)
+    return Polynomials(constant, starts, factors, coefficients)
 
 
 def _side_by_side(columns: Sequence[Polynomials], constant: Numbers) -> Polynomials:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -48,6 +49,10 @@ class Draft:
     linear: Polynomials
     long_terms: LongTerms | None
 
+    @cached_property
+    def precision(self) -> Precision:
+        return Precision(self.energy)
+
 
 @dataclass(frozen=True, eq=False)
 class Lowered:
@@ -68,7 +73,7 @@ def lower(
     earlier: Scalable | None = None,
 ) -> Lowered:
     draft = draft_energy(problem, declared, options)
-    precision, weigher, layout = Precision(draft.energy), draft.weigher, draft.layout
+    precision, weigher, layout = draft.precision, draft.weigher, draft.layout
     assembly = plan_assembly(draft.energy, layout.position, precision.squares_are_exact, earlier)
     weight = common_weight(draft.energy, precision.squares_are_exact)
     del draft  # its memory can serve the matrix
@@ -81,12 +86,25 @@ def lower(
 
 
 def draft_energy(problem: Reformulated, declared: Sequence[Family], options: Options) -> Draft:
+    """If only the fractions in its weights keep floats from holding the matrix, it is drafted
+    again with coarser ones."""
+    margins = Margins.of(problem.flat.objective, options.level)
+    draft = _draft(problem, declared, options, margins)
+    if options.level and margins.whole:
+        if grain := draft.precision.grain_for_weights(draft.weigher.thinnest_margin):
+            del draft
+            return _draft(problem, declared, options, replace(margins, grain=grain))
+    return draft
+
+
+def _draft(
+    problem: Reformulated, declared: Sequence[Family], options: Options, margins: Margins
+) -> Draft:
     flat = problem.flat
     codebook = Codebook.of(problem, declared, options)
     objective = codebook.in_bits(flat.objective)
     plan = plan_rows(flat, codebook.in_bits(flat.rows.sums), options)
     reach = ObjectiveRange(flat, objective, is_careful=options.level > 0)
-    margins = Margins.of(flat.objective, options.level)
     weigher = Weigher(options, margins)
     prover = Prover(flat, reach, margins)
     plan, weights, grids = row_weights(problem, plan, prover, weigher)

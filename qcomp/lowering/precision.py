@@ -6,6 +6,7 @@ stated tolerance of the optimum, or the rounding could outweigh a penalty and no
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from decimal import ROUND_CEILING, Context
 from typing import NamedTuple
@@ -21,6 +22,8 @@ from qcomp.lowering.energy import Energy, Squares
 
 _SMALLEST = 1e-307
 _MOST_TERMS_TRIED = 14
+# Coarser weights are a little heavier.
+_ROOM_TO_GROW = 1.05
 _SAMPLE = 2**14
 _SCATTER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio: Knuth's hash
 
@@ -68,6 +71,13 @@ class Precision:
         operations = 8 + int(np.bincount(join(crowds)).max(initial=0))
         return max(operations * self.magnitude * 2**-53 + self._estimated, _SMALLEST)
 
+    def grain_for_weights(self, margin: float) -> float:
+        """For an objective in whole numbers: 0, or else a power of two whose multiples floats
+        would hold exactly where they now blur the `margin`. Some forms halve their weight."""
+        is_blurred = not self._all_exact and self.magnitude * 2**-50 > min(margin, 1)
+        grain = 2 * math.ldexp(1, math.frexp(self.magnitude * _ROOM_TO_GROW)[1] - 53)
+        return grain if is_blurred and grain <= 2 else 0
+
     def verdict(
         self, objective: Polynomials, margin: float, entries: Array, is_weighed: bool
     ) -> Verdict:
@@ -93,10 +103,14 @@ class Precision:
         if tolerance is not None:
             return Verdict(f"64-bit floats round this matrix: {promise(tolerance)}", tolerance)
         finest = margin if coefficients.is_estimated else step
+        is_whole = not coefficients.is_estimated and coefficients.is_whole().all()
+        remedy = (
+            "narrow the variables' ranges" if is_whole else "round the coefficients to fewer digits"
+        )
         return Verdict(
             "64-bit floats cannot hold this matrix finely enough: its terms add up to "
             f"{self.magnitude:.3g}, while energies may differ by as little as {finest:.3g}; "
-            "round the coefficients to fewer digits, or try the `sparse` encoding or a higher level"
+            f"{remedy}, or try the `sparse` encoding or a higher level"
         )
 
     def _holds_floats(self, coefficients: Numbers, margin: float, entries: Array) -> bool:

@@ -48,6 +48,8 @@ class CostReasoning:
         self._budget = Budget(_WORK)
         self._best = best
         self._has_dived = program is None
+        # The program whose relaxation, or whose search for a solution, last came to nothing.
+        self._fruitless: FlatProgram | None = None
 
     def fix_by_cost(self, flat: FlatProgram) -> Reduction:
         """Remove the values whose reduced cost, or whose own relaxation, is above the ceiling."""
@@ -121,8 +123,9 @@ class CostReasoning:
     def _bounds(self, flat: FlatProgram) -> _Bounds | None:
         objective = flat.objective
         is_linear = objective.degree == 1 and len(objective.coefficients)
-        if not (_is_small(flat) and is_linear and self._budget):
+        if not (_is_small(flat) and is_linear and self._budget) or flat is self._fruitless:
             return None
+        self._fruitless = flat
         relaxation = Relaxation(flat, self._budget)
         root = relaxation.minimise()
         if root is None:
@@ -130,6 +133,7 @@ class CostReasoning:
         point = self._best_point(flat, rounded_point(flat, relaxation, root))
         if point is None:
             return None
+        self._fruitless = None
         cost = objective.without_constant().at(point).item(0)
         ceiling = float(cost - objective.coefficients.gcd_by(objective.starts).item(0))
         return _Bounds(relaxation, root, point, float(cost), ceiling + 1e-12 * abs(ceiling))

@@ -9,13 +9,16 @@ from functools import partial
 import numpy as np
 
 from qcomp.certificates.records import InterchangeableOptions, Rotation
-from qcomp.columns.arrays import Array
+from qcomp.columns.arrays import Array, joint_keys
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.repeats import first_equal_rows
 from qcomp.presolve.rewriting import Reduction, narrowed
 from qcomp.program.flat import FlatProgram
 from qcomp.program.program import ChoiceFamily, NumberFamily
 from qcomp.program.rows import Rows
+
+# A row is hashed to find its image, but the objective is sorted, and again once a value is fixed.
+_MOST_TERMS, _COST_OF_A_PRODUCT = 2**21, 4
 
 
 def break_symmetry(flat: FlatProgram, declared: Sequence[NumberFamily | ChoiceFamily]) -> Reduction:
@@ -51,6 +54,10 @@ def _is_required(flat: FlatProgram, variables: Array) -> bool:
 
 
 def is_symmetry(flat: FlatProgram, variables: Array, image: Array) -> bool:
+    """False also where the proof would cost more than the rest of compiling does."""
+    terms = _COST_OF_A_PRODUCT * len(flat.objective.coefficients) + len(flat.rows.sums.coefficients)
+    if terms > _MOST_TERMS:
+        return False
     names = np.arange(len(flat.variables))
     names[variables] = image
     if (flat.variables.span[names] != flat.variables.span).any():
@@ -61,5 +68,7 @@ def is_symmetry(flat: FlatProgram, variables: Array, image: Array) -> bool:
     rows = Rows.concat(
         [flat.rows, replace(flat.rows, sums=flat.rows.sums.renamed(names).merged(is_bit))]
     )
-    _, limits = np.unique(np.column_stack([rows.lower, rows.upper]), axis=0, return_inverse=True)
-    return bool((first_equal_rows(rows.sums, limits.ravel()) < len(flat.rows)).all())
+    limits = joint_keys(
+        [np.unique(end, return_inverse=True)[1] for end in (rows.lower, rows.upper)]
+    )
+    return bool((first_equal_rows(rows.sums, limits) < len(flat.rows)).all())

@@ -9,9 +9,17 @@ from functools import cached_property
 import numpy as np
 
 from qcomp.certificates.records import Window
-from qcomp.columns.arrays import Array, all_rows, counts_of, join
+from qcomp.columns.arrays import (
+    Array,
+    all_rows,
+    any_in_segments,
+    counts_of,
+    join,
+    sort_order,
+    starts_of,
+)
 from qcomp.columns.index import Index
-from qcomp.columns.polynomials import Polynomials
+from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.program.definitions import Pressure
 from qcomp.program.pair_tables import MANY_PRODUCTS, split_tables
 from qcomp.program.program import ChoiceFamily, Program
@@ -91,6 +99,29 @@ class FlatProgram:
             self.origin[sources],
         )
         return replace(self, rows=rows, family=family, instance=instance, origin=origin)
+
+    def with_products_as_clauses(self) -> FlatProgram:
+        """A row that allows none of its products of bits, as `a != b` does for two choices, becomes
+        a linear row for each: x y <= 0 is x + y <= 1."""
+        rows, sums = self.rows, self.rows.sums
+        if sums.degree == 1:
+            return self
+        is_positive = sums.coefficients.positive()
+        has_positive, has_negative, has_wide = (
+            any_in_segments(flags, sums.starts)
+            for flags in (is_positive, ~is_positive, self.variables.has_wide_factor(sums))
+        )
+        is_ban = np.where(has_positive, rows.upper, rows.lower) == 0
+        is_ban &= (has_positive != has_negative) & (rows.lower <= 0) & (rows.upper >= 0)
+        is_ban &= (sums.row_degrees > 1) & ~has_wide & ~sums.constant.nonzero()
+        factors = sums.factors[:, is_ban[sums.owners]].T
+        sizes = (factors != PAD).sum(axis=1)
+        bits = Polynomials.of_terms(starts_of(sizes), factors[factors != PAD])
+        clauses = Rows(bits, 0 * sizes, sizes - 1, 0 * sizes, sizes)
+        sources = np.append(np.flatnonzero(~is_ban), sums.owners[is_ban[sums.owners]])
+        order = sort_order(sources)
+        both = Rows.concat([rows.keep(~is_ban), clauses])
+        return self.with_rows_for(both.take(order), sources[order])
 
     def with_family(self, family: RowFamily, rows: Rows) -> FlatProgram:
         """With more rows, which come from no row of the program as it was."""

@@ -140,8 +140,8 @@ def check_range(widths: Numbers) -> None:
         raise LimitError(
             Code.NO_SCALE,
             f"in whole numbers this reaches {shown(widths.item(row))}, above the limit of 2^50",
-            note="round the coefficients to fewer digits, as in `round(1000 * w[i])`, "
-            "or narrow the variables' ranges",
+            note="narrow the variables' ranges; or, if the coefficients have long fractions, "
+            "use fewer digits, as in `round(1000 * w[i])`",
         )
 
 

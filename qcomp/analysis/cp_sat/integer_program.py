@@ -59,13 +59,9 @@ class IntegerProgram:
         self._floors = _whole_sums(limits)
         for native, own in zip(natives, arguments):
             native.post(self._model, self._columns_for(own))
-        lower = np.where(rows.lower_binds, rows.lower, NO_LOWER).tolist()
-        upper = np.where(rows.upper_binds, rows.upper, NO_UPPER).tolist()
-        columns, coefficients = sums.factors[-1].tolist(), sums.coefficients.integers.tolist()
-        self._rows = [
-            (columns[start:end], coefficients[start:end], low, high)
-            for (start, end), low, high in zip(pairwise(sums.starts.tolist()), lower, upper)
-        ]
+        self._sums = sums
+        self._lower = np.where(rows.lower_binds, rows.lower, NO_LOWER)
+        self._upper = np.where(rows.upper_binds, rows.upper, NO_UPPER)
 
     def _columns_for(self, linear: Polynomials) -> list[int]:
         """A column that equals each of these whole sums."""
@@ -85,8 +81,8 @@ class IntegerProgram:
     ) -> Answer:
         """`kept` flags the rows that count, if not all do. `hint` is a point to start from."""
         model = self._model.copy()
-        for row in range(len(self._rows)) if kept is None else np.flatnonzero(kept).tolist():
-            model.add_row(*self._rows[row])
+        rows = np.arange(len(self._sums)) if kept is None else np.flatnonzero(kept)
+        model.add_rows(self._sums.take(rows), self._lower[rows], self._upper[rows])
         try:
             for total, unit, constant in self._floors:
                 add_at_least(model, total, math.ceil(-constant / unit))

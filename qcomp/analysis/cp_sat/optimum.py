@@ -47,9 +47,11 @@ def optimum_of(presolved: Presolved, control: Control) -> Answer:
     known = None if flat.evidence is None else flat.evidence.point
     if succession:
         stated, natives = succession.flat, [*natives, succession]
-        known = first_fit(flat, Polynomials.full(1, 0))
+        known = succession.nearest_neighbours(len(flat.variables))
+        known = known if flat.is_feasible(known) else first_fit(flat, Polynomials.full(1, 0))
     elif known is None:
         known = _first_point(flat, control)
+    stated = stated.with_products_as_clauses()
     restated = with_root_of_square(with_clause_bits(stated))
     answer = IntegerProgram(
         restated.variables, restated.objective, stated.rows, [restated.floors], natives

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
 
@@ -41,10 +40,8 @@ def linearised(polynomials: Polynomials, variables: Variables) -> tuple[SatModel
 
 def _add_sums(model: SatModel, sums: Polynomials, upper: int) -> None:
     """Each linear sum is from 0 to `upper`."""
-    columns, coefficients = sums.factors[-1].tolist(), sums.coefficients.integers.tolist()
-    for shift, (start, end) in zip(sums.constant.integers.tolist(), pairwise(sums.starts.tolist())):
-        top = upper if upper == NO_UPPER else upper - shift
-        model.add_row(columns[start:end], coefficients[start:end], -shift, top)
+    shifts = sums.constant.integers
+    model.add_rows(sums, -shifts, np.full(len(sums), upper) - (upper != NO_UPPER) * shifts)
 
 
 def _with_vast_products_in_bits(

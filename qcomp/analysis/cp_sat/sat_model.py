@@ -10,11 +10,13 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from enum import Enum
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from qcomp.columns.arrays import Array
+from qcomp.columns.polynomials import Polynomials
 from qcomp.support.control import Control
 from qcomp.support.cores import available_cores
 
@@ -82,6 +84,19 @@ class SatModel:
         self._peak = max(self._peak, max(map(abs, coefficients), default=0))
         terms = f"vars:{list(columns)} coeffs:{list(coefficients)} domain:[{lower},{upper}]"
         self._constraints.append(f"linear{{{terms}}}" if lower <= upper else "bool_or{}")
+
+    def add_rows(self, sums: Polynomials, lower: Array, upper: Array) -> None:
+        """Many at once, for linear sums over columns, in machine integers and with no constant."""
+        self._peak = max(self._peak, sums.coefficients.peak)
+        columns, sizes = sums.factors[-1].tolist(), sums.coefficients.integers.tolist()
+        self._constraints += [
+            f"linear{{vars:{columns[a:b]} coeffs:{sizes[a:b]} domain:[{low},{high}]}}"
+            if low <= high
+            else "bool_or{}"
+            for (a, b), low, high in zip(
+                pairwise(sums.starts.tolist()), lower.tolist(), upper.tolist()
+            )
+        ]
 
     def add_product(self, left: int, right: int) -> int:
         """A new column for the product of two that are never negative."""

@@ -33,6 +33,8 @@ class Succession:
     tails: Array
     heads: Array
     bits: Array
+    # Of each item after each, in floats.
+    costs: Array
 
     @staticmethod
     def found_in(flat: FlatProgram, rest: Polynomials, table: PairTable) -> Succession | None:
@@ -65,7 +67,9 @@ class Succession:
         variables = replace(flat.variables, span=np.where(is_gone[:-1], 0, flat.variables.span))
         variables = variables.extended(np.ones(size * (size - 1), np.int64))
         restated = replace(kept, variables=variables, objective=objective, soft_costs=())
-        return Succession(restated, grid, tails, heads, bits)
+        return Succession(
+            restated, grid, tails, heads, bits, table.entries.floats() * table.weights.floats()[0]
+        )
 
     @property
     def arguments(self) -> Polynomials:
@@ -73,6 +77,16 @@ class Succession:
 
     def post(self, solver: Solver, columns: list[int]) -> None:
         solver.add_circuit(self.tails.tolist(), self.heads.tolist(), columns)
+
+    def nearest_neighbours(self, variables: int) -> Array:
+        """A point of the old program, which may break its other rows: each item is followed by
+        the cheapest that is left."""
+        size, point, item = len(self.grid), np.zeros(variables, np.int64), 0
+        costs = self.costs.reshape(size, size).copy()
+        for place in self.grid:
+            point[place[item]], costs[:, item] = 1, np.inf
+            item = int(costs[item].argmin())
+        return point
 
     def with_arcs(self, point: Array) -> Array:
         """A point of the old program, as one of `flat`."""

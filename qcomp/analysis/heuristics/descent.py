@@ -1,5 +1,7 @@
 """Improves a feasible point by single steps, steepest first, for a quadratic objective.
 
+Steepness is the gain for the room that a step takes up in the rows, as value is for weight.
+
 A solver that linearises the products may never get so far: one step changes many of its columns.
 """
 
@@ -30,12 +32,14 @@ def descended(flat: FlatProgram, point: Array) -> Array:
     products, curvature = sparse.csr_array(half + half.T), half.diagonal()
     gradient = np.bincount(right[~is_product], costs[~is_product], size) + products @ point
     matrix, (lower, upper) = as_matrix(flat.rows.sums, size).tocsc(), limits_of(flat.rows)
+    loads = abs(matrix).sum(axis=0)
+    loads = np.maximum(loads, loads[loads > 0].min(initial=np.inf) if loads.any() else 1)
     is_option = flat.variables.choice != NO_CHOICE
     better, sums, is_blocked = point.copy(), matrix @ point, is_option.copy()
     for _ in range(int(_WORK / (8 * size + 2000))):
         steps = np.where(gradient < 0, 1, -1)
         is_open = ~is_blocked & (better + steps >= 0) & (better + steps <= flat.variables.span)
-        changes = np.where(is_open, steps * gradient + curvature, 0)
+        changes = np.where(is_open, (steps * gradient + curvature) / loads, 0)
         variable = int(changes.argmin())
         if changes[variable] >= 0:
             break

@@ -28,7 +28,7 @@ def first_fit(flat: FlatProgram, objective: Polynomials) -> Array | None:
         return None
     linear = objective.by_degree[0]
     costs = np.bincount(linear.factors[0], linear.coefficients.floats(), len(variables))
-    filling, ends = _Filling(flat), variables.first_partner[choices]
+    filling, ends = _Filling(flat.with_products_as_clauses()), variables.first_partner[choices]
     heaviest_first = np.argsort(-filling.load(choices, ends), kind="stable")
     for first, end in zip(choices[heaviest_first].tolist(), ends[heaviest_first].tolist()):
         if not filling.take_option(

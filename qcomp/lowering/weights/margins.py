@@ -22,6 +22,8 @@ class Margins:
     whole: bool
     # The size of a small objective coefficient, for rows that cost little or nothing to mend.
     small: float
+    # If not 0, weights are multiples of this, so that floats hold a large matrix exactly.
+    grain: float = 0
 
     @staticmethod
     def of(objective: Polynomials, level: int) -> Margins:
@@ -45,13 +47,17 @@ class Margins:
 
         def raised(bounds: Array) -> Array:
             margin = np.where(bounds > 0, np.maximum(bounds, self.small) * MARGIN, self.small)
-            return rounded_up(bounds + margin)
+            return self._on_grain(rounded_up(bounds + margin))
 
         return by_row(raised, condensed(bounds))
 
     def barely_above(self, bounds: Array) -> Array:
         """For a surplus that decoding passes over: it only has to stay out of ground states."""
-        return rounded_up(bounds + np.maximum(bounds * MARGIN, self.small * _SURPLUS_MARGIN))
+        margin = np.maximum(bounds * MARGIN, self.small * _SURPLUS_MARGIN)
+        return self._on_grain(rounded_up(bounds + margin))
+
+    def _on_grain(self, weights: Array) -> Array:
+        return np.ceil(weights / self.grain) * self.grain if self.grain else weights
 
 
 def rounded_up(weights: Array) -> Array:
