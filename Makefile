@@ -12,6 +12,10 @@ demo: .venv/installed
 test: .venv/installed-test
 	$(BIN)/pytest -q -n $(JOBS)
 
+# One folder of the tests, as in `make test-presolve`.
+test-%: .venv/installed-test
+	$(BIN)/pytest -q -n $(JOBS) tests/$*
+
 test-floors: .venv-floors/installed
 	.venv-floors/bin/pytest -q -n $(JOBS)
 
@@ -21,18 +25,18 @@ lint: .venv/installed-test
 	$(BIN)/mypy
 
 fuzz: .venv/installed-test
-	QCOMP_PROGRAMS=20000 $(BIN)/pytest -q -n auto tests/test_random_programs.py
-	QCOMP_LARGE=100 $(BIN)/pytest -q -n auto tests/test_large_programs.py
-	QCOMP_FAULTS=30 $(BIN)/pytest -q -s tests/test_checker_mutations.py
-	QCOMP_PROGRAMS=5000 $(BIN)/pytest -q tests/test_contractions.py
-	QCOMP_CASES=500 $(BIN)/pytest -q -n auto tests/test_problems_on_random_data.py
-	QCOMP_GRAPHS=all $(BIN)/pytest -q -n auto tests/test_graph_words.py
-	QCOMP_MUTATIONS=5000 $(BIN)/pytest -q -n auto tests/test_saved_models.py
-	QCOMP_MUTATIONS=500 $(BIN)/pytest -q -n auto tests/test_mutations.py
-	QCOMP_NEAR_TIES=1000 $(BIN)/pytest -q -n auto tests/test_exact.py
-	QCOMP_SEARCHES=3000 $(BIN)/pytest -q -n auto tests/test_search_rounds.py
-	QCOMP_MUTANTS=10000 $(BIN)/pytest -q -n auto tests/test_model_fuzzing.py
-	QCOMP_MODELS=2000 $(BIN)/pytest -q -n auto tests/test_inference.py
+	QCOMP_PROGRAMS=20000 $(BIN)/pytest -q -n auto tests/end_to_end/test_random_programs.py
+	QCOMP_LARGE=100 $(BIN)/pytest -q -n auto tests/end_to_end/test_large_programs.py
+	QCOMP_FAULTS=30 $(BIN)/pytest -q -s tests/certificates/test_checker_mutations.py
+	QCOMP_PROGRAMS=5000 $(BIN)/pytest -q tests/grounding/test_contractions.py
+	QCOMP_CASES=500 $(BIN)/pytest -q -n auto tests/end_to_end/test_problems_on_random_data.py
+	QCOMP_GRAPHS=all $(BIN)/pytest -q -n auto tests/grounding/test_graph_words.py
+	QCOMP_MUTATIONS=5000 $(BIN)/pytest -q -n auto tests/qubo_files/test_saved_models.py
+	QCOMP_MUTATIONS=500 $(BIN)/pytest -q -n auto tests/language/test_damaged_input.py
+	QCOMP_NEAR_TIES=1000 $(BIN)/pytest -q -n auto tests/analysis/test_exact.py
+	QCOMP_SEARCHES=3000 $(BIN)/pytest -q -n auto tests/search/test_search_rounds.py
+	QCOMP_MUTANTS=10000 $(BIN)/pytest -q -n auto tests/foreign/test_model_fuzzing.py
+	QCOMP_MODELS=2000 $(BIN)/pytest -q -n auto tests/foreign/test_inference.py
 
 differential: .venv-writers/installed
 	.venv-writers/bin/python -m benchmarks.differential

@@ -16,8 +16,8 @@ import numpy as np
 from scipy import sparse
 
 from qcomp import load_problem
+from qcomp.analysis.highs import linear_model, quiet_solver
 from qcomp.foreign.opening import opened
-from qcomp.program.highs import linear_model, quiet_solver
 
 # Rows, columns, nonzeros in a row, and the decimals of a coefficient.
 SHAPES = [(1_000, 20_000, 1_000, 0), (10_000, 10_000, 100, 3), (100_000, 50_000, 10, 0)]

@@ -27,7 +27,7 @@ from qcomp.model.judging import solution_at
 from qcomp.model.model import compiled_of
 from qcomp.model.solution import Solution
 from qcomp.solving.search.samplers import Request
-from qcomp.solving.search.search import Plan, Search
+from qcomp.solving.search.search import Search, SearchPlan
 from qcomp.support.control import Control
 
 Compile = Callable[[int], qcomp.Model]
@@ -51,7 +51,7 @@ def random_bits(model: Compile, seconds: float) -> Solution | None:
     compiled = model(2)
     if not compiled.num_variables:
         return qcomp.solve(compiled).best
-    plan = Plan("random bits", RandomBits(), is_portable=True)
+    plan = SearchPlan("random bits", RandomBits(), is_portable=True)
     return Search(compiled, plan, Control(1, seconds)).run(None).best
 
 

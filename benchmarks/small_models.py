@@ -11,9 +11,9 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from qcomp.builder.style import AS_WRITTEN
 from qcomp.compiler import compile_program
 from qcomp.grounding.grounder import Instance
-from qcomp.grounding.style import AS_WRITTEN
 from qcomp.language.catalogue import source_of
 from qcomp.language.checker import read_spec
 from qcomp.lowering.options import Options

@@ -18,7 +18,7 @@ from qcomp.certificates.floors import floor_of
 from qcomp.certificates.implication import has_no_point
 from qcomp.certificates.problem import Problem, RejectedError
 from qcomp.certifying.floors import floor_certificate
-from qcomp.certifying.steps import check_window, checked_presolve, leads_to
+from qcomp.certifying.steps import NotRepeatedError, check_window, checked_presolve
 from qcomp.errors import (
     Code,
     InfeasibleError,
@@ -52,7 +52,7 @@ class Claims(Presolved):
 
     @staticmethod
     def about(presolved: Presolved) -> Claims:
-        return Claims(presolved.program, presolved.flat, presolved.level)
+        return Claims(presolved.program, presolved.flat, presolved.level, presolved.proof)
 
     def floor_by_cp_sat(self, control: Control) -> tuple[Answer, Floor | None]:
         """CP-SAT's answer for `flat`, and what it proves. Raises InfeasibleError if that is that
@@ -90,16 +90,14 @@ class Claims(Presolved):
         return None if len(self.flat.objective.coefficients) else self.floor_by_certificate()
 
     def _checked(self) -> Problem | None:
-        """`flat` as the checker has it, if the steps to it pass. Those of a model from a file
-        cannot be had if presolve has changed since; then the caller starts from the program."""
+        """`flat` as the checker has it, if the steps to it pass. Those of an old file cannot
+        be had if presolve has changed since; then the caller starts from the program."""
         if not self.level:
             return plain_problem(self.flat)
         try:
-            chain, _ = checked_presolve(self.program, self.level, len(self.flat.reductions))
-            if not leads_to(chain, self.flat):
-                return None
+            chain = checked_presolve(self)
             check_window(chain.problem, self.flat)
-        except Contradiction:
+        except (Contradiction, NotRepeatedError):
             return None
         except RejectedError as fault:
             message = f"a certificate of presolve is rejected, so it proves nothing: {fault}"

@@ -11,11 +11,11 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Protocol
 
+from qcomp.builder.style import FOR_SEARCH, Style
 from qcomp.errors import Code, QcompError, QcompWarning, SpecError
-from qcomp.foreign.leeway import DEFAULT_TOLERANCE, Leeway
+from qcomp.foreign.discretisation import DEFAULT_TOLERANCE, Discretisation
 from qcomp.foreign.opening import opened
 from qcomp.grounding.grounder import Instance
-from qcomp.grounding.style import FOR_SEARCH, Style
 from qcomp.language.checker import read_spec
 from qcomp.limits import limited
 from qcomp.lowering.lower import draft_energy
@@ -154,14 +154,14 @@ def read_problem(
     tolerance: float = DEFAULT_TOLERANCE,
 ) -> Problem:
     """Nothing is grounded yet, so a fault in the data may only show later."""
-    leeway = Leeway.of(step, tolerance)
+    discretisation = Discretisation.of(step, tolerance)
     with limited(limits), _confirming():
         source = opened(spec)
         if not isinstance(source, Source):
             from qcomp.foreign.models import Imported
 
-            return Problem(Imported(source, data, leeway), limits)
-        if leeway.steps:
+            return Problem(Imported(source, data, discretisation), limits)
+        if discretisation.steps:
             message = "`step` is for reading the continuous variables of another tool's model"
             note = "in .qp, write `real in LO..HI step H`"
             raise SpecError(Code.BAD_OPTION, message, note=note)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from qcomp.analysis.highs import as_matrix, limits_of, linear_model
 from qcomp.columns.arrays import Array
 from qcomp.program.flat import FlatProgram
-from qcomp.program.highs import as_matrix, limits_of, linear_model
 
 # Handing HiGHS a problem, and reading its answer back, takes this much however soon it ends.
 _WORK_OF_A_CALL, _WORK_OF_A_COLUMN = 2000, 80

@@ -75,8 +75,8 @@ def _row_penalties(draft: Draft) -> list[records.RowPenalty]:
 
 def _squares(block: Squares) -> Iterator[records.Square]:
     forms = plain_polynomials((block.forms + block.slack).merged())
-    for form, lean, weight in zip(forms, block.lean.tolist(), block.weight.tolist()):
-        yield records.Square(form, lean, weight, block.unit)
+    for form, second_root, weight in zip(forms, block.second_root.tolist(), block.weight.tolist()):
+        yield records.Square(form, second_root, weight, block.unit)
 
 
 def _products(long_terms: LongTerms) -> Iterator[records.Product]:

@@ -7,13 +7,12 @@ from fractions import Fraction
 from scipy import sparse
 
 from qcomp.certificates.energy.check import GroundStates, check_energy
-from qcomp.certificates.problem import require
 from qcomp.certifying.energy import energy_certificate, plain_matrix
-from qcomp.certifying.steps import check_reformulation, checked_presolve, leads_to
+from qcomp.certifying.steps import check_reformulation, checked_presolve
 from qcomp.lowering.layout import Layout
 from qcomp.lowering.lower import draft_energy
 from qcomp.lowering.options import Options
-from qcomp.program.program import Program
+from qcomp.program.presolved import Presolved
 
 
 class MatrixChecker:
@@ -22,12 +21,10 @@ class MatrixChecker:
     Whatever is not shown to be right raises RejectedError.
     """
 
-    def __init__(self, program: Program, layout: Layout, options: Options) -> None:
-        self._program, self._layout = program, layout
-        chain, _ = checked_presolve(program, options.level)
-        require(leads_to(chain, layout.flat), "presolve did not repeat its result")
-        is_free = options.free_variables(program)
-        check_reformulation(chain, program, layout.problem, options.level, is_free)
+    def __init__(self, presolved: Presolved, layout: Layout, options: Options) -> None:
+        self._program, self._layout = presolved.program, layout
+        chain = checked_presolve(presolved)
+        check_reformulation(chain, presolved, layout.problem, options.free_variables(self._program))
         self._problem = chain.problem
 
     def check(

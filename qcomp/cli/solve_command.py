@@ -6,6 +6,7 @@ import argparse
 import sys
 import warnings
 
+from qcomp.builder.style import FOR_CP_SAT, FOR_SEARCH
 from qcomp.cli.answers import add_answer_options, check_answer_format, deliver
 from qcomp.cli.problem_arguments import (
     add_problem,
@@ -18,7 +19,6 @@ from qcomp.cli.solver_arguments import add_solver, default_solver, solved
 from qcomp.cli.terminal import print_facts
 from qcomp.compiler import Problem, program_of
 from qcomp.errors import QcompWarning
-from qcomp.grounding.style import FOR_CP_SAT, FOR_SEARCH
 from qcomp.language.catalogue import is_saved_model
 from qcomp.model.model import Model, Result
 from qcomp.model.summaries import presolve_summary

@@ -9,7 +9,7 @@ import numpy as np
 
 from qcomp.columns.polynomials import PAD
 from qcomp.errors import Code, DataError
-from qcomp.foreign.foreign import ENDLESS_LIMIT, ForeignModel, Price, Terms, endless_beyond
+from qcomp.foreign.foreign import ENDLESS_LIMIT, ForeignModel, Price, Triplets, endless_beyond
 
 _KINDS = {"BINARY": "binary", "SPIN": "spin", "INTEGER": "int", "REAL": "real"}
 # dimod has no infinite bound: an integer stops at 2^53 - 1.
@@ -45,7 +45,7 @@ def from_cqm(cqm: Any) -> ForeignModel:
     )
 
 
-def _terms(expressions: Sequence[Any], position: Mapping[Any, int]) -> Terms:
+def _terms(expressions: Sequence[Any], position: Mapping[Any, int]) -> Triplets:
     terms = []
     for row, each in enumerate(expressions):
         terms.append((row, each.offset, PAD, PAD))
@@ -54,4 +54,4 @@ def _terms(expressions: Sequence[Any], position: Mapping[Any, int]) -> Terms:
     rows, values, *factors = np.array(terms, float).reshape(-1, 4).T
     for value in values[~np.isfinite(values)]:
         raise DataError(Code.BAD_VALUE, f"a coefficient must be a finite number, but it is {value}")
-    return Terms.of(rows, values, *factors)
+    return Triplets.of(rows, values, *factors)

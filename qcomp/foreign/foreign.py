@@ -19,7 +19,7 @@ ENDLESS_LIMIT = 1e30
 
 
 @dataclass(frozen=True, eq=False)
-class Terms:
+class Triplets:
     """Term t adds values[t] times the variables factors[:, t] to the row rows[t], in any order.
 
     PAD stands for 1, and comes first: `3 x0 + 5` has factors [[0, PAD]] and values [3, 5].
@@ -30,24 +30,24 @@ class Terms:
     values: Array
 
     @staticmethod
-    def of(rows: Any, values: Any, *factors: Any) -> Terms:
+    def of(rows: Any, values: Any, *factors: Any) -> Triplets:
         """Constants, if no factors are given. One row may stand for all."""
         values = np.asarray(values, float)
         table = np.array(factors or [np.full(len(values), PAD)], np.int64)
-        return Terms(np.broadcast_to(np.asarray(rows, np.int64), len(values)), table, values)
+        return Triplets(np.broadcast_to(np.asarray(rows, np.int64), len(values)), table, values)
 
     @staticmethod
-    def concat(blocks: Sequence[Terms]) -> Terms:
-        return Terms(
+    def concat(blocks: Sequence[Triplets]) -> Triplets:
+        return Triplets(
             join([each.rows for each in blocks]),
             join_factors([each.factors for each in blocks]),
             join([each.values for each in blocks], float),
         )
 
-    def keep(self, flags: Array) -> Terms:
+    def keep(self, flags: Array) -> Triplets:
         if flags.all():
             return self
-        return Terms(self.rows[flags], self.factors[:, flags], self.values[flags])
+        return Triplets(self.rows[flags], self.factors[:, flags], self.values[flags])
 
 
 class Price(NamedTuple):
@@ -88,9 +88,9 @@ class ForeignModel:
     kinds: Array
     low: Array
     high: Array
-    objective: Terms
+    objective: Triplets
     rows: list[Any]
-    sums: Terms
+    sums: Triplets
     lower: Array
     upper: Array
     soft: dict[int, Price] = field(default_factory=dict)

@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
+from qcomp.analysis.propagation.intervals import FLOAT_NOISE
+from qcomp.builder.style import Style
 from qcomp.columns.arrays import Array
 from qcomp.errors import Code, DataError, InfeasibleError, LimitError, listing
+from qcomp.foreign.discretisation import Discretisation
 from qcomp.foreign.foreign import ForeignModel
 from qcomp.foreign.inference.bounds import with_bounds
-from qcomp.foreign.inference.grid import Grid, on_grid
-from qcomp.foreign.inference.intervals import FLOAT_NOISE
+from qcomp.foreign.inference.grid import Lattice, on_grid
 from qcomp.foreign.inference.known_solution import known_objective
-from qcomp.foreign.leeway import Leeway
 from qcomp.foreign.programs import from_zero, program_of
 from qcomp.foreign.system import Recovery, System
 from qcomp.foreign.tolerance import SOLVERS_TOLERANCE, largest_terms
-from qcomp.grounding.style import Style
 from qcomp.limits import check_limit
 from qcomp.program.bounds import box_bounds
 from qcomp.program.contradictions import Contradiction
@@ -31,15 +31,15 @@ from qcomp.program.variables import Variables
 class Imported:
     """Another tool's model on its grid. The grid is inferred once, however often it is built."""
 
-    def __init__(self, model: ForeignModel, data: Any, leeway: Leeway) -> None:
+    def __init__(self, model: ForeignModel, data: Any, discretisation: Discretisation) -> None:
         if data is not None and not (isinstance(data, dict | tuple) and not data):
             message = f"{model.name} holds its own numbers, and takes no data"
             raise DataError(Code.UNDECLARED_DATA, message)
         check_limit("size", len(model.variables), f"{model.name} has {{}} variables")
         check_limit("size", len(model.rows), f"{model.name} has {{}} constraints")
         check_limit("terms", len(model.sums.values), f"{model.name} has {{}} terms")
-        self._grid, self._notes, self._warnings = _inferred_grid(model, leeway)
-        self._tolerance = leeway.tolerance
+        self._grid, self._notes, self._warnings = _inferred_grid(model, discretisation)
+        self._tolerance = discretisation.tolerance
 
     def program(self, style: Style) -> Program:
         program = program_of(self._grid, self._tolerance, style)
@@ -50,12 +50,14 @@ class Imported:
         )
 
 
-def _inferred_grid(model: ForeignModel, leeway: Leeway) -> tuple[Grid, list[str], list[str]]:
+def _inferred_grid(
+    model: ForeignModel, discretisation: Discretisation
+) -> tuple[Lattice, list[str], list[str]]:
     """Also the notes and the warnings on floats that were read as fractions."""
 
-    def try_out(grid: Grid) -> Fraction | None:
+    def try_out(grid: Lattice) -> Fraction | None:
         try:
-            return known_objective(program_of(grid, min(leeway.tolerance, FLOAT_NOISE)))
+            return known_objective(program_of(grid, min(discretisation.tolerance, FLOAT_NOISE)))
         except (Contradiction, InfeasibleError, LimitError):
             return None
 
@@ -64,13 +66,13 @@ def _inferred_grid(model: ForeignModel, leeway: Leeway) -> tuple[Grid, list[str]
     recovered = recovery.rows
     while True:
         try:
-            grid = with_bounds(on_grid(recovery.system(recovered), leeway.steps), try_out)
+            grid = with_bounds(on_grid(recovery.system(recovered), discretisation.steps), try_out)
         except InfeasibleError:
             if model.digits or not recovered.any():
                 raise
             recovered = np.zeros_like(recovered)  # they were not shown to be harmless
             continue
-        harmless, tolerable = _judged(recovery, recovered, grid, leeway.tolerance)
+        harmless, tolerable = _judged(recovery, recovered, grid, discretisation.tolerance)
         if (recovered <= harmless | tolerable).all():
             break
         recovered = recovered & (harmless | tolerable)
@@ -84,12 +86,15 @@ def _inferred_grid(model: ForeignModel, leeway: Leeway) -> tuple[Grid, list[str]
     if moved := names(recovered & ~harmless):
         warnings.append(
             f"the floats in {listing(moved, most=4)} were read as fractions within the tolerance "
-            f"of {leeway.tolerance:g}: over ranges this wide, that may change which points count"
+            f"of {discretisation.tolerance:g}: over ranges this wide, that may change which "
+            "points count"
         )
     return grid, notes, warnings
 
 
-def _judged(recovery: Recovery, rows: Array, grid: Grid, tolerance: float) -> tuple[Array, Array]:
+def _judged(
+    recovery: Recovery, rows: Array, grid: Lattice, tolerance: float
+) -> tuple[Array, Array]:
     """By row: whether its fractions change no point that a solver would accept or refuse; and
     whether they at least stay within the tolerance."""
     if not rows.any():

@@ -15,7 +15,7 @@ import numpy as np
 from qcomp.columns.polynomials import PAD
 from qcomp.data.textfile import TextFile
 from qcomp.errors import DataError
-from qcomp.foreign.foreign import ForeignModel, Indicator, Price, Terms, name_of
+from qcomp.foreign.foreign import ForeignModel, Indicator, Price, Triplets, name_of
 from qcomp.limits import check_limit
 
 _NUMBER = r"(?:[-+]\s*+)?[0-9]{1,300}+(?:\.[0-9]{1,30}+)?(?![\w.])"
@@ -84,7 +84,7 @@ class _Reader:
             np.full(size, "binary"),
             np.zeros(size),
             np.ones(size),
-            Terms.of(0, costs.values, *costs.factors),
+            Triplets.of(0, costs.values, *costs.factors),
             [f"c{row + 1}" for row in range(len(lower))],
             terms.keep(terms.rows >= 0),
             lower,
@@ -189,9 +189,9 @@ class _Reader:
         self._limits.append((len(literals), np.inf))
         return Indicator(variable, 1, needs_flag=True)
 
-    def _all_terms(self) -> Terms:
+    def _all_terms(self) -> Triplets:
         rows, values, products = zip((-1, 0.0, ()), *self._terms)
         degree = max(1, *map(len, products))
         check_limit("terms", len(rows) * degree / 2, f"{self._file.name} expands to {{}} terms")
         padded = np.array([(PAD,) * (degree - len(each)) + each for each in products], np.int64)
-        return Terms.of(rows, values, *padded.T)
+        return Triplets.of(rows, values, *padded.T)

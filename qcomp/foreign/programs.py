@@ -15,20 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, pairs_within, starts_by_owner
-from qcomp.columns.index import Index
-from qcomp.columns.members import Symbols
-from qcomp.columns.numbers import Numbers
-from qcomp.columns.polynomials import Polynomials
-from qcomp.columns.texts import unique_texts
-from qcomp.errors import Code, LimitError, SpecError
-from qcomp.foreign.foreign import OrderedSet
-from qcomp.foreign.inference.grid import Grid
-from qcomp.foreign.single_rows import each_row
-from qcomp.foreign.system import System
-from qcomp.foreign.tolerance import with_usable_rows
-from qcomp.grounding.algebra import Algebra
-from qcomp.grounding.conditions import (
+from qcomp.builder.algebra import Algebra
+from qcomp.builder.conditions import (
     Bit,
     Comparison,
     Condition,
@@ -37,8 +25,20 @@ from qcomp.grounding.conditions import (
     any_of,
     junction,
 )
-from qcomp.grounding.enforcement import Enforcement
-from qcomp.grounding.style import AS_WRITTEN, Style
+from qcomp.builder.enforcement import Enforcement
+from qcomp.builder.style import AS_WRITTEN, Style
+from qcomp.columns.arrays import Array, pairs_within, starts_by_owner
+from qcomp.columns.index import Index
+from qcomp.columns.members import Symbols
+from qcomp.columns.numbers import Numbers
+from qcomp.columns.polynomials import Polynomials
+from qcomp.columns.texts import unique_texts
+from qcomp.errors import Code, LimitError, SpecError
+from qcomp.foreign.foreign import OrderedSet
+from qcomp.foreign.inference.grid import Lattice
+from qcomp.foreign.single_rows import each_row
+from qcomp.foreign.system import System
+from qcomp.foreign.tolerance import with_usable_rows
 from qcomp.program.bounds import box_bounds
 from qcomp.program.contradictions import first_impossible
 from qcomp.program.program import Constraint, Derived, NumberFamily, Program
@@ -48,7 +48,7 @@ from qcomp.program.variables import WIDEST_RANGE
 _ONLY = np.zeros(1, np.int64)
 
 
-def from_zero(grid: Grid) -> tuple[System, Array]:
+def from_zero(grid: Lattice) -> tuple[System, Array]:
     """The grid's system in variables that run from 0 to their spans, and those spans."""
     spans = grid.high - grid.low
     for at in np.flatnonzero(spans > WIDEST_RANGE).tolist():
@@ -62,12 +62,12 @@ def from_zero(grid: Grid) -> tuple[System, Array]:
     return grid.system.substituted(forms, spans == 1), spans.astype(np.int64)
 
 
-def program_of(grid: Grid, tolerance: float, style: Style = AS_WRITTEN) -> Program:
+def program_of(grid: Lattice, tolerance: float, style: Style = AS_WRITTEN) -> Program:
     return _Builder(grid, tolerance, style).program()
 
 
 class _Builder:
-    def __init__(self, grid: Grid, tolerance: float, style: Style) -> None:
+    def __init__(self, grid: Lattice, tolerance: float, style: Style) -> None:
         self._grid, self._model, self._algebra = grid, grid.system.model, Algebra()
         self._algebra.helpers.style = style
         system, spans = from_zero(grid)

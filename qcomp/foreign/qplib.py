@@ -16,7 +16,7 @@ from qcomp.errors import DataError
 from qcomp.foreign.foreign import (
     ENDLESS_BOUND,
     ForeignModel,
-    Terms,
+    Triplets,
     endless_beyond,
     kinds_of,
     name_of,
@@ -35,19 +35,19 @@ def read_qplib(file: TextFile) -> ForeignModel:
     size = lines.count("variables")
     count = 0 if limits in "NB" else lines.count("constraints")
 
-    costs, sums = [], [Terms.of(0, [])]
+    costs, sums = [], [Triplets.of(0, [])]
     if goal != "L":
         (left, right), values = lines.entries("quadratic terms in the objective", size, size)
         # Only one triangle is there, and yet the half in x'Qx/2 applies to each entry of it.
-        costs.append(Terms.of(0, values / 2, left, right))
-    costs.append(Terms.of(0, lines.vector("linear coefficients", size), np.arange(size)))
-    costs.append(Terms.of(0, [lines.number("the objective's constant")]))
+        costs.append(Triplets.of(0, values / 2, left, right))
+    costs.append(Triplets.of(0, lines.vector("linear coefficients", size), np.arange(size)))
+    costs.append(Triplets.of(0, [lines.number("the objective's constant")]))
     if limits in "DCQ":
         (rows, left, right), values = lines.entries("quadratic terms in rows", count, size, size)
-        sums.append(Terms.of(rows, values / 2, left, right))
+        sums.append(Triplets.of(rows, values / 2, left, right))
     if limits not in "NB":
         (rows, columns), values = lines.entries("linear terms in rows", count, size)
-        sums.append(Terms.of(rows, values, columns))
+        sums.append(Triplets.of(rows, values, columns))
     infinity = lines.number("the value for infinity", may_be_endless=True)
     if infinity <= 0:
         raise lines.error("the value for infinity must be positive")
@@ -81,9 +81,9 @@ def read_qplib(file: TextFile) -> ForeignModel:
         kinds_of(types > 0),
         low,
         high,
-        Terms.concat(costs),
+        Triplets.concat(costs),
         names,
-        Terms.concat(sums),
+        Triplets.concat(sums),
         lower,
         upper,
     )

@@ -12,7 +12,7 @@ from qcomp.columns.merging import without_blank_rows
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.errors import Code, InfeasibleError, LimitError
-from qcomp.foreign.foreign import ForeignModel, Terms
+from qcomp.foreign.foreign import ForeignModel, Triplets
 from qcomp.foreign.rounded import Guesses, common_denominators, guesses, has_long, on_lattice
 
 # What is left of 0.1 + 0.2 - 0.3, in itself and against the rest of its row.
@@ -157,7 +157,9 @@ class Recovery:
         return np.asarray(self._by_row(self._terms.errors(self._terms.is_found) * reach) + limits)
 
 
-def polynomials_of(terms: Terms, coefficients: Numbers, rows: int, variables: int) -> Polynomials:
+def polynomials_of(
+    terms: Triplets, coefficients: Numbers, rows: int, variables: int
+) -> Polynomials:
     is_constant = (terms.factors == PAD).all(axis=0)
     constants, places = np.flatnonzero(is_constant), np.flatnonzero(~is_constant)
     places = places[sort_order(terms.rows[places])]

@@ -12,11 +12,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from qcomp.builder.frame import Frame
 from qcomp.columns.arrays import Array, first_true, mask_of
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.errors import DataError
-from qcomp.grounding.frame import Frame
 from qcomp.grounding.tables import Table
 from qcomp.program.bounds import box_bounds
 from qcomp.program.rows import Rows

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qcomp.builder.frame import Frame
+from qcomp.builder.values import as_sets
 from qcomp.columns.arrays import Array, is_increasing
 from qcomp.columns.index import Index
 from qcomp.columns.members import Members
 from qcomp.columns.sets import Sets
 from qcomp.columns.texts import show_member
 from qcomp.errors import Code, SpecError, located
-from qcomp.grounding.frame import Frame
 from qcomp.grounding.joins import Evaluates, narrowed
-from qcomp.grounding.values import as_sets
 from qcomp.language import syntax as ast
 from qcomp.limits import check_limit
 

@@ -10,12 +10,9 @@ from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Protocol
 
-from qcomp.columns.sets import Sets
-from qcomp.errors import QcompError
-from qcomp.grounding.algebra import Algebra
-from qcomp.grounding.frame import Frame
-from qcomp.grounding.tables import Table, by_case
-from qcomp.grounding.values import (
+from qcomp.builder.algebra import Algebra
+from qcomp.builder.frame import Frame
+from qcomp.builder.values import (
     Cases,
     Collection,
     Listed,
@@ -25,6 +22,9 @@ from qcomp.grounding.values import (
     depends_on_variables,
     is_data,
 )
+from qcomp.columns.sets import Sets
+from qcomp.errors import QcompError
+from qcomp.grounding.tables import Table, by_case
 from qcomp.language import syntax as ast
 from qcomp.language.expression_checker import AGGREGATES
 from qcomp.language.spec import Spec

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
+from qcomp.builder.conditions import Bit
+from qcomp.builder.frame import Frame
+from qcomp.builder.values import Cases, Value, as_sets
 from qcomp.columns.arrays import counts_of
 from qcomp.columns.index import Index
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.sets import Sets
 from qcomp.errors import Code, LimitError
-from qcomp.grounding.conditions import Bit
 from qcomp.grounding.evaluator import Evaluator
-from qcomp.grounding.frame import Frame
-from qcomp.grounding.values import Cases, Value, as_sets
 from qcomp.language import syntax as ast
 from qcomp.limits import check_limit
 from qcomp.program.program import ChoiceFamily, NumberFamily

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 
+from qcomp.builder.frame import Frame
 from qcomp.columns.sets import Sets
 from qcomp.columns.texts import show_member
 from qcomp.errors import QcompError
 from qcomp.grounding.evaluator import Evaluator
-from qcomp.grounding.frame import Frame
 from qcomp.language import syntax as ast
 
 

@@ -2,37 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 from itertools import groupby, islice
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, all_rows, join
-from qcomp.columns.index import Index
-from qcomp.columns.members import Members, Symbols
-from qcomp.columns.numbers import Numbers
-from qcomp.columns.sets import Sets
-from qcomp.errors import Code, DataError, QcompError, located
-from qcomp.grounding import arithmetic, data_arithmetic, table_literals
-from qcomp.grounding.absences import Absence, missing_numbers
-from qcomp.grounding.algebra import Algebra
-from qcomp.grounding.bindings import expand
-from qcomp.grounding.case_splits import by_its_guard, by_its_sets
-from qcomp.grounding.comparing import all_different, compare, compare_chain, has_value, is_member
-from qcomp.grounding.conditions import Branch, Condition, Truth, junction, settled_rows
-from qcomp.grounding.frame import Frame
-from qcomp.grounding.graphs import GraphNames
-from qcomp.grounding.measuring import as_measured
-from qcomp.grounding.ordered_sets import by_order, product_of
-from qcomp.grounding.ordering import check_one_order
-from qcomp.grounding.plans import PlannedTable
-from qcomp.grounding.spelling import check_spelling
-from qcomp.grounding.tables import Table
-from qcomp.grounding.tabulating import Tabulator
-from qcomp.grounding.transcendentals import transcendental
-from qcomp.grounding.values import (
+from qcomp.builder import arithmetic, data_arithmetic
+from qcomp.builder.algebra import Algebra
+from qcomp.builder.comparing import compare, compare_chain, has_value, is_member
+from qcomp.builder.conditions import Branch, Condition, Truth, junction, settled_rows
+from qcomp.builder.frame import Frame
+from qcomp.builder.globals.all_different import AllDifferent
+from qcomp.builder.globals.base import Built, global_named
+from qcomp.builder.measuring import as_measured
+from qcomp.builder.ordering import check_one_order
+from qcomp.builder.tabulating import Tabulator
+from qcomp.builder.transcendentals import transcendental
+from qcomp.builder.values import (
     Cases,
     Collection,
     Listed,
@@ -45,17 +33,32 @@ from qcomp.grounding.values import (
     gathered,
     is_data,
 )
+from qcomp.columns.arrays import Array, all_rows, join
+from qcomp.columns.index import Index
+from qcomp.columns.members import Members, Symbols
+from qcomp.columns.numbers import Numbers
+from qcomp.columns.sets import Sets
+from qcomp.errors import Code, DataError, QcompError, located
+from qcomp.grounding import table_literals
+from qcomp.grounding.absences import Absence, missing_numbers
+from qcomp.grounding.bindings import expand
+from qcomp.grounding.case_splits import by_its_guard, by_its_sets
+from qcomp.grounding.graphs import GraphNames
+from qcomp.grounding.ordered_sets import by_order, product_of
+from qcomp.grounding.planning.plans import PlannedTable
+from qcomp.grounding.spelling import check_spelling
+from qcomp.grounding.tables import Table
 from qcomp.language import syntax as ast
 from qcomp.language.expression_checker import (
     AGGREGATES,
     FUNCTIONS,
+    GLOBALS,
     LOGIC,
     ORDER_FUNCTIONS,
     SET_OPERATORS,
     TRANSCENDENTALS,
 )
 from qcomp.language.spec import Spec
-from qcomp.program.globals.all_different import AllDifferent
 
 _WORTH_HOISTING = (ast.Call, ast.Operation, ast.Range, ast.SetBuilder, ast.SetLiteral, ast.Count)
 
@@ -144,13 +147,19 @@ class Evaluator:
         self.warnings += [f"{place}: {doubt}" for doubt in doubts]
         return condition
 
-    def all_different(
-        self, node: ast.AllDifferent, frame: Frame, note: Callable[[AllDifferent], None]
-    ) -> Condition:
-        """For a whole `require`, which keeps the global constraint beside its rows."""
+    def global_constraint(self, node: ast.Node, frame: Frame) -> Built | None:
+        """None if the node is no global constraint over a collection."""
+        arguments: Sequence[ast.Node]
+        match node:
+            case ast.AllDifferent(_, collection):
+                name, arguments = "all different", [collection]
+            case ast.Call(_, ast.Name(_, name, None), arguments) if name in GLOBALS:
+                pass
+            case _:
+                return None
         with located(node.span):
-            items = as_collection(self.evaluate(node.collection, frame))
-            return all_different(self.algebra, items, note=note)
+            items, *numbers = self._each(arguments, frame)
+            return global_named(name).build(self.algebra, as_collection(items), *numbers)
 
     def _with_limits(self, node: ast.Node, frame: Frame) -> Condition:
         """A comparison that keeps its two sides as numbers, even if they are data or bits."""
@@ -158,7 +167,7 @@ class Evaluator:
             return self.condition(node, frame)
         if isinstance(node, ast.AllDifferent):
             items = as_collection(self.evaluate(node.collection, frame))
-            return all_different(self.algebra, items, measured=True)
+            return AllDifferent.build(self.algebra, items, measured=True).condition
         if isinstance(node, ast.Count):
             sides, signs = (
                 [self._count(node, frame), self.evaluate(node.amount, frame)],
@@ -192,6 +201,8 @@ class Evaluator:
                 entries, absence = self._entries(node, frame)
                 self._note(absence)
                 return entries
+            case ast.AllDifferent() | ast.Call() if built := self.global_constraint(node, frame):
+                return built.condition
             case ast.Call(_, ast.Name(_, name, None), arguments) if name in ORDER_FUNCTIONS:
                 return by_order(name, self._each(arguments, frame), arguments[-1].span.brief, frame)
             case ast.Call(_, ast.Name(_, "within") as target, (vertex, steps)):
@@ -225,8 +236,6 @@ class Evaluator:
                 return compare(
                     algebra, self._count(node, frame), sign, self.evaluate(amount, frame)
                 )
-            case ast.AllDifferent(_, collection):
-                return all_different(algebra, as_collection(self.evaluate(collection, frame)))
             case ast.Conditional():
                 return self._conditional(node, frame)
             case ast.Range():

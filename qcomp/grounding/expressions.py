@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from qcomp.builder.conditions import Bit
+from qcomp.builder.values import Cases
 from qcomp.columns.polynomials import Polynomials
-from qcomp.grounding.conditions import Bit
 from qcomp.grounding.evaluator import Evaluator
-from qcomp.grounding.plans import PlannedTable
-from qcomp.grounding.values import Cases
+from qcomp.grounding.planning.plans import PlannedTable
 from qcomp.language import syntax as ast
 
 _ARITHMETIC = {"+", "-", "*", "/", "^"}

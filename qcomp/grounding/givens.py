@@ -9,6 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from qcomp.builder.conditions import Truth
+from qcomp.builder.frame import Frame
+from qcomp.builder.values import Value, as_members, as_numbers, as_sets
 from qcomp.columns.arrays import (
     Array,
     KeyTable,
@@ -29,11 +32,8 @@ from qcomp.data.simple_graph import SimpleGraph
 from qcomp.data.supply import Supply
 from qcomp.errors import Code, DataError, listing, located, plural
 from qcomp.grounding.bindings import declared_index
-from qcomp.grounding.conditions import Truth
 from qcomp.grounding.evaluator import Evaluator
-from qcomp.grounding.frame import Frame
 from qcomp.grounding.tables import Table
-from qcomp.grounding.values import Value, as_members, as_numbers, as_sets
 from qcomp.language import syntax as ast
 
 

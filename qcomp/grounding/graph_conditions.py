@@ -7,6 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from qcomp.builder.frame import Frame
+from qcomp.builder.values import Cases, Value, as_cases, as_members, as_sets
 from qcomp.columns.arrays import Array, distinct, first_true, owners_of
 from qcomp.columns.members import Members
 from qcomp.columns.numbers import Numbers
@@ -17,8 +19,6 @@ from qcomp.data.simple_graph import SimpleGraph
 from qcomp.errors import Code, InfeasibleError, SpecError, located
 from qcomp.grounding.bindings import expand
 from qcomp.grounding.evaluator import Evaluator
-from qcomp.grounding.frame import Frame
-from qcomp.grounding.values import Cases, Value, as_cases, as_members, as_sets
 from qcomp.language import syntax as ast
 from qcomp.language.spec import Subject
 from qcomp.program.globals.conditions import WORDS, GraphCondition

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from qcomp.builder.frame import Frame
 from qcomp.columns.arrays import Array, distinct, first_true, join, joint_keys, starts_by_owner
 from qcomp.columns.members import Members, Universe
 from qcomp.columns.numbers import Numbers
@@ -14,7 +15,6 @@ from qcomp.columns.sets import Sets
 from qcomp.columns.texts import show_member
 from qcomp.data.simple_graph import SimpleGraph
 from qcomp.errors import Code, SpecError
-from qcomp.grounding.frame import Frame
 from qcomp.limits import check_limit
 
 

@@ -8,30 +8,29 @@ from typing import Any
 
 import numpy as np
 
+from qcomp.builder.division import ParityFrom
+from qcomp.builder.enforcement import Enforcement
+from qcomp.builder.frame import Frame
+from qcomp.builder.style import Style
 from qcomp.columns.index import Index
 from qcomp.data.simple_graph import SimpleGraph
 from qcomp.data.supply import Supply
 from qcomp.errors import Code, QcompError, located, raise_together
 from qcomp.grounding.bindings import declared_index, expand
-from qcomp.grounding.division import ParityFrom
 from qcomp.grounding.domains import declare_variables
 from qcomp.grounding.empty_sets import empty_set_in
-from qcomp.grounding.enforcement import Enforcement
 from qcomp.grounding.evaluator import Evaluator
-from qcomp.grounding.frame import Frame
 from qcomp.grounding.givens import Givens
 from qcomp.grounding.graph_conditions import graph_conditions
 from qcomp.grounding.graphs import GraphNames
 from qcomp.grounding.lets import kept_data, let_table
 from qcomp.grounding.objective import Objective
-from qcomp.grounding.style import Style
 from qcomp.grounding.tables import Table
 from qcomp.grounding.unread import GRAPH_NAMES, unread_warnings
 from qcomp.grounding.usage import restyled_variables
 from qcomp.language import syntax as ast
 from qcomp.language.spec import Spec
 from qcomp.program.contradictions import first_impossible
-from qcomp.program.globals.all_different import AllDifferent
 from qcomp.program.globals.conditions import GraphCondition
 from qcomp.program.program import ChoiceFamily, Constraint, NumberFamily, Program
 
@@ -204,17 +203,14 @@ class _Grounder:
         frame, cost = instances.frame, None
         index, node = Index.of_columns(instances.members), statement.condition
         words: tuple[GraphCondition, ...] = ()
-        noted: list[AllDifferent] = []
+        built = None
         if isinstance(node, ast.Call) and node in self._spec.graph_words:
             words, instance, scaled = graph_conditions(node, frame, evaluator)
         else:
             evaluate = evaluator.measurable if statement.per_unit else evaluator.condition
-            if isinstance(node, ast.AllDifferent) and not (
-                statement.price or node in self._spec.splits
-            ):
-                condition = evaluator.all_different(node, frame, noted.append)
-            else:
-                condition = evaluate(node, frame)
+            if not statement.price and node not in self._spec.splits:
+                built = evaluator.global_constraint(node, frame)
+            condition = built.condition if built else evaluate(node, frame)
             if statement.price:
                 miss = algebra.miss(condition) if statement.per_unit else condition.negated()
                 cost = algebra.polynomial(
@@ -222,7 +218,9 @@ class _Grounder:
                 )
                 self._objective.add_terms(cost.sum_by(np.array([0, frame.size])))
             instance, scaled = Enforcement(algebra.helpers, algebra.indicators).rows(condition)
-        constraint = Constraint(name, index, scaled, instance, statement.span, cost, words, *noted)
+        constraint = Constraint(
+            name, index, scaled, instance, statement.span, cost, words, built and built.native
+        )
         if cost is None and (found := first_impossible(constraint, algebra.variables)):
             where = f"[{frame.describe(found.instance)}]" if frame.indices else ""
             own = frame.take(np.array([found.instance]))

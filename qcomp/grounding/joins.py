@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from qcomp.builder.frame import Frame
+from qcomp.builder.values import Value, as_members, as_sets
 from qcomp.columns.arrays import Array, distinct, joint_keys
 from qcomp.columns.members import Members
 from qcomp.columns.sets import Sets
 from qcomp.errors import QcompError
-from qcomp.grounding.frame import Frame
-from qcomp.grounding.values import Value, as_members, as_sets
 from qcomp.language import syntax as ast
 
 

@@ -8,6 +8,9 @@ from operator import add
 
 import numpy as np
 
+from qcomp.builder.conditions import Bit, Condition, Shared, Truth
+from qcomp.builder.frame import Frame
+from qcomp.builder.values import Value
 from qcomp.columns.index import Index
 from qcomp.columns.members import Members
 from qcomp.columns.numbers import Numbers
@@ -15,16 +18,13 @@ from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.sets import Sets
 from qcomp.columns.tensors.tensor import Axis
 from qcomp.grounding.bindings import declared_grid, declared_index, grid_frame, unpack
-from qcomp.grounding.conditions import Bit, Condition, Shared, Truth
 from qcomp.grounding.evaluator import Evaluator
 from qcomp.grounding.expressions import holds_a_sum, is_arithmetic
-from qcomp.grounding.frame import Frame
 from qcomp.grounding.objective import as_polynomial
-from qcomp.grounding.planner import is_worth_planning, planned
-from qcomp.grounding.plans import PlannedTable
-from qcomp.grounding.scopes import Scope
+from qcomp.grounding.planning.planner import is_worth_planning, planned
+from qcomp.grounding.planning.plans import PlannedTable
+from qcomp.grounding.planning.scopes import Scope
 from qcomp.grounding.tables import Table
-from qcomp.grounding.values import Value
 from qcomp.language import syntax as ast
 from qcomp.program.program import DataTable
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
+from qcomp.builder.frame import Frame
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.tensors.tensor import axes_of, cells_of, checked_cells
 from qcomp.columns.tensors.unexpanded import Unexpanded
 from qcomp.grounding.evaluator import Evaluator
-from qcomp.grounding.frame import Frame
-from qcomp.grounding.planner import is_worth_planning, planned
-from qcomp.grounding.plans import Plan, scaled
-from qcomp.grounding.scopes import Scope
+from qcomp.grounding.planning.planner import is_worth_planning, planned
+from qcomp.grounding.planning.plans import Plan, scaled
+from qcomp.grounding.planning.scopes import Scope
 from qcomp.language import syntax as ast
 from qcomp.limits import limit
 from qcomp.program.pair_tables import PairTable

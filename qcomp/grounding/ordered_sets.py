@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from qcomp.builder.frame import Frame
+from qcomp.builder.values import Value, as_members, as_sets
 from qcomp.columns.arrays import (
     Array,
     counts_of,
@@ -21,8 +23,6 @@ from qcomp.columns.numbers import Numbers
 from qcomp.columns.sets import Sets
 from qcomp.columns.texts import show_member
 from qcomp.errors import Code, SpecError
-from qcomp.grounding.frame import Frame
-from qcomp.grounding.values import Value, as_members, as_sets
 
 
 def by_order(function: str, arguments: Sequence[Value], name: str, frame: Frame) -> Value:

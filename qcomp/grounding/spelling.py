@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from qcomp.builder.values import Cases, Value
 from qcomp.columns.index import describe_set
 from qcomp.columns.members import Members, Universe
 from qcomp.columns.sets import Sets
 from qcomp.errors import Code, SpecError
-from qcomp.grounding.values import Cases, Value
 from qcomp.language import syntax as ast
 
 

@@ -7,17 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, all_rows, counts_of, first_true, owners_of, ranks
-from qcomp.columns.index import Index, describe_set
-from qcomp.columns.members import Members, Tuples, Universe
-from qcomp.columns.numbers import Numbers
-from qcomp.columns.sets import Sets
-from qcomp.columns.texts import show_member
-from qcomp.errors import Code, DataError, SpecError, plural
-from qcomp.grounding.algebra import Algebra
-from qcomp.grounding.conditions import Bit, Condition, Truth
-from qcomp.grounding.frame import Frame
-from qcomp.grounding.values import (
+from qcomp.builder.algebra import Algebra
+from qcomp.builder.conditions import Bit, Condition, Truth
+from qcomp.builder.frame import Frame
+from qcomp.builder.values import (
     Cases,
     Listed,
     Value,
@@ -26,6 +19,13 @@ from qcomp.grounding.values import (
     depends_on_choices,
     gathered,
 )
+from qcomp.columns.arrays import Array, all_rows, counts_of, first_true, owners_of, ranks
+from qcomp.columns.index import Index, describe_set
+from qcomp.columns.members import Members, Tuples, Universe
+from qcomp.columns.numbers import Numbers
+from qcomp.columns.sets import Sets
+from qcomp.columns.texts import show_member
+from qcomp.errors import Code, DataError, SpecError, plural
 
 
 @dataclass(frozen=True, eq=False)

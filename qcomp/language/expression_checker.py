@@ -26,7 +26,12 @@ TRANSCENDENTALS = ("log", "exp", "sin", "cos")
 ORDER_FUNCTIONS = {"first": 1, "last": 1, "consecutive": 1, "position": 2, "next": 2, "prev": 2}
 # The conditions on a part of a graph, with the most arguments that each takes.
 GRAPH_WORDS = {"connected": 2, "acyclic": 1, "circuit": 1}
+# The conditions on a collection, with the number of arguments. Any after the first is a number.
+GLOBALS = {
+    "all different": 1,
+}
 FUNCTIONS = (
+    *filter(str.isidentifier, GLOBALS),
     *AGGREGATES,
     *ROUNDINGS,
     *TRANSCENDENTALS,
@@ -253,6 +258,8 @@ class ExpressionChecker:
             kept = name in ("min", "max") and found.kind in (Kind.MEMBER, Kind.TEXT, Kind.CONDITION)
             kind = Kind.CONDITION if name in ("all", "any") else Kind.NUMBER
             return Type(found.kind if kept else kind, found.variable, found.sort if kept else None)
+        if name in GLOBALS:
+            return self._global(node)
         if name in GRAPH_WORDS:
             message = f"`{name}` can only stand alone in a `require`"
             note = f"write `require {node.span.brief}` as a statement of its own"
@@ -268,6 +275,15 @@ class ExpressionChecker:
         for digits in arguments[1:]:
             self.expect_data(digits, SCALARS, "a number", "the number of digits")
         return _result(Kind.NUMBER, self.expect(arguments[0], SCALARS, "a number"))
+
+    def _global(self, node: ast.Call) -> Type:
+        name, given = node.target.name, len(node.arguments)
+        if given != GLOBALS[name]:
+            message = f"`{name}` takes {plural(GLOBALS[name], 'argument')}, not {given}"
+            return self.scope.report(Code.ARGUMENT_COUNT, message, node.span)
+        items = self.expect(node.arguments[0], COLLECTIONS, "a collection")
+        numbers = [self.expect(each, SCALARS, "a number") for each in node.arguments[1:]]
+        return _result(Kind.CONDITION, items, *numbers)
 
     def _order_function(self, node: ast.Call) -> Type:
         name = node.target.name

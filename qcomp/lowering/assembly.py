@@ -62,8 +62,8 @@ def plan_assembly(
         Polynomials.concat([getattr(each, name) for each in energy.squares])
         for name in ("forms", "slack")
     )
-    weight, lean = (
-        join([getattr(each, name) for each in energy.squares]) for name in ("weight", "lean")
+    weight, second_root = (
+        join([getattr(each, name) for each in energy.squares]) for name in ("weight", "second_root")
     )
     terms = energy.polynomials
     if position is not None:
@@ -77,7 +77,7 @@ def plan_assembly(
         "couplers", couplers, "the matrix would have about {} couplers", advice=ADVICE_ON_WIDE_ROWS
     )
 
-    diagonal, offset = _diagonal_and_offset(size, forms, slack, weight, lean, terms)
+    diagonal, offset = _diagonal_and_offset(size, forms, slack, weight, second_root, terms)
     if earlier and (common := common_weight(energy, exact)) and earlier.has_full_diagonal:
         return Rescaling(earlier, common, diagonal, offset)
     parts: list[Part]
@@ -122,13 +122,13 @@ def _diagonal_and_offset(
     forms: Polynomials,
     slack: Polynomials,
     weight: Array,
-    lean: Array,
+    second_root: Array,
     terms: Sequence[Polynomials],
 ) -> tuple[Array, float]:
-    """A bit is its own square, so w (c + a z)(c + a z - lean) gives it w a (a + 2c - lean)."""
+    """A bit is its own square, so w (c + a z)(c + a z - root) gives it w a (a + 2c - root)."""
     constant, diagonal = condensed(forms.constant.floats()), np.zeros(size)
-    offset = float(by_row(lambda w, c, k: w * c * (c - k), weight, constant, lean).sum())
-    twice = by_row(lambda c, k: 2 * c - k, constant, lean)
+    offset = float(by_row(lambda w, c, k: w * c * (c - k), weight, constant, second_root).sum())
+    twice = by_row(lambda c, k: 2 * c - k, constant, second_root)
     for part in (each for each in (forms, slack) if len(each.coefficients)):
         by_term = [spread(each, part.counts) for each in (twice, weight)]
         values = by_row(lambda a, t, w: (t + a) * a * w, part.coefficients.integers, *by_term)

@@ -22,7 +22,7 @@ class Completion(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Squares:
-    """weight * r * (r - lean) for each row, where r is its linear form with its slack.
+    """weight * r * (r - second_root) for each row, where r is its linear form with its slack.
 
     A miss of r by 1 stands for a miss of the row that it serves by `unit`.
     """
@@ -30,13 +30,13 @@ class Squares:
     forms: Polynomials
     slack: Polynomials
     weight: Array
-    lean: Array
+    second_root: Array
     origin: Array | None
     unit: int = 1
 
 
 @dataclass(frozen=True, eq=False)
-class Terms:
+class PlainTerms:
     polynomials: Polynomials
     origin: Array | None = None
 
@@ -67,7 +67,7 @@ class Energy:
     """The first terms are the objective's. An `origin` names the flat row behind each row."""
 
     size: int
-    terms: list[Terms] = field(default_factory=list)
+    terms: list[PlainTerms] = field(default_factory=list)
     squares: list[Squares] = field(default_factory=list)
     completions: list[Completion] = field(default_factory=list)
     # For the checker: what some of the terms were made from, before they were weighted.
@@ -82,7 +82,7 @@ class Energy:
     def add(self, polynomials: Polynomials, weights: Array, origin: Array | None = None) -> None:
         """Add each row of polynomials, times its weight."""
         if len(polynomials):
-            self.terms.append(Terms(polynomials.scaled(_exactly(weights)), origin))
+            self.terms.append(PlainTerms(polynomials.scaled(_exactly(weights)), origin))
             if origin is not None:
                 self.row_polynomials.append((origin, polynomials))
 

@@ -14,7 +14,7 @@ from qcomp.columns.arrays import Array
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.assembly import plan_assembly
 from qcomp.lowering.codebook import Codebook, Family
-from qcomp.lowering.energy import Energy, Terms
+from qcomp.lowering.energy import Energy, PlainTerms
 from qcomp.lowering.layout import Layout
 from qcomp.lowering.options import Options
 from qcomp.lowering.penalties.direct import distance_from_bound
@@ -112,7 +112,7 @@ def _draft(
     def gate_weights(stakes: Array) -> Array:
         return margins.above(np.minimum(stakes, reach.from_any_point))
 
-    energy = Energy(codebook.size, [Terms(objective)])
+    energy = Energy(codebook.size, [PlainTerms(objective)])
     slack_rows, slack, linear = add_row_penalties(energy, plan, weights, gate_weights)
     slack_counts = energy.squares[-1].slack.counts
     validity = _add_validity(energy, codebook, reach, plan.deficit(weights.surplus), weigher)

@@ -28,7 +28,7 @@ _SAMPLE = 2**14
 _SCATTER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio: Knuth's hash
 
 
-class Verdict(NamedTuple):
+class Rounding(NamedTuple):
     # Why the matrix cannot be called exact, if it cannot.
     doubt: str | None = None
     # If rounding matters, and this much is proved: how far above the optimum a ground state can be.
@@ -80,34 +80,34 @@ class Precision:
 
     def verdict(
         self, objective: Polynomials, margin: float, entries: Array, is_weighed: bool
-    ) -> Verdict:
+    ) -> Rounding:
         """`margin` is the least by which a weight exceeds its bound; `is_weighed`, that all do.
 
         A state that breaks a row then lies `margin` above the optimum, and rounding moves two
         states together by twice the error. The bounds rest on the same estimates, hence the room.
         """
         if self._all_exact:
-            return Verdict()
+            return Rounding()
         coefficients, step = objective.coefficients, margin
         if coefficients.is_estimated:
             step = 0.0
         elif len(coefficients):
             step = min(step, float(coefficients.gcd_by(np.array([0, len(coefficients)])).item(0)))
         if max(self.magnitude * 2**-50, _SMALLEST) <= step:
-            return Verdict()
+            return Rounding()
         tolerance = (
             _rounded_up(2 * self._error) if is_weighed and 8 * self._error < margin else None
         )
         if self._holds_floats(coefficients, margin, entries):
-            return Verdict(None, tolerance)
+            return Rounding(None, tolerance)
         if tolerance is not None:
-            return Verdict(f"64-bit floats round this matrix: {promise(tolerance)}", tolerance)
+            return Rounding(f"64-bit floats round this matrix: {promise(tolerance)}", tolerance)
         finest = margin if coefficients.is_estimated else step
         is_whole = not coefficients.is_estimated and coefficients.is_whole().all()
         remedy = (
             "narrow the variables' ranges" if is_whole else "round the coefficients to fewer digits"
         )
-        return Verdict(
+        return Rounding(
             "64-bit floats cannot hold this matrix finely enough: its terms add up to "
             f"{self.magnitude:.3g}, while energies may differ by as little as {finest:.3g}; "
             f"{remedy}, or try the `sparse` encoding or a higher level"
@@ -193,7 +193,7 @@ def _least_gap_of_sums(values: Array) -> float:
 
 
 def _size_of_squares(squares: Squares) -> float:
-    reach = abs(squares.forms.constant) + Numbers(by_row(np.abs, squares.lean))
+    reach = abs(squares.forms.constant) + Numbers(by_row(np.abs, squares.second_root))
     for part in (squares.forms, squares.slack):
         reach += abs(part.coefficients).sum_by(part.starts)
     return float((squares.weight * reach.floats() ** 2).sum())

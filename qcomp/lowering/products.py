@@ -12,12 +12,10 @@ import numpy as np
 from qcomp.columns.arrays import Array, distinct, joint_keys, starts_of
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials
-from qcomp.lowering.energy import Energy, Gates, Squares, Terms
+from qcomp.lowering.energy import Energy, Gates, PlainTerms, Squares
 from qcomp.lowering.slack import SlackKind, add_squares
+from qcomp.lowering.tuning import TUNING
 from qcomp.program.rows import Rows
-
-# Longer terms have too many pairs to count, and their own gadget needs only a few bits.
-_LONGEST_SHARING = 8
 
 Margin = Callable[[Array], Array]
 
@@ -85,13 +83,15 @@ def reduce_degree(energy: Energy, margin: Margin) -> LongTerms | None:
     ]
     if not high:
         return None
-    energy.terms = [Terms(_up_to_pairs(each.polynomials), each.origin) for each in energy.terms]
+    energy.terms = [
+        PlainTerms(_up_to_pairs(each.polynomials), each.origin) for each in energy.terms
+    ]
     terms = Polynomials.concat(high)
     terms = terms.sum_by(np.array([0, len(terms)])).merged()
     while terms.degree > 2 and (shorter := _with_shared_pairs(energy, terms, margin)) is not None:
         terms = shorter
     pairs, is_high = _up_to_pairs(terms), terms.term_degrees > 2
-    energy.terms.append(Terms(pairs))
+    energy.terms.append(PlainTerms(pairs))
     negative = terms.keep_terms(is_high & terms.coefficients.negative())
     positive = terms.keep_terms(is_high & terms.coefficients.positive())
     switches = _add_negative_products(energy, negative)
@@ -108,10 +108,10 @@ def _up_to_pairs(polynomials: Polynomials) -> Polynomials:
 def _with_shared_pairs(energy: Energy, terms: Polynomials, margin: Margin) -> Polynomials | None:
     """Each term votes for its commonest pair; a pair with two votes becomes a gate."""
     degrees = terms.term_degrees
-    voters = np.flatnonzero((degrees > 2) & (degrees <= _LONGEST_SHARING))
+    voters = np.flatnonzero((degrees > 2) & (degrees <= TUNING.longest_sharing_term))
     if len(voters) < 2:
         return None
-    top = terms.degree - min(terms.degree, _LONGEST_SHARING)
+    top = terms.degree - min(terms.degree, TUNING.longest_sharing_term)
     places = np.array(list(combinations(range(top, terms.degree), 2)))
     left, right = (terms.factors[:, voters][places[:, side]] for side in (0, 1))
     first, pair = distinct(joint_keys([left.ravel(), right.ravel()]))
@@ -160,6 +160,6 @@ def _add_negative_products(energy: Energy, terms: Polynomials) -> Array:
         energy.completions.append(AllSet(switches, counts))
         surplus = counts.shifted(Numbers(1 - counts.counts))
         energy.terms.append(
-            Terms((surplus * Polynomials.monomials(switches, terms.coefficients)).merged())
+            PlainTerms((surplus * Polynomials.monomials(switches, terms.coefficients)).merged())
         )
     return switches

@@ -7,24 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qcomp.analysis.steps import locks
 from qcomp.certificates.records import Grid
 from qcomp.columns.arrays import Array, condensed, filled, reduce_segments
 from qcomp.lowering.penalties import CARRIES, TWO_WEIGHTS
 from qcomp.lowering.penalties.form import Weights
 from qcomp.lowering.penalties.square import PAIRED
 from qcomp.lowering.row_penalties import RowPlan
+from qcomp.lowering.tuning import TUNING
 from qcomp.lowering.weights.balance import balanced
 from qcomp.lowering.weights.choice import Weigher
 from qcomp.lowering.weights.margins import rounded_up
 from qcomp.lowering.weights.proofs import Argument, Prover
 from qcomp.program.flat import FlatProgram, Role
-from qcomp.program.moves import locks
 from qcomp.program.reformulated import Reformulated
-
-_SMALLEST_CARRIED = 32
-_FEWEST_CARRIED = 6
-# At the bare proved weight, too many reads stay over the capacity.
-_CARRIED_WEIGHT = 2
 
 
 class RowWeights(NamedTuple):
@@ -53,7 +49,7 @@ def row_weights(
         proved, is_repaired = margins.for_rows(bounds), arguments == Argument.LOCAL_REPAIR
         raised = balanced(problem, proved, is_repaired, plan.has(CARRIES), margins.small)
         if (is_carried := plan.has(CARRIES)).any():
-            raised = np.where(is_carried & ~is_repaired, _CARRIED_WEIGHT * proved, raised)
+            raised = np.where(is_carried & ~is_repaired, TUNING.carried_weight * proved, raised)
         if raised is not proved:
             floors = np.where(raised > proved, rounded_up(raised), 0)
     weights, starts = np.zeros(len(bounds)), flat.family_starts
@@ -99,11 +95,17 @@ def _gain_by_carries(flat: FlatProgram, plan: RowPlan) -> Array:
     """Measured: knapsacks where nothing opposes emptying them. Where covering rows do, for
     equalities, and where one item can fill the knapsack, such reads are seldom feasible."""
     rows, sums = plan.rows, plan.rows.sums
-    fits = sums.counts >= _FEWEST_CARRIED
-    if not (fits.any() and flat.variables.all_bits and sums.coefficients.peak >= _SMALLEST_CARRIED):
+    fits = sums.counts >= TUNING.fewest_carried_terms
+    if not (
+        fits.any()
+        and flat.variables.all_bits
+        and sums.coefficients.peak >= TUNING.smallest_carried_coefficient
+    ):
         return np.zeros(len(rows), bool)
     up, down = locks(flat)
     largest = reduce_segments(np.maximum, np.abs(sums.coefficients.integers), sums.starts)
-    fits &= (largest >= _SMALLEST_CARRIED) & (rows.upper - rows.lower >= 2 * largest)
+    fits &= (largest >= TUNING.smallest_carried_coefficient) & (
+        rows.upper - rows.lower >= 2 * largest
+    )
     fits &= plan.has(PAIRED) & plan.is_free & CARRIES.expresses(replace(flat.rows, sums=sums))
     return np.asarray(fits & (not (up & down).any()))

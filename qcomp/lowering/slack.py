@@ -66,8 +66,8 @@ def add_squares(
         rungs = Numbers(ladders.rungs * np.repeat(-direction, ladders.counts))
         slack_sums = replace(ladders.sums(slack.first_bit), coefficients=rungs)
     weights = by_row(lambda weight, halved: weight / (1 + halved), condensed(weights), paired)
-    lean = by_row(np.multiply, direction, paired)
-    energy.squares.append(Squares(distance, slack_sums, weights, lean, origin, unit))
+    second_root = by_row(np.multiply, direction, paired)
+    energy.squares.append(Squares(distance, slack_sums, weights, second_root, origin, unit))
     energy.completions.append(slack)
     return slack
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,12 @@ from qcomp.columns.arrays import Array, join, run_starts
 from qcomp.lowering.codebook import Family
 from qcomp.lowering.layout import Layout
 from qcomp.lowering.options import Options
-from qcomp.model.judging import Judgement, broken_constraints, broken_rows, solution_at
+from qcomp.model.judging import Judgement, broken_constraints, solution_at
 from qcomp.model.solution import Solution
 from qcomp.program.batch import float_values, whole_values
 from qcomp.program.presolved import Presolved
 from qcomp.program.program import ChoiceFamily, Program
+from qcomp.program.proof import ProofStep
 
 _CELLS_AT_ONCE = 2**20
 
@@ -28,11 +29,13 @@ class Compiled:
     # Where floats round the matrix: how far above the optimum a ground state is proved to be.
     tolerance: float | None = None
     # What the couplers are proportional to. It is not saved: a later qcomp may make other ones.
-    common_weight: float | None = field(default=None, metadata={"stored": False})
+    common_weight: float | None = None
+    # The steps of presolve and reformulation, if it comes from a file that has them.
+    proof: tuple[ProofStep, ...] | None = None
 
     @property
     def presolved(self) -> Presolved:
-        return Presolved(self.program, self.layout.flat, self.options.level)
+        return Presolved(self.program, self.layout.flat, self.options.level, self.proof)
 
     def bits_for(self, point: Array) -> Array:
         """The bits of lowest energy for these values of the program's variables."""
@@ -76,7 +79,7 @@ class Compiled:
                 wrong = invalid.setdefault(
                     block.family, np.zeros((len(block.family.index), len(reads)), bool)
                 )
-                wrong[block.entries] |= broken_rows(block.validity, bits)
+                wrong[block.entries] |= block.validity.broken_at(bits)
         if invalid:
             np.clip(points, 0, variables.span[:, None], out=points)
         return self.program.complete(points), invalid

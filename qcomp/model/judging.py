@@ -15,9 +15,7 @@ from qcomp.columns.numbers import plain, shown
 from qcomp.lowering.codebook import Family
 from qcomp.model.lets import Lets, column_at
 from qcomp.model.solution import Solution, Violation
-from qcomp.program.batch import whole_values
-from qcomp.program.program import ChoiceFamily, Constraint, Program
-from qcomp.program.rows import Rows
+from qcomp.program.program import Constraint, Program
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,20 +34,7 @@ class Judgement:
 
 def broken_constraints(program: Program, points: Array) -> dict[str, Array]:
     """By the name of a `require`: which of the points, one to a column, break it."""
-    return {each.name: _is_broken(each, points) for each in program.hard}
-
-
-def is_solution(program: Program, point: Array) -> bool:
-    """Whether each variable has a value of its domain, and each `require` holds. The helpers must
-    have their true values."""
-    variables, is_declared = program.variables, program.is_declared
-    if (((point < 0) | (point > variables.span)) & is_declared).any():
-        return False
-    for family in program.declared:
-        if isinstance(family, ChoiceFamily) and len(family.index):
-            if (np.add.reduceat(point[family.variables], family.starts[:-1]) != 1).any():
-                return False
-    return not any(_is_broken(each, point[:, None])[0] for each in program.hard)
+    return {each.name: each.is_broken_at(points) for each in program.hard}
 
 
 def solution_at(
@@ -97,19 +82,6 @@ def solution_at(
     return Solution(values, objective, energy, violations, soft, reasons, lets)
 
 
-def broken_rows(rows: Rows, points: Array) -> Array:
-    sums = whole_values(rows.sums, points)
-    below = (sums < rows.lower[:, None]) & rows.lower_binds[:, None]
-    return np.asarray(below | (sums > rows.upper[:, None]) & rows.upper_binds[:, None])
-
-
-def _is_broken(constraint: Constraint, points: Array) -> Array:
-    if constraint.graph_conditions:
-        faults = (each.faults(points) for each in constraint.graph_conditions)
-        return np.array([any(by_instance) for by_instance in zip(*faults)], bool)
-    return np.asarray(broken_rows(constraint.scaled.rows, points).any(axis=0))
-
-
 def _values(family: Family, point: Array) -> list[Any]:
     values = column_at(family, point)
     if isinstance(values, Members):
@@ -125,7 +97,7 @@ def _violations(constraint: Constraint, point: Array) -> Iterator[tuple[Violatio
                 label = constraint.index.label(constraint.name, instance)
                 yield Violation(constraint.name, key, fault.amount), f"{label}: {fault.words}"
         return
-    broken = np.flatnonzero(broken_rows(constraint.scaled.rows, point[:, None]))
+    broken = np.flatnonzero(constraint.scaled.rows.broken_at(point[:, None]))
     if not len(broken):
         return
     scaled, runs = constraint.scaled.take(broken), run_starts(constraint.instance[broken])

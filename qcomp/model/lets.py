@@ -12,6 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from qcomp.builder.conditions import Truth
+from qcomp.builder.values import Collection, Listed, Value
 from qcomp.columns.arrays import Array, reduce_segments
 from qcomp.columns.index import Index
 from qcomp.columns.members import Members, Tuples
@@ -20,12 +22,10 @@ from qcomp.columns.sets import Sets
 from qcomp.data.graph import GraphData
 from qcomp.data.simple_graph import SimpleGraph
 from qcomp.grounding.bindings import declared_index
-from qcomp.grounding.conditions import Truth
 from qcomp.grounding.evaluator import Evaluator
 from qcomp.grounding.graphs import GraphNames
 from qcomp.grounding.lets import let_table
 from qcomp.grounding.tables import Table
-from qcomp.grounding.values import Collection, Listed, Value
 from qcomp.language import syntax as ast
 from qcomp.language.checker import read_spec
 from qcomp.language.spec import Spec

@@ -164,6 +164,7 @@ class Model:
         earlier = Scalable(self.matrix, weight) if (weight := compiled.common_weight) else None
         with lifted():
             model = model_of(compiled.program, compiled.layout.problem, options, earlier)
+        model = replace(model, _compiled=replace(model._record, proof=compiled.proof))
         for message in model.warnings:
             if message not in compiled.program.warnings:
                 warnings.warn(message, QcompWarning, stacklevel=2)

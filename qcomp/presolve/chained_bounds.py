@@ -10,25 +10,24 @@ import numpy as np
 from qcomp.analysis.relaxation import Budget, Relaxation
 from qcomp.certificates.records import ImpliedBound, ImpliedBounds
 from qcomp.columns.polynomials import Polynomials
+from qcomp.presolve.budgets import BUDGETS
 from qcomp.presolve.rewriting import Reduction, narrowed
 from qcomp.program.flat import FlatProgram
-
-_MOST_VARIABLES = 64
-_MOST_TERMS = 20_000
-_WORK = 1e7
 
 
 def bound_by_relaxation(flat: FlatProgram) -> Reduction:
     """Only for integers in an equality with two others, where propagation sees least."""
     rows, sums = flat.rows, flat.rows.sums
-    if flat.variables.all_bits or len(sums.coefficients) > _MOST_TERMS:
+    if flat.variables.all_bits or len(sums.coefficients) > BUDGETS.most_chained_terms:
         return Reduction(flat)
     integers = sums.keep_terms(flat.variables.has_wide_factor(sums) & (sums.term_degrees == 1))
     tied = integers.take(np.flatnonzero((rows.lower == rows.upper) & (integers.counts > 2)))
     wanted = np.unique(tied.factors[-1])
-    if not 0 < len(wanted) <= _MOST_VARIABLES:
+    if not 0 < len(wanted) <= BUDGETS.most_chained_variables:
         return Reduction(flat)
-    relaxation = Relaxation(replace(flat, objective=Polynomials.full(1, 0)), Budget(_WORK))
+    relaxation = Relaxation(
+        replace(flat, objective=Polynomials.full(1, 0)), Budget(BUDGETS.work_of_chained_bounds)
+    )
     low, high = np.zeros_like(flat.variables.span), flat.variables.span.copy()
     proofs = []
     for variable in wanted.tolist():

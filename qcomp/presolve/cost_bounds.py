@@ -16,17 +16,11 @@ from qcomp.analysis.heuristics.thinning import thinned_point
 from qcomp.analysis.relaxation import Budget, Relaxation, Relaxed
 from qcomp.certificates.records import CostBounds, Probe, Window
 from qcomp.columns.arrays import Array, bit_length
+from qcomp.presolve.budgets import BUDGETS
 from qcomp.presolve.rewriting import Reduction, narrowed
 from qcomp.program.bounds import linear_floor
 from qcomp.program.flat import Evidence, FlatProgram
 from qcomp.program.program import Program
-
-_MOST_TERMS = 100_000
-_MOST_ROWS = 5_000
-_MOST_PRODUCTS = 2**14
-_WORK = 1e8
-# Trying variables and rows one by one only pays while few steps of the objective are in doubt.
-_WIDEST_GAP = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +39,7 @@ class CostReasoning:
     def __init__(self, program: Program | None, best: Array | None = None) -> None:
         """With the `program`, the known solution's helpers are given their true values."""
         self._program = program
-        self._budget = Budget(_WORK)
+        self._budget = Budget(BUDGETS.work_of_relaxations)
         self._best = best
         self._has_dived = program is None
         # The program whose relaxation, or whose search for a solution, last came to nothing.
@@ -87,7 +81,7 @@ class CostReasoning:
         )
 
     def with_evidence(self, flat: FlatProgram, windows: bool) -> FlatProgram:
-        self._budget.left = max(self._budget.left, _WORK / 2)
+        self._budget.left = max(self._budget.left, BUDGETS.work_of_relaxations / 2)
         bounds = self._bounds(flat)
         if bounds is None:
             return replace(flat, evidence=self._evidence_for_products(flat))
@@ -165,11 +159,13 @@ class CostReasoning:
 
 def _is_small(flat: FlatProgram) -> bool:
     sizes = (len(flat.rows.sums.coefficients), len(flat.variables))
-    return max(sizes) <= _MOST_TERMS and 0 < len(flat.rows) <= _MOST_ROWS
+    return (
+        max(sizes) <= BUDGETS.most_relaxed_terms and 0 < len(flat.rows) <= BUDGETS.most_relaxed_rows
+    )
 
 
 def _has_few_terms(flat: FlatProgram) -> bool:
-    return len(flat.objective.coefficients) <= _MOST_PRODUCTS
+    return len(flat.objective.coefficients) <= BUDGETS.most_relaxed_products
 
 
 def _is_assignment(flat: FlatProgram) -> bool:
@@ -187,7 +183,10 @@ def _is_worth_a_dive(flat: FlatProgram, rounded: Array | None) -> bool:
 
 def _is_close(bounds: _Bounds) -> bool:
     gap = bounds.ceiling - bounds.root.floor
-    return bool(gap <= max(_WIDEST_GAP * abs(bounds.cost), np.abs(bounds.relaxation.cost).max()))
+    return bool(
+        gap
+        <= max(BUDGETS.widest_probed_gap * abs(bounds.cost), np.abs(bounds.relaxation.cost).max())
+    )
 
 
 def _probe(bounds: _Bounds, low: Array, high: Array) -> list[Probe]:
@@ -199,7 +198,7 @@ def _probe(bounds: _Bounds, low: Array, high: Array) -> list[Probe]:
     untried = high - low == 1
     misses = 0
     for column in np.argsort(-np.abs(bounds.root.reduced), kind="stable").tolist():
-        if not relaxation.budget or misses > 40:
+        if not relaxation.budget or misses > BUDGETS.most_idle_probes:
             break
         if not untried[column]:
             continue

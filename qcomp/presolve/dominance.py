@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from qcomp.analysis.steps import StepCosts, locks, uses_in_rows
 from qcomp.certificates.records import FreeMoves, Move, Swaps
 from qcomp.columns.arrays import Array, distinct, mask_of, owners_of, sort_order, starts_by_owner
 from qcomp.columns.numbers import Numbers
@@ -11,7 +12,6 @@ from qcomp.presolve.literals import Demands
 from qcomp.presolve.rewriting import Reduction, narrowed
 from qcomp.presolve.subsets import subset_pairs
 from qcomp.program.flat import FlatProgram
-from qcomp.program.moves import StepCosts, locks, uses_in_rows
 
 
 def fix_free_moves(flat: FlatProgram) -> Reduction:

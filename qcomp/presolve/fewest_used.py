@@ -9,14 +9,13 @@ import numpy as np
 from qcomp.analysis.heuristics.diving import greedy_point
 from qcomp.certificates.records import FewestUsed
 from qcomp.columns.arrays import Array, mask_of
+from qcomp.presolve.budgets import BUDGETS
 from qcomp.presolve.rewriting import Reduction, narrowed
 from qcomp.presolve.symmetry import is_symmetry
 from qcomp.program.bounds import box_bounds
 from qcomp.program.definitions import Threshold
 from qcomp.program.flat import FlatProgram
 from qcomp.program.program import ChoiceFamily, Program
-
-_MOST_BLOCKS = 24
 
 
 def close_unneeded(flat: FlatProgram, program: Program) -> Reduction:
@@ -27,7 +26,7 @@ def close_unneeded(flat: FlatProgram, program: Program) -> Reduction:
     """
     blocks = [family.variables for family in program.declared]
     blocks += [each.helpers for each in program.definitions if isinstance(each, Threshold)]
-    if len(blocks) > _MOST_BLOCKS or flat.objective.degree > 2:
+    if len(blocks) > BUDGETS.most_families or flat.objective.degree > 2:
         return Reduction(flat)
     for markers in blocks:
         if len(markers) < 3 or not _are_markers(flat, markers):

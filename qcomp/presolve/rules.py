@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from qcomp.presolve.budgets import BUDGETS
 from qcomp.presolve.chained_bounds import bound_by_relaxation
 from qcomp.presolve.cost_bounds import CostReasoning
 from qcomp.presolve.dominance import drop_dominated_covers, drop_dominated_packings, fix_free_moves
@@ -40,12 +41,6 @@ KEEP_AN_OPTIMUM: Mapping[str, Rule] = {
     "dominated packings": drop_dominated_packings,
 }
 
-# Passes are counted in terms, so that a small program gets many and a large one a few.
-_WORK = 4_000_000
-_PASS_OVERHEAD = 20_000
-_FEWEST_PASSES = 3
-_ROUNDS_OF_COSTS = 3
-
 
 def presolve(
     flat: FlatProgram,
@@ -67,8 +62,12 @@ def presolve(
         return _with_record(flat, name, step.result)
 
     def exhaust(flat: FlatProgram, rules: Mapping[str, Rule]) -> FlatProgram:
-        size = _PASS_OVERHEAD + len(flat.rows.sums.coefficients) + len(flat.objective.coefficients)
-        for _ in range(max(_FEWEST_PASSES, _WORK // size)):
+        size = (
+            BUDGETS.overhead_of_a_pass
+            + len(flat.rows.sums.coefficients)
+            + len(flat.objective.coefficients)
+        )
+        for _ in range(max(BUDGETS.fewest_passes, BUDGETS.work_of_passes // size)):
             before = flat
             for name, rule in rules.items():
                 flat = apply(flat, name, rule)
@@ -93,7 +92,7 @@ def presolve(
     flat = closed
     rules = KEEP_EVERY_SOLUTION if must_keep_true_helpers(flat) else KEEP_AN_OPTIMUM
     flat = with_chained_bounds(flat, rules)
-    for _ in range(_ROUNDS_OF_COSTS):
+    for _ in range(BUDGETS.rounds_of_costs):
         fixed = apply(flat, "cost bounds", costs.fix_by_cost)
         if fixed is flat:
             break

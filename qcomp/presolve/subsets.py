@@ -16,9 +16,7 @@ from qcomp.columns.arrays import (
     sort_order,
     starts_by_owner,
 )
-
-_WORK_PER_ITEM = 16
-_LEAST_WORK = 2**21
+from qcomp.presolve.budgets import BUDGETS
 
 
 def subset_pairs(starts: Array, items: Array, proper: bool = False) -> tuple[Array, Array]:
@@ -35,7 +33,7 @@ def subset_pairs(starts: Array, items: Array, proper: bool = False) -> tuple[Arr
     holders = starts_by_owner(items[can_hold], size)
     rarest = reduce_segments(np.minimum, counts_of(holders)[items] * size + items, starts)
     rivals, pivot = np.divmod(rarest, size)
-    budget = max(_LEAST_WORK, _WORK_PER_ITEM * len(items))
+    budget = max(BUDGETS.least_work_on_subsets, BUDGETS.work_per_subset_item * len(items))
     rivals[~_affordable(rivals, budget)] = 0
     by_item = owners[can_hold][sort_order(items[can_hold])]
     inner, outer = owners_of(rivals), by_item[ranges(holders[pivot], rivals)]

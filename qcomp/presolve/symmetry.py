@@ -12,13 +12,11 @@ from qcomp.certificates.records import InterchangeableOptions, Rotation
 from qcomp.columns.arrays import Array, joint_keys
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.repeats import first_equal_rows
+from qcomp.presolve.budgets import BUDGETS
 from qcomp.presolve.rewriting import Reduction, narrowed
 from qcomp.program.flat import FlatProgram
 from qcomp.program.program import ChoiceFamily, NumberFamily
 from qcomp.program.rows import Rows
-
-# A row is hashed to find its image, but the objective is sorted, and again once a value is fixed.
-_MOST_TERMS, _COST_OF_A_PRODUCT = 2**21, 4
 
 
 def break_symmetry(flat: FlatProgram, declared: Sequence[NumberFamily | ChoiceFamily]) -> Reduction:
@@ -55,8 +53,10 @@ def _is_required(flat: FlatProgram, variables: Array) -> bool:
 
 def is_symmetry(flat: FlatProgram, variables: Array, image: Array) -> bool:
     """False also where the proof would cost more than the rest of compiling does."""
-    terms = _COST_OF_A_PRODUCT * len(flat.objective.coefficients) + len(flat.rows.sums.coefficients)
-    if terms > _MOST_TERMS:
+    terms = BUDGETS.work_of_a_cost * len(flat.objective.coefficients) + len(
+        flat.rows.sums.coefficients
+    )
+    if terms > BUDGETS.work_of_a_symmetry:
         return False
     names = np.arange(len(flat.variables))
     names[variables] = image

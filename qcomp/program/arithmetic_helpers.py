@@ -1,6 +1,6 @@
 """Helpers that take a whole number apart: into a quotient and a remainder, or a bit per value.
 
-Equalities hold both, so they need no slack. Each is a `Definition`.
+Equalities hold both, so they need no slack. Reformulation leaves both as they are.
 """
 
 from __future__ import annotations
@@ -9,17 +9,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, any_in_segments, counts_of, owners_of, ranks
+from qcomp.columns.arrays import (
+    Array,
+    any_in_segments,
+    counts_of,
+    owners_of,
+    ranks,
+    select_segments,
+)
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
-from qcomp.program.batch import whole_values
-from qcomp.program.definitions import Pressure
+from qcomp.program.definitions import Function, Polarity
 from qcomp.program.rows import Rows, scale
 from qcomp.program.variables import Variables
 
 
 @dataclass(frozen=True, eq=False)
-class Division:
+class Division(Function):
     """dividend = divisor * quotient + remainder, where the dividend is never negative."""
 
     owner: str
@@ -32,12 +38,23 @@ class Division:
     def helpers(self) -> Array:
         return np.append(self.quotients, self.remainders)
 
-    def fill(self, points: Array) -> None:
-        values = whole_values(self.dividends, points)
-        points[self.quotients], points[self.remainders] = np.divmod(values, self.divisors[:, None])
+    @property
+    def inputs(self) -> tuple[Polynomials, Array]:
+        return self.dividends, np.arange(len(self.divisors) + 1)
 
-    def rows(self, pressure: Pressure, variables: Variables) -> list[Rows]:
-        is_used = pressure.down | pressure.up
+    @property
+    def outputs(self) -> tuple[Array, Array]:
+        return self.helpers, np.tile(np.arange(len(self.divisors)), 2)
+
+    def outputs_from(self, values: Array) -> Array:
+        return np.vstack(np.divmod(values, self.divisors[:, None]))
+
+    def take(self, calls: Array) -> Division:
+        arrays = (each[calls] for each in (self.divisors, self.quotients, self.remainders))
+        return Division(self.owner, self.dividends.take(calls), *arrays)
+
+    def rows(self, polarity: Polarity, variables: Variables) -> list[Rows]:
+        is_used = polarity.down | polarity.up
         used = np.flatnonzero(is_used[self.quotients] | is_used[self.remainders])
         multiple = Polynomials.monomials(self.quotients, Numbers(self.divisors))
         gaps = self.dividends - multiple - Polynomials.monomials(self.remainders)
@@ -45,7 +62,7 @@ class Division:
 
 
 @dataclass(frozen=True, eq=False)
-class ValueBits:
+class ValueBits(Function):
     """Each subject has a segment of helpers, of which the k-th is 1 if the subject equals k."""
 
     owner: str
@@ -53,13 +70,25 @@ class ValueBits:
     starts: Array
     helpers: Array
 
-    def fill(self, points: Array) -> None:
-        counts = counts_of(self.starts)
-        values = whole_values(self.subjects, points)
-        points[self.helpers] = values[owners_of(counts)] == ranks(counts)[:, None]
+    outputs_are_bits = True
 
-    def rows(self, pressure: Pressure, variables: Variables) -> list[Rows]:
-        is_used = (pressure.down | pressure.up)[self.helpers]
+    @property
+    def inputs(self) -> tuple[Polynomials, Array]:
+        return self.subjects, np.arange(len(self.starts))
+
+    @property
+    def outputs(self) -> tuple[Array, Array]:
+        return self.helpers, owners_of(counts_of(self.starts))
+
+    def outputs_from(self, values: Array) -> Array:
+        return np.asarray(values[self.outputs[1]] == ranks(counts_of(self.starts))[:, None])
+
+    def take(self, calls: Array) -> ValueBits:
+        starts, items = select_segments(self.starts, calls)
+        return ValueBits(self.owner, self.subjects.take(calls), starts, self.helpers[items])
+
+    def rows(self, polarity: Polarity, variables: Variables) -> list[Rows]:
+        is_used = (polarity.down | polarity.up)[self.helpers]
         used = np.flatnonzero(any_in_segments(is_used, self.starts))
         count = Polynomials.of_terms(self.starts, self.helpers)
         value = Polynomials.of_terms(

@@ -20,7 +20,7 @@ from qcomp.columns.arrays import (
 )
 from qcomp.columns.index import Index
 from qcomp.columns.polynomials import PAD, Polynomials
-from qcomp.program.definitions import Pressure
+from qcomp.program.definitions import Polarity
 from qcomp.program.pair_tables import MANY_PRODUCTS, split_tables
 from qcomp.program.program import ChoiceFamily, Program
 from qcomp.program.rows import Rows, exactly_one
@@ -135,6 +135,19 @@ class FlatProgram:
             families=(*self.families, family),
         )
 
+    def validate(self) -> None:
+        """Asserts what docs/architecture.md says that this form guarantees."""
+        variables, rows = self.variables, self.rows
+        variables.validate()
+        rows.validate(variables)
+        for polynomials in (self.objective, rows.sums):
+            variables.validate_polynomials(polynomials, all_open=True)
+        assert len(self.base) == len(self.is_helper) == len(variables)
+        assert len(self.family) == len(self.instance) == len(self.origin) == len(rows)
+        assert rows.binds.all(), "a row always holds"
+        assert (np.diff(self.family) >= 0).all(), "rows are not in order of family"
+        assert self.evidence is None or self.is_feasible(self.evidence.point)
+
     def is_feasible(self, point: Array) -> bool:
         """Whether each variable is within its range, and each row holds."""
         sums = self.rows.sums.at(point).integers
@@ -203,15 +216,15 @@ def flatten(program: Program) -> FlatProgram:
 
 def _rows_of_used_helpers(program: Program) -> tuple[dict[str, Rows], Array]:
     """Work back from the objective and the constraints, so that an unused helper costs nothing."""
-    pressure = Pressure.none(len(program.variables))
-    pressure.add_objective(split_tables(program, MANY_PRODUCTS)[0])  # no table reads a helper
+    polarity = Polarity.none(len(program.variables))
+    polarity.add_objective(split_tables(program, MANY_PRODUCTS)[0])  # no table reads a helper
     for constraint in program.hard:
-        pressure.add_rows(constraint.scaled.rows)
+        polarity.add_rows(constraint.scaled.rows)
     by_owner: dict[str, list[Rows]] = {each.owner: [] for each in program.definitions}
     for definition in reversed(program.definitions):
-        blocks = definition.rows(pressure, program.variables)
+        blocks = definition.rows(polarity, program.variables)
         by_owner[definition.owner] += blocks
         for rows in blocks:
-            pressure.add_rows(rows)
+            polarity.add_rows(rows)
     joined = {owner: Rows.concat(blocks) for owner, blocks in by_owner.items()}
-    return {o: rows for o, rows in joined.items() if len(rows)}, (pressure.down | pressure.up)[:-1]
+    return {o: rows for o, rows in joined.items() if len(rows)}, (polarity.down | polarity.up)[:-1]

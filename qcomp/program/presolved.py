@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from qcomp.columns.arrays import Array
 from qcomp.program.flat import FlatProgram, flatten
 from qcomp.program.program import Program
+from qcomp.program.proof import ProofStep
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +18,8 @@ class Presolved:
     program: Program
     flat: FlatProgram
     level: int
+    # The steps that were taken, if it comes from a file that has them.
+    proof: tuple[ProofStep, ...] | None = None
 
     @staticmethod
     def as_written(program: Program) -> Presolved:

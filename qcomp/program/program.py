@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,11 @@ from qcomp.columns.members import Members, Tuples
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.sets import Sets
-from qcomp.program.definitions import Definition
-from qcomp.program.globals.all_different import AllDifferent
+from qcomp.program.definitions import Definition, functions_among
 from qcomp.program.globals.conditions import GraphCondition
 from qcomp.program.globals.native import Native
 from qcomp.program.rows import Scaled
-from qcomp.program.variables import Variables
+from qcomp.program.variables import NO_CHOICE, Variables
 from qcomp.support.source import Source, Span
 
 
@@ -72,17 +71,20 @@ class Constraint:
     cost: Polynomials | None = None
     # For a word for graphs: each instance's own judge. The rows then only serve to lower it.
     graph_conditions: tuple[GraphCondition, ...] = ()
-    # What the rows say, if that is `all different` over whole numbers. A saved model has the rows.
-    all_different: AllDifferent | None = field(default=None, metadata={"stored": False})
+    # The global constraint that the rows spell out, if CP-SAT knows it. It is not saved.
+    native: Native | None = None
+
+    def is_broken_at(self, points: Array) -> Array:
+        """A flag for each column of variable values, whose helpers have their true values."""
+        if self.graph_conditions:
+            faults = (each.faults(points) for each in self.graph_conditions)
+            return np.array([any(by_instance) for by_instance in zip(*faults)], bool)
+        return np.asarray(self.scaled.rows.broken_at(points).any(axis=0))
 
     @property
     def natives(self) -> list[Native]:
         """Global constraints that together say just what the rows do; or none."""
-        found = (
-            [self.all_different]
-            if self.all_different
-            else [each.native for each in self.graph_conditions]
-        )
+        found = [self.native] if self.native else [each.native for each in self.graph_conditions]
         natives = [each for each in found if each is not None]
         return natives if len(natives) == len(found) else []
 
@@ -155,6 +157,38 @@ class Program:
         if isinstance(family, ChoiceFamily):
             entry = int(np.searchsorted(family.starts, entry, "right")) - 1
         return family.index.label(family.name, entry)
+
+    def is_solution(self, point: Array) -> bool:
+        """Whether each variable has a value of its domain, and each `require` holds. The helpers
+        must have their true values."""
+        if (((point < 0) | (point > self.variables.span)) & self.is_declared).any():
+            return False
+        for family in self.declared:
+            if isinstance(family, ChoiceFamily) and len(family.index):
+                if (np.add.reduceat(point[family.variables], family.starts[:-1]) != 1).any():
+                    return False
+        return not any(each.is_broken_at(point[:, None])[0] for each in self.hard)
+
+    def validate(self) -> None:
+        """Asserts what docs/architecture.md says that this form guarantees."""
+        variables = self.variables
+        variables.validate()
+        variables.validate_polynomials(self.objective)
+        assert len(self.objective) == 1
+        is_known = np.append(self.is_declared, True)
+        assert not (variables.choice != NO_CHOICE)[~is_known[:-1]].any(), "a helper is an option"
+        for definition in self.definitions:
+            outputs = definition.helpers
+            for function in functions_among([definition]):
+                assert is_known[function.inputs[0].factors].all(), "a helper reads a later one"
+                outputs = function.outputs[0]
+            assert not is_known[outputs].any(), "a variable is defined twice"
+            is_known[outputs] = True
+        assert is_known.all(), "a helper has no definition"
+        for constraint in self.constraints:
+            constraint.scaled.rows.validate(variables)
+            assert len(constraint.instance) == len(constraint.scaled.rows)
+            assert (np.diff(constraint.instance) >= 0).all(), "rows are not in order of instance"
 
     def complete(self, points: Array) -> Array:
         """Set every helper, in each column of variable values, from the declared variables."""

@@ -40,6 +40,18 @@ class Reformulated:
     def unchanged(flat: FlatProgram) -> Reformulated:
         return Reformulated(flat, flat)
 
+    def validate(self) -> None:
+        """Asserts what docs/architecture.md says that this form guarantees."""
+        self.flat.validate()
+        old, new = self.source.variables, self.flat.variables
+        kept = new.span[: len(old)]
+        assert ((kept == old.span) | (kept == 0)).all(), "an old variable has another range"
+        assert not new.span[self.defined].any() and not new.span[self.wall_owners].any()
+        assert len(self.wall_bits) == len(self.wall_owners) and new.is_bit[self.wall_bits].all()
+        if self.values is not None:
+            assert len(self.values) == len(old)
+            new.validate_polynomials(self.values, all_open=True)
+
     def first_lost(self, source_point: Array) -> int | None:
         """A declared variable whose value at this point `flat` has no way to state."""
         source = self.source

@@ -11,6 +11,7 @@ from qcomp.columns.arrays import Array, any_in_segments, by_row, first_true, joi
 from qcomp.columns.numbers import Numbers, shown
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.errors import Code, LimitError
+from qcomp.program.batch import whole_values
 from qcomp.program.bounds import bounds
 from qcomp.program.tabulation import tabulate
 from qcomp.program.variables import NO_CHOICE, WIDEST_RANGE, Variables
@@ -42,6 +43,20 @@ class Rows:
 
     def keep(self, flags: Array) -> Rows:
         return self if flags.all() else self.take(np.flatnonzero(flags))
+
+    def broken_at(self, points: Array) -> Array:
+        """Flags, with a row for each row and a column for each point."""
+        sums = whole_values(self.sums, points)
+        below = (sums < self.lower[:, None]) & self.lower_binds[:, None]
+        return np.asarray(below | (sums > self.upper[:, None]) & self.upper_binds[:, None])
+
+    def validate(self, variables: Variables) -> None:
+        variables.validate_polynomials(self.sums)
+        assert self.sums.coefficients.is_integer_array, "a coefficient is not whole"
+        assert not self.sums.constant.nonzero().any(), "a sum has a constant"
+        assert all(len(getattr(self, name)) == len(self.sums) for name in _LIMITS)
+        is_within = (self.least <= self.lower) & (self.upper <= self.most)
+        assert (is_within | self.never).all(), "a limit lies beyond its sum's bounds"
 
     @property
     def lower_binds(self) -> Array:

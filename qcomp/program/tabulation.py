@@ -26,7 +26,7 @@ _WORK = 2**18
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Tabulation:
     """Segment k of `values` holds row rows[k] at each of its points, in turn."""
 
     rows: Array
@@ -34,7 +34,7 @@ class Table:
     values: Array
 
 
-def tabulate(sums: Polynomials, teams: Array, variables: Variables) -> Table:
+def tabulate(sums: Polynomials, teams: Array, variables: Variables) -> Tabulation:
     """Tabulate integer polynomials. The rows of a team are neighbours, and share their points."""
     affordable = np.flatnonzero(np.cumsum(sums.counts + 1) <= _WORK // 4)
     if len(affordable) < len(sums):
@@ -69,7 +69,7 @@ def tabulate(sums: Polynomials, teams: Array, variables: Variables) -> Table:
         products = products * np.where(variable == PAD, 1, value)
     values = sum_segments(products, starts_of(sums.counts[owners_of(row_points)]))
     kept = np.flatnonzero(row_points)
-    return Table(affordable[kept], starts_of(row_points[kept]), values)
+    return Tabulation(affordable[kept], starts_of(row_points[kept]), values)
 
 
 def _radices(leaders: Array, variables: Variables) -> Array:

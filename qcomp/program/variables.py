@@ -78,6 +78,21 @@ class Variables:
         leaders = self.leader[:-1]
         return np.asarray(leaders + np.bincount(leaders)[leaders])
 
+    def validate(self) -> None:
+        assert len(self.choice) == len(self.span)
+        assert ((self.span >= 0) & (self.span <= WIDEST_RANGE)).all(), "a range is out of bounds"
+        options = np.flatnonzero(self.choice != NO_CHOICE)
+        assert (self.span[options] <= 1).all(), "an option is more than a bit"
+        later = options[self.choice[options] != options]
+        assert (self.choice[later - 1] == self.choice[later]).all(), "a choice is not one run"
+
+    def validate_polynomials(self, polynomials: Polynomials, all_open: bool = False) -> None:
+        """They are over these variables; with `all_open`, over none that is fixed."""
+        factors = polynomials.factors
+        assert polynomials.starts[-1] == factors.shape[1] == len(polynomials.coefficients)
+        assert ((factors >= PAD) & (factors < len(self))).all(), "a variable does not exist"
+        assert not all_open or self.padded_span[factors].all(), "a fixed variable is read"
+
     def has_wide_factor(self, polynomials: Polynomials) -> Array:
         """By term: whether it holds a variable that is more than a bit."""
         return np.asarray((self.padded_span[polynomials.factors] > 1).any(axis=0))

@@ -11,10 +11,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import sparse
 
-from qcomp.columns.arrays import Array, select_segments
+from qcomp.columns.arrays import Array, select_segments, sum_segments
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials
-from qcomp.program.definitions import Definition, Maximum, Threshold
+from qcomp.program.definitions import Definition, Function, tabulable_among
 from qcomp.program.reformulated import Reformulated
 from qcomp.program.variables import NO_CHOICE, Variables
 from qcomp.reformulation.scopes import Scopes
@@ -28,9 +28,9 @@ def position_counts(variables: Variables) -> Array:
 
 
 def plane_type(helpers: Array, definitions: Sequence[Definition]) -> np.dtype[np.signedinteger]:
-    """A byte holds a threshold. `helpers` are flags."""
-    maxima = (each.helpers for each in definitions if isinstance(each, Maximum))
-    return np.dtype(np.int64 if any(helpers[each].any() for each in maxima) else np.int8)
+    """The narrowest type that holds the values of the flagged helpers."""
+    wide = (each.outputs[0] for each in tabulable_among(definitions) if not each.outputs_are_bits)
+    return np.dtype(np.int64 if any(helpers[each].any() for each in wide) else np.int8)
 
 
 class Grids:
@@ -58,12 +58,9 @@ class Grids:
         if problem.values is not None:
             shifts += problem.values.take(problem.defined).sum_into(problem.defined, len(is_read))
         self._shifts = shifts.shifted(Numbers(flat.base))
-        for definition in definitions:
+        for function in tabulable_among(definitions):
             for group, width in ((on_line, 1), (on_plane, size)):
-                if isinstance(definition, Threshold):
-                    self._add_thresholds(definition, group, width)
-                elif isinstance(definition, Maximum):
-                    self._add_maxima(definition, group, width)
+                self._evaluate(function, group, width)
 
     def lines(self, variables: Array) -> Array:
         """The values of variables that depend on at most one unit, by its position."""
@@ -83,9 +80,7 @@ class Grids:
         self, polynomials: Polynomials, low: Array, width: int
     ) -> Iterator[tuple[Array, Array]]:
         """Some rows at a time, with their `values`."""
-        cells = np.cumsum(polynomials.counts + 1) * self.size * width
-        cuts = np.flatnonzero(np.diff(cells // _CELLS_AT_ONCE)) + 1
-        for rows in np.split(np.arange(len(polynomials)), cuts):
+        for rows in self._chunks(polynomials.counts + 1, width):
             yield rows, self.values(polynomials.take(rows), low[rows], width)
 
     def values(self, polynomials: Polynomials, low: Array, width: int) -> Array:
@@ -124,27 +119,24 @@ class Grids:
             values[scopes.is_pair] = self.planes(variables[scopes.is_pair])
         return values
 
-    def _add_thresholds(self, definition: Threshold, group: Array, width: int) -> None:
-        chosen = np.flatnonzero(group[definition.helpers])
-        if not len(chosen):
+    def _evaluate(self, function: Function, group: Array, width: int) -> None:
+        """Stores the values of those of its outputs that `group` flags, some calls at a time."""
+        if not len(calls := function.calls_for(group)):
             return
-        helpers, tests = definition.helpers[chosen], definition.test.take(chosen)
-        for rows, sums in self.in_chunks(
-            self._shifted(tests.sums), self._scopes.low[helpers], width
-        ):
-            self._store(helpers[rows], sums >= tests.lower[rows, None, None])
+        function = function.take(calls)
+        operands, starts = self._shifted(function.inputs[0]), function.inputs[1]
+        for chunk in self._chunks(sum_segments(operands.counts + 1, starts), width):
+            part, (own_starts, own) = function.take(chunk), select_segments(starts, chunk)
+            outputs = part.outputs[0]  # one for each call comes first
+            low = self._scopes.low[outputs[: len(chunk)]].repeat(np.diff(own_starts))
+            values = self.values(operands.take(own), low, width).reshape(len(own), -1)
+            values = part.outputs_from(values)[group[outputs]]
+            self._store(outputs[group[outputs]], values.reshape(-1, self.size, width))
 
-    def _add_maxima(self, definition: Maximum, group: Array, width: int) -> None:
-        outputs, segments = definition.outputs
-        chosen = np.unique(segments[group[outputs]])
-        if not len(chosen):
-            return
-        part = definition.take(chosen)
-        low = np.repeat(self._scopes.low[part.helpers], np.diff(part.starts))
-        operands = self.values(self._shifted(part.operands), low, width)
-        values = part.outputs_from(operands.reshape(len(operands), -1))
-        is_wanted = group[part.outputs[0]]
-        self._store(part.outputs[0][is_wanted], values[is_wanted].reshape(-1, self.size, width))
+    def _chunks(self, terms: Array, width: int) -> list[Array]:
+        """Runs of items, with so many terms each, whose grids together stay in the cache."""
+        cells = np.cumsum(terms) * self.size * width
+        return np.split(np.arange(len(terms)), np.flatnonzero(np.diff(cells // _CELLS_AT_ONCE)) + 1)
 
     def _shifted(self, polynomials: Polynomials) -> Polynomials:
         never_a_bit = np.zeros(len(self._shifts), bool)  # an unused helper's span says nothing
@@ -164,14 +156,7 @@ def with_their_inputs(
 ) -> Array:
     """Flags for these derived helpers, and for those that their definitions read."""
     wanted = helpers & is_derived
-    for definition in reversed(definitions):
-        if isinstance(definition, Threshold):
-            inputs = definition.test.sums.take(np.flatnonzero(wanted[definition.helpers]))
-        elif isinstance(definition, Maximum):
-            outputs, segments = definition.outputs
-            chosen = np.unique(segments[wanted[outputs]])
-            inputs = definition.operands.take(select_segments(definition.starts, chosen)[1])
-        else:
-            continue
+    for function in reversed(tabulable_among(definitions)):
+        inputs = function.take(function.calls_for(wanted)).inputs[0]
         wanted[inputs.factors] = is_derived[inputs.factors]
     return np.asarray(wanted)

@@ -32,8 +32,7 @@ from qcomp.program.rows import coprime
 from qcomp.program.variables import NO_CHOICE, Variables
 from qcomp.reformulation.axes import Axes
 from qcomp.reformulation.restatement import Restatement
-
-_MOST_CASES = 8
+from qcomp.reformulation.tuning import TUNING
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,14 +130,14 @@ def _case_by_case(
     last, coefficients = sums.factors[-1], sums.coefficients.integers
     smallest = np.lexsort((np.abs(coefficients), sums.owners))[sums.starts[:-1]]
     choice = variables.choice[last[smallest]]
-    choice[variables.options[last[smallest]] > _MOST_CASES] = NO_CHOICE
+    choice[variables.options[last[smallest]] > TUNING.most_cases_of_a_guard] = NO_CHOICE
     is_offset = (variables.choice[last] == choice[sums.owners]) & (sums.term_degrees == 1)
     is_offset &= choice[sums.owners] != NO_CHOICE
     open_options = np.flatnonzero((variables.choice != NO_CHOICE) & (variables.span > 0))
 
     # A row for each sum, with a place for each open option.
     counts = np.where(choice == NO_CHOICE, 0, variables.options[choice])
-    is_option = np.arange(_MOST_CASES) < counts[:, None]
+    is_option = np.arange(TUNING.most_cases_of_a_guard) < counts[:, None]
     offsets = np.zeros(is_option.shape, np.int64)
     offsets[sums.owners[is_offset], variables.open_rank[last[is_offset]]] = coefficients[is_offset]
     offsets = np.where(is_option, offsets, offsets[:, :1])

@@ -15,19 +15,11 @@ from qcomp.program.reformulated import Reformulated
 from qcomp.reformulation.grids import plane_type, position_counts, with_their_inputs
 from qcomp.reformulation.guards import Guards, find_guards
 from qcomp.reformulation.scopes import Scopes, is_derived, scopes_of_variables
-
-# A wall moves a step at a time, so a much longer one is not crossed in a usual anneal.
-_MOST_POSITIONS = 512
-_MOST_TIED_POSITIONS = 4096
-_MOST_POSITIONS_IN_ALL = 2**21
-_MOST_CELLS = 2**26
-# A square couples all the bits of a sum, and a wall has many more of them than a binary number.
-_WIDEST_SUM = 160
-_MOST_PRODUCTS = 2**20
+from qcomp.reformulation.tuning import TUNING
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class WallPlan:
     """The flags `is_derived` and `is_evaluated` are by variable, with a last one for PAD."""
 
     scopes: Scopes
@@ -40,7 +32,9 @@ class Plan:
     units: Array
 
 
-def plan_walls(problem: Reformulated, definitions: Sequence[Definition], is_free: Array) -> Plan:
+def plan_walls(
+    problem: Reformulated, definitions: Sequence[Definition], is_free: Array
+) -> WallPlan:
     """`is_free` flags the variables whose encoding is the compiler's to choose.
 
     Each round rules out what the last one found too costly, so the loop ends.
@@ -74,11 +68,13 @@ def plan_walls(problem: Reformulated, definitions: Sequence[Definition], is_free
         of_helpers = is_evaluated & scopes.is_pair
         planes += np.count_nonzero(of_helpers) * plane_type(of_helpers, definitions).itemsize
         size = int(counts[units].max(initial=0))
-        is_too_large = planes * size**2 > _MOST_CELLS or len(units) * size > _MOST_POSITIONS_IN_ALL
+        is_too_large = (
+            planes * size**2 > TUNING.most_cells or len(units) * size > TUNING.most_positions_in_all
+        )
         if is_too_large and not too_costly.any():
             too_costly = counts > size * 3 // 4
         if not too_costly.any():
-            return Plan(scopes, goes, is_evaluated, np.flatnonzero(is_table), guards, units)
+            return WallPlan(scopes, goes, is_evaluated, np.flatnonzero(is_table), guards, units)
         is_small &= ~too_costly
 
 
@@ -87,9 +83,9 @@ def _most_positions(flat: FlatProgram, counts: Array) -> Array:
     rows, variables = flat.rows, flat.variables
     sums = rows.sums.take(np.flatnonzero((rows.lower == rows.upper) & (rows.sums.counts <= 3)))
     own = Scopes(variables.leader, variables.leader, np.zeros(len(counts) + 1, bool)).of_rows(sums)
-    is_tied = own.is_pair & (np.minimum(counts[own.low], counts[own.high]) <= _MOST_POSITIONS)
+    is_tied = own.is_pair & (np.minimum(counts[own.low], counts[own.high]) <= TUNING.most_positions)
     tied = mask_of(own.take(is_tied).units, len(counts))
-    return np.where(tied, _MOST_TIED_POSITIONS, _MOST_POSITIONS)
+    return np.where(tied, TUNING.most_tied_positions, TUNING.most_positions)
 
 
 def _reads(polynomials: Polynomials, flags: Array) -> Array:
@@ -115,13 +111,13 @@ def _too_costly(
     size, objective, span = len(is_wall), flat.objective, flat.variables.padded_span
     is_spread = is_wall | (goes & (span > 1))
     terms = np.where(is_spread, span, 0)
-    too_wide = sum_segments(terms[sums.factors[-1]], sums.starts) > _WIDEST_SUM
+    too_wide = sum_segments(terms[sums.factors[-1]], sums.starts) > TUNING.widest_sum_of_walls
     costly = mask_of(sums.factors[-1][too_wide[sums.owners]], size)
     costly |= _in_terms(sums, 2, size) | _in_terms(objective, 3, size)
     if objective.degree > 1:
         pairs = objective.factors[-2:, objective.term_degrees == 2]
         products = np.maximum(terms[pairs], 1).prod(axis=0, dtype=float) - 1
-        if products.sum() > _MOST_PRODUCTS:
+        if products.sum() > TUNING.most_products:
             costly[pairs[:, products > products.max() / 4]] = True
     return mask_of(scopes.take(costly & is_spread).units, size)[:-1] & is_wall[:-1]
 

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcomp.certificates.reformulation.records import Reason, Restated
+from qcomp.certificates.reformulation.records import Reason
 from qcomp.columns.arrays import Array, all_rows, join, mask_of
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.presolve.rewriting import with_rows
 from qcomp.program.definitions import Definition, Threshold
 from qcomp.program.flat import RowFamily
-from qcomp.program.plain import plain_polynomials, plain_problem
+from qcomp.program.proof import ProofStep
 from qcomp.program.reformulated import Reformulated
 from qcomp.program.rows import Rows, scale
 
@@ -33,18 +33,11 @@ class Step(NamedTuple):
     sources: Array
     reason: Callable[[], Reason]
 
-    def certificate(self) -> Restated:
-        forms = plain_polynomials(self.forms.take(self.replaced).merged(self._is_bit))
-        return Restated(
-            plain_problem(self.result.flat),
-            dict(zip(self.replaced.tolist(), forms)),
-            self.sources.tolist(),
-            self.reason(),
-        )
-
-    @property
-    def _is_bit(self) -> Array:
-        return self.result.flat.variables.is_bit
+    def for_proof(self) -> ProofStep:
+        flat = self.result.flat
+        forms = self.forms.take(self.replaced).merged(flat.variables.is_bit)
+        step = ProofStep.to(flat, self.reason())
+        return replace(step, sources=self.sources, replaced=self.replaced, forms=forms)
 
 
 class Restatement:

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, any_in_segments, reduce_segments
+from qcomp.columns.arrays import Array, any_in_segments, mask_of, reduce_segments
 from qcomp.columns.polynomials import Polynomials
-from qcomp.program.definitions import Definition, Maximum, Threshold
+from qcomp.program.definitions import Definition, tabulable_among
 from qcomp.program.flat import FlatProgram
 from qcomp.program.reformulated import Reformulated
 
@@ -80,16 +80,10 @@ def scopes_of_variables(
     scopes = Scopes(unit, unit.copy(), is_unknown)
     if problem.values is not None:
         scopes.put(problem.defined, scopes.of_rows(problem.values.take(problem.defined)))
-    for definition in definitions:
-        if isinstance(definition, Threshold):
-            helpers, found = definition.helpers, scopes.of_rows(definition.test.sums)
-            is_seen_through = ~found.is_wide & ~is_kept[helpers]
-        elif isinstance(definition, Maximum):
-            helpers, segments = definition.outputs
-            found = scopes.of_rows(definition.operands).joined(definition.starts).take(segments)
-            is_seen_through = ~found.is_wide & ~np.isin(segments, segments[is_kept[helpers]])
-        else:
-            continue
+    for function in tabulable_among(definitions):
+        (operands, starts), (helpers, calls) = function.inputs, function.outputs
+        found = scopes.of_rows(operands).joined(starts).take(calls)
+        is_seen_through = ~found.is_wide & ~mask_of(calls[is_kept[helpers]], len(starts))[calls]
         scopes.put(helpers[is_seen_through], found.take(is_seen_through))
     return scopes
 

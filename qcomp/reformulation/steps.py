@@ -13,9 +13,8 @@ from qcomp.program.reformulated import Reformulated
 from qcomp.reformulation.restatement import Step
 from qcomp.reformulation.selected_bits import by_option
 from qcomp.reformulation.substitution import without_defined_variables
+from qcomp.reformulation.tuning import TUNING
 from qcomp.reformulation.walls import with_walls
-
-_ROUNDS_OF_SUBSTITUTION = 12
 
 
 def reformulate(
@@ -38,7 +37,7 @@ def reformulate(
 
     take(by_option(result, is_free))
     has_integers = not flat.variables.all_bits
-    for _ in range(_ROUNDS_OF_SUBSTITUTION if has_integers else 0):
+    for _ in range(TUNING.rounds_of_substitution if has_integers else 0):
         if not take(without_defined_variables(result, is_free)):
             break
     if has_integers or (level == 1 and flat.variables.span[flat.is_helper].any()):

@@ -9,30 +9,28 @@ from dataclasses import replace
 
 import numpy as np
 
+from qcomp.analysis.equalities import independent, solved_for
+from qcomp.analysis.steps import uses_in_rows
 from qcomp.certificates.reformulation.records import Substitution
-from qcomp.columns.arrays import Array, any_in_segments, distinct, mask_of, reduce_segments
+from qcomp.columns.arrays import Array, any_in_segments, distinct, mask_of
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.program.bounds import bounds, paired_bounds
 from qcomp.program.flat import FlatProgram, Role
-from qcomp.program.moves import uses_in_rows
 from qcomp.program.reformulated import Reformulated
 from qcomp.program.variables import NO_CHOICE, Variables
 from qcomp.reformulation.restatement import Restatement, Step
-
-_MOST_FORMS_BOUNDED = 256
-_MOST_PRODUCTS = 2**20
+from qcomp.reformulation.tuning import TUNING
 
 
 def without_defined_variables(problem: Reformulated, is_free: Array) -> Step | None:
     """One round, in which no variable goes that the form of another reads."""
     flat, sums = problem.flat, problem.flat.rows.sums
-    terms = _independent(flat, _defining_terms(flat, is_free))
+    terms = independent(sums, _defining_terms(flat, is_free), len(flat.variables))
     if not len(terms):
         return None
     rows, defined = sums.owners[terms], sums.factors[-1, terms]
-    rest = sums.keep_terms(~mask_of(terms, len(sums.owners))).take(rows)
-    forms = rest.shifted(Numbers(-flat.rows.lower[rows])).scaled(-sums.coefficients.take(terms))
+    forms = solved_for(sums, Numbers(flat.rows.lower), terms)
     span = flat.variables.span[defined]
     least, most = _bounds(forms, flat.variables)
 
@@ -78,24 +76,8 @@ def _keeps_the_objective_small(flat: FlatProgram) -> Array:
         np.maximum.at(degree, factors, objective.term_degrees)
         uses += np.bincount(factors % len(uses), minlength=len(uses))
     last, width = sums.factors[-1], sums.counts[sums.owners].astype(float)
-    is_short = uses[last] * width ** degree[last] <= _MOST_PRODUCTS
+    is_short = uses[last] * width ** degree[last] <= TUNING.most_products
     return np.asarray(is_short & (degree[last] * sums.row_degrees[sums.owners] <= 4))
-
-
-def _independent(flat: FlatProgram, terms: Array) -> Array:
-    """Some of the terms, such that no term's variable is in the row of another."""
-    if len(terms) < 2:
-        return terms
-    sums = flat.rows.sums
-    own, defined = sums.take(sums.owners[terms]), sums.factors[-1, terms]
-    # Scattered ranks, so that a long chain of equalities shrinks by a share in each round.
-    rank = np.argsort(np.arange(len(terms)) * 0.6180339887 % 1).argsort()
-    defining, reading = np.full((2, len(flat.variables) + 1), len(terms))
-    np.minimum.at(defining, defined, rank)
-    for factors in own.factors:
-        np.minimum.at(reading, factors, rank[own.owners])
-    rivals = reduce_segments(np.minimum, defining[own.factors].min(axis=0), own.starts)
-    return np.asarray(terms[(rivals == rank) & (reading[defined] == rank)])
 
 
 def _bounds(forms: Polynomials, variables: Variables) -> tuple[Array, Array]:
@@ -104,7 +86,7 @@ def _bounds(forms: Polynomials, variables: Variables) -> tuple[Array, Array]:
     is_other = variables.has_wide_factor(forms)
     is_other |= (variables.padded_choice[forms.factors] != NO_CHOICE).any(axis=0)
     quadratic = np.flatnonzero((forms.row_degrees == 2) & ~any_in_segments(is_other, forms.starts))
-    for row in quadratic[:_MOST_FORMS_BOUNDED].tolist():
+    for row in quadratic[: TUNING.most_forms_bounded].tolist():
         low, high = paired_bounds(forms.take(np.array([row])))
         least[row], most[row] = low.ceil().integers[0], high.floor().integers[0]
     return least, most

@@ -17,8 +17,7 @@ from qcomp.reformulation.axes import Axes
 from qcomp.reformulation.grids import Grids
 from qcomp.reformulation.restatement import Restatement
 from qcomp.reformulation.scopes import Scopes
-
-_ROUNDS_OF_PROPAGATION = 64
+from qcomp.reformulation.tuning import TUNING
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +61,7 @@ def remaining_positions(flat: FlatProgram, is_left: Array, singles: Tables, pair
 
     drop(singles, np.arange(len(singles.low)), singles.low, ~singles.forbidden[:, :, 0])
     pending = np.arange(len(pairs.low))
-    for _ in range(_ROUNDS_OF_PROPAGATION):
+    for _ in range(TUNING.rounds_of_propagation):
         before = is_left.copy()
         allowed = ~pairs.forbidden[pending]
         allowed &= is_left[pairs.low[pending], :, None]

@@ -20,7 +20,7 @@ from qcomp.program.variables import NO_CHOICE, Variables
 from qcomp.reformulation.axes import Axes
 from qcomp.reformulation.grids import Grids, position_counts
 from qcomp.reformulation.guards import add_guards
-from qcomp.reformulation.planning import Plan, plan_walls
+from qcomp.reformulation.planning import WallPlan, plan_walls
 from qcomp.reformulation.restatement import Restatement, Step
 from qcomp.reformulation.scopes import NO_UNIT, Scopes
 from qcomp.reformulation.tables import add_tables, remaining_positions, tabulate_rows
@@ -79,7 +79,7 @@ def _listed_axes(axes: Axes, bits: Array, owners: Array, names: dict[int, int]) 
 
 
 def _rows_by_units(
-    plan: Plan, scopes: Scopes, names: dict[int, int]
+    plan: WallPlan, scopes: Scopes, names: dict[int, int]
 ) -> dict[tuple[int, ...], list[int]]:
     """`scopes` are those of the rows that become tables."""
     rows = defaultdict(list)
@@ -115,7 +115,7 @@ def _axes(
 
 
 def _replace_variables(
-    restatement: Restatement, flat: FlatProgram, plan: Plan, grids: Grids, axes: Axes
+    restatement: Restatement, flat: FlatProgram, plan: WallPlan, grids: Grids, axes: Axes
 ) -> None:
     """Every variable of a unit that is not in its basis, and every derived helper, gets a form."""
     size, scopes = len(flat.variables) + 1, plan.scopes

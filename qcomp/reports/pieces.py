@@ -12,7 +12,7 @@ import numpy as np
 
 from qcomp.columns.arrays import Array, sum_segments
 from qcomp.columns.polynomials import PAD, Polynomials
-from qcomp.lowering.energy import Squares, Terms
+from qcomp.lowering.energy import PlainTerms, Squares
 from qcomp.lowering.lower import Draft
 from qcomp.qubo_files.decimals import decimal
 
@@ -21,27 +21,27 @@ Term = tuple[float, tuple[str, ...]]
 
 @dataclass(frozen=True)
 class Piece:
-    """weight * r * (r - lean), where r is the sum of the terms; or, without a weight, just r."""
+    """weight * r * (r - second_root), for the sum r of the terms; without a weight, just r."""
 
     terms: Sequence[Term]
     weight: float | None = None
-    lean: int = 0
+    second_root: int = 0
 
     def text(self, most_terms: int | None = None) -> str:
         inner = _sum_text(self.terms, most_terms)
         if self.weight is None:
             return inner
-        if not self.lean:
+        if not self.second_root:
             return f"{decimal(self.weight)}*({inner})^2"
         *variable, (constant, _) = self.terms
-        other = _sum_text([*variable, (constant - self.lean, ())], most_terms)
+        other = _sum_text([*variable, (constant - self.second_root, ())], most_terms)
         return f"{decimal(self.weight)}*({inner})*({other})"
 
 
 class Pieces:
     def __init__(self, draft: Draft, labels: Sequence[str]) -> None:
         self._energy, position = draft.energy, draft.layout.position
-        self._blocks: list[Terms | Squares] = [*self._energy.terms, *self._energy.squares]
+        self._blocks: list[PlainTerms | Squares] = [*self._energy.terms, *self._energy.squares]
         labels = [f"({label})" if "=" in label else label for label in labels]
         self._labels = labels if position is None else [labels[at] for at in position.tolist()]
 
@@ -83,14 +83,14 @@ class Pieces:
     def coupler_count(self) -> int:
         return sum(int(_couplers(block).sum()) for block in self._blocks)
 
-    def _pieces(self, block: Terms | Squares, rows: Array) -> Iterator[Piece]:
+    def _pieces(self, block: PlainTerms | Squares, rows: Array) -> Iterator[Piece]:
         for row in rows.tolist():
-            if isinstance(block, Terms):
+            if isinstance(block, PlainTerms):
                 yield Piece(self._terms(block.polynomials, row))
             else:
                 *variable, constant = self._terms(block.forms, row)
                 with_slack = [*variable, *self._terms(block.slack, row)[:-1], constant]
-                yield Piece(with_slack, float(block.weight[row]), int(block.lean[row]))
+                yield Piece(with_slack, float(block.weight[row]), int(block.second_root[row]))
 
     def _terms(self, polynomials: Polynomials, row: int) -> list[Term]:
         """With the constant last."""
@@ -102,12 +102,12 @@ class Pieces:
         return [*zip(one.coefficients.floats().tolist(), names), (float(one.constant.item(0)), ())]
 
 
-def _parts(block: Terms | Squares) -> list[Polynomials]:
-    return [block.polynomials] if isinstance(block, Terms) else [block.forms, block.slack]
+def _parts(block: PlainTerms | Squares) -> list[Polynomials]:
+    return [block.polynomials] if isinstance(block, PlainTerms) else [block.forms, block.slack]
 
 
-def _couplers(block: Terms | Squares) -> Array:
-    if isinstance(block, Terms):
+def _couplers(block: PlainTerms | Squares) -> Array:
+    if isinstance(block, PlainTerms):
         return sum_segments(block.polynomials.term_degrees > 1, block.polynomials.starts)
     width = block.forms.counts + block.slack.counts
     return np.asarray(width * (width - 1) // 2)
@@ -149,7 +149,9 @@ def expanded(pieces: Sequence[Piece]) -> str:
             ring.zero,
         )
         total += (
-            inner if piece.weight is None else inner * (inner - piece.lean) * exact(piece.weight)
+            inner
+            if piece.weight is None
+            else inner * (inner - piece.second_root) * exact(piece.weight)
         )
     merged: dict[tuple[int, ...], Any] = {}
     for powers, value in total.terms():

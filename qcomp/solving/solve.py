@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from qcomp.builder.style import FOR_CP_SAT
 from qcomp.compiler import Problem, limits_of, presolved_for_solver, program_of
 from qcomp.errors import Code, SpecError, did_you_mean, listing
-from qcomp.grounding.style import FOR_CP_SAT
 from qcomp.limits import check_limit, limited
 from qcomp.model.matrices import bqm_of
 from qcomp.model.model import Model, Result, compiled_of

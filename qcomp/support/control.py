@@ -33,6 +33,8 @@ class Control:
     # Called with the work done and the work planned.
     progress: Callable[[int, int], None] | None = None
     interrupted: bool = False
+    # Whether CP-SAT stops after its first run, whose work is the same on any machine.
+    is_brief: bool = False
     # When the time limit began to count, by `time.monotonic`.
     started: float = field(default_factory=time.monotonic)
 

@@ -15,6 +15,7 @@ from qcomp.certificates.deadline import OutOfTimeError, stopping_when
 from qcomp.certificates.energy.check import GroundStates
 from qcomp.certificates.problem import RejectedError
 from qcomp.certifying.matrix import MatrixChecker
+from qcomp.certifying.steps import NotRepeatedError
 from qcomp.lowering.lower import lower
 from qcomp.lowering.options import Options
 from qcomp.lowering.precision import promise
@@ -42,6 +43,8 @@ def by_certificates(model: Model, matrix: sparse.csr_array, control: Control) ->
             states = ground_states(model, matrix)
     except OutOfTimeError:
         return Certified(doubt="the certificates were not checked in the time allowed")
+    except NotRepeatedError as change:
+        return Certified(doubt=f"{change}, so its certificates cannot be had; compile it again")
     except RejectedError as fault:
         return Certified(doubt=str(fault), is_rejected=True)
     if states.needs_a_solution:
@@ -56,7 +59,7 @@ def by_certificates(model: Model, matrix: sparse.csr_array, control: Control) ->
 def ground_states(model: Model, matrix: sparse.csr_array) -> GroundStates:
     """Raises RejectedError unless they are shown to be right, by the checker alone."""
     compiled = compiled_of(model)
-    checker = MatrixChecker(compiled.program, compiled.layout, compiled.options)
+    checker = MatrixChecker(compiled.presolved, compiled.layout, compiled.options)
     if matrix is not model.matrix:
         for options, scale in _likely_origins(model, matrix):
             try:

@@ -16,7 +16,7 @@ from qcomp.columns.polynomials import Polynomials
 from qcomp.model.matrices import bqm_of
 from qcomp.model.model import compiled_of
 from qcomp.program.bounds import box_bounds
-from qcomp.program.definitions import Pressure, Threshold
+from qcomp.program.definitions import Polarity, Threshold
 from qcomp.program.flat import Role, flatten
 from qcomp.program.rows import Rows
 from qcomp.program.variables import Variables
@@ -69,12 +69,12 @@ def by_integer_program(case: Case, ceiling: Fraction) -> Finding | None:
     if finding is None or finding.wrong is not None:
         return finding
     # Here every helper must have its true value, whichever way it is pressed.
-    pressure = Pressure(*np.ones((2, len(program.variables) + 1), bool))
+    polarity = Polarity(*np.ones((2, len(program.variables) + 1), bool))
     definitions = [
         replace(d, witness=False) if isinstance(d, Threshold) else d for d in program.definitions
     ]
     defined = Rows.concat(
-        [rows for each in definitions for rows in each.rows(pressure, program.variables)]
+        [rows for each in definitions for rows in each.rows(polarity, program.variables)]
     )
     given = Rows.concat([validity, in_bits(defined)])
     wanted = in_bits(source.rows.keep(source.rows_with(Role.CONSTRAINT)))

@@ -4,6 +4,7 @@ A program is put together from parts that share their variables, so that rules a
 """
 
 import math
+from dataclasses import replace
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -314,8 +315,8 @@ def interchangeable(program):
 
 def prefer_trees(monkeypatch, from_width=5, fan_in=4):
     """They pay only on far wider rows than these, so they are made to look free."""
-    monkeypatch.setattr(tree, "_WIDEST_CLAUSE", from_width - 1)
-    monkeypatch.setattr(tree, "_WIDEST_SUM", from_width - 1)
+    narrow = replace(tree.TUNING, widest_clause=from_width - 1, widest_sum=from_width - 1)
+    monkeypatch.setattr(tree, "TUNING", narrow)
     for kind in (tree.ClauseTree, tree.SumTree):
         monkeypatch.setattr(kind, "cost", lambda _, rows: Cost(*np.zeros((2, len(rows)))))
         monkeypatch.setattr(kind, "fan_in", fan_in)

@@ -1,13 +1,19 @@
 """Holds a compiled program to what its level promises, with the oracle as the judge."""
 
 import warnings
+from contextlib import contextmanager
 
 import pytest
 
 import qcomp
+from qcomp import compiler
+from qcomp.builder.style import AS_WRITTEN
 from qcomp.certificates.problem import RejectedError
 from qcomp.compiler import program_of, read_problem
-from qcomp.grounding.style import AS_WRITTEN
+from qcomp.presolve import rules
+from qcomp.program import presolved
+from qcomp.reformulation import steps
+from qcomp.reformulation.restatement import Restatement
 from qcomp.verifying.certified import ground_states
 from tests.support.energies import TooLargeToCheck, leading_bits, lowest_energies, padded
 from tests.support.oracle import Oracle
@@ -34,6 +40,31 @@ def certificate_faults(model):
     return []
 
 
+@contextmanager
+def validating_every_pass():
+    """Each form of the program is held to its guarantees as soon as it is made."""
+
+    def after(function, form_in=lambda result: result):
+        def validated(*arguments, **keywords):
+            result = function(*arguments, **keywords)
+            form_in(result).validate()
+            return result
+
+        return validated
+
+    with pytest.MonkeyPatch.context() as patch:
+        for owner, name in [
+            (compiler, "program_of"),
+            (presolved, "flatten"),
+            (rules, "_with_record"),
+            (rules, "presolve"),
+            (steps, "reformulate"),
+        ]:
+            patch.setattr(owner, name, after(getattr(owner, name)))
+        patch.setattr(Restatement, "finish", after(Restatement.finish, lambda step: step.result))
+        yield
+
+
 def check_promises(text, data=None, **options):
     """Raises TooLargeToCheck if the model is beyond exact minimisation. Returns the model."""
     oracle = Oracle(text, data)
@@ -42,7 +73,7 @@ def check_promises(text, data=None, **options):
         key: oracle.sign * float(value) for key, (_, value, hard, _) in points.items() if not hard
     }
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), validating_every_pass():
             warnings.filterwarnings("ignore", "64-bit floats")
             warnings.filterwarnings("ignore", ".* is supplied, but never read")
             model = qcomp.compile_problem(text, data, **options)

@@ -1,15 +1,11 @@
-"""The stored description and samples of the `.qpm` format.
+"""The stored samples of the `.qpm` format.
 
 `python -m tests.support.qpm_format` writes those of the present version. Never run it for a version
 that has been released: docs/contributing.md says what to do instead.
 """
 
-import inspect
-from enum import Enum
-
 import qcomp
 from qcomp.qubo_files.qpm.file import VERSION
-from qcomp.qubo_files.qpm.records import RECORDS, fields_of
 from tests.support.places import ROOT
 
 FOLDER = ROOT / "tests" / "data" / f"version_{VERSION}"
@@ -28,25 +24,8 @@ prefer light: not all(take) otherwise pay 0.5
 DATA = {"weight": [2.5, 4, 5]}
 
 
-def schema():
-    """Each stored class, with its fields as they are annotated."""
-    lines = []
-    for name, record in sorted(RECORDS.items()):
-        written = {}
-        for base in reversed(record.__mro__):
-            written |= inspect.get_annotations(base)
-        lines.append(name)
-        for field in fields_of(record):
-            lines.append(
-                f"    {field}: {getattr(written[field], '__forward_arg__', written[field])}"
-            )
-        if issubclass(record, Enum):
-            lines += [f"    {member.name}" for member in record]
-    return "\n".join(lines) + "\n"
-
-
 if __name__ == "__main__":
-    (FOLDER / "qpm_schema.txt").write_text(schema())
+    FOLDER.mkdir(exist_ok=True)
     for level in LEVELS:
         model = qcomp.compile_problem(TEXT, DATA, optimize=level)
         qcomp.write_qubo(model, FOLDER / f"level_{level}.qpm")

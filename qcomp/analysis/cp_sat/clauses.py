@@ -18,7 +18,7 @@ from qcomp.program.variables import NO_CHOICE, Variables
 
 
 @dataclass(frozen=True, eq=False)
-class Restated:
+class SolverForm:
     """The same minimum, given that no sum of `floors` is negative."""
 
     variables: Variables
@@ -26,13 +26,13 @@ class Restated:
     floors: Polynomials
 
 
-def with_clause_bits(flat: FlatProgram) -> Restated:
+def with_clause_bits(flat: FlatProgram) -> SolverForm:
     """Trade price * product of literals for price * b, where b is at least that product.
 
     With a positive price, b sinks to the product. That holds whichever products are taken out of
     the objective, so the soft costs only suggest them.
     """
-    best = Restated(flat.variables, flat.objective, Polynomials.full(0, 0))
+    best = SolverForm(flat.variables, flat.objective, Polynomials.full(0, 0))
     if not flat.soft_costs:
         return best
     costs = flat.variables.simplify(Polynomials.concat(flat.soft_costs))
@@ -44,7 +44,7 @@ def with_clause_bits(flat: FlatProgram) -> Restated:
     return best
 
 
-def _products(restated: Restated) -> int:
+def _products(restated: SolverForm) -> int:
     return int((restated.objective.term_degrees > 1).sum())
 
 
@@ -62,7 +62,7 @@ def _shaped_like_clauses(costs: Polynomials, width: int, variables: Variables) -
     return costs.take(np.flatnonzero(fits))
 
 
-def _traded(before: Restated, clauses: Polynomials, width: int) -> Restated:
+def _traded(before: SolverForm, clauses: Polynomials, width: int) -> SolverForm:
     count = len(clauses)
     full = np.flatnonzero(clauses.term_degrees == width)
     full = full[np.searchsorted(clauses.owners[full], np.arange(count))]
@@ -74,7 +74,7 @@ def _traded(before: Restated, clauses: Polynomials, width: int) -> Restated:
         product, floors = product * literal, floors - literal
     variables = before.variables.extended(np.ones(count, np.int64))
     change = (bits - product).scaled(prices).sum_by(np.array([0, count]))
-    return Restated(
+    return SolverForm(
         variables,
         variables.simplify(before.objective + change),
         Polynomials.concat([before.floors, floors]),

@@ -135,6 +135,8 @@ class SatModel:
         alone = f"{presolve} num_workers:1 linearization_level:2 max_deterministic_time:"
         with control.share(_SHARE_ALONE, least_seconds=_WORK_ALONE) as part:
             attempts.run(f"{alone}{_WORK_ALONE}", part)
+        if control.is_brief:
+            return attempts.best
         if attempts.gap <= _NEAR_GAP:
             with control.share(_SHARE_WHEN_NEAR) as part:
                 attempts.run(f"{alone}{_WORK_WHEN_NEAR}", part)

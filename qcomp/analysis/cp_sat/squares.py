@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from qcomp.analysis.cp_sat.clauses import Restated
+from qcomp.analysis.cp_sat.clauses import SolverForm
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.program.bounds import box_bounds
@@ -20,7 +20,7 @@ _FEWEST_TERMS = 4
 _WIDEST_ROOT = 2**40
 
 
-def with_root_of_square(before: Restated) -> Restated:
+def with_root_of_square(before: SolverForm) -> SolverForm:
     """Trade w s^2 for w r^2, where r is at least |s|. With w > 0, r sinks to |s|.
 
     What is left of the objective is worked out exactly, so the guess at w and s needs no proof.
@@ -43,7 +43,7 @@ def with_root_of_square(before: Restated) -> Restated:
         return before
     root = Polynomials.monomials(np.array([len(variables)]))
     variables = variables.extended(np.array([int(reach)]))
-    return Restated(
+    return SolverForm(
         variables,
         variables.simplify(objective + _times(root * root - form * form, weight)),
         Polynomials.concat([before.floors, root - form, root + form]),

@@ -10,9 +10,9 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
+from qcomp.analysis.highs import as_matrix, limits_of
 from qcomp.columns.arrays import Array
 from qcomp.program.flat import FlatProgram
-from qcomp.program.highs import as_matrix, limits_of
 from qcomp.program.variables import NO_CHOICE
 
 # In entries touched.

@@ -9,10 +9,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from qcomp.analysis.highs import as_matrix, limits_of
 from qcomp.columns.arrays import Array
 from qcomp.columns.polynomials import Polynomials
 from qcomp.program.flat import FlatProgram, Role
-from qcomp.program.highs import as_matrix, limits_of
 from qcomp.program.variables import NO_CHOICE
 
 _MOST_STEPS = 20_000

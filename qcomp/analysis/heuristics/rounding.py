@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from qcomp.analysis.relaxation import Relaxation, Relaxed
+from qcomp.analysis.steps import locks
 from qcomp.columns.arrays import Array
 from qcomp.program.flat import FlatProgram
-from qcomp.program.moves import locks
 
 _MOST_ROUNDS = 200
 

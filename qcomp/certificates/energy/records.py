@@ -11,13 +11,13 @@ from qcomp.certificates.records import WeightArgument, Window
 
 
 class Square(NamedTuple):
-    """weight * r * (r - lean), where r is the linear `form`, and `lean` is -1, 0 or 1.
+    """weight * r * (r - second_root), where r is the linear `form`. That root is -1, 0 or 1.
 
     Among a row's squares, a miss of this one by 1 stands for a miss of the row by `unit`.
     """
 
     form: Polynomial
-    lean: int
+    second_root: int
     weight: float
     unit: int = 1
 

@@ -43,15 +43,17 @@ class Link(NamedTuple):
 
     @staticmethod
     def of(square: Square) -> Link:
-        form, lean, weight, unit = square
+        form, second_root, weight, unit = square
         require(
-            lean in (-1, 0, 1)
+            second_root in (-1, 0, 1)
             and weight >= 0
             and unit >= 1
             and all(len(term) < 2 and isinstance(value, int) for term, value in form),
             "a square is not one of a whole linear form",
         )
-        return Link(form, min(lean, 0), max(lean, 0), weight * (2 if lean else 1), unit)
+        return Link(
+            form, min(second_root, 0), max(second_root, 0), weight * (2 if second_root else 1), unit
+        )
 
     def without(self, bits: Collection[int]) -> Link:
         """What the rest of the form must be, for some setting of these bits to make it zero."""

@@ -71,8 +71,8 @@ class Tally:
                 elif term:
                     first, second = position[term[0]], position[term[-1]]
                     rows[min(first, second)][max(first, second)] += whole
-        for form, lean, weight, _ in in_time(self._squares):
-            factor, shift = in_units(weight), 2 * int(constant_of(form)) - lean
+        for form, second_root, weight, _ in in_time(self._squares):
+            factor, shift = in_units(weight), 2 * int(constant_of(form)) - second_root
             terms = sorted((position[term[0]], int(value)) for term, value in form if term)
             for at, (bit, value) in enumerate(terms):
                 row, twice = rows[bit], 2 * factor * value

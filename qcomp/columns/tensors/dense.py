@@ -41,7 +41,7 @@ class Side:
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class DenseBlock:
     """The product of the `tables` couples a variable of the `left` with one of the `right`."""
 
     variables: Array
@@ -50,7 +50,7 @@ class Block:
     tables: tuple[Tensor, ...]
 
     @staticmethod
-    def of(part: Contraction) -> Block | None:
+    def of(part: Contraction) -> DenseBlock | None:
         """None unless each side names every variable once, and the two cover many of the pairs."""
         sides, cells = [each.ascending() for each in part.variables], cells_of(part.summed)
         left_axes, right_axes = (set(each.axes) for each in sides)
@@ -69,9 +69,9 @@ class Block:
         while len(tables) > 1 and not tables[0].axes and len(tables[1].values) < cells / 16:
             tables = [multiplied(tables[0], tables[1]), *tables[2:]]
         left, right = (Side(each.axes, row) for each, row in zip(sides, found))
-        return Block(both[firsts], left, right, tuple(tables))
+        return DenseBlock(both[firsts], left, right, tuple(tables))
 
-    def mirrored(self) -> Block:
+    def mirrored(self) -> DenseBlock:
         return replace(self, left=self.right, right=self.left)
 
     def entries(self, rows: Array, columns: Array, exact: bool = False) -> Numbers:
@@ -121,7 +121,7 @@ class Block:
         return strip if rows.min() >= 0 else strip * (rows >= 0)[:, None]
 
 
-def dense_pairs(blocks: Sequence[Block], first_partner: Array) -> Pairs | None:
+def dense_pairs(blocks: Sequence[DenseBlock], first_partner: Array) -> Pairs | None:
     """The sum of blocks over the same variables, without the diagonal and without the pairs that
     lie before a variable's `first_partner`. None if no machine type holds the numbers."""
     arithmetic = _Whole.of(blocks) or _Floats.of(blocks)
@@ -154,7 +154,7 @@ def dense_pairs(blocks: Sequence[Block], first_partner: Array) -> Pairs | None:
 
 
 def _summed_strip(
-    blocks: Sequence[Block], arrays: Sequence[Sequence[Array]], first: int, last: int
+    blocks: Sequence[DenseBlock], arrays: Sequence[Sequence[Array]], first: int, last: int
 ) -> Array:
     strips = (
         each.strip(own, first, last)
@@ -173,7 +173,7 @@ class _Whole:
     dtype = np.int64
 
     @staticmethod
-    def of(blocks: Sequence[Block]) -> _Whole | None:
+    def of(blocks: Sequence[DenseBlock]) -> _Whole | None:
         columns = [[table.values for table in block.tables] for block in blocks]
         if not all(each.sums_fit(1) and not each.approximate for own in columns for each in own):
             return None
@@ -198,12 +198,12 @@ class _Whole:
 class _Floats:
     """Strips of estimates, all within one `error`."""
 
-    blocks: Sequence[Block]
+    blocks: Sequence[DenseBlock]
     tables: list[list[Estimates]]
     dtype = np.float64
 
     @staticmethod
-    def of(blocks: Sequence[Block]) -> _Floats | None:
+    def of(blocks: Sequence[DenseBlock]) -> _Floats | None:
         tables = []
         for block in blocks:
             own = estimates.to_multiply([table.values for table in block.tables])
@@ -248,11 +248,13 @@ class _Floats:
         )
 
 
-def _exact_entries(blocks: Sequence[Block], rows: Array, columns: Array) -> Numbers:
+def _exact_entries(blocks: Sequence[DenseBlock], rows: Array, columns: Array) -> Numbers:
     parts = (each for block in blocks for each in (block, block.mirrored()))
     return reduce(add, (each.entries(rows, columns, exact=True) for each in parts))
 
 
-def _exact_pairs(blocks: Sequence[Block], starts: Array, columns: Array, terms: Array) -> Numbers:
+def _exact_pairs(
+    blocks: Sequence[DenseBlock], starts: Array, columns: Array, terms: Array
+) -> Numbers:
     rows = np.searchsorted(starts, terms, "right") - 1
     return _exact_entries(blocks, rows, np.searchsorted(blocks[0].variables, columns[terms]))

@@ -16,7 +16,7 @@ from qcomp.columns.numbers import Numbers
 from qcomp.columns.pairs import ByDegree, Pairs, Terms
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.tensors.contraction import Contraction
-from qcomp.columns.tensors.dense import Block, dense_pairs
+from qcomp.columns.tensors.dense import DenseBlock, dense_pairs
 from qcomp.columns.tensors.tensor import Axes, Tensor, axes_of, checked_cells
 
 _CELLS_AT_ONCE = 2**15  # so many stay in the cache
@@ -31,9 +31,9 @@ def expanded(
     total = _Total(is_bit, first_partner, [terms.constant])
     total.add_linear(linear.factors[0], linear.coefficients)
     total.add_sorted(pairs)
-    dense: dict[bytes, list[tuple[Block, Contraction]]] = defaultdict(list)
+    dense: dict[bytes, list[tuple[DenseBlock, Contraction]]] = defaultdict(list)
     for part in (each.reduced() for each in parts):
-        if len(part.variables) == 2 and (block := Block.of(part)):
+        if len(part.variables) == 2 and (block := DenseBlock.of(part)):
             dense[block.variables.tobytes()].append((block, part))
         else:
             total.add_scattered(part)

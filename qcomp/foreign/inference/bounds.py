@@ -9,19 +9,19 @@ from fractions import Fraction
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, first_true, mask_of
-from qcomp.columns.numbers import Numbers, shown
-from qcomp.columns.polynomials import Polynomials
-from qcomp.errors import Code, SpecError, listing
-from qcomp.foreign.inference.combinations import combined
-from qcomp.foreign.inference.grid import Grid
-from qcomp.foreign.inference.intervals import (
+from qcomp.analysis.propagation.intervals import (
     FLOAT_NOISE,
     Inequalities,
     enough_for_rows,
     implied_by_ellipsoids,
     implied_by_rows,
 )
+from qcomp.columns.arrays import Array, first_true, mask_of
+from qcomp.columns.numbers import Numbers, shown
+from qcomp.columns.polynomials import Polynomials
+from qcomp.errors import Code, SpecError, listing
+from qcomp.foreign.inference.combinations import combined
+from qcomp.foreign.inference.grid import Lattice
 from qcomp.foreign.system import System, no_value_for
 from qcomp.foreign.tolerance import ROUGH_NOISE
 
@@ -33,7 +33,7 @@ _NO_NEED = "since no optimum needs more"
 
 # What overflows is infinite or NaN, and neither is taken for a bound.
 @np.errstate(over="ignore", invalid="ignore")
-def with_bounds(grid: Grid, known_objective: Callable[[Grid], Fraction | None]) -> Grid:
+def with_bounds(grid: Lattice, known_objective: Callable[[Lattice], Fraction | None]) -> Lattice:
     """`known_objective` gives the objective of some solution within a grid's bounds."""
     bounds = _Bounds(grid)
     if bounds.are_missing:
@@ -58,7 +58,7 @@ def _inequalities(system: System, wanted: Array) -> Inequalities:
 
 
 class _Bounds:
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: Lattice) -> None:
         self._grid, is_semi = grid, grid.system.is_semi
         is_empty = is_semi & (grid.low > grid.high)
         self._low = np.where(is_empty, 0, np.where(is_semi, np.minimum(grid.low, 0), grid.low))
@@ -148,12 +148,12 @@ class _Bounds:
         low, high = (-nothing, needed) if side > 0 else (-needed, nothing)
         return self._fill(low, high, _NO_NEED)
 
-    def trial(self, width: int) -> Grid:
+    def trial(self, width: int) -> Lattice:
         low = np.where(np.isinf(self._low), np.minimum(self._high, 0) - width, self._low)
         high = np.where(np.isinf(self._high), np.maximum(self._low, 0) + width, self._high)
         return replace(self._grid, low=low, high=high)
 
-    def result(self) -> Grid:
+    def result(self) -> Lattice:
         grid, low, high = self._grid, self._low, self._high
         model = grid.system.model
         if (at := first_true(np.isinf(low) | np.isinf(high))) is not None:

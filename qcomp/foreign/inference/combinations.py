@@ -10,11 +10,11 @@ from fractions import Fraction
 
 import numpy as np
 
+from qcomp.analysis.highs import as_matrix, linear_model
+from qcomp.analysis.propagation.intervals import Inequalities
 from qcomp.columns.arrays import Array
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
-from qcomp.foreign.inference.intervals import Inequalities
-from qcomp.program.highs import as_matrix, linear_model
 from qcomp.program.rows import coprime
 
 _MOST_PROGRAMS = 500

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from qcomp.analysis.equalities import solved_for
 from qcomp.columns.arrays import Array, any_in_segments, mask_of, sum_segments
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.foreign.system import Ends, System
@@ -26,8 +27,7 @@ def eliminated(system: System, is_open: Array, alone: bool) -> tuple[System, Arr
     if not len(terms):
         return system, variables
     pivots = sums.coefficients.take(terms)
-    rest = sums.keep_terms(~mask_of(terms, len(sums.coefficients))).take(rows)
-    defined = rest.shifted(-system.lower.values.take(rows)).scaled(-pivots.reciprocal())
+    defined = solved_for(sums, system.lower.values, terms)
     forms = _with_rows(Polynomials.monomials(np.arange(len(is_open))), variables, defined)
     is_rough = np.append(mask_of(variables[system.is_rough[rows]], len(is_open)), False)
     spoilt = any_in_segments(is_rough[sums.factors].max(axis=0), sums.starts)

@@ -14,16 +14,16 @@ from qcomp.columns.arrays import Array, first_true
 from qcomp.columns.numbers import Numbers, shown
 from qcomp.columns.polynomials import Polynomials
 from qcomp.errors import Code, SpecError, did_you_mean, listing
+from qcomp.foreign.discretisation import EVERY_VARIABLE
 from qcomp.foreign.inference.equalities import eliminated
 from qcomp.foreign.inference.vertices import implied_steps
-from qcomp.foreign.leeway import EVERY_VARIABLE
 from qcomp.foreign.system import System
 
 _WHOLE_WITHIN = Fraction(1, 10**6)
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class Lattice:
     """The model's variable v is origin[v] + step[v] * k, for a whole k from low[v] to high[v].
 
     `system` is in terms of the k. A derived variable is an expression of the others instead.
@@ -39,7 +39,7 @@ class Grid:
     notes: list[str]
 
 
-def on_grid(system: System, asked: Mapping[str, Fraction]) -> Grid:
+def on_grid(system: System, asked: Mapping[str, Fraction]) -> Lattice:
     """`asked` are the user's steps by name, and under "*" for those that have no other."""
     model = system.model
     is_real, is_spin = model.kinds == "real", model.kinds == "spin"
@@ -92,7 +92,7 @@ class _Steps:
         self.give(steps, "which keeps an optimum")
         return bool(steps)
 
-    def grid(self) -> Grid:
+    def grid(self) -> Lattice:
         system, origin, step = self._system, self._origin, self._step
         low = (system.low.values - origin) * step.reciprocal()
         high = (system.high.values - origin) * step.reciprocal()
@@ -114,7 +114,7 @@ class _Steps:
             f"{listing((names[at] for at in sorted(variables)), most=4)}: {reason}"
             for reason, variables in self._reasons.items()
         ]
-        return Grid(system, origin, step, low_k, high_k, self._is_derived, notes)
+        return Lattice(system, origin, step, low_k, high_k, self._is_derived, notes)
 
 
 def _named(asked: Mapping[str, Fraction], system: System) -> dict[int, Fraction]:

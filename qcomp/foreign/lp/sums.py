@@ -9,7 +9,7 @@ import numpy as np
 from qcomp.columns.arrays import Array, first_true, owners_of, ranges
 from qcomp.columns.polynomials import PAD
 from qcomp.errors import DataError
-from qcomp.foreign.foreign import Terms
+from qcomp.foreign.foreign import Triplets
 from qcomp.foreign.lp.tokens import Tokens, are
 
 _POWER = r"(?:\*v|\^n)"
@@ -35,7 +35,7 @@ def fault_after_sum(tokens: Tokens, place: int, wanted: str) -> DataError:
     return tokens.unexpected(place, f"a term such as `+ 3 x`, or {wanted}")
 
 
-def terms_of(tokens: Tokens, starts: Array, stops: Array, variable_of: Array) -> Terms:
+def terms_of(tokens: Tokens, starts: Array, stops: Array, variable_of: Array) -> Triplets:
     """Row r is the sum in tokens starts[r]..stops[r]-1, which matches SUM.
 
     `variable_of` gives the variable for each name's id.
@@ -59,7 +59,7 @@ def terms_of(tokens: Tokens, starts: Array, stops: Array, variable_of: Array) ->
         factors.insert(0, np.full(len(heads), PAD))
         factors[0][products] = variable_of[tokens.name_ids[partners]]
         coefficients *= _bracket_factors(tokens, places, kinds, heads)
-    return Terms(rows[heads], np.array(factors), coefficients)
+    return Triplets(rows[heads], np.array(factors), coefficients)
 
 
 def _bracket_factors(tokens: Tokens, places: Array, kinds: Array, heads: Array) -> Array:

@@ -26,7 +26,7 @@ from qcomp.foreign.foreign import (
     ForeignModel,
     Indicator,
     OrderedSet,
-    Terms,
+    Triplets,
     digits_kept,
     endless_beyond,
     kinds_of,
@@ -98,12 +98,14 @@ class _Reader:
         if names[listed:]:
             self._notes.append(f"COLUMNS lacks {listing(names[listed:], most=4)}: added")
 
-        terms = Terms.concat([entries, *products])
+        terms = Triplets.concat([entries, *products])
         costs, sums = terms.keep(terms.rows == objective), terms.keep(is_kept[terms.rows])
         constant = 0 if objective < 0 or np.isnan(sides[objective]) else -sides[objective]
         if np.isinf(constant):
             raise self._error(self._of("RHS")[0].heading, "the objective's constant is infinite")
-        costs = Terms.concat([Terms.of(0, costs.values, *costs.factors), Terms.of(0, [constant])])
+        costs = Triplets.concat(
+            [Triplets.of(0, costs.values, *costs.factors), Triplets.of(0, [constant])]
+        )
         return ForeignModel(
             name_of(self._words.file),
             self._sense(),
@@ -112,7 +114,7 @@ class _Reader:
             *self._domains(bounds, marked, names),
             costs,
             [self._rows[row].replace(INNER_SPACE, " ") for row in np.flatnonzero(is_kept).tolist()],
-            Terms(place[sums.rows], sums.factors, sums.values),
+            Triplets(place[sums.rows], sums.factors, sums.values),
             *self._limits(types[is_kept], np.nan_to_num(sides[is_kept]), ranges[is_kept]),
             indicators=indicators,
             ordered_sets=sets,
@@ -194,7 +196,7 @@ class _Reader:
         if (again := first_true(~mask_of(first, len(keys)))) is not None:
             raise self._error(places[again], message.replace("{}", self._words[places[again]]))
 
-    def _read_columns(self) -> tuple[Terms, list[int], list[OrderedSet]]:
+    def _read_columns(self) -> tuple[Triplets, list[int], list[OrderedSet]]:
         """The entries, the columns between integer markers, and the sets between their markers."""
         words, sections = self._words, self._of("COLUMNS")
         if not sections:
@@ -223,7 +225,7 @@ class _Reader:
         counts = values != 0  # SCIP repeats a zero for each product that a column is in
         keys = joint_keys([columns, rows])[counts]
         self._refuse_repeats(places[counts], keys, "a second entry for the row `{}`")
-        return Terms.of(rows, values, columns), np.flatnonzero(marked).tolist(), sets
+        return Triplets.of(rows, values, columns), np.flatnonzero(marked).tolist(), sets
 
     def _markers(self, section: Section, starts: Array, ends: Array) -> tuple[Array, Array]:
         """The lines that open and close integer columns in turn, and those that do so for sets."""
@@ -292,7 +294,7 @@ class _Reader:
         low[binary], high[binary] = np.maximum(low[binary], 0), np.minimum(high[binary], 1)
         return endless_beyond(low, ENDLESS_BOUND), endless_beyond(high, ENDLESS_BOUND)
 
-    def _products(self, section: Section, objective: int) -> Terms:
+    def _products(self, section: Section, objective: int) -> Triplets:
         """QCMATRIX holds Q of x'Qx. The rest hold Q of x'Qx/2, and QUADOBJ only one triangle."""
         section.check_widths((3,), "COLUMN COLUMN VALUE")
         title, places, row = section.title, section.starts[:-1], objective
@@ -303,7 +305,7 @@ class _Reader:
         left, right = self._columns_at(np.ravel([places, places + 1], "F")).reshape(-1, 2).T
         values = self._words.numbers(places + 2)
         if title == "QCMATRIX":
-            return Terms.of(row, values, left, right)
+            return Triplets.of(row, values, left, right)
         _, pair = distinct(joint_keys([np.minimum(left, right), np.maximum(left, right)]))
         is_mirrored = (np.bincount(pair, left < right) * np.bincount(pair, left > right))[pair] > 0
         if title == "QMATRIX" or (title == "QSECTION" and is_mirrored.any()):
@@ -311,11 +313,11 @@ class _Reader:
             if (wrong := first_true(np.abs(skew) > 1e-9 * np.abs(values))) is not None:
                 message = f"{title} must hold this entry on both sides of the diagonal"
                 raise self._error(places[wrong], message, "QUADOBJ holds one triangle")
-            return Terms.of(row, values / 2, left, right)
+            return Triplets.of(row, values / 2, left, right)
         if (wrong := first_true(is_mirrored)) is not None:
             message = "QUADOBJ holds this entry on both sides of the diagonal"
             raise self._error(places[wrong], message, "QMATRIX holds the whole matrix")
-        return Terms.of(row, values / (1 + (left == right)), left, right)
+        return Triplets.of(row, values / (1 + (left == right)), left, right)
 
     def _sets(self, section: Section) -> Iterator[OrderedSet]:
         """A set opens with `S1 name`, or with `S1 SOS name priority`."""

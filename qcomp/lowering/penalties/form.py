@@ -11,10 +11,9 @@ from qcomp.columns.arrays import Array
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.energy import Completion, Energy
 from qcomp.lowering.slack import SlackKind, add_squares
+from qcomp.lowering.tuning import TUNING
 from qcomp.lowering.weights.margins import rounded_up
 from qcomp.program.rows import Rows
-
-_COUPLERS_PER_BIT = 256
 
 
 class Cost(NamedTuple):
@@ -25,7 +24,7 @@ class Cost(NamedTuple):
 
     @property
     def total(self) -> Array:
-        return np.asarray(self.bits + self.couplers / _COUPLERS_PER_BIT)
+        return np.asarray(self.bits + self.couplers / TUNING.couplers_per_bit)
 
 
 class Weights(NamedTuple):

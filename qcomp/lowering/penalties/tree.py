@@ -12,11 +12,8 @@ from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.penalties.form import Cost, Penalties, PenaltyForm
 from qcomp.lowering.slack import Slack
+from qcomp.lowering.tuning import TUNING
 from qcomp.program.rows import Rows, clipped
-
-# A tree trades couplers for bits. One of 0/1 nodes is cheap, so it pays on narrower rows.
-_WIDEST_CLAUSE = 256
-_WIDEST_SUM = 2048
 
 
 class Tree(PenaltyForm):
@@ -34,7 +31,7 @@ class Tree(PenaltyForm):
 
 class ClauseTree(Tree):
     def fits(self, rows: Rows) -> Array:
-        return np.asarray((rows.sums.counts > _WIDEST_CLAUSE) & (_largest_node(rows) <= 2))
+        return np.asarray((rows.sums.counts > TUNING.widest_clause) & (_largest_node(rows) <= 2))
 
     def cost(self, rows: Rows) -> Cost:
         bits, couplers = super().cost(rows)
@@ -45,7 +42,7 @@ class SumTree(Tree):
     fan_in = 32
 
     def fits(self, rows: Rows) -> Array:
-        return np.asarray((rows.sums.counts > _WIDEST_SUM) & (_largest_node(rows) > 2))
+        return np.asarray((rows.sums.counts > TUNING.widest_sum) & (_largest_node(rows) > 2))
 
 
 SPARSE = Tree()

@@ -11,7 +11,7 @@ from qcomp.columns.arrays import Array, counts_of, distinct, ranks, reduce_segme
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.pairs import Pairs, Terms
 from qcomp.columns.polynomials import Polynomials
-from qcomp.lowering.weights.grids import Grids
+from qcomp.lowering.weights.grids import AssignmentGrids
 from qcomp.program.bounds import term_peaks
 from qcomp.program.flat import FlatProgram, Role
 from qcomp.program.variables import Variables
@@ -20,7 +20,9 @@ _MOST_PAIRS_BY_CELL = 2**18
 _PAIRS_SAMPLED = 2**14
 
 
-def assignment_bounds(flat: FlatProgram, grids: Grids, setting: Array, clearing: Array) -> Array:
+def assignment_bounds(
+    flat: FlatProgram, grids: AssignmentGrids, setting: Array, clearing: Array
+) -> Array:
     """Clear bits down to a largest matching, then fill the empty lines.
 
     With D the sum of the misses, that clears at most D bits and sets at most D; in a square
@@ -41,7 +43,7 @@ def assignment_bounds(flat: FlatProgram, grids: Grids, setting: Array, clearing:
     return np.where(grids.is_single, np.maximum(setting, clearing), of_grids)
 
 
-def setting_costs(flat: FlatProgram, grids: Grids, by_cell: bool) -> Array:
+def setting_costs(flat: FlatProgram, grids: AssignmentGrids, by_cell: bool) -> Array:
     """By variable: the most that setting it costs, while no line of any grid holds two bits."""
     pairs = flat.objective.by_degree[1]
     if by_cell and 0 < len(pairs) <= _MOST_PAIRS_BY_CELL and grids.is_second.any():
@@ -59,11 +61,11 @@ def setting_costs(flat: FlatProgram, grids: Grids, by_cell: bool) -> Array:
     return np.asarray(np.min([_setting_costs(flat, pairs, each) for each in partitions], axis=0))
 
 
-def assignment_certificate(grids: Grids, rows: Array) -> AssignmentRepair:
+def assignment_certificate(grids: AssignmentGrids, rows: Array) -> AssignmentRepair:
     return AssignmentRepair(rows.tolist(), list(listed_grids(grids).values()))
 
 
-def listed_grids(grids: Grids) -> dict[int, Grid]:
+def listed_grids(grids: AssignmentGrids) -> dict[int, Grid]:
     is_line = np.where(grids.is_square, ~grids.is_second, grids.is_exact).tolist()
     members: dict[int, list[int]] = defaultdict(list)
     for row in np.flatnonzero(grids.grid >= 0).tolist():
@@ -74,7 +76,7 @@ def listed_grids(grids: Grids) -> dict[int, Grid]:
     }
 
 
-def _partitions(flat: FlatProgram, grids: Grids) -> list[Array]:
+def _partitions(flat: FlatProgram, grids: AssignmentGrids) -> list[Array]:
     """A matching has at most one bit in each line of either side. Where one side is of choices,
     the couplings run between those."""
     seconds = grids.is_single | grids.is_second
@@ -112,7 +114,7 @@ def _line_of_each(flat: FlatProgram, is_line: Array) -> Array:
     return distinct(line)[1]
 
 
-def _dearest_partners(flat: FlatProgram, grids: Grids) -> Array:
+def _dearest_partners(flat: FlatProgram, grids: AssignmentGrids) -> Array:
     """A bit's partners lie in different lines of both sides. So there are no more of them than
     either side has lines that it is coupled to, and only so many of the dearest count."""
     pairs, span, size = flat.objective.by_degree[1], flat.variables.span, len(flat.variables)

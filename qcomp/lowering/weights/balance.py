@@ -10,13 +10,10 @@ from __future__ import annotations
 import numpy as np
 
 from qcomp.columns.arrays import Array, distinct, joint_keys, reduce_segments, sum_segments
+from qcomp.lowering.tuning import TUNING
 from qcomp.program.flat import Role
 from qcomp.program.reformulated import Reformulated
 
-_SMALLEST_STIFF_STEP = 3
-# Of a large coefficient's stiffness. More leaves its own row broken, and less the others.
-_SHARE = 3 / 8
-_ROUNDS = 2
 # The energies must stay well within a float's digits, or the matrix would not be exact.
 _ROOM_IN_FLOATS = 2.0**42
 
@@ -32,15 +29,17 @@ def balanced(
     flat, rows = problem.flat, problem.flat.rows
     sums, size = rows.sums, len(flat.variables) + 1
     if flat.variables.all_bits and not len(problem.wall_bits):
-        if sums.coefficients.peak < _SMALLEST_STIFF_STEP:
+        if sums.coefficients.peak < TUNING.smallest_stiff_step:
             return weights
     steps = np.where(is_split[sums.owners], 1, _steps(problem))
     largest = np.maximum(reduce_segments(np.maximum, steps, sums.starts), 1)
     needs_slack = (rows.upper - rows.lower != 1)[sums.owners]
-    is_source = (steps >= _SMALLEST_STIFF_STEP) & needs_slack
+    is_source = (steps >= TUNING.smallest_stiff_step) & needs_slack
     raised = weights
-    share = np.where(is_source & (steps == np.abs(sums.coefficients.floats())), _SHARE, 1)
-    for _ in range(_ROUNDS):
+    share = np.where(
+        is_source & (steps == np.abs(sums.coefficients.floats())), TUNING.share_of_stiffness, 1
+    )
+    for _ in range(TUNING.rounds_of_balancing):
         stiffness = np.zeros(size)
         for factors in sums.factors[:, is_source]:
             np.maximum.at(stiffness, factors, (raised[sums.owners] * steps**2 * share)[is_source])

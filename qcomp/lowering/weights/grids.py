@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from qcomp.analysis.steps import uses_in_rows
 from qcomp.columns.arrays import Array, any_in_segments, distinct, joint_keys, mask_of
 from qcomp.program.flat import FlatProgram, Role
-from qcomp.program.moves import uses_in_rows
 
 
 @dataclass(frozen=True, eq=False)
-class Grids:
+class AssignmentGrids:
     """Each array has an entry for each row of the program.
 
     grid       the first row of its grid, or -1; a single line is a grid of its own
@@ -42,7 +42,7 @@ class Grids:
         return np.asarray(mask_of(self.grid[flags & (self.grid >= 0)], len(flags) + 1)[self.grid])
 
 
-def find_grids(flat: FlatProgram, with_gaps: bool) -> Grids:
+def find_grids(flat: FlatProgram, with_gaps: bool) -> AssignmentGrids:
     rows, sums = flat.rows, flat.rows.sums
     variable = sums.factors[-1]
     is_plain = (
@@ -54,7 +54,9 @@ def find_grids(flat: FlatProgram, with_gaps: bool) -> Grids:
     is_single = is_line & is_exact & ~any_in_segments(uses != 1, sums.starts)
     is_crossed = is_line & ~any_in_segments(uses != 2, sums.starts)
     grid, is_second, has_gaps = _full_grids(flat, is_crossed, with_gaps)
-    return Grids(np.where(is_single, np.arange(len(rows)), grid), is_second, is_exact, has_gaps)
+    return AssignmentGrids(
+        np.where(is_single, np.arange(len(rows)), grid), is_second, is_exact, has_gaps
+    )
 
 
 def _full_grids(flat: FlatProgram, is_line: Array, with_gaps: bool) -> tuple[Array, Array, Array]:

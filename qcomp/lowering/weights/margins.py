@@ -8,10 +8,8 @@ import numpy as np
 
 from qcomp.columns.arrays import Array, by_row, condensed
 from qcomp.columns.polynomials import Polynomials
+from qcomp.lowering.tuning import TUNING
 
-MARGIN = 1 / 8
-# With less, second options crowd the others out; with more, they are too rare to help.
-_SURPLUS_MARGIN = 5 / 16
 # Beyond this, one more than the bound is lost among the other digits.
 _LARGEST_COUNTED = 2**32
 
@@ -43,17 +41,19 @@ class Margins:
         return np.where(bounds < _LARGEST_COUNTED, np.floor(bounds) + 1, self.above(bounds))
 
     def above(self, bounds: Array) -> Array:
-        """An eighth more: less leaves fewer reads feasible, and more leaves fewer optimal."""
+        """Each bound with its margin. A bound of 0 gets the size of a small cost."""
 
         def raised(bounds: Array) -> Array:
-            margin = np.where(bounds > 0, np.maximum(bounds, self.small) * MARGIN, self.small)
+            margin = np.where(
+                bounds > 0, np.maximum(bounds, self.small) * TUNING.margin, self.small
+            )
             return self._on_grain(rounded_up(bounds + margin))
 
         return by_row(raised, condensed(bounds))
 
     def barely_above(self, bounds: Array) -> Array:
         """For a surplus that decoding passes over: it only has to stay out of ground states."""
-        margin = np.maximum(bounds * MARGIN, self.small * _SURPLUS_MARGIN)
+        margin = np.maximum(bounds * TUNING.margin, self.small * TUNING.surplus_margin)
         return self._on_grain(rounded_up(bounds + margin))
 
     def _on_grain(self, weights: Array) -> Array:

@@ -14,10 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qcomp.analysis.steps import StepCosts
 from qcomp.certificates import records
 from qcomp.columns.arrays import Array, filled
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
+from qcomp.lowering.tuning import TUNING
 from qcomp.lowering.weights.assignment import (
     assignment_bounds,
     assignment_certificate,
@@ -25,14 +27,13 @@ from qcomp.lowering.weights.assignment import (
     setting_costs,
 )
 from qcomp.lowering.weights.exposure import rows_behind_the_objective
-from qcomp.lowering.weights.grids import Grids, find_grids
-from qcomp.lowering.weights.margins import MARGIN, Margins
+from qcomp.lowering.weights.grids import AssignmentGrids, find_grids
+from qcomp.lowering.weights.margins import Margins
 from qcomp.lowering.weights.repair import repair_bounds, repair_certificate
 from qcomp.lowering.weights.shortfalls import shortfall_bounds, with_margin
 from qcomp.lowering.weights.surplus import Reassigning, reassigning, surplus_bounds
 from qcomp.program.bounds import bounds, box_bounds, paired_bounds
 from qcomp.program.flat import FlatProgram, Role
-from qcomp.program.moves import StepCosts
 
 _MOST_GRIDS = 64
 
@@ -153,7 +154,7 @@ class Prover:
                 continue
             shares = with_margin(bounds)
             most_clearing = max(clearing[sums.take(rows).factors[-1]].max(), 0)
-            if (shares.max() + most_clearing) * (1 + MARGIN / 4) < weights[rows].min():
+            if (shares.max() + most_clearing) * (1 + TUNING.margin / 4) < weights[rows].min():
                 lighter[rows] = shares
                 lightened.append(grid)
         return lighter, lightened
@@ -239,7 +240,7 @@ class Prover:
         return reassigning(self.flat, self._costs, self.surplus, self._repaired)
 
     @cached_property
-    def _grids(self) -> Grids:
+    def _grids(self) -> AssignmentGrids:
         return find_grids(self.flat, with_gaps=self.margins.level > 0)
 
     @cached_property

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from qcomp.analysis.steps import ByDirection, StepCosts, lock_counts
 from qcomp.certificates.records import LocalRepair, Move
 from qcomp.columns.arrays import (
     Array,
@@ -22,7 +23,6 @@ from qcomp.columns.arrays import (
 from qcomp.columns.polynomials import PAD
 from qcomp.program.bounds import box_bounds, term_peaks
 from qcomp.program.flat import FlatProgram, Role
-from qcomp.program.moves import ByDirection, StepCosts, lock_counts
 
 
 def repair_bounds(flat: FlatProgram, costs: StepCosts, cheapest: bool) -> Array:

@@ -11,10 +11,8 @@ import numpy as np
 
 from qcomp.certificates.records import Grid
 from qcomp.columns.arrays import Array
+from qcomp.lowering.tuning import TUNING
 from qcomp.program.flat import FlatProgram
-
-# Few cells come near their worst cost, so most have a wide margin anyway.
-_MARGIN = 1 / 32
 
 
 def shortfall_bounds(flat: FlatProgram, grid: Grid, setting: Array, clearing: Array) -> Array:
@@ -39,5 +37,5 @@ def _shares(costs: Array) -> tuple[Array, Array]:
 
 def with_margin(bounds: Array) -> Array:
     """Rounded up to a common power of two, so that the matrix stays exact in floats."""
-    step = 2.0 ** np.floor(np.log2(bounds.max() * _MARGIN / 2))
+    step = 2.0 ** np.floor(np.log2(bounds.max() * TUNING.shortfall_margin / 2))
     return np.asarray((np.ceil(bounds / step) + 1) * step)

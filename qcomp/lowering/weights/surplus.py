@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qcomp.analysis.steps import StepCosts, lock_counts
 from qcomp.certificates.records import Reassignment
 from qcomp.columns.arrays import (
     Array,
@@ -25,7 +26,6 @@ from qcomp.columns.arrays import (
 )
 from qcomp.lowering.weights.repair import repair_certificate
 from qcomp.program.flat import FlatProgram, Role
-from qcomp.program.moves import StepCosts, lock_counts
 
 _MOST_CLASHES = 2**22
 

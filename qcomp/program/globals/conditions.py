@@ -9,7 +9,7 @@ import numpy as np
 
 from qcomp.columns.arrays import Array, join
 from qcomp.program.batch import whole_values
-from qcomp.program.definitions import Pressure
+from qcomp.program.definitions import Polarity
 from qcomp.program.globals.acyclic import Acyclic
 from qcomp.program.globals.circuit import Circuit
 from qcomp.program.globals.connected import Connected
@@ -49,7 +49,7 @@ class GraphCondition:
             ]
             points[helpers] = np.array(values, np.int64).T[:, which]
 
-    def rows(self, pressure: Pressure, variables: Variables) -> list[Rows]:
+    def rows(self, polarity: Polarity, variables: Variables) -> list[Rows]:
         return []
 
     @property

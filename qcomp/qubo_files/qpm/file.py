@@ -12,29 +12,42 @@ import json
 import re
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from qcomp.certifying.steps import proof_to_keep
 from qcomp.columns.index import Index
 from qcomp.columns.members import Members
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.data.textfile import TextFile
-from qcomp.limits import check_limit, limit
+from qcomp.limits import check_limit, lifted, limit
 from qcomp.model.model import Model, compiled_of
 from qcomp.program.variables import Variables
+from qcomp.qubo_files.qpm import model_kinds, problem_kinds, version_1
 from qcomp.qubo_files.qpm.packing import Packer
 from qcomp.qubo_files.qpm.unpacking import unpack
 
-VERSION = 1
+VERSION = 2
+KINDS = [*problem_kinds.KINDS, *model_kinds.KINDS]
 _DIGEST_BYTES = 32
 
 
 def write_qpm(model: Model) -> Iterator[bytes]:
-    packer = Packer()
-    packer.pack(model)
+    packer = Packer(KINDS)
+    packer.pack(_with_proof(model))
     table = json.dumps(packer.table, separators=(",", ":"), allow_nan=False)
     return sealed([table.encode(), b"\n", *(array.ravel().data for array in packer.arrays)])
+
+
+def _with_proof(model: Model) -> Model:
+    if (compiled := model._compiled) is None or not compiled.options.level:
+        return model
+    with lifted():
+        is_free = compiled.options.free_variables(compiled.program)
+        proof = proof_to_keep(compiled.presolved, compiled.layout.problem, is_free)
+    return replace(model, _compiled=replace(compiled, proof=proof))
 
 
 def sealed(parts: Iterable[Any]) -> Iterator[bytes]:
@@ -55,23 +68,27 @@ def sealed(parts: Iterable[Any]) -> Iterator[bytes]:
 
 def read_qpm(file: TextFile) -> Model:
     with file.parsing("a compiled model"):
-        content = unsealed(file)
+        version, content = unsealed(file)
+        kinds, enums = (version_1.KINDS, version_1.ENUMS) if version == 1 else (KINDS, {})
         end = content.index(b"\n")
-        objects = unpack(json.loads(content[:end]), memoryview(content)[end + 1 :], file.name)
+        table, arrays = json.loads(content[:end]), memoryview(content)[end + 1 :]
+        objects = unpack(table, arrays, file.name, kinds, enums)
         model = objects[-1]
         if not isinstance(model, Model):
             raise ValueError("it holds no model")
         _check_fit(model, objects, file.name)
-    return model
+        with lifted():
+            return version_1.with_true_claims(model) if version == 1 else model
 
 
-def unsealed(file: TextFile) -> bytes:
+def unsealed(file: TextFile) -> tuple[int, bytes]:
+    """The version, and the content."""
     first_line = re.match(rb"qcomp model ([0-9]{1,9})(\r?)\n", file.content)
     if not first_line:
         note = "make one with `qcomp compile ... -o FILE.qpm`"
         raise file.error(None, "this is not a compiled model of qcomp's", note)
-    if (version := int(first_line[1])) != VERSION:
-        message = f"its qpm format has version {version}, and this qcomp reads {VERSION}"
+    if not 1 <= (version := int(first_line[1])) <= VERSION:
+        message = f"its qpm format has version {version}, and this qcomp reads 1 to {VERSION}"
         raise file.error(None, message, "upgrade qcomp")
     body = memoryview(file.content)[:-_DIGEST_BYTES]
     if hashlib.sha256(body).digest() != file.content[-_DIGEST_BYTES:]:
@@ -79,7 +96,7 @@ def unsealed(file: TextFile) -> bytes:
         raise file.error(None, "it is cut off or damaged: its checksum does not match", note)
     content = zlib.decompressobj().decompress(body[first_line.end() :], limit("file") + 1)
     check_limit("file", len(content), f"{file.name} unpacks to at least {{}} bytes")
-    return content
+    return version, content
 
 
 def _check_fit(model: Model, objects: Sequence[Any], name: str) -> None:

@@ -4,15 +4,15 @@ Records and arrays go into one table, each once and after all that it holds, so 
 shared stays shared. JSON's own values stand for themselves, and any other is a tagged pair:
 
     Index(axes=(Interval(1, 3),), listed=None)
-    0: {"record": "Interval", "fields": {"first": 1, "size": 3}}
-    1: {"record": "Index", "fields": {"axes": {"tuple": [{"at": 0}]}, "listed": null}}
+    0: {"record": "range", "fields": {"first": 1, "size": 3}}
+    1: {"record": "index", "fields": {"axes": {"tuple": [{"at": 0}]}, "listed": null}}
 """
 
 from __future__ import annotations
 
 import datetime
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
@@ -25,11 +25,12 @@ from qcomp.columns.arrays import Array
 from qcomp.columns.estimates import Estimates
 from qcomp.columns.tensors.unexpanded import Unexpanded
 from qcomp.errors import Code, DataError
-from qcomp.qubo_files.qpm.records import RECORDS, fields_of
+from qcomp.qubo_files.qpm.kinds import Kind
 
 
 class Packer:
-    def __init__(self) -> None:
+    def __init__(self, kinds: Sequence[Kind]) -> None:
+        self._kinds = {record: kind for kind in kinds for record in kind.classes}
         self.table: list[dict[str, Any]] = []
         # The contents of the table's arrays, in its order.
         self.arrays: list[Array] = []
@@ -43,9 +44,7 @@ class Packer:
             value = value.exact()
         elif isinstance(value, Unexpanded):
             value = value.written_out
-        if RECORDS.get(type(value).__name__) is type(value) or isinstance(
-            value, np.ndarray | sparse.csr_array
-        ):
+        if type(value) in self._kinds or isinstance(value, np.ndarray | sparse.csr_array):
             if id(value) not in self._seen:
                 self.table.append(self._entry(value))
                 self._seen[id(value)] = len(self.table) - 1, value
@@ -53,17 +52,15 @@ class Packer:
         return self._plain(value)
 
     def _entry(self, value: Any) -> dict[str, Any]:
-        kind: type = type(value)
-        name = kind.__name__
         if isinstance(value, np.ndarray):
             return self._array(value)
         if isinstance(value, sparse.csr_array):
             parts = (value.data, value.indices, value.indptr)
             return {"matrix": [*map(self.pack, parts)], "shape": [*map(int, value.shape)]}
-        if isinstance(value, Enum):
-            return {"enum": name, "member": value.name}
-        fields = {field: self.pack(getattr(value, field)) for field in fields_of(kind)}
-        return {"record": name, "fields": fields}
+        kind = self._kinds[type(value)]
+        assert kind.parts
+        fields = zip(kind.fields, map(self.pack, kind.parts(value)), strict=True)
+        return {"record": kind.name, "fields": dict(fields)}
 
     def _array(self, array: Array) -> dict[str, Any]:
         """Whole numbers are stored in the fewest bytes that hold them."""

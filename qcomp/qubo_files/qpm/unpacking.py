@@ -1,6 +1,6 @@
 """Takes the table and the arrays' bytes that packing.py made, and yields the records again.
 
-Only listed classes are built, and only from fields of the types that they declare. Whatever is
+Only the given kinds are built, and only from fields of the types that they declare. Whatever is
 wrong raises an exception, which the caller reports as damage.
 """
 
@@ -20,7 +20,7 @@ from scipy import sparse
 
 from qcomp.columns.arrays import Array
 from qcomp.limits import check_limit
-from qcomp.qubo_files.qpm.records import RECORDS, fields_of
+from qcomp.qubo_files.qpm.kinds import Kind
 
 # Bools, whole numbers and floats.
 _DTYPES = {each.name: np.dtype(each.name) for each in map(np.dtype, "?bhiqBHIQfd")}
@@ -41,9 +41,15 @@ _FROM_ITEMS: dict[str, Callable[[list[Any]], Any]] = {
 }
 
 
-def unpack(table: Sequence[Any], content: memoryview, name: str) -> list[Any]:
+def unpack(
+    table: Sequence[Any],
+    content: memoryview,
+    name: str,
+    kinds: Sequence[Kind],
+    enums: Mapping[str, type[Enum]],
+) -> list[Any]:
     """The object for each entry of the table. `name` is the file's."""
-    unpacker = _Unpacker(content, name)
+    unpacker = _Unpacker(content, name, kinds, enums)
     for entry in table:
         unpacker.objects.append(unpacker.build(entry))
     if unpacker.used != len(content):
@@ -52,7 +58,10 @@ def unpack(table: Sequence[Any], content: memoryview, name: str) -> list[Any]:
 
 
 class _Unpacker:
-    def __init__(self, content: memoryview, name: str) -> None:
+    def __init__(
+        self, content: memoryview, name: str, kinds: Sequence[Kind], enums: Mapping[str, type[Enum]]
+    ) -> None:
+        self._kinds, self._enums = {kind.name: kind for kind in kinds}, enums
         self.objects: list[Any] = []
         self.used = 0
         self._content, self._name, self._memory = content, name, 0
@@ -60,9 +69,9 @@ class _Unpacker:
     def build(self, entry: Any) -> Any:
         match entry:
             case {"record": name, "fields": dict(fields)}:
-                return self._record(RECORDS[name], fields)
-            case {"enum": name, "member": member} if issubclass(kind := RECORDS[name], Enum):
-                return kind[member]
+                return self._record(self._kinds[name], fields)
+            case {"enum": name, "member": member}:
+                return self._enums[name][member]
             case {"array": dtype, "stored": stored, "shape": shape}:
                 return self._array(_DTYPES[dtype], _DTYPES[stored], shape)
             case {"objects": list(items), "shape": shape}:
@@ -74,12 +83,14 @@ class _Unpacker:
                 return matrix
         raise ValueError("an entry of its table is of no known kind")
 
-    def _record(self, record: type, packed: dict[str, Any]) -> Any:
-        fields = {name: self._value(value) for name, value in packed.items()}
-        for name, value in fields.items():
-            if not _is_of_type(value, fields_of(record)[name]):
-                raise ValueError(f"{record.__name__}.{name} holds a {type(value).__name__}")
-        return record(**fields)
+    def _record(self, kind: Kind, packed: dict[str, Any]) -> Any:
+        if packed.keys() != set(kind.fields):
+            raise ValueError(f"a record of the kind `{kind.name}` has other fields")
+        values = [self._value(packed[name]) for name in kind.fields]
+        for name, value, hint in zip(kind.fields, values, kind.types):
+            if not _is_of_type(value, hint):
+                raise ValueError(f"{kind.name}.{name} holds a {type(value).__name__}")
+        return kind.build(*values)
 
     def _array(self, dtype: np.dtype[Any], stored: np.dtype[Any], shape: list[int]) -> Array:
         if not all(type(length) is int and length >= 0 for length in shape):

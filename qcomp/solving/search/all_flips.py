@@ -20,17 +20,13 @@ from qcomp.columns.arrays import Array, reduce_segments
 from qcomp.model.matrices import bqm_of
 from qcomp.solving.annealing import Schedule, anneal, temperatures_of
 from qcomp.solving.search.incumbent import Incumbent
-from qcomp.solving.search.landscape import Landscape, Place
+from qcomp.solving.search.landscape import Evaluation, Landscape
 from qcomp.solving.search.rounds import WORK_PER_SECOND
+from qcomp.solving.search.tuning import TUNING
 from qcomp.support.control import Control
 
 # A unit of the search's work, in the annealer's visits to a bit.
 _VISITS = 8
-_FIRST_WORK, _MOST_WORK = 1e6, 6e7
-_FEWEST_SWEEPS = 30
-_MOST_COUPLERS_OF_ROWS = 2_000_000
-# A row's weight, as a multiple of what mending it by one flip can cost.
-_WEIGHT = 1.25
 
 
 class AllFlips:
@@ -41,15 +37,17 @@ class AllFlips:
         is_plain &= bool((units.sizes <= 2).all()) and landscape.rest.is_constant
         only_counts = rows.is_linear and bool((abs(rows.linear_part.data) == 1).all())
         pairs = (np.diff(rows.linear_part.indptr).astype(float) ** 2).sum() / 2
-        return is_plain and only_counts and pairs <= _MOST_COUPLERS_OF_ROWS
+        return is_plain and only_counts and pairs <= TUNING.most_couplers_of_rows
 
     def __init__(self, landscape: Landscape, control: Control) -> None:
         self._landscape, self._control = landscape, control
         self.bits = len(landscape.units)
         self._lowest = landscape.units.point_at(np.zeros(self.bits, np.int64))
-        self._matrix, self._costs = _qubo(landscape, Place.at(self._lowest, landscape))
+        self._matrix, self._costs = _qubo(landscape, Evaluation.at(self._lowest, landscape))
         self._sweep = self.bits + self._matrix.nnz / 8 + 10
-        self._work = max(_FIRST_WORK, 2 * _FEWEST_SWEEPS * self._sweep / _VISITS)
+        self._work = max(
+            TUNING.first_work_of_all_flips, 2 * TUNING.fewest_sweeps * self._sweep / _VISITS
+        )
         # Handing the matrix to the annealer takes this much, however short the run.
         self._overhead = 5 * self._matrix.nnz
         self._due, self._runs = float(self._overhead), 0
@@ -76,8 +74,10 @@ class AllFlips:
         reached = None if point is None else incumbent.offer(self._landscape.whole_point(point))
         keeps_up = before is None or (reached is not None and reached <= before)
         is_ahead = reached is not None and reached != before and keeps_up
-        self._work = min(2 * work, max(_MOST_WORK, work))
-        pause = (self._work + self._overhead) * (0.25 if is_ahead else 1 if keeps_up else 12)
+        self._work = min(2 * work, max(TUNING.most_work_of_all_flips, work))
+        pause = (self._work + self._overhead) * TUNING.pauses[
+            0 if is_ahead else 1 if keeps_up else 2
+        ]
         self._due = work_done + work + self._overhead + pause
         return len(bits), work + self._overhead
 
@@ -93,14 +93,14 @@ class AllFlips:
         return points[:, costs.argmin()] if len(costs) else None
 
 
-def _qubo(landscape: Landscape, lowest: Place) -> tuple[sparse.csr_array, Array]:
+def _qubo(landscape: Landscape, lowest: Evaluation) -> tuple[sparse.csr_array, Array]:
     """The upper-triangular matrix over the units' bits; and the objective's coefficients."""
     bits = landscape.units.variable
     slopes, products = lowest.gradient[bits], landscape.quadratic[bits][:, bits]
     rows = sparse.csr_array(landscape.rows.linear_part[:, bits])
     flip_costs = abs(slopes) + abs(products).sum(axis=1)
     weights = reduce_segments(np.maximum, flip_costs[rows.indices], rows.indptr)
-    weights = _WEIGHT * np.maximum(weights, landscape.typical_cost)
+    weights = TUNING.weight_in_all_flips * np.maximum(weights, landscape.typical_cost)
     lower, upper = landscape.lower - lowest.sums, landscape.upper - lowest.sums
     first = np.where(np.isfinite(lower), lower, upper - 1)
     second = np.minimum(first + 1, upper)

@@ -12,7 +12,8 @@ from fractions import Fraction
 import numpy as np
 
 from qcomp.analysis.cp_sat.clauses import with_clause_bits
-from qcomp.columns.arrays import Array, reduce_segments
+from qcomp.analysis.propagation.rows import propagated_repeatedly
+from qcomp.columns.arrays import Array
 from qcomp.columns.numbers import Numbers
 from qcomp.errors import LimitError
 from qcomp.program.bounds import bounds, box_bounds
@@ -49,8 +50,8 @@ def estimated_floor(flat: FlatProgram) -> Fraction:
 def box_of_better(flat: FlatProgram, best: Fraction) -> tuple[Array, Array] | None:
     """The lows and highs, in the program's own values, of all solutions below `best`.
 
-    None if there is no such solution. With each other term at its most helpful, a row leaves a
-    variable only so much room; one more row says that the objective is below `best`.
+    None if there is no such solution. The linear rows are propagated, with one more that says
+    that the objective is below `best`.
     """
     try:
         # Presolve may have removed that solution, so `best` need not be a value of this objective.
@@ -61,27 +62,7 @@ def box_of_better(flat: FlatProgram, best: Fraction) -> tuple[Array, Array] | No
         return None
     rows = Rows.concat([flat.rows, cap])
     rows = rows.keep(rows.sums.row_degrees == 1)
-    sums = replace(rows.sums, factors=rows.sums.factors[-1:])
-    variable, signed, owner = sums.factors[0], sums.coefficients.integers, sums.owners
-    low, high = np.zeros_like(flat.variables.span), flat.variables.span.copy()
-    for _ in range(min(_MOST_PASSES, 1 + _WORK // (len(signed) + 1))):
-        old_low, old_high = low[variable], high[variable]
-        ends = signed * old_low, signed * old_high
-        below = rows.upper - reduce_segments(np.add, np.minimum(*ends), sums.starts)
-        above = reduce_segments(np.add, np.maximum(*ends), sums.starts) - rows.lower
-        before = (high - low).sum()
-        for room, binds, raises in (
-            (below, rows.upper_binds, signed > 0),
-            (above, rows.lower_binds, signed < 0),
-        ):
-            if (binds & (room < 0)).any():
-                return None
-            steps, is_bound = room[owner] // np.abs(signed), binds[owner]
-            capped, floored = is_bound & raises, is_bound & ~raises
-            np.minimum.at(high, variable[capped], (old_low + steps)[capped])
-            np.maximum.at(low, variable[floored], (old_high - steps)[floored])
-        if (low > high).any():
-            return None
-        if (high - low).sum() == before:
-            break
-    return low + flat.base, high + flat.base
+    rows = replace(rows, sums=replace(rows.sums, factors=rows.sums.factors[-1:]))
+    passes = min(_MOST_PASSES, 1 + _WORK // (len(rows.sums.coefficients) + 1))
+    low, high, failing_row = propagated_repeatedly(rows, flat.variables.span, passes)
+    return (low + flat.base, high + flat.base) if failing_row is None else None

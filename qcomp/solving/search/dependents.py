@@ -12,6 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from qcomp.analysis.equalities import solved_for
 from qcomp.columns.arrays import Array, join, mask_of, run_starts, starts_of
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
@@ -42,12 +43,10 @@ class Dependents:
         groups = list(_groups(objective, rows, is_plain, span))
         terms, starts = join(groups), starts_of(np.array([*map(len, groups)], np.int64))
         variables, signed = sums.factors[-1, terms], sums.coefficients.integers[terms]
-        own, sign = sums.owners[terms[starts[:-1]]], signed[starts[:-1]]
-        others = sums.keep_terms(~mask_of(terms, len(sums.coefficients)))
-        at_low = Numbers(signed * low[variables]).sum_by(starts)
-        totals = (
-            (-others.take(own)).shifted(Numbers(rows.lower[own]) - at_low).scaled(Numbers(sign))
-        )
+        leaders = terms[starts[:-1]]
+        own, steps_at_low = sums.owners[leaders], Numbers(abs(signed) * low[variables])
+        totals = solved_for(sums, Numbers(rows.lower), leaders, absorbed=terms)
+        totals = totals.shifted(-steps_at_low.sum_by(starts))
         found = Dependents(variables, starts, abs(signed), low[variables], span[variables], totals)
         if not groups:
             return found, objective, rows

@@ -23,7 +23,7 @@ class TooMuchWorkError(Exception):
     """These moves would take too long to compile; fewer may not."""
 
 
-class Terms(NamedTuple):
+class Changes(NamedTuple):
     """Row `owner` changes by `value` times the bits `early` < `late`; `early` may be NO_MOVE."""
 
     owner: Array
@@ -32,17 +32,19 @@ class Terms(NamedTuple):
     value: Array
 
     @staticmethod
-    def linear(owner: Array, move: Array, value: Array) -> Terms:
-        return Terms(owner, np.full(len(owner), NO_MOVE), move, value)
+    def linear(owner: Array, move: Array, value: Array) -> Changes:
+        return Changes(owner, np.full(len(owner), NO_MOVE), move, value)
 
     @staticmethod
-    def concat(parts: Sequence[Terms]) -> Terms:
-        return parts[0] if len(parts) == 1 else Terms(*map(np.concatenate, zip(*parts)))
+    def concat(parts: Sequence[Changes]) -> Changes:
+        return parts[0] if len(parts) == 1 else Changes(*map(np.concatenate, zip(*parts)))
 
-    def take(self, places: Array) -> Terms:
-        return Terms(self.owner[places], self.early[places], self.late[places], self.value[places])
+    def take(self, places: Array) -> Changes:
+        return Changes(
+            self.owner[places], self.early[places], self.late[places], self.value[places]
+        )
 
-    def where(self, flags: Array) -> Terms:
+    def where(self, flags: Array) -> Changes:
         return self.take(flags.nonzero()[0])
 
 
@@ -118,25 +120,27 @@ class Sums:
             values += np.bincount(self._owners, products, len(values))
         return np.asarray(values)
 
-    def expanded(self, point: Array, changes: Terms, alive: Array, clash: Array) -> Terms:
+    def expanded(self, point: Array, changes: Changes, alive: Array, clash: Array) -> Changes:
         """From the `changes` of the variables. Moves that `clash` are never made together."""
         if not len(self._rows) and not len(alive):
             return changes.take(alive)
         entry, place = spread(self._starts[changes.owner], self._counts[changes.owner])
         value = changes.value[entry] * self._coefficients[place]
-        linear = Terms(self._rows[place], changes.early[entry], changes.late[entry], value)
+        linear = Changes(self._rows[place], changes.early[entry], changes.late[entry], value)
         if not len(alive):
             return linear
-        return Terms.concat([linear, self._expanded_products(point, changes, alive, clash)])
+        return Changes.concat([linear, self._expanded_products(point, changes, alive, clash)])
 
-    def _expanded_products(self, point: Array, changes: Terms, alive: Array, clash: Array) -> Terms:
+    def _expanded_products(
+        self, point: Array, changes: Changes, alive: Array, clash: Array
+    ) -> Changes:
         """Multiply out factor by factor, and drop whatever needs a third move."""
         is_changed = np.zeros(len(point), bool)
         is_changed[changes.owner] = True
         alive = alive[is_changed[self._factors[:, alive]].any(axis=0)]
         nonzero = point.nonzero()[0]
-        constants = Terms.linear(nonzero, np.full(len(nonzero), NO_MOVE), point[nonzero])
-        table = Terms.concat([constants, changes])
+        constants = Changes.linear(nonzero, np.full(len(nonzero), NO_MOVE), point[nonzero])
+        table = Changes.concat([constants, changes])
         table = table.take(table.owner.argsort(kind="stable"))
         counts = np.bincount(table.owner, minlength=len(point))
         starts = counts.cumsum() - counts
@@ -153,7 +157,7 @@ class Sums:
             kept = (fits & ~clash[early, late]).nonzero()[0]
             entry, early, late = entry[kept], early[kept], late[kept]
             term, value = term[entry], value[entry] * table.value[place[kept]]
-        return Terms(self._owners[term], early, late, value).where(late != NO_MOVE)
+        return Changes(self._owners[term], early, late, value).where(late != NO_MOVE)
 
 
 def _joined(a: Array, b: Array, c: Array, d: Array) -> tuple[Array, Array, Array]:
@@ -168,11 +172,11 @@ def _joined(a: Array, b: Array, c: Array, d: Array) -> tuple[Array, Array, Array
 class Reach(NamedTuple):
     """An expansion in order: `singles` has one term for each row and each move that reaches it."""
 
-    singles: Terms
-    doubles: Terms
+    singles: Changes
+    doubles: Changes
 
     @staticmethod
-    def of(terms: Terms, moves: int) -> Reach:
+    def of(terms: Changes, moves: int) -> Reach:
         is_double = terms.early != NO_MOVE
         doubles = terms.where(is_double)
         keys, value = terms.owner * moves + terms.late, terms.value
@@ -190,9 +194,11 @@ class Reach(NamedTuple):
         if len(doubles.owner):
             matters |= np.logical_or.reduceat(is_double[order], firsts)
         owner, move = np.divmod(keys[firsts[matters]], moves)
-        return Reach(Terms.linear(owner, move, value[matters]), doubles)
+        return Reach(Changes.linear(owner, move, value[matters]), doubles)
 
-    def through(self, function: Callable[[Array, Array], Array], now: Array, clash: Array) -> Terms:
+    def through(
+        self, function: Callable[[Array, Array], Array], now: Array, clash: Array
+    ) -> Changes:
         """The expansion of function(row, sum): it is tried for each move and each pair of them."""
         owner, _, move, change = self.singles
         places = np.arange(len(owner))
@@ -209,5 +215,5 @@ class Reach(NamedTuple):
         before, after = function(owner, sums), function(owner, sums + change)
         alone = after - before
         together = function(rows, both) - after[left] - alone[right]
-        terms = [Terms.linear(owner, move, alone), Terms(rows, early, late, together)]
-        return Terms.concat([each.where(each.value != 0) for each in terms])
+        terms = [Changes.linear(owner, move, alone), Changes(rows, early, late, together)]
+        return Changes.concat([each.where(each.value != 0) for each in terms])

@@ -6,61 +6,39 @@ needs clip(sum, 0, inf). Any other helper moves like a variable, and is held by 
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from qcomp.columns.arrays import Array, join, mask_of
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
-from qcomp.program.definitions import Definition, Maximum, Pressure, Threshold
+from qcomp.program.definitions import (
+    Clipped,
+    Polarity,
+    functions_among,
+)
 from qcomp.program.program import Program
 from qcomp.program.rows import Rows
-
-
-@dataclass(frozen=True, eq=False)
-class Clipped:
-    """helpers = clip(sums, low, high)"""
-
-    helpers: Array
-    sums: Polynomials
-    low: Array
-    high: Array
-
-    @staticmethod
-    def concat(parts: list[Clipped]) -> Clipped:
-        return Clipped(
-            join([each.helpers for each in parts]),
-            Polynomials.concat([each.sums for each in parts]),
-            join([each.low for each in parts], float),
-            join([each.high for each in parts], float),
-        )
-
-    def take(self, gates: Array) -> Clipped:
-        return Clipped(
-            self.helpers[gates], self.sums.take(gates), self.low[gates], self.high[gates]
-        )
 
 
 def split_helpers(program: Program) -> tuple[Clipped, Rows, Array]:
     """The gates in use, all rows, and which variables are neither gates nor unused helpers."""
     size = len(program.variables)
-    pressure, blocks = Pressure.none(size), [each.scaled.rows for each in program.hard]
-    pressure.add_objective(program.objective)
+    polarity, blocks = Polarity.none(size), [each.scaled.rows for each in program.hard]
+    polarity.add_objective(program.objective)
     for rows in blocks:
-        pressure.add_rows(rows)
+        polarity.add_rows(rows)
     found: list[Clipped] = []
     for definition in reversed(program.definitions):
-        gates = _gates_of(definition)
-        gates = gates.take(np.flatnonzero((pressure.down | pressure.up)[gates.helpers]))
+        gates = Clipped.concat([each.clipped() for each in functions_among([definition])])
+        gates = gates.take(np.flatnonzero((polarity.down | polarity.up)[gates.helpers]))
         found.append(gates)
-        pressure.down[gates.helpers] = pressure.up[gates.helpers] = False
-        for rows in definition.rows(pressure, program.variables):
+        polarity.down[gates.helpers] = polarity.up[gates.helpers] = False
+        for rows in definition.rows(polarity, program.variables):
             blocks.append(rows)
-            pressure.add_rows(rows)
-        pressure.add(gates.sums, *np.ones((2, len(gates.helpers)), bool))
+            polarity.add_rows(rows)
+        polarity.add(gates.sums, *np.ones((2, len(gates.helpers)), bool))
     gates = Clipped.concat(found)
-    is_free = (pressure.down | pressure.up)[:-1] | program.is_declared
+    is_free = (polarity.down | polarity.up)[:-1] | program.is_declared
     is_free[gates.helpers] = False
     rows = Rows.concat(blocks)
     return *_with_nearer_alternatives(gates, rows.keep(rows.binds), program), is_free
@@ -98,22 +76,6 @@ def _with_nearer_alternatives(gates: Clipped, rows: Rows, program: Program) -> t
     rest = gates.take(np.flatnonzero(~mask_of(old.helpers, size)[gates.helpers]))
     new = Clipped(old.helpers, (b - a).merged(), zero * 1.0, zero + np.inf)
     return Clipped.concat([rest, new]), Rows.concat([rows.keep(~mask_of(own, len(rows))), nearer])
-
-
-def _gates_of(definition: Definition) -> Clipped:
-    if isinstance(definition, Threshold):
-        test = definition.test
-        sums = test.sums.shifted(Numbers(1 - test.lower))
-        return Clipped(definition.helpers, sums, np.zeros(len(sums)), np.ones(len(sums)))
-    if isinstance(definition, Maximum):
-        operands, pairs = definition.operands, np.flatnonzero(np.diff(definition.starts) == 2)
-        firsts = definition.starts[pairs]
-        fixed = firsts + (operands.counts[firsts] > 0)
-        is_gate = operands.counts[fixed] == 0
-        low = operands.constant.floats()[fixed[is_gate]]
-        sums = operands.take((2 * firsts + 1 - fixed)[is_gate])
-        return Clipped(definition.helpers[pairs[is_gate]], sums, low, np.full(len(low), np.inf))
-    return Clipped.concat([])
 
 
 def in_layers(gates: Clipped, size: int) -> list[Clipped]:

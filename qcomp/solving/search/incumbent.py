@@ -10,7 +10,6 @@ from scipy import sparse
 
 from qcomp.claims import Claims, Floor
 from qcomp.columns.arrays import Array
-from qcomp.model.judging import is_solution
 from qcomp.model.reads import packed
 from qcomp.presolve.cost_bounds import CostReasoning
 from qcomp.program.flat import Evidence, FlatProgram
@@ -66,7 +65,7 @@ class Incumbent:
         """The point's objective, if it is a solution. It is kept if it is the best so far."""
         program = self._presolved.program
         point = program.complete(point[:, None].copy())[:, 0]
-        if not is_solution(program, point):
+        if not program.is_solution(point):
             return None
         objective = program.objective.at(point).item(0)
         if self.objective is None or objective < self.objective:

@@ -7,20 +7,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from qcomp.analysis.highs import limits_of
 from qcomp.columns.arrays import Array, mask_of, reduce_segments
 from qcomp.columns.polynomials import Polynomials
-from qcomp.program.highs import limits_of
+from qcomp.program.definitions import Clipped
 from qcomp.program.pair_tables import MANY_PRODUCTS, split_tables
 from qcomp.program.program import Program
 from qcomp.solving.search.dependents import Dependents
 from qcomp.solving.search.expansion import Sums
-from qcomp.solving.search.gates import Clipped, in_layers, split_helpers
-from qcomp.solving.search.tables import Table
+from qcomp.solving.search.gates import in_layers, split_helpers
+from qcomp.solving.search.tables import FloatTable
 from qcomp.solving.search.units import Units, with_hidden_choices
 
 
 @dataclass(frozen=True, eq=False)
-class Gates:
+class Layer:
     """helpers = clip(sums, low, high). No gate of one layer reads another of it."""
 
     helpers: Array
@@ -38,14 +39,14 @@ class Landscape:
     """
 
     units: Units
-    layers: tuple[Gates, ...]
+    layers: tuple[Layer, ...]
     rows: Sums
     lower: Array
     upper: Array
     scale: Array
     linear: Array
     quadratic: sparse.csr_array
-    tables: tuple[Table, ...]
+    tables: tuple[FloatTable, ...]
     rest: Sums
     typical_cost: float
     incidence: sparse.csr_array
@@ -57,7 +58,7 @@ class Landscape:
         size = len(program.variables)
         polynomial, pair_tables = split_tables(program, MANY_PRODUCTS)
         program = replace(program, objective=polynomial)
-        tables = tuple(Table(each, size) for each in pair_tables)
+        tables = tuple(FloatTable(each, size) for each in pair_tables)
         gates, rows, is_free = split_helpers(program)
         high = np.where(is_free | mask_of(gates.helpers, size), high, 0)
         low = np.minimum(low, high)
@@ -84,7 +85,7 @@ class Landscape:
         layers = in_layers(gates, size)
         return Landscape(
             units,
-            tuple(Gates(g.helpers, Sums(g.sums, size), g.low, g.high) for g in layers),
+            tuple(Layer(g.helpers, Sums(g.sums, size), g.low, g.high) for g in layers),
             Sums(rows.sums, size),
             *limits_of(rows),
             _geometric_means(rows.sums),
@@ -110,7 +111,7 @@ class Landscape:
 
 
 @dataclass(frozen=True, eq=False)
-class Place:
+class Evaluation:
     """A point, with the sums that a round starts from."""
 
     point: Array
@@ -122,7 +123,7 @@ class Place:
     objective: float
 
     @staticmethod
-    def at(point: Array, landscape: Landscape) -> Place:
+    def at(point: Array, landscape: Landscape) -> Evaluation:
         """Sets the gates of `point`."""
         gate_sums = []
         for gates in landscape.layers:
@@ -134,7 +135,7 @@ class Place:
         rest = landscape.rest.at_one(point)[0]
         objective = ((landscape.linear + pull / 2) * point).sum() + rest
         misses = landscape.misses(slice(None), sums)
-        return Place(
+        return Evaluation(
             point, tuple(gate_sums), sums, misses, landscape.linear + pull, rest, objective
         )
 

@@ -14,13 +14,10 @@ from numpy.random import Generator
 from scipy import sparse
 
 from qcomp.columns.arrays import Array
-from qcomp.solving.search.expansion import Terms, spread
+from qcomp.solving.search.expansion import Changes, spread
+from qcomp.solving.search.tuning import TUNING
 from qcomp.solving.search.units import Units
 
-_WIDE = 200
-_MOST_SWAPPING = 150
-_LONGEST_WINDOW = 60
-_DRAWS_PER_WINDOW = 6
 # By how many places a window is turned; at 0 it is reversed.
 _TURNS = np.array([0, 0, 0, 0, 1, 1, 2, 3])
 
@@ -31,7 +28,7 @@ class Proposal(NamedTuple):
     rank: Array
 
 
-class Standpoint(NamedTuple):
+class Origin(NamedTuple):
     """The units' `ranks`, the objective's `gradient`, and the `free` units in order of interest."""
 
     units: Units
@@ -41,7 +38,7 @@ class Standpoint(NamedTuple):
 
 
 # The number is how many moves are wanted.
-Kind = Callable[[Standpoint, int, Generator], Proposal]
+Kind = Callable[[Origin, int, Generator], Proposal]
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +47,11 @@ class Moves:
     last row and column, of False, for NO_MOVE."""
 
     count: int
-    changes: Terms
+    changes: Changes
     clash: Array
 
     @staticmethod
-    def of(proposal: Proposal, at: Standpoint, most: int) -> Moves:
+    def of(proposal: Proposal, at: Origin, most: int) -> Moves:
         """Without the moves that change nothing, or that leave a unit's values."""
         (move, unit, rank), (units, ranks, *_) = proposal, at
         is_void = np.zeros(int(move.max(initial=0)) + 1, bool)
@@ -92,7 +89,7 @@ class Focus:
         nearness = wave
         for _ in range(2 + (len(units) > 100) * 2):
             wave = self._by_unit @ (self._by_row @ wave * self._share**2)
-            wave *= 0.3 * nearness.max() / (wave.max() or 1)
+            wave *= TUNING.fading * nearness.max() / (wave.max() or 1)
             nearness = nearness + wave
         return self.by_chance(nearness + 1e-12, units, count, random)
 
@@ -107,7 +104,7 @@ class Focus:
         return np.asarray(candidates[waits.argsort()[:count]])
 
 
-def other_values(at: Standpoint, most: int, random: Generator) -> Proposal:
+def other_values(at: Origin, most: int, random: Generator) -> Proposal:
     """Each unit may take one of several other values: all if they are few, else near and far."""
     units, ranks, _, free = at
     each = int(4 * (max(most, 8) / 8) ** random.random())
@@ -125,14 +122,17 @@ def other_values(at: Standpoint, most: int, random: Generator) -> Proposal:
     return Proposal(np.arange(len(unit)), unit, rank)
 
 
-def common_step(at: Standpoint, most: int, random: Generator) -> Proposal:
+def common_step(at: Origin, most: int, random: Generator) -> Proposal:
     """Each integer may go up or down by one distance, and each choice may take one label."""
     units, ranks, _, free = at
     leader = free[:1]
     step = int(max(units.sizes[free].max() / 3, 1) ** (random.random() ** 2) + 0.5)
     label = units.labels(leader, random.integers(units.sizes[leader]))
     # Several multiples of the distance let wide integers keep a sum such as a + 3 b as it is.
-    multiples = np.arange(1, 2 + random.integers(6) * (units.sizes[leader[0]] > _WIDE))
+    multiples = np.arange(
+        1,
+        2 + random.integers(TUNING.most_multiples) * (units.sizes[leader[0]] > TUNING.wide_integer),
+    )
     each, unit = 2 * len(multiples), free.repeat(2 * len(multiples))
     distances = np.tile(np.concatenate([multiples, -multiples]), len(free))
     rank = ranks[unit] + np.minimum(step, units.sizes[unit] - 1) * distances
@@ -143,10 +143,10 @@ def common_step(at: Standpoint, most: int, random: Generator) -> Proposal:
     return Proposal(np.arange(len(unit)), unit, rank)
 
 
-def swaps(at: Standpoint, most: int, random: Generator) -> Proposal:
+def swaps(at: Origin, most: int, random: Generator) -> Proposal:
     """Two units of a family may exchange their values."""
     units, ranks, _, free = at
-    free = free[: min(int(2 * most ** random.uniform(0.5, 1)), _MOST_SWAPPING)]
+    free = free[: min(int(2 * most ** random.uniform(0.5, 1)), TUNING.most_swapping)]
     labels, family = units.labels(free, ranks[free]), units.family[free]
     left, right = ((family[:, None] == family) & (labels[:, None] < labels)).nonzero()
     waits = random.standard_exponential(len(left)) * (1 + np.minimum(left, right))
@@ -156,7 +156,7 @@ def swaps(at: Standpoint, most: int, random: Generator) -> Proposal:
     return Proposal(np.tile(np.arange(len(drawn)), 2), unit, units.ranks_of(unit, labels[givers]))
 
 
-def windows(at: Standpoint, most: int, random: Generator) -> Proposal:
+def windows(at: Origin, most: int, random: Generator) -> Proposal:
     """A run of neighbouring units of a family may be reversed, or turned round by a few places.
 
     Either brings one end's value to the other end. Runs where that looks cheap are preferred.
@@ -164,8 +164,8 @@ def windows(at: Standpoint, most: int, random: Generator) -> Proposal:
     units, ranks, gradient, free = at
     kin = (units.family == units.family[free[0]]).nonzero()[0]
     labels = units.labels(kin, ranks[kin])
-    takers = random.integers(len(kin), size=_DRAWS_PER_WINDOW * most)
-    reach = min(len(kin), _LONGEST_WINDOW)
+    takers = random.integers(len(kin), size=TUNING.draws_per_window * most)
+    reach = min(len(kin), TUNING.longest_window)
     givers = (takers + random.integers(-reach, reach, len(takers))) % len(kin)
     wanted = units.ranks_of(kin[takers], labels[givers])
     fits = (wanted >= 0) & (wanted < units.sizes[kin[takers]]) & (abs(takers - givers) > 1)
@@ -191,7 +191,7 @@ def kinds_for(units: Units) -> list[tuple[Kind, int]]:
     """The kinds of move that these units allow, each with the most that a round should offer."""
     _, family, counts = np.unique(units.family, return_inverse=True, return_counts=True)
     is_wide = np.bincount(family, units.sizes > 2) > 0
-    kinds: list[tuple[Kind, int]] = [(other_values, 500)]
-    kinds += [(common_step, 500)] * bool(is_wide.any())
-    kinds += [(swaps, 200)] * bool((counts > 1).any())
-    return kinds + [(windows, 200)] * bool((is_wide & (counts > 2)).any())
+    kinds: list[tuple[Kind, int]] = [(other_values, TUNING.sizes_of_rounds[-1])]
+    kinds += [(common_step, TUNING.sizes_of_rounds[-1])] * bool(is_wide.any())
+    kinds += [(swaps, TUNING.most_compound_moves)] * bool((counts > 1).any())
+    return kinds + [(windows, TUNING.most_compound_moves)] * bool((is_wide & (counts > 2)).any())

@@ -9,11 +9,10 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import Any
 
+from qcomp.builder.style import FOR_SEARCH
 from qcomp.columns.arrays import Array
 from qcomp.compiler import Problem, compile_program, presolved_for_solver, program_of
 from qcomp.errors import Code, SpecError, did_you_mean, listing
-from qcomp.grounding.style import FOR_SEARCH
-from qcomp.model.judging import is_solution
 from qcomp.model.model import Model, Result, compiled_of
 from qcomp.model.reads import PointReads
 from qcomp.model.solution import Solution
@@ -22,7 +21,7 @@ from qcomp.program.presolved import Presolved
 from qcomp.solving.composites import is_chip, with_its_chip
 from qcomp.solving.search.rounds import MOST_BITS
 from qcomp.solving.search.samplers import Annealer, AnySampler, Tabu
-from qcomp.solving.search.search import Plan, Search
+from qcomp.solving.search.search import Search, SearchPlan
 from qcomp.support.control import Control, positive
 
 SAMPLERS = ("anneal", "tabu", "qpu", "hybrid")
@@ -82,7 +81,7 @@ def _prepared(
         start = point_of(program, start.values if isinstance(start, Solution) else start)
 
     def has_lost_start(presolved: Presolved) -> bool:
-        return start is not None and presolved.has_lost(start) and is_solution(program, start)
+        return start is not None and presolved.has_lost(start) and program.is_solution(start)
 
     if isinstance(subject, Model):
         compiled = compiled_of(subject)
@@ -118,23 +117,23 @@ def _plan(
     wishes: dict[str, Any],
     settings: dict[str, Any],
     control: Control,
-) -> Iterator[Plan]:
+) -> Iterator[SearchPlan]:
     reads, sweeps = wishes["num_reads"], wishes["num_sweeps"]
     if sampler == "anneal" and topology is None:
         annealer = Annealer(reads, sweeps or Annealer.sweeps)
         name = "simulated annealing"
-        yield Plan(
+        yield SearchPlan(
             name, annealer, most_bits, is_portable=True, takes_any_size=True, sweeps=annealer.sweeps
         )
     elif sampler == "tabu":
-        yield Plan("tabu search", Tabu(reads), most_bits, is_portable=True)
+        yield SearchPlan("tabu search", Tabu(reads), most_bits, is_portable=True)
     elif isinstance(sampler, str) or is_chip(sampler):
         with ExitStack() as stack:
             yield _on_hardware(sampler, topology, most_bits, reads, settings, control, stack)
     else:
         known = getattr(sampler, "parameters", None) or {}
         wanted = {key: value for key, value in wishes.items() if value and key in known}
-        yield Plan(type(sampler).__name__, AnySampler(sampler, wanted | settings), most_bits)
+        yield SearchPlan(type(sampler).__name__, AnySampler(sampler, wanted | settings), most_bits)
 
 
 def _on_hardware(
@@ -145,7 +144,7 @@ def _on_hardware(
     settings: dict[str, Any],
     control: Control,
     stack: ExitStack,
-) -> Plan:
+) -> SearchPlan:
     from qcomp.solving.hardware.chains import Settings
     from qcomp.solving.hardware.service import connected
     from qcomp.solving.search.chips import WORK_OF_A_CALL, Chip
@@ -153,7 +152,7 @@ def _on_hardware(
     if sampler == "hybrid":
         service = stack.enter_context(connected("hybrid", control))
         calls = _USUAL_CALLS["hybrid"]
-        return Plan(
+        return SearchPlan(
             "the hybrid solver", AnySampler(service, settings, WORK_OF_A_CALL), most_bits, calls
         )
     checked = Settings.of(settings)
@@ -162,4 +161,4 @@ def _on_hardware(
     sampler = None if sampler == "anneal" else sampler
     chip = Chip(sampler, topology, int(min(most_bits, MOST_BITS)), reads, checked, control)
     name = f"a simulation of {chip.name}" if sampler is None else chip.name
-    return Plan(name, chip, chip.size, _USUAL_CALLS["qpu"])
+    return SearchPlan(name, chip, chip.size, _USUAL_CALLS["qpu"])

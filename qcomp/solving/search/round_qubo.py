@@ -14,11 +14,10 @@ import numpy as np
 from scipy import sparse
 
 from qcomp.columns.arrays import Array
-from qcomp.solving.search.expansion import NO_MOVE, Reach, Terms, first_of_runs
-from qcomp.solving.search.landscape import Gates, Landscape, Place
+from qcomp.solving.search.expansion import NO_MOVE, Changes, Reach, first_of_runs
+from qcomp.solving.search.landscape import Evaluation, Landscape, Layer
 from qcomp.solving.search.neighbourhoods import Moves
-
-_MOST_UNITS_TRIED = 3
+from qcomp.solving.search.tuning import TUNING
 
 
 class RoundQubo:
@@ -28,7 +27,7 @@ class RoundQubo:
     def __init__(
         self,
         landscape: Landscape,
-        place: Place,
+        place: Evaluation,
         moves: Moves,
         weights: Array,
         sharpness: float | None,
@@ -48,7 +47,9 @@ class RoundQubo:
             self._alive.append(gates.sums.products_alive(may_be_nonzero))
             inputs = self._counted(gates.sums.expanded(point, changes, self._alive[-1], clash))
             outputs = self._through_gates(gates, Reach.of(inputs, moves.count), sums)
-            changes = Terms.concat([changes, outputs._replace(owner=gates.helpers[outputs.owner])])
+            changes = Changes.concat(
+                [changes, outputs._replace(owner=gates.helpers[outputs.owner])]
+            )
             may_be_nonzero[gates.helpers[inputs.owner]] = True
         self._alive += [
             each.products_alive(may_be_nonzero) for each in (landscape.rows, landscape.rest)
@@ -74,11 +75,11 @@ class RoundQubo:
         self.work += reads.shape[1] * (len(points) + misses.shape[1] + len(made) ** 2 / 20) / 4
         return points, misses, change + rest
 
-    def _counted(self, terms: Terms) -> Terms:
+    def _counted(self, terms: Changes) -> Changes:
         self.work += 3 * len(terms.owner)
         return terms
 
-    def _as_matrix(self, terms: Terms) -> Array:
+    def _as_matrix(self, terms: Changes) -> Array:
         size = self._moves.count
         cells = np.where(terms.early == NO_MOVE, terms.late, terms.early) * size + terms.late
         return np.bincount(cells, terms.value, size * size).reshape(size, size).astype(float)
@@ -124,15 +125,15 @@ class RoundQubo:
         # The moves of one unit are neighbours, and clash.
         is_apart = ~self._moves.clash[move, move[np.arange(-1, len(move) - 1)]]
         is_apart[firsts] = True
-        is_crowded = np.add.reduceat(is_apart, firsts, dtype=np.int64) > _MOST_UNITS_TRIED
+        is_crowded = np.add.reduceat(is_apart, firsts, dtype=np.int64) > TUNING.most_units_tried
         is_crowded[owner[firsts].searchsorted(reach.doubles.owner)] = False
         return firsts, counts, is_crowded & (self._sharpness is not None)
 
-    def _tried(self, reach: Reach, function: partial[Array], now: Array) -> Terms:
+    def _tried(self, reach: Reach, function: partial[Array], now: Array) -> Changes:
         self.work += (np.bincount(reach.singles.owner) ** 2.0).sum() / 2
         return reach.through(function, now, self._moves.clash)
 
-    def _through_gates(self, gates: Gates, reach: Reach, sums: Array) -> Terms:
+    def _through_gates(self, gates: Layer, reach: Reach, sums: Array) -> Changes:
         """A crowded max(sum, low) becomes the parabola that touches it at `width` to each side."""
         owner, width = reach.singles.owner, np.zeros(len(sums))
         if len(owner) and np.isinf(gates.high).any():
@@ -187,7 +188,7 @@ class RoundQubo:
         return np.asarray(penalties + np.triu(both, 1) + np.diag(slopes))
 
 
-def _gate_values(gates: Gates, width: Array, rows: Array, sums: Array) -> Array:
+def _gate_values(gates: Layer, width: Array, rows: Array, sums: Array) -> Array:
     low = gates.low[rows]
     values = np.minimum(np.maximum(sums, low), gates.high[rows])
     if not width.any():

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from typing import Any, NamedTuple
@@ -18,32 +19,28 @@ from scipy import sparse
 
 from qcomp.columns.arrays import Array
 from qcomp.solving.search.expansion import TooMuchWorkError
-from qcomp.solving.search.landscape import Landscape, Place
+from qcomp.solving.search.landscape import Evaluation, Landscape
 from qcomp.solving.search.neighbourhoods import (
     Focus,
     Kind,
     Moves,
-    Standpoint,
+    Origin,
     kinds_for,
     other_values,
 )
 from qcomp.solving.search.round_qubo import RoundQubo
 from qcomp.solving.search.samplers import Request, Sampler
 from qcomp.solving.search.steering import Bandit
+from qcomp.solving.search.tuning import TUNING
 from qcomp.solving.search.units import Units
 
 # Work stands in for time, so that a run repeats exactly. A core does about this much.
 WORK_PER_SECOND = 1e7
-_WORK_OF_A_ROUND = 10_000
 MOST_BITS = 500
-# With more broken rows than this, most rounds are as large as they may be.
-_MANY_BROKEN = 100
-# Judging a read takes a pass over the model, so a large one has only its lowest reads judged.
-_WORK_OF_JUDGING = 2.5e5
 
 
 @dataclass(eq=False)
-class Shared:
+class WalkState:
     """What the rounds of one walk have in common. `best` is the best feasible point known."""
 
     landscape: Landscape
@@ -68,15 +65,15 @@ class Shared:
         return True
 
 
-class Stakes(NamedTuple):
+class Weighting(NamedTuple):
     """The objective's `price`, and the rows' `weights`; without these, no row may break.
 
-    The mean bonus of a move is `warmth` times what a small move changes.
+    The mean bonus of a move is `temperature` times what a small move changes.
     """
 
     price: float
     weights: Array | None
-    warmth: float
+    temperature: float
 
 
 @dataclass(frozen=True)
@@ -89,18 +86,18 @@ class _Style:
 
 
 class Rounds:
-    def __init__(self, shared: Shared, point: Array, efforts: list[float]) -> None:
+    def __init__(self, shared: WalkState, point: Array, efforts: Sequence[float]) -> None:
         """An effort is the sampler's work, for each unit of the rest of a round."""
         self._shared = shared
         styles = _styles(shared.units, shared.most_bits)
         landscape = shared.landscape
         size = len(point) + landscape.incidence.nnz / 2 + landscape.quadratic.nnz / 20
         # The work of a round, however few its moves are.
-        self._overhead = _WORK_OF_A_ROUND + size
-        self._most_judged = 2 + int(_WORK_OF_JUDGING / size)
+        self._overhead = TUNING.work_of_a_round + size
+        self._most_judged = 2 + int(TUNING.work_of_judging / size)
         self._styles = Bandit(styles, [self._overhead + each.bits**2 for each in styles])
         self._centres = Bandit(["all broken rows", "one place", "anywhere"])
-        self._heats, self._sharpness = Bandit([0.1, 0.3, 1.0]), Bandit([0.1, 0.3, 1.0])
+        self._heats, self._sharpness = Bandit(TUNING.heats), Bandit(TUNING.sharpnesses)
         self._efforts = Bandit(efforts)
         # Running geometric means: of what a small move changes, and of what a good round gains.
         self._small_change = self._usual_gain = 1.0
@@ -110,35 +107,40 @@ class Rounds:
         """Or to the nearest point that is still open."""
         shared = self._shared
         self._ranks = shared.units.ranks_at(point)
-        self.place = Place.at(shared.units.point_at(self._ranks), shared.landscape)
+        self.place = Evaluation.at(shared.units.point_at(self._ranks), shared.landscape)
         shared.note(self.place.point, self.place.objective, self.place.misses)
 
-    def run_one(self, stakes: Stakes) -> float | None:
+    def run_one(self, weighting: Weighting) -> float | None:
         """By how much the point has climbed, or None if it has not moved."""
         shared, random = self._shared, self._shared.random
         style, centre = self._styles.pick(random), self._centres.pick(random)
         picked: list[Bandit[Any]] = [self._styles, self._centres]
-        if np.count_nonzero(self.place.misses) > _MANY_BROKEN and random.random() < 0.7:
+        if (
+            np.count_nonzero(self.place.misses) > TUNING.many_broken_rows
+            and random.random() < TUNING.share_of_repairs
+        ):
             style = _Style(other_values, shared.most_bits, few=False)
             centre, picked = "all broken rows", []
         rise, gain, work, best = None, 0.0, self._overhead / 3, shared.best
         try:
             free = self._free_units(centre, style.bits)
-            standpoint = Standpoint(shared.units, self._ranks, self.place.gradient, free)
-            moves = Moves.of(style.kind(standpoint, style.bits, random), standpoint, style.bits)
+            origin = Origin(shared.units, self._ranks, self.place.gradient, free)
+            moves = Moves.of(style.kind(origin, style.bits, random), origin, style.bits)
             if moves.count:
                 sharpness = None if style.few else self._sharpness.pick(random)
                 weights = (
-                    np.ones(len(self.place.sums)) if stakes.weights is None else stakes.weights
+                    np.ones(len(self.place.sums))
+                    if weighting.weights is None
+                    else weighting.weights
                 )
                 qubo = RoundQubo(shared.landscape, self.place, moves, weights, sharpness)
-                reads, bonus, work = self._sample(qubo, moves, stakes, style.few)
-                rise = self._step(qubo, reads, bonus, stakes) if reads.shape[1] else None
+                reads, bonus, work = self._sample(qubo, moves, weighting, style.few)
+                rise = self._step(qubo, reads, bonus, weighting) if reads.shape[1] else None
                 work += self._overhead + qubo.work
                 gain = self._gain(rise) + (shared.best is not best)
                 picked += [self._heats, self._efforts, *[self._sharpness] * (not style.few)]
         except TooMuchWorkError:
-            work = 1e6 + self._overhead
+            work = TUNING.work_of_a_failed_round + self._overhead
         for bandit in picked:
             bandit.credit(gain, work)
         shared.tally["work"] += int(work)
@@ -155,22 +157,24 @@ class Rounds:
         return focus.around(broken, units, count, random)
 
     def _sample(
-        self, qubo: RoundQubo, moves: Moves, stakes: Stakes, few: bool
+        self, qubo: RoundQubo, moves: Moves, weighting: Weighting, few: bool
     ) -> tuple[Array, Array, float]:
         """A column for each distinct read, each move's bonus, and the sampler's work."""
         shared, random = self._shared, self._shared.random
-        matrix = stakes.price * qubo.costs
-        if stakes.weights is None:
+        matrix = weighting.price * qubo.costs
+        if weighting.weights is None:
             middle = self._typical_of(matrix.diagonal(), qubo.penalties.diagonal() <= 0)
-            matrix += qubo.penalties * (middle * random.uniform(1, 4))
+            matrix += qubo.penalties * (middle * random.uniform(*TUNING.weights_while_feasible))
         else:
             matrix += qubo.penalties
             middle = self._typical_of(matrix.diagonal(), True)
-        bonus = stakes.warmth * self._small_change * random.standard_exponential(moves.count)
+        bonus = (
+            weighting.temperature * self._small_change * random.standard_exponential(moves.count)
+        )
         hot = middle * self._heats.pick(random)
-        matrix = _finished(matrix, bonus, moves.clash[:-1, :-1], hot, 0.7 * middle * few)
+        matrix = _finished(matrix, bonus, moves.clash[:-1, :-1], hot, TUNING.damping * middle * few)
         effort = self._efforts.pick(random) * (qubo.work + self._overhead)
-        cold, seed = 0.05 * min(hot, self._small_change), int(random.integers(1, 2**31))
+        cold, seed = TUNING.last_heat * min(hot, self._small_change), int(random.integers(1, 2**31))
         reads, work = shared.sampler(Request(matrix, effort, hot, cold, seed))
         shared.tally["rounds"] += 1
         shared.tally["reads"] += len(reads)
@@ -193,19 +197,23 @@ class Rounds:
         if not len(sizes):
             return self._small_change
         if is_counted.any():
-            self._small_change *= (sizes[len(sizes) // 10] / self._small_change) ** 0.05
+            self._small_change *= (
+                sizes[len(sizes) // 10] / self._small_change
+            ) ** TUNING.adaptation
         return float(sizes[len(sizes) // 2])
 
-    def _step(self, qubo: RoundQubo, reads: Array, bonus: Array, stakes: Stakes) -> float | None:
+    def _step(
+        self, qubo: RoundQubo, reads: Array, bonus: Array, weighting: Weighting
+    ) -> float | None:
         place = self.place
         points, misses, costs = qubo.judge(reads)
         rises = np.where(misses.any(axis=1), np.inf, costs)
         cheapest = rises.argmin()
         self._shared.note(points[:, cheapest], place.objective + costs[cheapest], misses[cheapest])
-        rises *= stakes.price
-        if stakes.weights is not None:
-            penalties = np.einsum("rc,c->r", misses - place.misses, stakes.weights)
-            rises = stakes.price * costs + penalties
+        rises *= weighting.price
+        if weighting.weights is not None:
+            penalties = np.einsum("rc,c->r", misses - place.misses, weighting.weights)
+            rises = weighting.price * costs + penalties
         with_bonus = rises - np.einsum("kr,k->r", reads, bonus)
         best = with_bonus.argmin()
         if with_bonus[best] >= 0:
@@ -216,19 +224,19 @@ class Rounds:
     def _gain(self, rise: float | None) -> float:
         """What a round was worth, for steering. Any step is worth a little."""
         if rise is None or rise >= 0:
-            return 0.1 * (rise is not None)
+            return TUNING.worth_of_a_step * (rise is not None)
         ratio = -rise / self._usual_gain
-        self._usual_gain *= ratio**0.05
-        return float(min(ratio**0.5, 3))
+        self._usual_gain *= ratio**TUNING.adaptation
+        return float(min(ratio**0.5, TUNING.most_worth))
 
 
 def _styles(units: Units, most_bits: int) -> list[_Style]:
     useful = max(np.minimum(units.sizes - 1, MOST_BITS).sum(), len(units) ** 2 / 4, 12)
-    sizes = sorted({min(size, most_bits) for size in (12, 30, 80, 200, 500) if size < 2.5 * useful})
+    sizes = sorted({min(size, most_bits) for size in TUNING.sizes_of_rounds if size < 2.5 * useful})
     return [
         _Style(kind, size, few)
         for (kind, largest), size, few in product(kinds_for(units), sizes, (False, True))
-        if size <= (80 if few else largest)
+        if size <= (TUNING.most_bits_for_few_moves if few else largest)
     ]
 
 

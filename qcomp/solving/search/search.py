@@ -1,4 +1,4 @@
-"""Runs the walks leg by leg, shares the best solution among them, and decides when to stop."""
+"""Runs the walks epoch by epoch, shares the best solution among them, and decides when to stop."""
 
 from __future__ import annotations
 
@@ -26,22 +26,14 @@ from qcomp.solving.search.landscape import Landscape
 from qcomp.solving.search.rounds import MOST_BITS
 from qcomp.solving.search.samplers import Sampler
 from qcomp.solving.search.team import Team
-from qcomp.solving.search.walk import Leg, Report, as_failure
+from qcomp.solving.search.tuning import TUNING
+from qcomp.solving.search.walk import Epoch, Report, as_failure
 from qcomp.support.control import Control
 from qcomp.support.cores import available_cores
 
-# With no time limit, the number of walks may not depend on the machine.
-_WALKS = 4
-# All in units of work. The first walk goes alone at first, since most small problems end there.
-_SHORT_LEG, _LEG = 4e5, 1.5e6
-_BEFORE_PROCESSES, _ALONE = 4e6, 1.2e7
-_MOST_WORK = 2.5e8
-_SECONDS_OF_A_LEG = 0.2
-_FEWEST_BITS_FITTED = MOST_BITS
-
 
 @dataclass(frozen=True)
-class Plan:
+class SearchPlan:
     """Only our own samplers can be sent to other processes, and only the annealer takes a matrix
     of any size. `on_best` hears the objective of each better solution."""
 
@@ -57,7 +49,7 @@ class Plan:
 
 class Search:
     def __init__(
-        self, subject: Model | Problem, presolved: Presolved, plan: Plan, control: Control
+        self, subject: Model | Problem, presolved: Presolved, plan: SearchPlan, control: Control
     ) -> None:
         self._subject, self._presolved = subject, presolved
         self._plan, self._control = plan, control
@@ -67,7 +59,7 @@ class Search:
         self._first_bits = self._open_bits
         self._tally, self._largest = Counter[str](), 0
         self._rounds_at_best, self._announced = 0, 0
-        self._standpoints: list[Array] = []
+        self._last_points: list[Array] = []
         # Each new best objective, after the rounds that had been run by then.
         self._improvements: list[tuple[int, float]] = []
 
@@ -75,7 +67,7 @@ class Search:
         """`start` is a point of the program; it need not be feasible."""
         plan, control, incumbent = self._plan, self._control, self._incumbent
         cores = (control.workers or available_cores()) if plan.is_portable else 1
-        walks = _WALKS if plan.is_portable and control.time_limit is None else cores
+        walks = TUNING.walks if plan.is_portable and control.time_limit is None else cores
         most_bits = int(min(plan.most_bits, MOST_BITS))
         team = Team(self._landscape, plan.sampler, most_bits, control.seeds(walks), cores)
         with closing(team):
@@ -104,7 +96,7 @@ class Search:
     def _first_fit(self) -> Array | None:
         """From a random point, rounds would take too long to place so many choices."""
         program, flat = self._presolved.program, self._presolved.flat
-        if self._first_bits < _FEWEST_BITS_FITTED:
+        if self._first_bits < MOST_BITS:
             return None
         polynomial, tables = split_tables(program, MANY_PRODUCTS)
         return first_fit(flat, polynomial if tables else flat.objective)
@@ -124,17 +116,21 @@ class Search:
                 self._largest = max(self._largest, all_flips.bits)
                 self._take([])
                 continue
-            if work > _BEFORE_PROCESSES:
+            if work > TUNING.work_before_processes:
                 team.start_processes()
-            is_alone = work < _ALONE or (is_timed and not team.is_ready())
-            leg = Leg(
-                _SHORT_LEG if is_alone else math.inf if is_timed else _LEG,
-                min(control.seconds_left, _SECONDS_OF_A_LEG) if is_timed else math.inf,
+            is_alone = work < TUNING.work_alone or (is_timed and not team.is_ready())
+            epoch = Epoch(
+                TUNING.work_of_a_short_epoch
+                if is_alone
+                else math.inf
+                if is_timed
+                else TUNING.work_of_an_epoch,
+                min(control.seconds_left, TUNING.seconds_of_an_epoch) if is_timed else math.inf,
                 plan.most_calls - tally["rounds"],
                 incumbent.point,
                 incumbent.box,
             )
-            self._take(team.go_alone(leg) if is_alone else team.go(leg))
+            self._take(team.go_alone(epoch) if is_alone else team.go(epoch))
             control.report(0, 0)
         return reason
 
@@ -148,7 +144,7 @@ class Search:
         if not self._open_bits:
             units = self._landscape.units.within(*incumbent.box)
             incumbent.offer(self._landscape.whole_point(units.point_at(0 * units.sizes)))
-        self._standpoints = [report.point for report in reports] or self._standpoints
+        self._last_points = [report.point for report in reports] or self._last_points
         if len(incumbent.history) > self._announced and incumbent.objective is not None:
             self._rounds_at_best, self._announced = self._tally["rounds"], len(incumbent.history)
             objective = plain(self._presolved.program.sign * incumbent.objective)
@@ -170,13 +166,13 @@ class Search:
         if not self._open_bits:
             return "no variable was left to move"
         # Few points are soon all seen. With a time limit, nothing else ends the search.
-        patience = 50 + 2 ** min(self._first_bits, 60) / 2
+        patience = TUNING.least_patience + 2 ** min(self._first_bits, 60) / 2
         if control.time_limit is None and math.isinf(self._plan.most_calls):
-            if self._tally["work"] >= _MOST_WORK:
+            if self._tally["work"] >= TUNING.most_work:
                 return "the usual amount of work was done; a time limit can allow more"
-            patience = min(patience, 100 + self._first_bits**3 / 100)
-        patience *= 5 if self._incumbent.point is None else 1
-        is_idle = self._tally["tries"] > 100 * (self._tally["rounds"] + 1)
+            patience = min(patience, 2 * TUNING.least_patience + self._first_bits**3 / 100)
+        patience *= TUNING.patience_without_a_solution if self._incumbent.point is None else 1
+        is_idle = self._tally["tries"] > TUNING.most_tries_for_a_round * (self._tally["rounds"] + 1)
         waited = self._tally["rounds"] - self._rounds_at_best
         if is_idle or waited > max(patience, self._rounds_at_best):
             return "it had stopped improving"
@@ -208,7 +204,7 @@ class Search:
     def _reads(self) -> PointReads:
         """Each solution that was the best in its time; or else where the walks ended."""
         if not (history := self._incumbent.history):
-            points = [self._landscape.whole_point(point) for point in self._standpoints]
+            points = [self._landscape.whole_point(point) for point in self._last_points]
             return PointReads.of(self._subject, self._presolved, points)
         judged = Judgement.of(np.array([float(objective) for _, objective in history]), {})
         return PointReads(self._subject, self._presolved, [point for point, _ in history], judged)

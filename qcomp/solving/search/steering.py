@@ -9,11 +9,9 @@ from typing import Generic, TypeVar
 
 from numpy.random import Generator
 
-_Option = TypeVar("_Option")
+from qcomp.solving.search.tuning import TUNING
 
-_MEMORY = 0.97
-# The share of the work that is spread evenly, so that no option is written off for good.
-_EXPLORATION = 0.15
+_Option = TypeVar("_Option")
 
 
 class Bandit(Generic[_Option]):
@@ -29,7 +27,7 @@ class Bandit(Generic[_Option]):
 
     def pick(self, random: Generator) -> _Option:
         rates = [(gain / work) ** 2 for gain, work in zip(self._gain, self._work)]
-        least = _EXPLORATION * (sum(rates) or 1) / len(rates)
+        least = TUNING.exploration * (sum(rates) or 1) / len(rates)
         shares = zip(rates, self._rounds, self._work)
         chances = list(accumulate((rate + least) * rounds / work for rate, rounds, work in shares))
         self._last = bisect_left(chances, random.random() * chances[-1])
@@ -38,4 +36,4 @@ class Bandit(Generic[_Option]):
     def credit(self, gain: float, work: float) -> None:
         """For the option that was picked last."""
         for totals, amount in ((self._gain, gain), (self._work, work), (self._rounds, 1)):
-            totals[self._last] = _MEMORY * totals[self._last] + amount
+            totals[self._last] = TUNING.memory * totals[self._last] + amount

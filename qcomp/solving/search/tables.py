@@ -16,7 +16,7 @@ from qcomp.solving.search.expansion import TooMuchWorkError
 _MOST_PAIRS = 2_000_000
 
 
-class Table:
+class FloatTable:
     def __init__(self, table: PairTable, variables: int) -> None:
         self.left, self.right = table.left, table.right
         self._entries = table.entries.floats().reshape(table.left.shape[1], -1)

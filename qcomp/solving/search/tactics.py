@@ -1,4 +1,4 @@
-"""Two ways to set the stakes of round after round. Each has a point of its own."""
+"""Two ways to set the weighting of round after round. Each has a point of its own."""
 
 from __future__ import annotations
 
@@ -8,14 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from qcomp.columns.arrays import Array
-from qcomp.solving.search.rounds import Rounds, Shared, Stakes
-
-_EPISODE, _FIRST_PATIENCE, _WARMTH = 300, 1000, 0.1
-# For each round: what a broken row's weight gains, the share of its gains that any row loses, and
-# the factor by which the objective's price rises or falls.
-_GROWTH, _DECAY, _PRICE_STEP = 0.6, 0.002, 1.03
-# The share of rounds that climb: a range for the start of an episode, and that at its end.
-_CLIMBS_FIRST, _CLIMBS_LAST = (0.15, 0.6), 0.03
+from qcomp.solving.search.rounds import Rounds, WalkState, Weighting
+from qcomp.solving.search.tuning import TUNING
 
 
 class Breakout:
@@ -25,28 +19,28 @@ class Breakout:
     while that is broken, and falls while it holds.
     """
 
-    def __init__(self, shared: Shared) -> None:
+    def __init__(self, shared: WalkState) -> None:
         self._shared = shared
-        self.rounds = Rounds(shared, _anywhere(shared), [1.0, 3.0])
+        self.rounds = Rounds(shared, _anywhere(shared), TUNING.breakout_efforts)
         self._forget()
-        self._waited, self._patience = 0, _FIRST_PATIENCE
+        self._waited, self._patience = 0, TUNING.first_patience
 
     def _forget(self) -> None:
-        self._weights, self._price = np.ones(len(self._shared.landscape.rows)), 0.3
+        self._weights, self._price = np.ones(len(self._shared.landscape.rows)), TUNING.first_price
 
     def episode(self) -> Iterator[None]:
         """Yields after each round."""
         shared, typical = self._shared, self._shared.landscape.typical_cost
         if self._waited > self._patience:
             self._restart()
-        for _ in range(_EPISODE):
+        for _ in range(TUNING.rounds_of_a_breakout):
             best = shared.best
-            self.rounds.run_one(Stakes(self._price / typical, self._weights, _WARMTH))
+            self.rounds.run_one(Weighting(self._price / typical, self._weights, TUNING.temperature))
             place = self.rounds.place
-            self._weights += _DECAY * (1 - self._weights)
-            self._weights[place.misses > 0] += _GROWTH
+            self._weights += TUNING.weight_decay * (1 - self._weights)
+            self._weights[place.misses > 0] += TUNING.weight_gain
             direction = -1 if shared.is_beaten_by(place.objective) else 1
-            self._price = min(max(self._price * _PRICE_STEP**direction, 0.01), 1000)
+            self._price = _within(TUNING.price_range, self._price * TUNING.price_step**direction)
             self._waited = self._waited + 1 if shared.best is best else 0
             yield
 
@@ -55,17 +49,17 @@ class Breakout:
         best = shared.best if shared.random.random() < 0.5 else None
         self.rounds.go_to(_anywhere(shared) if best is None else best)
         self._forget()
-        self._waited, self._patience = 0, int(1.3 * self._patience)
+        self._waited, self._patience = 0, int(TUNING.growth * self._patience)
 
 
 class Cooling:
-    """From the best point, and through feasible points alone. The warmth is steered so that the
-    share of rounds that climb falls from many to few. Episodes grow longer."""
+    """From the best point, and through feasible points alone. The temperature is steered so that
+    the share of rounds that climb falls from many to few. Episodes grow longer."""
 
-    def __init__(self, shared: Shared) -> None:
+    def __init__(self, shared: WalkState) -> None:
         self._shared = shared
-        self.rounds = Rounds(shared, _anywhere(shared), [0.4, 1.2])
-        self._length, self._warmth = 200.0, _WARMTH
+        self.rounds = Rounds(shared, _anywhere(shared), TUNING.cooling_efforts)
+        self._length, self._temperature = TUNING.cooling_rounds[0], TUNING.temperature
 
     def episode(self) -> Iterator[None]:
         """Yields after each round. It ends early where it cannot move."""
@@ -75,20 +69,24 @@ class Cooling:
         if self.rounds.place.misses.any():
             return
         length, still = int(self._length), 0
-        most = shared.random.uniform(*_CLIMBS_FIRST)
+        most = shared.random.uniform(*TUNING.first_climbs)
         price = 1 / shared.landscape.typical_cost
         for age in range(length):
-            rise = self.rounds.run_one(Stakes(price, None, self._warmth))
-            wanted = most + (_CLIMBS_LAST - most) * age / length
+            rise = self.rounds.run_one(Weighting(price, None, self._temperature))
+            wanted = most + (TUNING.last_climbs - most) * age / length
             if rise is None or rise >= 0:
-                self._warmth *= math.exp(0.1 * (wanted - bool(rise)))
-            self._warmth = min(max(self._warmth, 1e-3), 10)
+                self._temperature *= math.exp(TUNING.steering_rate * (wanted - bool(rise)))
+            self._temperature = _within(TUNING.temperature_range, self._temperature)
             still = still + 1 if rise is None else 0
             yield
-            if still > 60:
+            if still > TUNING.most_still_rounds:
                 return
-        self._length = min(1.3 * self._length, 5000)
+        self._length = min(TUNING.growth * self._length, TUNING.cooling_rounds[1])
 
 
-def _anywhere(shared: Shared) -> Array:
+def _within(limits: tuple[float, float], value: float) -> float:
+    return min(max(value, limits[0]), limits[1])
+
+
+def _anywhere(shared: WalkState) -> Array:
     return shared.units.point_at(shared.random.integers(shared.units.sizes))

@@ -13,7 +13,7 @@ from qcomp.columns.arrays import Array
 from qcomp.errors import Code, SolverError
 from qcomp.solving.search.landscape import Landscape
 from qcomp.solving.search.samplers import Sampler
-from qcomp.solving.search.walk import Leg, Report, Walk
+from qcomp.solving.search.walk import Epoch, Report, Walk
 from qcomp.support.cores import child_environment
 
 
@@ -63,21 +63,23 @@ class Team:
         if point is not None:
             self._own[0].start_at(point)
 
-    def go_alone(self, leg: Leg) -> list[Report]:
-        return [self._own[0].go(leg)]
+    def go_alone(self, epoch: Epoch) -> list[Report]:
+        return [self._own[0].go(epoch)]
 
-    def go(self, leg: Leg) -> list[Report]:
+    def go(self, epoch: Epoch) -> list[Report]:
         """A report from each walk, in their order."""
         self.start_processes()
         for job in self._briefed:
             job.result()
-        jobs = [self._pool.submit(_exchange, child, pickle.dumps(leg)) for child in self._children]
-        replies = [[walk.go(leg) for walk in self._own], *(job.result() for job in jobs)]
+        jobs = [
+            self._pool.submit(_exchange, child, pickle.dumps(epoch)) for child in self._children
+        ]
+        replies = [[walk.go(epoch) for walk in self._own], *(job.result() for job in jobs)]
         count = self._processes
         return [replies[walk % count][walk // count] for walk in range(len(self._seeds))]
 
     def last_reports(self) -> list[Report]:
-        """Of the walks in this process, whose leg was cut short."""
+        """Of the walks in this process, whose epoch was cut short."""
         return [walk.report() for walk in self._own]
 
     def close(self) -> None:

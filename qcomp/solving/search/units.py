@@ -15,7 +15,7 @@ from qcomp.columns.arrays import Array, any_in_segments, look_up, mask_of, start
 from qcomp.program.program import ChoiceFamily, Program
 from qcomp.program.rows import Rows
 from qcomp.program.variables import NO_CHOICE
-from qcomp.solving.search.expansion import Terms
+from qcomp.solving.search.expansion import Changes
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +114,7 @@ class Units:
         ranks[is_choice] = places - self._first_option[choices]
         return np.asarray(ranks)
 
-    def changes(self, moves: Array, units: Array, old: Array, new: Array) -> Terms:
+    def changes(self, moves: Array, units: Array, old: Array, new: Array) -> Changes:
         """What happens to the variables when each move takes its unit from one rank to another."""
         is_choice = self.is_choice[units]
         plain, chosen = (~is_choice).nonzero()[0], is_choice.nonzero()[0]
@@ -124,7 +124,7 @@ class Units:
             self._options[first + old[chosen]],
             self._options[first + new[chosen]],
         )
-        return Terms.linear(
+        return Changes.linear(
             np.concatenate(variables),
             moves[np.concatenate([plain, chosen, chosen])],
             np.concatenate([(new - old)[plain], -ones, ones]),

@@ -1,4 +1,4 @@
-"""One walk: episodes of its two tactics in turn, cut into legs between which it hears the news."""
+"""One walk: episodes of its two tactics in turn, in epochs between which it hears of the others."""
 
 from __future__ import annotations
 
@@ -11,17 +11,15 @@ import numpy as np
 
 from qcomp.columns.arrays import Array
 from qcomp.errors import Code, QcompError, SolverError
-from qcomp.solving.search.landscape import Landscape, Place
+from qcomp.solving.search.landscape import Evaluation, Landscape
 from qcomp.solving.search.neighbourhoods import Focus
-from qcomp.solving.search.rounds import Shared
+from qcomp.solving.search.rounds import WalkState
 from qcomp.solving.search.samplers import Sampler
 from qcomp.solving.search.tactics import Breakout, Cooling
-
-# The tactic that found the latest best gets so many times the work of the other.
-_FAVOUR = 4
+from qcomp.solving.search.tuning import TUNING
 
 
-class Leg(NamedTuple):
+class Epoch(NamedTuple):
     """An order to walk on. `best` is the best point of any walk; all better ones are in `box`."""
 
     work: float
@@ -32,7 +30,7 @@ class Leg(NamedTuple):
 
 
 class Report(NamedTuple):
-    """`found` beats the leg's best, and `point` is where the walk stands."""
+    """`found` beats the epoch's best, and `point` is where the walk stands."""
 
     found: Array | None
     point: Array
@@ -54,7 +52,7 @@ def as_failure(error: Exception) -> QcompError:
 class Walk:
     def __init__(self, landscape: Landscape, sampler: Sampler, most_bits: int, seed: int) -> None:
         focus, random = Focus(landscape.incidence), np.random.default_rng(seed)
-        self._shared = Shared(landscape, landscape.units, focus, sampler, most_bits, random)
+        self._shared = WalkState(landscape, landscape.units, focus, sampler, most_bits, random)
         self._breakout, self._cooling = Breakout(self._shared), Cooling(self._shared)
         # The objective of the best point that the walk has been told of.
         self._told, self._rounds = np.inf, self._all_rounds()
@@ -65,11 +63,11 @@ class Walk:
         for tactic in (self._breakout, self._cooling):
             tactic.rounds.go_to(np.append(point, 1.0))
 
-    def go(self, leg: Leg) -> Report:
-        self._hear(leg)
-        tally, deadline = self._shared.tally, time.monotonic() + leg.seconds
+    def go(self, epoch: Epoch) -> Report:
+        self._hear(epoch)
+        tally, deadline = self._shared.tally, time.monotonic() + epoch.seconds
         try:
-            while tally["work"] < leg.work and tally["rounds"] < leg.calls:
+            while tally["work"] < epoch.work and tally["rounds"] < epoch.calls:
                 if time.monotonic() >= deadline:
                     break
                 next(self._rounds)
@@ -83,14 +81,14 @@ class Walk:
         found = shared.best if shared.best_objective < self._told else None
         return Report(found, self._breakout.rounds.place.point, tally, shared.largest, failure)
 
-    def _hear(self, leg: Leg) -> None:
+    def _hear(self, epoch: Epoch) -> None:
         shared = self._shared
-        if leg.best is None:
+        if epoch.best is None:
             return
-        place = Place.at(np.append(leg.best, 1.0), shared.landscape)
+        place = Evaluation.at(np.append(epoch.best, 1.0), shared.landscape)
         shared.best, shared.best_objective = place.point, place.objective
         if place.objective != self._told:
-            self._told, shared.units = place.objective, shared.landscape.units.within(*leg.box)
+            self._told, shared.units = place.objective, shared.landscape.units.within(*epoch.box)
             for tactic in (self._breakout, self._cooling):
                 tactic.rounds.go_to(tactic.rounds.place.point)
 
@@ -103,10 +101,10 @@ class Walk:
         owed, favourite = [0.0] * len(tactics), None
         while True:
             turn = int(np.argmax(owed))
-            owed[turn] -= 50
+            owed[turn] -= TUNING.overhead_of_an_episode
             known = shared.best_objective
             for _ in tactics[turn].episode():
-                owed[turn] -= 1 / _FAVOUR if turn == favourite else 1
+                owed[turn] -= 1 / TUNING.favour if turn == favourite else 1
                 favourite = turn if shared.best_objective < known else favourite
                 yield
                 known = shared.best_objective

@@ -21,8 +21,8 @@ def serve() -> None:
         while True:
             pickle.dump(reports, replies)
             replies.flush()
-            leg = pickle.load(orders)
-            reports = [walk.go(leg) for walk in walks]
+            epoch = pickle.load(orders)
+            reports = [walk.go(epoch) for walk in walks]
 
 
 if __name__ == "__main__":

@@ -1,0 +1,45 @@
+"""The fitted numbers that steer the lowering. They change how well a matrix samples, and never
+whether it is exact."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class LoweringTuning:
+    # In comparing forms, one more bit counts as much as so many more couplers.
+    couplers_per_bit: int = 256
+    # A row with more terms may become a tree of partial sums, which trades couplers for bits. A
+    # tree of 0/1 nodes is cheap, so it pays on narrower rows.
+    widest_clause: int = 256
+    widest_sum: int = 2048
+    # A knapsack is added up digit by digit, with carries, only if it has so many terms and a
+    # coefficient so large. Below that, plain slack does not freeze its items.
+    fewest_carried_terms: int = 6
+    smallest_carried_coefficient: int = 32
+    # Times the proved weight. At that weight itself, too many reads stay over the capacity.
+    carried_weight: int = 2
+    # Longer terms share no gates: they have too many pairs to count, and their own gadget needs
+    # only a few bits.
+    longest_sharing_term: int = 8
+    # A weight exceeds its bound by this share. Less leaves fewer reads feasible, and more leaves
+    # fewer optimal.
+    margin: float = 1 / 8
+    # That of a second option in a choice, as a share of a small cost. With less, second options
+    # crowd the others out; with more, they are too rare to help.
+    surplus_margin: float = 5 / 16
+    # That of an empty line in a grid. Few cells come near their worst cost, so most have a wide
+    # margin anyway.
+    shortfall_margin: float = 1 / 32
+    # From this coefficient on, a row freezes its bit early enough that other rows are raised to
+    # match.
+    smallest_stiff_step: int = 3
+    # They are raised to this share of its stiffness. More leaves its own row broken, and less the
+    # others.
+    share_of_stiffness: float = 3 / 8
+    # A raised row stiffens its own bits in turn. That is followed so many times.
+    rounds_of_balancing: int = 2
+
+
+TUNING = LoweringTuning()
