@@ -1,4 +1,4 @@
-"""Hands linear rows to HiGHS."""
+"""Linear rows and costs in floats, and the way to hand them to HiGHS."""
 
 from __future__ import annotations
 
@@ -17,6 +17,12 @@ def limits_of(rows: Rows) -> tuple[Array, Array]:
     return np.where(rows.lower_binds, rows.lower, -np.inf), np.where(
         rows.upper_binds, rows.upper, np.inf
     )
+
+
+def linear_costs(objective: Polynomials, variables: int) -> Array:
+    """By variable: the coefficient of its linear term, as a float."""
+    linear = objective.by_degree[0]
+    return np.bincount(linear.factors[0], linear.coefficients.floats(), variables)
 
 
 def as_matrix(sums: Polynomials, columns: int) -> sparse.csr_array:

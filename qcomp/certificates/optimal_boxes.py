@@ -13,6 +13,7 @@ from qcomp.certificates.problem import (
     Number,
     Polynomial,
     Problem,
+    RejectedError,
     Row,
     collected,
     least_in_box,
@@ -55,6 +56,8 @@ def box_with_an_optimum(problem: Problem, reason: Reason) -> Ranges:
             narrowed = _without_the_unneeded(problem, reason)
         case CostBounds():
             narrowed = _within_cost_bounds(problem, reason)
+        case _:
+            raise RejectedError("the step has no known reason")
     return problem.box | narrowed
 
 

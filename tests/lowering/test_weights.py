@@ -17,7 +17,7 @@ from qcomp.columns.numbers import Numbers
 from qcomp.lowering.lower import draft_energy
 from qcomp.lowering.penalties import FORMS
 from qcomp.lowering.weights import proofs
-from qcomp.lowering.weights.grids import Grids, find_grids
+from qcomp.lowering.weights.grids import AssignmentGrids, find_grids
 from qcomp.lowering.weights.proofs import Argument, Prover
 from qcomp.model.model import compiled_of
 from tests.support import integer_programs, promises, structured_programs
@@ -74,7 +74,7 @@ def take_crossings_on_trust(monkeypatch):
         if (rows.lower[is_line] == 1).sum() != 1 or is_line.sum() < 3:
             return find_grids(flat, with_gaps)
         is_exact = is_line & (rows.lower == 1)
-        return Grids(np.where(is_exact, 0, -1), none, is_exact, none)
+        return AssignmentGrids(np.where(is_exact, 0, -1), none, is_exact, none)
 
     monkeypatch.setattr(proofs, "find_grids", trusting)
 

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+from dataclasses import replace
 
 import dimod
 import networkx as nx
@@ -67,13 +68,8 @@ def test_the_sampler_does_the_searching():
 
 
 def test_a_seed_repeats_on_any_number_of_cores(monkeypatch):
-    for name, work in {
-        "_BEFORE_PROCESSES": 0,
-        "_ALONE": 1,
-        "_EPOCH": 1e5,
-        "_MOST_WORK": 3e6,
-    }.items():
-        monkeypatch.setattr(search, name, work)
+    hasty = {"work_before_processes": 0, "work_alone": 1, "work_of_an_epoch": 1e5, "most_work": 3e6}
+    monkeypatch.setattr(search, "TUNING", replace(search.TUNING, **hasty))
     model = qcomp.compile_problem(
         "tsp", {"dist": np.random.default_rng(1).integers(9, 99, (20, 20))}
     )

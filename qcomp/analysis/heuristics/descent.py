@@ -1,16 +1,11 @@
-"""Improves a feasible point by single steps, steepest first, for a quadratic objective.
-
-Steepness is the gain for the room that a step takes up in the rows, as value is for weight.
-
-A solver that linearises the products may never get so far: one step changes many of its columns.
-"""
+"""Improves a feasible point by steps of single variables."""
 
 from __future__ import annotations
 
 import numpy as np
 from scipy import sparse
 
-from qcomp.analysis.highs import as_matrix, limits_of
+from qcomp.analysis.highs import as_matrix, limits_of, linear_costs
 from qcomp.columns.arrays import Array
 from qcomp.program.flat import FlatProgram
 from qcomp.program.variables import NO_CHOICE
@@ -20,8 +15,11 @@ _WORK = 2e8
 
 
 def descended(flat: FlatProgram, point: Array) -> Array:
-    """No step of one variable lowers the result's objective and keeps the rows, unless the work
-    ran out. Only for linear rows; with others, the point stays as it is."""
+    """For a quadratic objective and linear rows: steepest steps first, until none gains.
+
+    Steepness is the gain for the room that a step takes up in the rows, as value is for weight. A
+    solver that linearises the products may never get so far: one step changes many of its columns.
+    """
     if flat.objective.degree != 2 or flat.rows.sums.degree > 1:
         return point
     size, (left, right) = len(point), flat.objective.factors
@@ -53,4 +51,21 @@ def descended(flat: FlatProgram, point: Array) -> Array:
         better[variable] += step
         entries = slice(*products.indptr[variable : variable + 2])
         gradient[products.indices[entries]] += step * products.data[entries]
+    return better if flat.is_feasible(better) else point
+
+
+def without_waste(flat: FlatProgram, point: Array) -> Array:
+    """For a linear objective: each step that lowers it and breaks nothing, dearest first."""
+    rows, span = flat.rows.keep(flat.rows.sums.row_degrees == 1), flat.variables.span
+    costs = linear_costs(flat.objective, len(span))
+    columns, sums = as_matrix(rows.sums, len(span)).tocsc(), rows.sums.at(point).integers * 1.0
+    better, steps = point.copy(), -np.sign(costs).astype(np.int64)
+    movable = np.flatnonzero((steps != 0) & (point + steps >= 0) & (point + steps <= span))
+    for variable in movable[np.argsort(-np.abs(costs[movable]), kind="stable")].tolist():
+        entries = slice(columns.indptr[variable], columns.indptr[variable + 1])
+        at = columns.indices[entries]
+        after = sums[at] + steps[variable] * columns.data[entries]
+        if (after >= rows.lower[at]).all() and (after <= rows.upper[at]).all():
+            sums[at] = after
+            better[variable] += steps[variable]
     return better if flat.is_feasible(better) else point

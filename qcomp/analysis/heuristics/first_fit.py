@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from qcomp.analysis.highs import as_matrix, limits_of
+from qcomp.analysis.highs import as_matrix, limits_of, linear_costs
 from qcomp.columns.arrays import Array
 from qcomp.columns.polynomials import Polynomials
 from qcomp.program.flat import FlatProgram, Role
@@ -26,8 +26,7 @@ def first_fit(flat: FlatProgram, objective: Polynomials) -> Array | None:
     numbers = np.flatnonzero(is_open & ~is_option)
     if not 0 < len(choices) <= _MOST_STEPS - len(numbers):
         return None
-    linear = objective.by_degree[0]
-    costs = np.bincount(linear.factors[0], linear.coefficients.floats(), len(variables))
+    costs = linear_costs(objective, len(variables))
     filling, ends = _Filling(flat.with_products_as_clauses()), variables.first_partner[choices]
     heaviest_first = np.argsort(-filling.load(choices, ends), kind="stable")
     for first, end in zip(choices[heaviest_first].tolist(), ends[heaviest_first].tolist()):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from qcomp.analysis.heuristics.descent import without_waste
 from qcomp.analysis.relaxation import Relaxation, Relaxed
 from qcomp.analysis.steps import locks
 from qcomp.columns.arrays import Array
@@ -42,7 +43,7 @@ def rounded_point(flat: FlatProgram, relaxation: Relaxation, root: Relaxed) -> A
     )
     point = np.zeros(len(flat.variables), np.int64)
     point[relaxation.variables] = safely
-    return _without_waste(flat, relaxation, point) if flat.is_feasible(point) else None
+    return without_waste(flat, point) if flat.is_feasible(point) else None
 
 
 def _round(relaxation: Relaxation, values: Array, chosen: Array, up: Array) -> Relaxed | None:
@@ -54,20 +55,3 @@ def _round(relaxation: Relaxation, values: Array, chosen: Array, up: Array) -> R
     if relaxed is None:
         relaxation.confine(*before)
     return relaxed
-
-
-def _without_waste(flat: FlatProgram, relaxation: Relaxation, point: Array) -> Array:
-    """Take each single step that lowers the cost and breaks nothing, dearest first."""
-    rows, columns = flat.rows.take(relaxation.rows), relaxation.matrix.tocsc()
-    sums, better = rows.sums.at(point).integers.astype(float), point.copy()
-    steps = -np.sign(relaxation.cost).astype(np.int64)
-    moved = point[relaxation.variables] + steps
-    movable = np.flatnonzero((steps != 0) & (moved >= 0) & (moved <= relaxation.high))
-    for column in movable[np.argsort(-np.abs(relaxation.cost[movable]), kind="stable")].tolist():
-        entries = slice(columns.indptr[column], columns.indptr[column + 1])
-        at = columns.indices[entries]
-        after = sums[at] + steps[column] * columns.data[entries]
-        if (after >= rows.lower[at]).all() and (after <= rows.upper[at]).all():
-            sums[at] = after
-            better[relaxation.variables[column]] += steps[column]
-    return better if flat.is_feasible(better) else point

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from qcomp.analysis.heuristics.covering import greedy_cover
 from qcomp.analysis.heuristics.first_fit import first_fit
 from qcomp.columns.arrays import Array
 from qcomp.columns.numbers import plain
@@ -75,7 +76,7 @@ class Search:
                 team.start_at(start)
                 if (known := self._presolved.flat.evidence) is not None:
                     incumbent.offer(known.point + self._presolved.flat.base)
-                elif (fitted := self._first_fit()) is not None:
+                elif (fitted := self._constructed()) is not None:
                     incumbent.offer(fitted + self._presolved.flat.base)
                     team.start_at(incumbent.point if start is None else None)
                 self._take(team.last_reports()[:1])
@@ -93,13 +94,15 @@ class Search:
                 reason = as_failure(error).message
         return self._result(reason)
 
-    def _first_fit(self) -> Array | None:
-        """From a random point, rounds would take too long to place so many choices."""
+    def _constructed(self) -> Array | None:
+        """From a random point, rounds would take too long to settle so many variables."""
         program, flat = self._presolved.program, self._presolved.flat
         if self._first_bits < MOST_BITS:
             return None
         polynomial, tables = split_tables(program, MANY_PRODUCTS)
-        return first_fit(flat, polynomial if tables else flat.objective)
+        if flat.variables.has_choices or tables:
+            return first_fit(flat, polynomial if tables else flat.objective)
+        return greedy_cover(flat)
 
     def _walk(self, team: Team) -> str:
         """Until there is a reason to stop."""
