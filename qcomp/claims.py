@@ -75,7 +75,11 @@ class Claims(Presolved):
     def floor_by_certificate(self, target: Fraction | None = None) -> Floor | None:
         """What bounds, prices and propagation prove. `target` is the floor that is hoped for."""
         if problem := self._checked():
-            return Floor(floor_of(problem, floor_certificate(self.flat, target)))
+            try:
+                return Floor(floor_of(problem, floor_certificate(self.flat, target)))
+            except RejectedError as fault:
+                _warn_of_rejection("a bound", fault)
+                return None
         anew = optimum_of(
             Presolved.as_written(self.program), Control(time_limit=_SECONDS_TO_PROVE_ANEW)
         )
@@ -100,8 +104,7 @@ class Claims(Presolved):
         except (Contradiction, NotRepeatedError):
             return None
         except RejectedError as fault:
-            message = f"a certificate of presolve is rejected, so it proves nothing: {fault}"
-            warnings.warn(message, QcompWarning, stacklevel=2)
+            _warn_of_rejection("presolve", fault)
             return None
         return chain.problem
 
@@ -135,6 +138,11 @@ def _confirmed(found: Contradiction, program: Program | None) -> QcompError:
         if control.interrupted:
             raise KeyboardInterrupt
     return _claimed(found) if is_confirmed else _unconfirmed(found.message)
+
+
+def _warn_of_rejection(subject: str, fault: RejectedError) -> None:
+    message = f"a certificate of {subject} is rejected, so it proves nothing: {fault}"
+    warnings.warn(message, QcompWarning, stacklevel=3)
 
 
 def _claimed(found: Contradiction) -> InfeasibleError:

@@ -30,8 +30,8 @@ from qcomp.program.reformulated import Reformulated
 from qcomp.support.control import Control
 from qcomp.support.source import Source
 
-# Of a solver's time limit.
-_SHARE_OF_PRESOLVE = 0.2
+# Of a solver's time limit. In the least time it settles a small problem, however late it is.
+_SHARE_OF_PRESOLVE, _LEAST_SECONDS_OF_PRESOLVE = 0.2, 0.25
 
 
 class Groundable(Protocol):
@@ -188,8 +188,8 @@ def presolved_for_solver(program: Program, level: int, control: Control) -> Pres
     written = Presolved.as_written(program)
     if not level or has_large_tables(program):
         return written
-    with control.share(_SHARE_OF_PRESOLVE) as part:
-        return _presolved(written, level, part)
+    seconds = max(_SHARE_OF_PRESOLVE * control.seconds_left, _LEAST_SECONDS_OF_PRESOLVE)
+    return _presolved(written, level, Control(time_limit=seconds))
 
 
 def compile_program(program: Program, options: Options) -> Model:

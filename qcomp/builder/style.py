@@ -19,7 +19,7 @@ class Style(NamedTuple):
     is_optimised: bool = False
     # Whether the variable of this name may be held as a number or as a choice, by its use.
     is_free: Callable[[str], bool] = _none
-    # Without a matrix, a table that choices subscript is never written out, so no limit binds it.
+    # Without a matrix, a large table that choices subscript is kept, and its terms do not count.
     is_for_matrix: bool = True
     # Whether a long sum gets a variable of its own to be squared, and is not multiplied out.
     keeps_squares: bool = False

@@ -41,7 +41,8 @@ class CostReasoning:
         self._program = program
         self._budget = Budget(BUDGETS.work_of_relaxations)
         self._best = best
-        self._has_dived = program is None
+        # A greedy dive is slow, so it is made once, and only in presolve, which has the program.
+        self._may_dive = program is not None
         # The program whose relaxation, or whose search for a solution, last came to nothing.
         self._fruitless: FlatProgram | None = None
 
@@ -81,6 +82,9 @@ class CostReasoning:
         )
 
     def with_evidence(self, flat: FlatProgram, windows: bool) -> FlatProgram:
+        """The program with a known solution and the relaxation's prices attached, if they can be
+        found. The lowering proves smaller weights from them. With `windows`, it also gets limits
+        that some optimum keeps to, which save slack bits."""
         self._budget.left = max(self._budget.left, BUDGETS.work_of_relaxations / 2)
         bounds = self._bounds(flat)
         if bounds is None:
@@ -96,7 +100,9 @@ class CostReasoning:
         )
 
     def _evidence_for_products(self, flat: FlatProgram) -> Evidence | None:
-        """Also for where the relaxation is too large. Prices come from a linear floor."""
+        """For an objective with products, and where the relaxation is too large: a known solution,
+        and if the products are few, prices from the relaxation of a linear floor. An assignment is
+        spared that, since its rows have a better argument for their weights."""
         root = rounded = None
         has_few_products = flat.objective.degree > 1 and _is_small(flat) and _has_few_terms(flat)
         if has_few_products and not _is_assignment(flat):
@@ -115,6 +121,8 @@ class CostReasoning:
         return Evidence(point, known + noise, root.floor + constant - noise, multipliers)
 
     def _bounds(self, flat: FlatProgram) -> _Bounds | None:
+        """The solved relaxation and the best known solution. None if the objective is not linear,
+        the program is too large, the budget is spent, or either cannot be found."""
         objective = flat.objective
         is_linear = objective.degree == 1 and len(objective.coefficients)
         if not (_is_small(flat) and is_linear and self._budget) or flat is self._fruitless:
@@ -133,11 +141,13 @@ class CostReasoning:
         return _Bounds(relaxation, root, point, float(cost), ceiling + 1e-12 * abs(ceiling))
 
     def _best_point(self, flat: FlatProgram, rounded: Array | None) -> Array | None:
+        """The best feasible point among the rounded relaxation, the other heuristics and the best
+        so far. It is remembered for later calls."""
         found = [rounded]
         if self._best is None and self._program is not None:
             found.append(thinned_point(flat, self._program))
-        if not self._has_dived and _is_worth_a_dive(flat, rounded):
-            self._has_dived = True
+        if self._may_dive and _is_worth_a_dive(flat, rounded):
+            self._may_dive = False
             found.append(greedy_point(flat))
         points = [self._with_true_helpers(flat, each) for each in found if each is not None]
         points += [] if self._best is None else [self._best - flat.base]
@@ -149,6 +159,11 @@ class CostReasoning:
         return best
 
     def _with_true_helpers(self, flat: FlatProgram, point: Array) -> Array:
+        """The point with each helper at the value that its definition gives it.
+
+        Dominance may have fixed a helper against that value, and then the point stays as it is.
+        That rule only runs on a program with helpers if all its variables are bits.
+        """
         if self._program is None:
             return point
         true = self._program.complete((point + flat.base)[:, None])[:, 0] - flat.base

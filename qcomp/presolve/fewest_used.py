@@ -57,6 +57,7 @@ def _terms_with(flat: FlatProgram, bits: Array) -> Array:
 
 
 def _are_markers(flat: FlatProgram, bits: Array) -> bool:
+    """Whether each of these is a bit that the objective only pays for, in one linear term."""
     terms = flat.objective.keep_terms(_terms_with(flat, bits))
     return bool(
         flat.variables.is_bit[bits].all()

@@ -98,6 +98,8 @@ def _with_box_bounds(rows: Rows) -> Rows:
 
 
 def conflict_at(flat: FlatProgram, row: int) -> Contradiction:
+    """The finding that this row cannot hold beside the others. `claims` confirms it before the user
+    hears of it."""
     return Contradiction(
         Code.CONFLICT,
         f"the constraints contradict each other: given the others, {flat.row_label(row)} cannot "

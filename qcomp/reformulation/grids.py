@@ -109,6 +109,8 @@ class Grids:
         return np.asarray(result)
 
     def _on_grid(self, variables: Array, low: Array, width: int) -> Array:
+        """The values of these variables on grids whose first axis is the unit `low`. A variable of
+        one unit is constant along the other axis."""
         scopes = self._scopes.take(variables)
         values = np.empty((len(variables), self.size, width), np.int64)
         is_down = ~scopes.is_pair & (scopes.low == low)
@@ -120,7 +122,9 @@ class Grids:
         return values
 
     def _evaluate(self, function: Function, group: Array, width: int) -> None:
-        """Stores the values of those of its outputs that `group` flags, some calls at a time."""
+        """Works out those outputs of the function that `group` flags, on lines if `width` is 1 and
+        else on planes. A call is one application of the function, to its own run of operands; some
+        calls are done at a time."""
         if not len(calls := function.calls_for(group)):
             return
         function = function.take(calls)
@@ -143,8 +147,10 @@ class Grids:
         return polynomials.substituted(self._shifts, never_a_bit)
 
     def _store(self, helpers: Array, values: Array) -> None:
-        """Outside the range that presolve left it, a helper stays at the nearest end: then one of
-        its own rows breaks, as one would for any value in the range."""
+        """Keeps the helpers' values, counted from their bases. Outside the range that presolve left
+        it, a helper stays at the nearest end: then one of its own rows breaks, as one would for any
+        value in the range. A helper with no range is unused or fixed. No row reads it, and other
+        definitions need its true value."""
         base, span = (x[helpers, None, None] for x in (self._flat.base, self._flat.variables.span))
         values = values - base
         np.clip(values, 0, span, out=values, where=span > 0)

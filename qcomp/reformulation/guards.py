@@ -128,6 +128,7 @@ def _case_by_case(
     A sum with no choice, or with too many values, has one case that changes nothing.
     """
     last, coefficients = sums.factors[-1], sums.coefficients.integers
+    # A big M is large, so the smallest coefficient is part of the comparison, and not of its guard.
     smallest = np.lexsort((np.abs(coefficients), sums.owners))[sums.starts[:-1]]
     choice = variables.choice[last[smallest]]
     choice[variables.options[last[smallest]] > TUNING.most_cases_of_a_guard] = NO_CHOICE

@@ -107,7 +107,11 @@ def _unfit_for_a_table(flat: FlatProgram, scopes: Scopes, sums: list[Polynomials
 def _too_costly(
     flat: FlatProgram, scopes: Scopes, sums: Polynomials, is_wall: Array, goes: Array
 ) -> Array:
-    """By variable: the walls that would make a wide sum, or a product, too large."""
+    """By variable: the walls that would make a wide sum, or a product, too large.
+
+    `sums` are those of the rows that do not become tables. `goes` flags the helpers that are
+    replaced by their values on the walls, and so spread into as many bits as a wall does.
+    """
     size, objective, span = len(is_wall), flat.objective, flat.variables.padded_span
     is_spread = is_wall | (goes & (span > 1))
     terms = np.where(is_spread, span, 0)

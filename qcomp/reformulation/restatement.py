@@ -89,7 +89,10 @@ class Restatement:
         self._families.append((family, scale(sums, self.variables, limits).rows))
 
     def finish(self, dropped: Array, reason: Callable[[], Reason]) -> Step:
-        """`dropped` flags the old rows that the new ones stand for. All others are rewritten."""
+        """The step to the new program. `dropped` flags the old rows that the new ones stand for;
+        all others are rewritten in the variables that stay. Rows with no old row behind them, such
+        as the order of a wall, come last, as families under names of their own. The way back to the
+        presolved variables is composed with that of earlier steps."""
         old, forms, is_bit = self._flat, self._forms, self.variables.is_bit
         added = len(self.variables) - len(old.variables)
         flat = replace(

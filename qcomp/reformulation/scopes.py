@@ -68,9 +68,12 @@ class Scopes:
 def scopes_of_variables(
     problem: Reformulated, definitions: Sequence[Definition], is_small: Array, is_kept: Array
 ) -> Scopes:
-    """Only a unit that `is_small` counts as one; whatever reads another is wide.
+    """The scope of every variable. A user's variable is its own unit, and a substituted one has the
+    scope of its form. A helper that is a threshold or a maximum has the joint scope of its
+    operands, unless it `is_kept` or that is wide: then it stays a unit itself.
 
-    A helper in use is a unit itself if it `is_kept`, or if its definition is wide.
+    Only a unit that `is_small` counts as one. Any other is marked wide, and so is all that reads
+    it.
     """
     flat, variables = problem.flat, problem.flat.variables
     is_open = np.append(variables.span > 0, False)

@@ -25,6 +25,8 @@ from qcomp.reformulation.restatement import Restatement, Step
 
 
 def by_option(problem: Reformulated, is_free: Array) -> Step | None:
+    """The step that splits every such row, or None if there is none. A row fits if it has one term
+    for each option of one choice, and each term is that option, alone or times a plain bit."""
     flat, rows = problem.flat, problem.flat.rows
     variables, sums = flat.variables, rows.sums
     if sums.degree != 2 or not variables.has_choices:

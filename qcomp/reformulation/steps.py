@@ -24,8 +24,13 @@ def reformulate(
     is_free: Array,
     witness: Callable[[Step], None] = lambda step: None,
 ) -> Reformulated:
-    """`flat` is presolved. `is_free` flags the variables whose encoding is ours to choose, and the
-    `witness` is shown each step."""
+    """Restates a presolved program so that it samples better, in three steps: rows that ask for the
+    bit which a choice selects are split, integers that an equality defines are substituted, and
+    integers become domain walls.
+
+    `is_free` flags the variables whose encoding is ours to choose, and the `witness` is shown each
+    step.
+    """
     result = Reformulated.unchanged(flat)
 
     def take(step: Step | None) -> bool:
@@ -40,13 +45,15 @@ def reformulate(
     for _ in range(TUNING.rounds_of_substitution if has_integers else 0):
         if not take(without_defined_variables(result, is_free)):
             break
+    # Among bits alone, -O2 may have fixed a helper against its meaning, so none is seen through.
     if has_integers or (level == 1 and flat.variables.span[flat.is_helper].any()):
         take(with_walls(result, program, is_free))
     return result if result.flat is flat else _with_evidence(result)
 
 
 def _with_evidence(result: Reformulated) -> Reformulated:
-    """The known solution carries over; the relaxation's prices must be found anew."""
+    """Evidence is what makes weights smaller: a known solution, which carries over, and the prices
+    of the relaxation, which must be found anew."""
     evidence, flat = result.source.evidence, result.flat
     known = None
     if evidence is not None:

@@ -91,6 +91,8 @@ def add_tables(restatement: Restatement, tables: Tables, axes: Axes) -> None:
 
 
 def _on_remaining_positions(tables: Tables, axes: Axes) -> Array:
+    """The forbidden cells of each table, without the rows and columns of the values that
+    propagation has ruled out. Cells past the end of an axis forbid nothing."""
     forbidden, places = tables.forbidden.copy(), np.arange(axes.values.shape[1])
     has_gaps = axes.values[:, -1] >= axes.counts
     at = np.flatnonzero(has_gaps[tables.low] | has_gaps[tables.high])

@@ -27,6 +27,12 @@ from qcomp.reformulation.tables import add_tables, remaining_positions, tabulate
 
 
 def with_walls(start: Reformulated, program: Program, is_free: Array) -> Step | None:
+    """The step that turns small integers into domain walls, or None if none is worth it.
+
+    Each row of one or two units is evaluated at all their values. Values that those tables rule out
+    are dropped, and the others get a bit each. The tables and the guarded comparisons are then
+    stated on those bits, in place of their rows.
+    """
     flat = start.flat
     plan = plan_walls(start, program.definitions, is_free)
     if not len(plan.units):
@@ -69,6 +75,7 @@ def _first_open_variables(variables: Variables, units: Array) -> dict[int, int]:
 
 
 def _listed_axes(axes: Axes, bits: Array, owners: Array, names: dict[int, int]) -> list[Axis]:
+    """For the checker: each unit, the values that it keeps, and the bits of its wall."""
     walls = defaultdict(list)
     for owner, bit in zip(owners.tolist(), bits.tolist()):
         walls[owner].append(bit)

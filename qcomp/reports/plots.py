@@ -41,7 +41,7 @@ def plot(subject: Model | Result | Embedding, kind: str | None = None) -> Figure
         drawers: dict[str, Any] = {"solution": draw_solution, "objectives": _draw_objectives}
         if "improvements" in subject.info:
             drawers["progress"] = _draw_progress
-        program, best = compiled_of(subject.model).program, subject.best
+        program, best = subject._program, subject.best
         kind = kind or ("solution" if best and picture_of(program, best) else "objectives")
     elif isinstance(subject, Model):
         drawers = {"matrix": _draw_matrix}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import signal
 import threading
 import time
@@ -22,10 +23,12 @@ _SECONDS_OF_AN_ECHO = 0.5
 def ending_as_interrupt() -> Iterator[None]:
     """A scheduler's SIGTERM and a closed terminal's SIGHUP raise KeyboardInterrupt. Signals that
     come together count as one, so that the second does not lose what the first one saves."""
-    latest = -math.inf
+    latest, terminals = -math.inf, [each for each in (1, 2) if os.isatty(each)]
 
-    def interrupt(*_: Any) -> None:
+    def interrupt(number: int, _: Any) -> None:
         nonlocal latest
+        for each in terminals if number == getattr(signal, "SIGHUP", None) else ():
+            os.dup2(os.open(os.devnull, os.O_WRONLY), each)  # writing there would now fail
         if time.monotonic() > latest + _SECONDS_OF_AN_ECHO:
             latest = time.monotonic()
             raise KeyboardInterrupt

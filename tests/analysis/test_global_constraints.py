@@ -156,3 +156,9 @@ def test_the_manual_says_all_that_a_new_global_constraint_needs(tmp_path, monkey
     assert qcomp.verify(qcomp.compile_problem(text, optimize=1)).status == "proved"
     with pytest.raises(qcomp.SpecError, match="takes 2 arguments"):
         qcomp.load_problem("var x[0..2]: binary require spaced(x)\n")
+
+
+def test_values_too_large_for_a_column_are_kept_apart_by_rows():
+    text = "var x[1..3]: int in 0..3 minimize sum(x)"
+    text += " require all different (x[i] + 10^20 for i in 1..3)"
+    assert optimum(text) == 0 + 1 + 2

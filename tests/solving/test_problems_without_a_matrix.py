@@ -1,10 +1,15 @@
 """`load_problem`, and the solvers that take a problem as it is."""
 
 import json
+import os
 import pickle
 import random
+import signal
+import subprocess
+import sys
 import time
-from itertools import permutations
+import warnings
+from itertools import permutations, product
 
 import numpy as np
 import pytest
@@ -159,7 +164,9 @@ def test_presolve_stops_when_its_time_is_over_and_its_first_steps_still_prove(mo
     program = program_of(problem, FOR_SEARCH)
     whole = presolved_for_solver(program, 2, Control())
     late = Control(time_limit=1, started=time.monotonic() - 2)
-    assert presolved_for_solver(program, 2, late).flat.reductions == ()
+    with monkeypatch.context() as patch:
+        patch.setattr("qcomp.compiler._LEAST_SECONDS_OF_PRESOLVE", 1e-12)
+        assert presolved_for_solver(program, 2, late).flat.reductions == ()
     checks = iter(range(10**6))
     with monkeypatch.context() as patch:
         patch.setattr(Control, "should_stop", lambda _: next(checks) > 12)
@@ -167,3 +174,45 @@ def test_presolve_stops_when_its_time_is_over_and_its_first_steps_still_prove(mo
     assert 0 < len(cut.flat.reductions) < len(whole.flat.reductions)
     monkeypatch.delattr("qcomp.claims.flatten")  # no new proof from the program as written
     assert Claims.about(cut).floor_by_cp_sat(Control())[1].value == 4
+
+
+def test_a_bound_is_borrowed_from_a_row_that_presolve_turned_round():
+    text = """var a: int in 0..2  var b: int in -2..1  var c, d: int in 0..3
+    let T[-2..6] = [2, 1, 2, 1, 1, 3, 1, 1, 2]
+    require all different (abs(d - b), -c)  require all different (1 * (d != a), b, T[b], c)
+    minimize b * max(a, b) + 3*a - 2*b + 2*c + 3*d
+    """
+    values = [
+        b * max(a, b) + 3 * a - 2 * b + 2 * c + 3 * d
+        for a, b, c, d in product(range(3), range(-2, 2), range(4), range(4))
+        if abs(d - b) != -c and len({d != a, b, [2, 1, 2, 1][b + 2], c}) == 4
+    ]
+    with warnings.catch_warnings(action="error", category=qcomp.QcompWarning):
+        result = qcomp.solve(qcomp.load_problem(text), seed=1, workers=1)
+    assert result.bound <= result.best.objective == min(values)
+
+
+def test_a_picture_of_the_answer_needs_no_matrix(monkeypatch):
+    monkeypatch.delattr("qcomp.compiler.model_of")
+    result = qcomp.solve(qcomp.load_problem("tsp", example_data("tsp")), seed=1)
+    for kind in (None, "solution", "objectives", "progress"):
+        assert qcomp.plot(result, kind).axes[0].get_title().startswith("tsp")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="only there does a terminal hang up")
+def test_closing_the_terminal_leaves_the_answer_in_its_file(tmp_path):
+    import pty
+
+    (tmp_path / "d.json").write_text(json.dumps({"dist": tables_of(30, 1)["d"].tolist()}))
+    words = ["solve", "tsp", "d.json", "--time-limit", "100", "--jobs", "1", "-o", "a.json"]
+    ours, theirs = pty.openpty()
+    streams = {"stdout": theirs, "stderr": theirs}
+    with subprocess.Popen([sys.executable, "-m", "qcomp", *words], cwd=tmp_path, **streams) as run:
+        os.close(theirs)
+        shown = b""
+        while b"best so far" not in shown:
+            shown += os.read(ours, 1000)
+        os.close(ours)
+        run.send_signal(signal.SIGHUP)
+    answer = json.loads((tmp_path / "a.json").read_text())
+    assert (answer["feasible"], answer["stopped"]) == (True, "it was interrupted")

@@ -45,6 +45,7 @@ from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.sets import Sets
 from qcomp.program.bounds import bounds
 from qcomp.program.globals.native import Solver
+from qcomp.program.variables import WIDEST_RANGE
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +72,9 @@ class AllDifferent(Global):
         values = algebra.simplified(values)
         is_whole = values.constant.is_whole().all() and values.coefficients.is_whole().all()
         condition = _pairs_apart(algebra, values, starts, bool(is_whole))
-        return Built(condition, cls(values, starts) if is_whole else None)
+        ends = bounds(values, algebra.variables)
+        fits = is_whole and max(each.floor().peak for each in ends) <= WIDEST_RANGE
+        return Built(condition, cls(values, starts) if fits else None)
 
     def post(self, solver: Solver, columns: list[int]) -> None:
         for start, end in pairwise(self.starts.tolist()):

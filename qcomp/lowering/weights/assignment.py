@@ -66,6 +66,9 @@ def assignment_certificate(grids: AssignmentGrids, rows: Array) -> AssignmentRep
 
 
 def listed_grids(grids: AssignmentGrids) -> dict[int, Grid]:
+    """For the checker: the rows of each grid, as the lines that must be filled and the crossings
+    that only must not clash. In a square grid both sides must be filled, so the first side counts
+    as the lines."""
     is_line = np.where(grids.is_square, ~grids.is_second, grids.is_exact).tolist()
     members: dict[int, list[int]] = defaultdict(list)
     for row in np.flatnonzero(grids.grid >= 0).tolist():
@@ -96,7 +99,9 @@ def _setting_costs(flat: FlatProgram, pairs: Pairs, is_line: Array) -> Array:
 
 
 def _own_costs(flat: FlatProgram) -> Array:
-    """From all the terms but the products of two."""
+    """By variable: the most that setting it can cost, leaving out the products of two variables. A
+    negative linear cost counts, since it is certain; a negative longer product does not, since it
+    may be zero."""
     variables, size = flat.variables, len(flat.variables)
     linear, _, longer = flat.objective.by_degree
     costs = np.zeros(size) + np.bincount(linear.factors[0], _peaks(linear, variables), size)

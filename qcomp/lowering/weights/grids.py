@@ -43,6 +43,9 @@ class AssignmentGrids:
 
 
 def find_grids(flat: FlatProgram, with_gaps: bool) -> AssignmentGrids:
+    """A line is a row that allows at most one of some bits. If it wants exactly one, and its bits
+    are in no other row, it is a single line. If each of its bits is in one other row, it may belong
+    to a grid."""
     rows, sums = flat.rows, flat.rows.sums
     variable = sums.factors[-1]
     is_plain = (

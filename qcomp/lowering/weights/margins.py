@@ -25,6 +25,8 @@ class Margins:
 
     @staticmethod
     def of(objective: Polynomials, level: int) -> Margins:
+        """From a sample of the objective's coefficients. A "small" one is an eighth of the way
+        up."""
         coefficients = objective.coefficients
         sample = coefficients.take(np.arange(0, len(coefficients), 1 + len(coefficients) // 1024))
         sizes = np.sort(np.abs(sample.floats()))
@@ -41,7 +43,8 @@ class Margins:
         return np.where(bounds < _LARGEST_COUNTED, np.floor(bounds) + 1, self.above(bounds))
 
     def above(self, bounds: Array) -> Array:
-        """Each bound with its margin. A bound of 0 gets the size of a small cost."""
+        """Each bound plus its margin, rounded up to a short binary fraction. A bound of 0 gets the
+        size of a small cost. Bounds that are all equal are worked out only once."""
 
         def raised(bounds: Array) -> Array:
             margin = np.where(

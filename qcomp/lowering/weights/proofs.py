@@ -172,6 +172,7 @@ class Prover:
         return surplus_bounds(self.flat, self._costs)
 
     def _certificate(self, argument: Argument, rows: Array) -> records.WeightArgument:
+        """The record by which the checker follows this argument for these rows."""
         if argument is Argument.RANGE:
             return records.Range(rows.tolist())
         if argument is Argument.LOCAL_REPAIR:
@@ -188,6 +189,12 @@ class Prover:
         return records.DualPrice(rows.tolist(), evidence.point.tolist(), multipliers)
 
     def _standing_alone(self) -> Proof:
+        """For each row the lowest bound among the arguments that need nothing of other rows: local
+        repair, the objective's range or a known solution, and reassignment.
+
+        A row is exposed if the objective's value rests on the helpers that it holds. Such a row
+        cannot argue from an optimum, only from the whole range or by repair.
+        """
         flat, is_exposed = self.flat, self._behind_the_objective
         repaired = self._repaired
         if (is_unsafe := is_exposed & flat.rows_with(Role.WALL)).any():

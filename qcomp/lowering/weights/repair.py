@@ -99,6 +99,13 @@ def _safe_step_costs(flat: FlatProgram, sign: int, costs: StepCosts, locks: ByDi
 
 
 def _cost_to_mend(flat: FlatProgram, sign: int, cost: Array, cheapest: bool) -> Array:
+    """By row: the cost of the dearest step that mending it may need; infinity if its safe steps
+    cannot make up its worst miss. `cost` is by term, for a step of one unit, and infinite if that
+    is unsafe.
+
+    With `cheapest`, which is from -O1 on, steps are taken cheapest first until they suffice. -O0
+    counts all of them, as the paper does.
+    """
     rows, sums, safe = flat.rows, flat.rows.sums, cost < np.inf
     if not safe.any():
         return np.full(len(rows), np.inf)

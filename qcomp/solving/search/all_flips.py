@@ -94,7 +94,8 @@ class AllFlips:
 
 
 def _qubo(landscape: Landscape, lowest: Evaluation) -> tuple[sparse.csr_array, Array]:
-    """The upper-triangular matrix over the units' bits; and the objective's coefficients."""
+    """The upper-triangular matrix over the units' bits; and the costs and weights in it, from which
+    the annealer's temperatures are set."""
     bits = landscape.units.variable
     slopes, products = lowest.gradient[bits], landscape.quadratic[bits][:, bits]
     rows = sparse.csr_array(landscape.rows.linear_part[:, bits])

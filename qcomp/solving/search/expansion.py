@@ -177,6 +177,8 @@ class Reach(NamedTuple):
 
     @staticmethod
     def of(terms: Changes, moves: int) -> Reach:
+        """Sorts the changes by row, and adds up those of one row and one move. The changes that
+        take two moves together are kept apart, as `doubles`."""
         is_double = terms.early != NO_MOVE
         doubles = terms.where(is_double)
         keys, value = terms.owner * moves + terms.late, terms.value

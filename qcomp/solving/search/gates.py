@@ -79,6 +79,7 @@ def _with_nearer_alternatives(gates: Clipped, rows: Rows, program: Program) -> t
 
 
 def in_layers(gates: Clipped, size: int) -> list[Clipped]:
+    """The gates in groups, each of which reads only the helpers of earlier groups."""
     layers = []
     while len(gates.helpers):
         waits = mask_of(gates.helpers, size + 1)[gates.sums.factors].any(axis=0)

@@ -89,18 +89,21 @@ class Incumbent:
 
 
 def _as_written(presolved: Presolved) -> Claims:
-    """A floor of the program as it was written needs no presolve checked. Any prices give a true
-    floor, so each row borrows that of the presolved row that came from it."""
+    """A floor of the program as it was written needs no presolve checked. Prices of any size give a
+    true floor, so each row borrows that of the presolved row that came from it."""
     written, flat = Presolved.as_written(presolved.program), presolved.flat
     if flat.evidence is None or flat.evidence.multipliers is None:
         return Claims.about(written)
     size = int(written.flat.origin.max(initial=-1)) + 1
     by_origin = np.bincount(flat.origin + 1, flat.evidence.multipliers, size + 1)[1:]
-    evidence = Evidence(
-        flat.evidence.point + flat.base,
-        flat.evidence.known,
-        multipliers=by_origin[written.flat.origin],
+    rows, sizes = written.flat.rows, abs(by_origin[written.flat.origin])
+    # A positive price is for a lower limit. Presolve may have turned a row round.
+    signs = np.where(rows.lower_binds, 1, -1)
+    signs = np.where(
+        rows.lower_binds & rows.upper_binds, np.sign(by_origin[written.flat.origin]), signs
     )
+    point = flat.evidence.point + flat.base
+    evidence = Evidence(point, flat.evidence.known, multipliers=signs * sizes)
     return Claims(written.program, replace(written.flat, evidence=evidence), level=0)
 
 

@@ -54,7 +54,13 @@ class Landscape:
 
     @staticmethod
     def of(program: Program, low: Array, high: Array) -> Landscape:
-        """Each variable that moves stays within low..high."""
+        """Sorts the program's variables by how they change. A gate follows from its sum. A
+        dependent, such as slack that the user wrote, follows from its equality. An unused helper is
+        held at 0. All others move, within low..high, as units: an integer, or a whole choice, which
+        may be hidden in a row of plain bits.
+
+        The objective is split into tables, the quadratic part over what moves, and the rest.
+        """
         size = len(program.variables)
         polynomial, pair_tables = split_tables(program, MANY_PRODUCTS)
         program = replace(program, objective=polynomial)
@@ -145,6 +151,7 @@ def _without(polynomials: Polynomials, is_zero: Array) -> Polynomials:
 
 
 def _as_matrix(objective: Polynomials, size: int) -> tuple[Array, sparse.csr_array]:
+    """An objective of degree two, as its linear costs and the symmetric matrix Q of x^T Q x / 2."""
     values, is_linear = objective.coefficients.floats(), objective.term_degrees == 1
     linear = np.bincount(objective.factors[-1, is_linear], values[is_linear], size + 1)
     ends = (
@@ -164,6 +171,9 @@ def _geometric_means(sums: Polynomials) -> Array:
 def _incidence(
     units: Units, layers: list[Clipped], rows: Polynomials, objective: Polynomials, size: int
 ) -> sparse.csr_array:
+    """Which units each row reads, through any gates; and likewise each term of the objective that
+    ties two units together. A round frees units that are near each other by this."""
+
     def pattern(owners: Array, columns: Array, shape: tuple[int, int]) -> sparse.csr_array:
         kept = columns >= 0
         ends = np.broadcast_to(owners, columns.shape)[kept], columns[kept]

@@ -38,7 +38,10 @@ def run_search(
     control: Control,
     given: dict[str, Any],
 ) -> Result:
+    """Checks the settings, presolves a problem, and runs the search with the sampler that they ask
+    for."""
     sampler, max_bits, max_calls, start, on_best = map(given.get, _OWN_SETTINGS)
+    # A composite that embeds each problem anew gives way to the chip under it, embedded once.
     sampler = "anneal" if sampler is None else with_its_chip(sampler, for_many_problems=True)
     if not hasattr(sampler, "sample") and sampler not in SAMPLERS:
         note = (
@@ -95,6 +98,7 @@ def _prepared(
 
 
 def _check_settings(sampler: Any, topology: Any, settings: dict[str, Any]) -> None:
+    """Refuses a setting that this sampler would not use."""
     if topology is not None and sampler != "anneal":
         note = "a topology is simulated by the annealer; a QPU has its own"
         raise SpecError(Code.BAD_OPTION, "this sampler and topology do not go together", note=note)
@@ -118,6 +122,8 @@ def _plan(
     settings: dict[str, Any],
     control: Control,
 ) -> Iterator[SearchPlan]:
+    """How the search may use this sampler. A connection to a service stays open for as long as the
+    plan is in use."""
     reads, sweeps = wishes["num_reads"], wishes["num_sweeps"]
     if sampler == "anneal" and topology is None:
         annealer = Annealer(reads, sweeps or Annealer.sweeps)
@@ -145,6 +151,8 @@ def _on_hardware(
     control: Control,
     stack: ExitStack,
 ) -> SearchPlan:
+    """The plan for a chip, a simulation of one, or the hybrid solver. Each has a budget of calls,
+    since a real one costs money."""
     from qcomp.solving.hardware.chains import Settings
     from qcomp.solving.hardware.service import connected
     from qcomp.solving.search.chips import WORK_OF_A_CALL, Chip

@@ -32,6 +32,10 @@ class RoundQubo:
         weights: Array,
         sharpness: float | None,
     ) -> None:
+        """Carries the moves' changes through the gates, layer by layer, and then into the objective
+        and the rows. Each change is a polynomial in the moves' bits; two moves that clash are never
+        made together, so their products are left out. Products of variables that stay zero whatever
+        moves are made are skipped."""
         self._landscape, self._place, self._moves = landscape, place, moves
         self._sharpness = sharpness
         # A rough count of the entries handled, which stands in for time.
@@ -85,6 +89,8 @@ class RoundQubo:
         return np.bincount(cells, terms.value, size * size).reshape(size, size).astype(float)
 
     def _quadratic_costs(self) -> Array:
+        """With S the moves' steps: the gradient times S, plus S^T Q S / 2, as an upper-triangular
+        matrix."""
         changes, size, quadratic = self._moves.changes, self._moves.count, self._landscape.quadratic
         slopes = np.bincount(
             changes.late, changes.value * self._place.gradient[changes.owner], size
@@ -145,6 +151,12 @@ class RoundQubo:
         return self._tried(reach, partial(_gate_values, gates, width), sums)
 
     def _penalties(self, reach: Reach, weights: Array) -> Array:
+        """The change in the rows' weighted misses, as an upper-triangular matrix over the moves.
+
+        A row that no moves can break is left out. One that few moves reach is tried for each move
+        and each pair. One that many reach is a parabola, with one root at the limit that is nearer
+        and the other inside it; it is flatter where the limit is many moves away.
+        """
         landscape, size = self._landscape, self._moves.count
         owner, _, move, change = reach.singles
         if not len(owner):

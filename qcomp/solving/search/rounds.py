@@ -87,7 +87,10 @@ class _Style:
 
 class Rounds:
     def __init__(self, shared: WalkState, point: Array, efforts: Sequence[float]) -> None:
-        """An effort is the sampler's work, for each unit of the rest of a round."""
+        """Sets up a bandit for each choice that a round has: its style, which is a kind and a
+        number of moves; where it frees units; how hot the sampler starts; how narrow the parabolas
+        of crowded rows are; and the sampler's effort, which is its work for each unit of the rest
+        of a round."""
         self._shared = shared
         styles = _styles(shared.units, shared.most_bits)
         landscape = shared.landscape
@@ -104,14 +107,21 @@ class Rounds:
         self.go_to(point)
 
     def go_to(self, point: Array) -> None:
-        """Or to the nearest point that is still open."""
+        """Stands at this point. A value that bounds have ruled out is replaced by the nearest that
+        is left."""
         shared = self._shared
         self._ranks = shared.units.ranks_at(point)
         self.place = Evaluation.at(shared.units.point_at(self._ranks), shared.landscape)
         shared.note(self.place.point, self.place.objective, self.place.misses)
 
     def run_one(self, weighting: Weighting) -> float | None:
-        """By how much the point has climbed, or None if it has not moved."""
+        """One round. The result is by how much the weighted objective rose, or None if no step was
+        taken.
+
+        Bandits pick where to free units and which style of moves to offer. A style may favour
+        making only one or two moves, and then has no parabolas; otherwise one more bandit picks how
+        sharp they are. Each bandit that had a say is credited with the round's gain and work.
+        """
         shared, random = self._shared, self._shared.random
         style, centre = self._styles.pick(random), self._centres.pick(random)
         picked: list[Bandit[Any]] = [self._styles, self._centres]
@@ -148,6 +158,8 @@ class Rounds:
         return rise
 
     def _free_units(self, centre: str, count: int) -> Array:
+        """Up to `count` units that may move in this round: near all broken rows, near one of them,
+        or anywhere with equal chances. If no row is broken, "near" means near a random unit."""
         focus, units, random = self._shared.focus, self._shared.units, self._shared.random
         if centre == "anywhere":
             return focus.by_chance(1.0, units, count, random)
@@ -205,6 +217,9 @@ class Rounds:
     def _step(
         self, qubo: RoundQubo, reads: Array, bonus: Array, weighting: Weighting
     ) -> float | None:
+        """Judges the reads by the program itself, and notes the cheapest feasible one. Then steps
+        to the read that is lowest with its bonus, if that is below zero. The result is as for
+        `run_one`."""
         place = self.place
         points, misses, costs = qubo.judge(reads)
         rises = np.where(misses.any(axis=1), np.inf, costs)
@@ -231,6 +246,7 @@ class Rounds:
 
 
 def _styles(units: Units, most_bits: int) -> list[_Style]:
+    """Each kind of move that these units allow, in each size of round that they can fill."""
     useful = max(np.minimum(units.sizes - 1, MOST_BITS).sum(), len(units) ** 2 / 4, 12)
     sizes = sorted({min(size, most_bits) for size in TUNING.sizes_of_rounds if size < 2.5 * useful})
     return [

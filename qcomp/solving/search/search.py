@@ -65,7 +65,9 @@ class Search:
         self._improvements: list[tuple[int, float]] = []
 
     def run(self, start: Array | None) -> Result:
-        """`start` is a point of the program; it need not be feasible."""
+        """Walks from `start`, which is a point of the program and need not be feasible; or else
+        from a constructed solution, or at random. An interrupt or a failure ends it with the best
+        so far."""
         plan, control, incumbent = self._plan, self._control, self._incumbent
         cores = (control.workers or available_cores()) if plan.is_portable else 1
         walks = TUNING.walks if plan.is_portable and control.time_limit is None else cores
@@ -78,8 +80,9 @@ class Search:
                     incumbent.offer(known.point + self._presolved.flat.base)
                 elif (fitted := self._constructed()) is not None:
                     incumbent.offer(fitted + self._presolved.flat.base)
-                    team.start_at(incumbent.point if start is None else None)
-                self._take(team.last_reports()[:1])
+                    if start is None:
+                        team.start_at(incumbent.point)
+                self._take(team.last_reports()[:1])  # the first walk may stand on a solution
                 reason = self._walk(team)
             except KeyboardInterrupt:
                 control.interrupted, reason = True, "it was interrupted"
@@ -87,10 +90,11 @@ class Search:
             except Exception as error:
                 with suppress(Exception):
                     self._take(team.last_reports())
-                # A sampler that fails at its first call has found nothing, and is to be mended.
-                if not self._tally["rounds"] and (start is None or incumbent.point is None):
-                    if not plan.is_portable or incumbent.point is None:
-                        raise as_failure(error) from error.__cause__
+                # A user's sampler that fails at its first call is to be mended, so that is an
+                # error; unless there is the user's own start to hand back.
+                has_answer = incumbent.point is not None and (plan.is_portable or start is not None)
+                if not self._tally["rounds"] and not has_answer:
+                    raise as_failure(error) from error.__cause__
                 reason = as_failure(error).message
         return self._result(reason)
 
@@ -138,6 +142,8 @@ class Search:
         return reason
 
     def _take(self, reports: list[Report]) -> None:
+        """Adds up the walks' tallies, and offers what they found to the incumbent. A walk's failure
+        is raised only after that, so that nothing is lost."""
         incumbent = self._incumbent
         for report in reports:
             self._tally += report.tally
@@ -159,6 +165,7 @@ class Search:
                 raise report.failure
 
     def _reason_to_stop(self) -> str | None:
+        """In words for the user; or None to go on."""
         control = self._control
         if self._incumbent.is_optimal:
             return "no better solution exists"
@@ -202,7 +209,10 @@ class Search:
             "sweeps": self._plan.sweeps,
         }
         name = f"search, with {self._plan.name}"
-        return Result(name, self._reads(), info, incumbent.floor(self._control))
+        floor = None
+        with suppress(MemoryError):  # the answer is worth more than its bound
+            floor = incumbent.floor(self._control)
+        return Result(name, self._reads(), info, floor)
 
     def _reads(self) -> PointReads:
         """Each solution that was the best in its time; or else where the walks ended."""

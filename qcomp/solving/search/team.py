@@ -92,6 +92,7 @@ class Team:
 
 
 def _exchange(child: subprocess.Popen[bytes], message: bytes) -> Any:
+    """Sends a worker one pickled order, and waits for its reply."""
     assert child.stdin and child.stdout
     try:
         child.stdin.write(message)

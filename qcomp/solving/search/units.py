@@ -38,6 +38,9 @@ class Units:
     def of(
         program: Program, is_free: Array, choice: Array, label: Array, low: Array, high: Array
     ) -> Units:
+        """One unit for each integer or choice that can still move. Units are of one family, and so
+        may swap values, if they were declared together and are alike in being bits, wider integers
+        or choices."""
         size = len(low)
         moving = np.flatnonzero(is_free & (low < high))
         leaders, unit = np.unique(
@@ -56,6 +59,8 @@ class Units:
         return len(self.variable)
 
     def within(self, low: Array, high: Array) -> Units:
+        """The same units in a narrower box, such as the one where all better solutions must lie.
+        What does not move keeps its value."""
         is_moving = np.append(self.of_variable >= 0, False)
         low, high = np.append(low, 1), np.append(high, 1)
         return replace(

@@ -64,6 +64,8 @@ class Walk:
             tactic.rounds.go_to(np.append(point, 1.0))
 
     def go(self, epoch: Epoch) -> Report:
+        """Runs rounds until the epoch's work, calls or seconds are used up. A failure is reported,
+        and not raised, so that what was found comes back."""
         self._hear(epoch)
         tally, deadline = self._shared.tally, time.monotonic() + epoch.seconds
         try:
@@ -82,6 +84,8 @@ class Walk:
         return Report(found, self._breakout.rounds.place.point, tally, shared.largest, failure)
 
     def _hear(self, epoch: Epoch) -> None:
+        """Takes over the best point of all walks. If that is news, both tactics move inside the box
+        where better solutions must lie."""
         shared = self._shared
         if epoch.best is None:
             return
