@@ -80,8 +80,7 @@ def _by_trial(row: Polynomials, ceiling: int, operands: _Operands) -> int | None
         return None
     free = [each for each in needed if operands.definition[each] < 0]
     leaders, digit = np.unique(variables.leader[free], return_inverse=True)
-    is_choice = variables.choice[leaders] != NO_CHOICE
-    radices = np.where(is_choice, variables.options[leaders], variables.span[leaders] + 1)
+    radices = variables.positions[leaders]
     budget = min(_MOST_POINTS, _MOST_CELLS // (len(needed) + len(row.coefficients)) + 1)
     count = math.prod(radices.tolist())
     if count <= budget:
@@ -90,10 +89,7 @@ def _by_trial(row: Polynomials, ceiling: int, operands: _Operands) -> int | None
         random = np.random.default_rng(0)
         digits = random.binomial(radices[:, None] - 1, np.linspace(0, 1, budget // 16 + 1))
     points = {PAD: np.ones(digits.shape[1], np.int64)}
-    for each, at in zip(free, digit):
-        points[each] = (
-            (digits[at] == variables.open_rank[each]) * 1 if is_choice[at] else digits[at]
-        )
+    points |= zip(free, variables.values_at(np.array(free, np.int64)[:, None], digits[digit]))
     for each in needed:
         if each not in points:
             points[each] = operands.value(each, points)

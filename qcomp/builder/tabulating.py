@@ -100,7 +100,7 @@ class Tabulator:
         """A case for each value of the row's variable, or each option of its choice."""
         variables = self._helpers.variables
         is_choice = variables.choice[leaders] != NO_CHOICE
-        counts = np.where(is_choice, variables.options[leaders], variables.span[leaders] + 1)
+        counts = variables.positions[leaders]
         _check_few(counts[~is_choice])
         firsts = leaders.copy()
         firsts[~is_choice] = self._bits_of_variables(leaders[~is_choice])

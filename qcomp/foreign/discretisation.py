@@ -36,6 +36,3 @@ class Discretisation:
             message = f"`tolerance` is a number from 0 to below 1, not {tolerance!r}"
             raise SpecError(Code.BAD_OPTION, message)
         return Discretisation(steps, float(share))
-
-
-USUAL = Discretisation({}, DEFAULT_TOLERANCE)

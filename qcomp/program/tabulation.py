@@ -18,8 +18,8 @@ from qcomp.columns.arrays import (
     starts_of,
     sum_segments,
 )
-from qcomp.columns.polynomials import PAD, Polynomials
-from qcomp.program.variables import NO_CHOICE, Variables
+from qcomp.columns.polynomials import Polynomials
+from qcomp.program.variables import Variables
 
 _MOST_POINTS = 4096
 _WORK = 2**18
@@ -47,7 +47,7 @@ def tabulate(sums: Polynomials, teams: Array, variables: Variables) -> Tabulatio
     leaders = variables.leader[sums.factors.ravel()]
     first, digit_of_factor = distinct(joint_keys([team_of_factor, leaders]))
     digits = starts_by_owner(team_of_factor[first], team_count)
-    radix = _radices(leaders[first], variables)
+    radix = variables.positions[leaders[first]]
     points = np.exp2(np.minimum(sum_segments(np.log2(radix), digits), 40)).round().astype(np.int64)
 
     work = np.where(points <= _MOST_POINTS, points, 0) * np.bincount(teams, sums.counts + 1)
@@ -63,16 +63,8 @@ def tabulate(sums: Polynomials, teams: Array, variables: Variables) -> Tabulatio
     point = ranks(row_points)[cell]
     products = sums.coefficients.integers[term]
     for factors, digit in zip(sums.factors, digit_of_factor.reshape(sums.degree, -1)):
-        variable, value = factors[term], point // stride[digit[term]] % radix[digit[term]]
-        choice = variables.padded_choice[variable]
-        value = np.where(choice == NO_CHOICE, value, value == variables.open_rank[variable])
-        products = products * np.where(variable == PAD, 1, value)
+        own = point // stride[digit[term]] % radix[digit[term]]
+        products = products * variables.values_at(factors[term], own)
     values = sum_segments(products, starts_of(sums.counts[owners_of(row_points)]))
     kept = np.flatnonzero(row_points)
     return Tabulation(affordable[kept], starts_of(row_points[kept]), values)
-
-
-def _radices(leaders: Array, variables: Variables) -> Array:
-    in_choice = variables.padded_choice[leaders] != NO_CHOICE
-    radix = np.where(in_choice, variables.options[leaders], variables.padded_span[leaders] + 1)
-    return np.where(leaders == PAD, 1, radix)

@@ -73,6 +73,21 @@ class Variables:
         return np.append(np.where(is_open, before - before[self.leader[:-1]], -1), 0)
 
     @cached_property
+    def positions(self) -> Array:
+        """By variable, and for PAD: how many values its number, or options its choice, can take.
+
+        Whatever tries all values of a few variables counts through these positions from 0.
+        """
+        counts = np.where(self.choice == NO_CHOICE, self.span + 1, self.options[:-1])
+        return np.append(counts, 1)
+
+    def values_at(self, variables: Array, positions: Array) -> Array:
+        """A number's value is its position; an option is 1 at its own position, and PAD always."""
+        is_option = self.padded_choice[variables] != NO_CHOICE
+        values = np.where(is_option, positions == self.open_rank[variables], positions)
+        return np.where(variables == PAD, 1, values)
+
+    @cached_property
     def first_partner(self) -> Array:
         """The first later variable that is not an option of the same choice."""
         leaders = self.leader[:-1]

@@ -13,18 +13,12 @@ from scipy import sparse
 
 from qcomp.columns.arrays import Array, select_segments, sum_segments
 from qcomp.columns.numbers import Numbers
-from qcomp.columns.polynomials import PAD, Polynomials
+from qcomp.columns.polynomials import Polynomials
 from qcomp.program.definitions import Definition, Function, tabulable_among
 from qcomp.program.reformulated import Reformulated
-from qcomp.program.variables import NO_CHOICE, Variables
 from qcomp.reformulation.scopes import Scopes
 
 _CELLS_AT_ONCE = 2**18
-
-
-def position_counts(variables: Variables) -> Array:
-    """By variable: how many positions its unit has."""
-    return np.where(variables.choice == NO_CHOICE, variables.span + 1, variables.options[:-1])
 
 
 def plane_type(helpers: Array, definitions: Sequence[Definition]) -> np.dtype[np.signedinteger]:
@@ -46,7 +40,6 @@ class Grids:
     ) -> None:
         self.size, flat = size, problem.flat
         self._flat, self._scopes, self._wanted = flat, scopes, wanted
-        self._last_position = np.append(position_counts(flat.variables) - 1, 0)
         on_plane, on_line = wanted & scopes.is_pair, wanted & ~scopes.is_pair
         self._slot = np.where(on_plane, np.cumsum(on_plane), np.cumsum(on_line)) - 1
         self._lines = np.zeros((np.count_nonzero(on_line), size, 1), np.int64)
@@ -65,10 +58,8 @@ class Grids:
     def lines(self, variables: Array) -> Array:
         """The values of variables that depend on at most one unit, by its position."""
         own = self._flat.variables
-        position = np.minimum(np.arange(self.size), self._last_position[variables, None])
-        is_option = own.padded_choice[variables, None] != NO_CHOICE
-        values = np.where(is_option, position == own.open_rank[variables, None], position)
-        values[variables == PAD] = 1
+        position = np.minimum(np.arange(self.size), own.positions[variables, None] - 1)
+        values = own.values_at(variables[:, None], position)
         is_helper = self._wanted[variables]
         values[is_helper] = self._lines[self._slot[variables[is_helper]], :, 0]
         return np.asarray(values)

@@ -12,7 +12,7 @@ from qcomp.columns.polynomials import Polynomials
 from qcomp.program.definitions import Definition
 from qcomp.program.flat import FlatProgram, Role
 from qcomp.program.reformulated import Reformulated
-from qcomp.reformulation.grids import plane_type, position_counts, with_their_inputs
+from qcomp.reformulation.grids import plane_type, with_their_inputs
 from qcomp.reformulation.guards import Guards, find_guards
 from qcomp.reformulation.scopes import Scopes, is_derived, scopes_of_variables
 from qcomp.reformulation.tuning import TUNING
@@ -41,7 +41,7 @@ def plan_walls(
     """
     flat = problem.flat
     variables, sums = flat.variables, flat.rows.sums
-    counts = position_counts(variables)
+    counts = variables.positions[:-1]
     is_integer = variables.padded_span > 1
     is_small = is_free & (counts <= _most_positions(flat, counts))
     is_kept = np.zeros(len(variables) + 1, bool)

@@ -18,7 +18,7 @@ from qcomp.program.program import Program
 from qcomp.program.reformulated import Reformulated
 from qcomp.program.variables import NO_CHOICE, Variables
 from qcomp.reformulation.axes import Axes
-from qcomp.reformulation.grids import Grids, position_counts
+from qcomp.reformulation.grids import Grids
 from qcomp.reformulation.guards import add_guards
 from qcomp.reformulation.planning import WallPlan, plan_walls
 from qcomp.reformulation.restatement import Restatement, Step
@@ -37,7 +37,7 @@ def with_walls(start: Reformulated, program: Program, is_free: Array) -> Step | 
     plan = plan_walls(start, program.definitions, is_free)
     if not len(plan.units):
         return None
-    counts = position_counts(flat.variables)[plan.units]
+    counts = flat.variables.positions[plan.units]
     grids = Grids(start, program.definitions, plan.scopes, plan.is_evaluated, max(counts.max(), 2))
     # What depends on no unit at all is tabulated along the first.
     number = np.zeros(len(flat.variables) + 1, np.int64)

@@ -214,12 +214,17 @@ def test_a_header_of_two_merged_rows_is_never_data(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "text", ["Plant,1,2\na,5,6\nb,7,8\n", ",p,q,,All costs are in euros.\na,5,6\nb,7,8\n"]
+    "text",
+    [
+        "Plant,1,2\na,5,6\nb,7,8\n",
+        "```csv\nPlant,p,q\na,5,6\nb,7,8\n```\n",
+        ",p,q,,All costs are in euros.\na,5,6\nb,7,8\n",
+    ],
 )
 def test_headings_of_numbers_and_notes_beside_a_matrix_are_no_entries(text, tmp_path):
     (tmp_path / "d.csv").write_text(text)
-    text = GRID.replace("sum(d)", "(sum(d) + 100 * size(Week))")
-    assert qcomp.compile_problem(text, tmp_path / "d.csv").matrix[0, 0] == -226
+    text = GRID.replace("sum(d)", "(sum(d) + 100 * size(Week) + 1000 * size(Plant))")
+    assert qcomp.compile_problem(text, tmp_path / "d.csv").matrix[0, 0] == -2226
 
 
 @pytest.mark.parametrize("note", ["Note: roads only, no rail", "Source:,survey 2026"])

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from qcomp.analysis.highs import linear_costs
 from qcomp.columns.arrays import Array
 from qcomp.program.flat import FlatProgram
 from qcomp.program.program import Program
@@ -21,7 +22,7 @@ def thinned_point(flat: FlatProgram, program: Program) -> Array | None:
     objective, span = flat.objective, flat.variables.span
     if objective.degree > 1 or not any(each.graph_conditions for each in program.constraints):
         return None
-    slopes = np.bincount(objective.factors[0], objective.coefficients.floats(), len(span))
+    slopes = linear_costs(objective, len(span))
     movable = np.flatnonzero((slopes != 0) & ~flat.is_helper & (span == 1))
     work = len(movable) * (_OVERHEAD_OF_A_TRY + len(flat.rows.sums.coefficients))
     if not 0 < work <= _WORK:

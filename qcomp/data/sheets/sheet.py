@@ -68,6 +68,8 @@ class Sheet:
         ]
 
     def _is_comment(self, row: Row) -> bool:
+        if row.filled == 1 and re.fullmatch(r"```\w*", str(row.cells[0])):  # pasted from Markdown
+            return True
         if not re.match(r"#(\s|$)", str(row.cells[0])) or (row.filled > 1 and row.cells[0] == "#"):
             return False
         if row.filled > 1 and all(cell is None or self.is_number(cell) for cell in row.cells[1:]):

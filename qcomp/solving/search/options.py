@@ -41,7 +41,7 @@ def run_search(
     """Checks the settings, presolves a problem, and runs the search with the sampler that they ask
     for."""
     sampler, max_bits, max_calls, start, on_best = map(given.get, _OWN_SETTINGS)
-    # A composite that embeds each problem anew gives way to the chip under it, embedded once.
+    # A composite that embeds only its first problem would not fit the next, so its chip is used.
     sampler = "anneal" if sampler is None else with_its_chip(sampler, for_many_problems=True)
     if not hasattr(sampler, "sample") and sampler not in SAMPLERS:
         note = (
