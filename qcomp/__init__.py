@@ -16,6 +16,8 @@ from qcomp.errors import (
 )
 
 if TYPE_CHECKING:
+    from qcomp.chips.embed import embed
+    from qcomp.chips.embedding import Embedding
     from qcomp.compiler import Problem, compile_problem, load_problem
     from qcomp.data.reading import read_data
     from qcomp.model.model import Model, Result
@@ -23,8 +25,6 @@ if TYPE_CHECKING:
     from qcomp.qubo_files.table import read_qubo, write_qubo
     from qcomp.reports.explain import explain
     from qcomp.reports.plots import plot
-    from qcomp.solving.hardware.embed import embed
-    from qcomp.solving.hardware.embedding import Embedding
     from qcomp.solving.solve import solve
     from qcomp.verifying.verify import Verdict, verify
 
@@ -58,14 +58,14 @@ __all__ = [
 
 # A name's module is imported on first use, so that a command pays only for what it does.
 _HOMES = {
-    "Embedding": "solving.hardware.embedding",
+    "Embedding": "chips.embedding",
     "Model": "model.model",
     "Problem": "compiler",
     "Result": "model.model",
     "Solution": "model.solution",
     "Verdict": "verifying.verify",
     "compile_problem": "compiler",
-    "embed": "solving.hardware.embed",
+    "embed": "chips.embed",
     "explain": "reports.explain",
     "load_problem": "compiler",
     "plot": "reports.plots",

@@ -6,16 +6,16 @@ import argparse
 import sys
 from typing import Any
 
+from qcomp.chips.embed import embed
+from qcomp.chips.embedding import Embedding, fitted, saved_topology
+from qcomp.chips.topologies import Topology, topology_of
 from qcomp.cli.problem_arguments import add_problem, compile_arguments, model_from
 from qcomp.cli.solver_arguments import TOPOLOGY_HELP
 from qcomp.cli.terminal import print_facts, print_json
 from qcomp.errors import Code, LimitError, QcompError, SolverError, SpecError
 from qcomp.lowering.options import EVERYTHING
 from qcomp.model.model import Model, compiled_of
-from qcomp.solving.hardware.embed import embed
-from qcomp.solving.hardware.embedding import Embedding, fitted, saved_topology
 from qcomp.solving.hardware.service import connected
-from qcomp.solving.hardware.topologies import Target, target_of
 
 EXAMPLE = "qcomp embed dominating_set --example --topology chimera:12 -o q3.embedding.json"
 
@@ -49,9 +49,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     if options.topology == "qpu":
         with connected("qpu") as sampler:
-            target = target_of(sampler)
+            target = topology_of(sampler)
     else:
-        target = target_of(options.topology or saved_topology(options.embedding) or "pegasus:16")
+        target = topology_of(options.topology or saved_topology(options.embedding) or "pegasus:16")
     if options.best:
         flags, model, embedding = _best(options, target)
     else:
@@ -86,11 +86,13 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-def _embed(model: Model, target: Target, options: argparse.Namespace, seconds: float) -> Embedding:
+def _embed(
+    model: Model, target: Topology, options: argparse.Namespace, seconds: float
+) -> Embedding:
     return embed(model, target, seed=options.seed, time_limit=seconds, tries=options.tries)
 
 
-def _best(options: argparse.Namespace, target: Target) -> tuple[str, Model, Embedding]:
+def _best(options: argparse.Namespace, target: Topology) -> tuple[str, Model, Embedding]:
     """Each candidate with a structure of its own gets an equal share of the time."""
     if any(argument.rpartition("=")[2] == "-" for argument in [options.spec, *options.data]):
         raise SpecError(

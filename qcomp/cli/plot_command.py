@@ -6,13 +6,13 @@ import argparse
 import io
 from typing import Any
 
+from qcomp.chips.embed import embed
+from qcomp.chips.embedding import fitted
+from qcomp.chips.topologies import topology_of
 from qcomp.cli.problem_arguments import add_problem, model_from
 from qcomp.cli.solver_arguments import add_solver, solved
 from qcomp.errors import Code, DataError
 from qcomp.reports.plots import KINDS, plot
-from qcomp.solving.hardware.embed import embed
-from qcomp.solving.hardware.embedding import fitted
-from qcomp.solving.hardware.topologies import target_of
 from qcomp.support.files import suffix_of, write_safely
 
 EXAMPLE = "qcomp plot dominating_set --example --kind solution -o q3.png"
@@ -35,7 +35,7 @@ def run(options: argparse.Namespace) -> int:
         )
     subject: Any = model_from(options)
     if options.kind == "embedding":
-        target = target_of(options.topology or "pegasus:16")
+        target = topology_of(options.topology or "pegasus:16")
         if options.embedding:
             subject = fitted(options.embedding, subject, target)
         else:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from qcomp.chips.embedding import Embedding, source_graph
 from qcomp.columns.arrays import Array
 from qcomp.errors import plural
-from qcomp.solving.hardware.embedding import Embedding, source_graph
 
 
 def draw_embedding(axes: Any, embedding: Embedding) -> None:

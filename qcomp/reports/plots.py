@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from qcomp.chips.embedding import Embedding
 from qcomp.errors import Code, SolverError, SpecError, listing, plural
 from qcomp.model.model import Model, Result, compiled_of
 from qcomp.reports.answer_drawings import draw_solution, picture_of
 from qcomp.reports.drawings import draw_embedding
-from qcomp.solving.hardware.embedding import Embedding
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from qcomp.builder.style import FOR_CP_SAT
+from qcomp.chips.composites import is_chip, with_its_chip
 from qcomp.compiler import Problem, limits_of, presolved_for_solver, program_of
 from qcomp.errors import Code, SpecError, did_you_mean, listing
 from qcomp.limits import check_limit, limited
@@ -13,7 +14,6 @@ from qcomp.model.matrices import bqm_of
 from qcomp.model.model import Model, Result, compiled_of
 from qcomp.model.reads import PointReads
 from qcomp.solving.annealing import Schedule, anneal, temperatures
-from qcomp.solving.composites import is_chip, with_its_chip
 from qcomp.solving.samplers import nothing_to_sample, with_sampler
 from qcomp.solving.tabu import tabu_search
 from qcomp.support.control import Control, positive

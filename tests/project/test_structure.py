@@ -28,6 +28,7 @@ LAYERS = [
     "certifying",
     "claims",
     "model",
+    "chips",
     "compiler",
     "qubo_files",
     "solving",

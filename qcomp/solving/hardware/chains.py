@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from qcomp.chips.embedding import Embedding
+from qcomp.chips.topologies import Topology
 from qcomp.columns.arrays import Array
 from qcomp.errors import Code, SpecError, did_you_mean, listing
 from qcomp.model.matrices import bqm_of
 from qcomp.model.model import Model, compiled_of
-from qcomp.solving.hardware.embedding import Embedding
-from qcomp.solving.hardware.topologies import Target
 from qcomp.support.control import positive
 
 TREATMENTS = ("vote", "discard", "minimize")
@@ -72,7 +72,7 @@ class EmbeddedModel:
     """`bqm` is over the qubits' spins. It is the model's Ising form times `scale`, with chains."""
 
     def __init__(
-        self, model: Model, embedding: Embedding, target: Target, settings: Settings
+        self, model: Model, embedding: Embedding, target: Topology, settings: Settings
     ) -> None:
         from dwave.embedding import embed_bqm
         from dwave.embedding.chain_strength import uniform_torque_compensation

@@ -5,16 +5,16 @@ from __future__ import annotations
 import warnings
 from typing import Any
 
+from qcomp.chips.composites import is_chip
+from qcomp.chips.embed import embed
+from qcomp.chips.embedding import fitted, saved_topology
+from qcomp.chips.topologies import topology_of
 from qcomp.errors import Code, QcompWarning, SpecError
 from qcomp.model.model import Model, Result
 from qcomp.solving.annealing import Schedule, anneal, temperatures
-from qcomp.solving.composites import is_chip
 from qcomp.solving.hardware.chains import EmbeddedModel, Settings
-from qcomp.solving.hardware.embed import embed
-from qcomp.solving.hardware.embedding import fitted, saved_topology
 from qcomp.solving.hardware.ranges import worst_overshoot
 from qcomp.solving.hardware.service import connected, sample_in_jobs
-from qcomp.solving.hardware.topologies import target_of
 from qcomp.solving.samplers import nothing_to_sample, with_sampler
 from qcomp.support.control import Control
 
@@ -44,7 +44,7 @@ def run_on_hardware(
         )
         raise SpecError(Code.BAD_OPTION, "this solver and topology do not go together", note=note)
     settings = Settings.of({} if solver == "hybrid" else given)
-    topology = None if topology is None else target_of(topology)
+    topology = None if topology is None else topology_of(topology)
     if not model.num_variables:
         return nothing_to_sample(model)
     if solver not in ("qpu", "hybrid"):
@@ -72,7 +72,7 @@ def _run_embedded(
     settings: Settings,
     control: Control,
 ) -> Result:
-    target = target_of(topology if sampler is None else sampler)
+    target = topology_of(topology if sampler is None else sampler)
     if settings.embedding is None:
         seconds = max(min(_SECONDS_TO_EMBED, control.seconds_left * 0.75), 0.01)
         embedding = embed(

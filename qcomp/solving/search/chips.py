@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from qcomp.chips.embed import embed
+from qcomp.chips.embedding import Embedding
+from qcomp.chips.topologies import topology_of
 from qcomp.columns.arrays import Array
 from qcomp.errors import Code, SolverError
 from qcomp.model.model import Model
 from qcomp.solving.annealing import Schedule, anneal
 from qcomp.solving.hardware.chains import EmbeddedModel, Settings
-from qcomp.solving.hardware.embed import embed
-from qcomp.solving.hardware.embedding import Embedding
 from qcomp.solving.hardware.service import sample_in_jobs
-from qcomp.solving.hardware.topologies import target_of
 from qcomp.solving.search.samplers import Request
 from qcomp.support.control import Control
 
@@ -39,7 +39,7 @@ class Chip:
         control: Control,
     ) -> None:
         self._sampler, self._settings, self._control = sampler, settings, control
-        self._target = target_of(topology if sampler is None else sampler)
+        self._target = topology_of(topology if sampler is None else sampler)
         self._reads = reads or _READS
         self._chains = list(self._clique(most_bits).chains.values())
         self.size, self.name = len(self._chains), self._target.name

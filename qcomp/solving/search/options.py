@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from qcomp.builder.style import FOR_SEARCH
+from qcomp.chips.composites import is_chip, with_its_chip
 from qcomp.columns.arrays import Array
 from qcomp.compiler import Problem, compile_program, presolved_for_solver, program_of
 from qcomp.errors import Code, SpecError, did_you_mean, listing
@@ -18,7 +19,6 @@ from qcomp.model.reads import PointReads
 from qcomp.model.solution import Solution
 from qcomp.model.warm_start import point_of
 from qcomp.program.presolved import Presolved
-from qcomp.solving.composites import is_chip, with_its_chip
 from qcomp.solving.search.rounds import MOST_BITS
 from qcomp.solving.search.samplers import Annealer, AnySampler, Tabu
 from qcomp.solving.search.search import Search, SearchPlan

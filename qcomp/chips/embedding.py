@@ -9,11 +9,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from qcomp.chips.topologies import Topology
 from qcomp.data.textfile import TextFile, parse_json
 from qcomp.errors import Code, SolverError, listing, plural
 from qcomp.model.matrices import couplers_of
 from qcomp.model.model import Model
-from qcomp.solving.hardware.topologies import Target
 from qcomp.support.files import PathLike, write_safely
 
 VERSION = 1
@@ -55,7 +55,7 @@ class Embedding:
         write_safely(path, [json.dumps(document | {"chains": dict(self.chains)}).encode() + b"\n"])
 
 
-def fitted(given: Any, model: Model, target: Target) -> Embedding:
+def fitted(given: Any, model: Model, target: Topology) -> Embedding:
     """An `Embedding`, a path, chains by label or chains in bit order, checked before any use."""
     chains = (
         read_chains(given)
@@ -119,7 +119,7 @@ def _hashable(qubit: Any) -> Any:
     return tuple(map(_hashable, qubit)) if isinstance(qubit, list) else qubit
 
 
-def _check(embedding: Embedding, model: Model, target: Target) -> None:
+def _check(embedding: Embedding, model: Model, target: Topology) -> None:
     from dwave.embedding import diagnose_embedding
 
     labels = model.labels

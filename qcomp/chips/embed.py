@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from qcomp.chips.embedding import Embedding, fitted
+from qcomp.chips.topologies import Topology, topology_of
 from qcomp.errors import Code, SolverError, SpecError, plural
 from qcomp.model.matrices import couplers_of
 from qcomp.model.model import Model, compiled_of
-from qcomp.solving.hardware.embedding import Embedding, fitted
-from qcomp.solving.hardware.topologies import Target, target_of
 from qcomp.support.control import Control, positive
 from qcomp.support.cores import available_cores, child_environment
 
@@ -48,7 +48,7 @@ def embed(
         raise SpecError(Code.BAD_OPTION, "embed takes a Model: call compile_problem first")
     positive("tries", tries, whole=True)
     control = Control(seed, time_limit, workers)
-    target = target_of(topology)
+    target = topology_of(topology)
     qubits, size = list(target.graph), model.num_variables
     if size > len(qubits) or model.num_couplers > target.graph.number_of_edges():
         raise _no_embedding(model, target, "it has more bits or couplers than the chip")
@@ -124,7 +124,7 @@ def _attempts(
     return [(number, chains) for number, chains in map(json.loads, lines) if chains]
 
 
-def _no_embedding(model: Model, target: Target, cause: str) -> SolverError:
+def _no_embedding(model: Model, target: Topology, cause: str) -> SolverError:
     """A bit with d couplers needs a chain of at least (d - 2) / (D - 2) qubits of degree D."""
     rows, columns, _ = couplers_of(model.matrix)
     degrees = np.bincount(np.append(rows, columns), minlength=model.num_variables)

@@ -8,40 +8,42 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+from qcomp.chips.composites import is_chip, with_its_chip
 from qcomp.data.graph import GraphData, graph_from, is_networkx
 from qcomp.data.reading import read_data
 from qcomp.errors import Code, SpecError
 from qcomp.limits import check_limit
-from qcomp.solving.composites import is_chip, with_its_chip
 
 _USUAL_SIZE = {"chimera": 16, "pegasus": 16, "zephyr": 12}
 _QUBITS_PER_SQUARE = {"chimera": 8, "pegasus": 24, "zephyr": 48}
 
 
 @dataclass(frozen=True, eq=False)
-class Target:
+class Topology:
     """`graph` is from NetworkX; if it is of a known family, it has dwave.graphs' attributes."""
 
     name: str
     graph: Any
 
 
-def target_of(topology: Any) -> Target:
-    if isinstance(topology, Target):
+def topology_of(topology: Any) -> Topology:
+    if isinstance(topology, Topology):
         return topology
     if is_networkx(topology):
-        return Target(topology.name or "the given graph", topology)
+        return Topology(topology.name or "the given graph", topology)
     if is_chip(topology := with_its_chip(topology)):
         properties = getattr(topology, "properties", None) or {}
         name = str(properties.get("chip_id") or type(topology).__name__)
-        return Target(name, _chip(topology.nodelist, topology.edgelist, properties.get("topology")))
+        return Topology(
+            name, _chip(topology.nodelist, topology.edgelist, properties.get("topology"))
+        )
     if isinstance(topology, str) and (
         named := re.fullmatch(r"(\w+)(?::([1-9][0-9]{0,8}))?", topology.lower())
     ):
         if named[1] in _USUAL_SIZE:
             return _ideal(named[1], int(named[2] or _USUAL_SIZE[named[1]]))
     if isinstance(topology, str | os.PathLike) and os.path.isfile(topology):
-        return Target(os.fspath(topology), _saved(topology))
+        return Topology(os.fspath(topology), _saved(topology))
     note = (
         "it is chimera:12, pegasus:16 or zephyr:12 in any size, a file with a chip's graph, or a "
         "sampler"
@@ -50,13 +52,13 @@ def target_of(topology: Any) -> Target:
 
 
 @lru_cache(maxsize=4)
-def _ideal(family: str, size: int) -> Target:
+def _ideal(family: str, size: int) -> Topology:
     check_limit(
         "size",
         100 * _QUBITS_PER_SQUARE[family] * size**2,
         f"{family}:{size} would take {{}} entries",
     )
-    return Target(f"{family}:{size}", _family_graph(family, [size]))
+    return Topology(f"{family}:{size}", _family_graph(family, [size]))
 
 
 def _family_graph(family: str, shape: list[int], **parts: Any) -> Any:
