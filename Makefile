@@ -22,10 +22,12 @@ test-floors: .venv-floors/installed
 lint: .venv/installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/qcomp format --check problems
 	$(BIN)/mypy
 
 fuzz: .venv/installed-test
 	QCOMP_PROGRAMS=20000 $(BIN)/pytest -q -n auto tests/end_to_end/test_random_programs.py
+	QCOMP_PROGRAMS=2000 $(BIN)/pytest -q -n auto tests/formatting/test_nothing_is_lost.py
 	QCOMP_LARGE=100 $(BIN)/pytest -q -n auto tests/end_to_end/test_large_programs.py
 	QCOMP_FAULTS=30 $(BIN)/pytest -q -s tests/certificates/test_checker_mutations.py
 	QCOMP_PROGRAMS=5000 $(BIN)/pytest -q tests/grounding/test_contractions.py

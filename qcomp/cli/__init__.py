@@ -28,6 +28,7 @@ COMMANDS = {
     "sweep": "tabulate many instances and settings",
     "convert": "change a QUBO file's format",
     "check": "find mistakes in a .qp file, without data",
+    "format": "rewrite .qp files in the one layout",
     "list": "show the shipped problems",
     "completion": "print the script for shell completion",
 }

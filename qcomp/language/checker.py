@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import PurePath
 
-from qcomp.errors import Code, raise_together
+from qcomp.errors import Code, QcompError, raise_together
 from qcomp.language import syntax as ast
 from qcomp.language.expression_checker import GRAPH_WORDS, ExpressionChecker
 from qcomp.language.kinds import MEMBERS, SCALARS, Kind, Sort, Symbol, Type
@@ -25,7 +25,13 @@ _GIVEN_KINDS = {
 
 def read_spec(source: Source) -> Spec:
     statements, syntax_errors = parse_recovering(source)
-    checker = _StatementChecker(Scope(statements))
+    return check_statements(source, statements, syntax_errors, Scope(statements))
+
+
+def check_statements(
+    source: Source, statements: list[ast.Node], syntax_errors: list[QcompError], scope: Scope
+) -> Spec:
+    checker = _StatementChecker(scope)
     for statement in statements:
         checker.check(statement)
         checker.refuse_undecided_sets()

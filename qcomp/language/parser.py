@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from contextlib import suppress
 
 import lark
 
@@ -22,7 +23,7 @@ from qcomp.language.tokens import (
 from qcomp.limits import check_limit, limit
 from qcomp.support.source import Source
 
-_NOT_WORDS = frozenset(
+NOT_WORDS = frozenset(
     [
         "name",
         "number",
@@ -81,7 +82,7 @@ def _parse_statement(tokens: list[Token], start: int, builder: Builder) -> tuple
         try:
             tree = parser.feed_token(token)
         except lark.UnexpectedToken:
-            raise syntax_error(tokens, start, position, _expected_after(fed)) from None
+            raise syntax_error(tokens, start, position, expected_after(fed)) from None
         if terminal == "$END":
             statement = builder.statement(tree)
             _check_depth(statement)
@@ -89,7 +90,22 @@ def _parse_statement(tokens: list[Token], start: int, builder: Builder) -> tuple
         fed.append(token)
 
 
-def _expected_after(fed: list[lark.Token]) -> set[str]:
+def terminals_of(tokens: list[Token], start: int, end: int) -> list[lark.Token]:
+    """What the grammar takes each of tokens[start:end] for, up to the first that cannot go on
+    the statement which begins at `start`."""
+    parser, fed = statement_parser().parse_interactive(), list[lark.Token]()
+    with suppress(lark.UnexpectedToken):
+        for position in range(start, end):
+            terminal = _terminal(tokens, position, parser.choices(), begun=bool(fed))
+            if terminal == "$END":
+                break
+            token = lark.Token(terminal, tokens[position].text)
+            parser.feed_token(token)
+            fed.append(token)
+    return fed
+
+
+def expected_after(fed: list[lark.Token]) -> set[str]:
     """Parses again: by the time that LALR refuses a token, it has closed rules that could go on."""
     parser = statement_parser().parse_interactive()
     for token in fed:
@@ -106,7 +122,7 @@ def _terminal(tokens: list[Token], position: int, expected: Collection[str], beg
     word = token.text
     if word in STATEMENT_WORDS and begun:
         return "NAME" if "NAME" in expected and not token.starts_line else "$END"
-    is_keyword = word.islower() and word not in _NOT_WORDS
+    is_keyword = word.islower() and word not in NOT_WORDS
     if word == "at":
         is_keyword = tokens[position + 1].text in ("least", "most")
     for terminal in (word.upper(), f"_{word.upper()}"):

@@ -16,6 +16,8 @@ LAYERS = [
     "support",
     "columns",
     "language",
+    "formatting",
+    "language_server",
     "program",
     "analysis",
     "data",
