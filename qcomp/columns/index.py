@@ -75,6 +75,10 @@ class Index:
         texts = [member_texts(column) for column in columns]
         return [f"{name}[{inner}]" for inner in map(",".join, zip(*texts))]
 
+    def texts(self, rows: Array | None = None) -> list[str]:
+        """Each entry's members, as they stand between the brackets of its label."""
+        return [label[2:-1] for label in self.labels("_", rows)]
+
     def label(self, name: str, row: int) -> str:
         return self.labels(name, np.array([row]))[0]
 

@@ -38,7 +38,7 @@ from qcomp.columns.index import Index
 from qcomp.columns.members import Members, Symbols
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.sets import Sets
-from qcomp.errors import Code, DataError, QcompError, located
+from qcomp.errors import Code, DataError, QcompError, SpecError, located
 from qcomp.grounding import table_literals
 from qcomp.grounding.absences import Absence, missing_numbers
 from qcomp.grounding.bindings import expand
@@ -142,6 +142,9 @@ class Evaluator:
     def measurable(self, node: ast.Node, frame: Frame) -> Condition:
         """The condition with the limits from which `per unit` measures."""
         place = f"{node.span.source.name}:{node.span.line}"
+        if "cumulative" in self.spec.names_behind([node]) - self.tables.keys():
+            note = "to pay for extra capacity, declare it: `cumulative(..., capacity + extra)`"
+            raise SpecError(Code.WRONG_KIND, "`cumulative` has no `per unit`", node.span, note)
         doubts: list[str] = []
         condition = as_measured(self._with_limits(node, frame), self.algebra.helpers, doubts)
         self.warnings += [f"{place}: {doubt}" for doubt in doubts]
@@ -159,7 +162,20 @@ class Evaluator:
                 return None
         with located(node.span):
             items, *numbers = self._each(arguments, frame)
-            return global_named(name).build(self.algebra, as_collection(items), *numbers)
+            built = global_named(name).build(self.algebra, as_collection(items), *numbers)
+        if built.tasks and len(names := self._item_names(arguments[0], frame)) == len(
+            built.tasks.names
+        ):
+            return built._replace(tasks=replace(built.tasks, names=names))
+        return built
+
+    def _item_names(self, collection: ast.Node, frame: Frame) -> tuple[str, ...]:
+        """The members that a generator or a family goes through."""
+        if isinstance(collection, ast.Generator):
+            return tuple(Index.of_columns(expand(collection.bindings, frame, self).members).texts())
+        if isinstance(collection, ast.Name) and collection.name in self.tables:
+            return tuple(self.tables[collection.name].index.texts()) * frame.size
+        return ()
 
     def _with_limits(self, node: ast.Node, frame: Frame) -> Condition:
         """A comparison that keeps its two sides as numbers, even if they are data or bits."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from qcomp.builder.division import ParityFrom
 from qcomp.builder.enforcement import Enforcement
 from qcomp.builder.frame import Frame
+from qcomp.builder.globals.base import Built
 from qcomp.builder.style import Style
 from qcomp.columns.index import Index
 from qcomp.data.simple_graph import SimpleGraph
@@ -21,10 +23,13 @@ from qcomp.grounding.domains import declare_variables
 from qcomp.grounding.empty_sets import empty_set_in
 from qcomp.grounding.evaluator import Evaluator
 from qcomp.grounding.givens import Givens
-from qcomp.grounding.graph_conditions import graph_conditions
+from qcomp.grounding.graph_conditions import graph_conditions, without_subtours
 from qcomp.grounding.graphs import GraphNames
 from qcomp.grounding.lets import kept_data, let_table
 from qcomp.grounding.objective import Objective
+from qcomp.grounding.spelt_out.disjunctions import disjunctive_tasks
+from qcomp.grounding.spelt_out.rounds import RouteFinder
+from qcomp.grounding.spelt_out.time_steps import time_indexed_tasks
 from qcomp.grounding.tables import Table
 from qcomp.grounding.unread import GRAPH_NAMES, unread_warnings
 from qcomp.grounding.usage import restyled_variables
@@ -73,7 +78,7 @@ class _Grounder:
         self._restyled = restyled_variables(spec, style.is_free)
 
     def program(self) -> Program:
-        helpers = self._algebra.helpers
+        helpers, constraints = self._algebra.helpers, self._with_routes()
         return Program(
             self._spec.name,
             self._sense,
@@ -81,12 +86,27 @@ class _Grounder:
             tuple(self._declared),
             tuple(helpers.definitions),
             self._objective.total(helpers.variables),
-            tuple(self._constraints),
+            constraints,
             tuple(dict.fromkeys(self._warnings + unread_warnings(self._spec, self._supply))),
             self._spec.source,
             tuple(names.graph.edges for names in self._evaluator.graphs.values()),
             data=kept_data(self._evaluator),
         )
+
+    def _with_routes(self) -> tuple[Constraint, ...]:
+        """What is known of routes depends on all the constraints together."""
+        finder = RouteFinder(self._constraints, self._declared, self._algebra.variables)
+        by_name = {each.name: each for each in self._constraints}
+        if written := [each for each in self._constraints if each.routes]:
+            for each in written:
+                by_name[each.name] = whole = without_subtours(each, finder, self._algebra.helpers)
+                if found := first_impossible(whole, self._algebra.variables):
+                    label = each.index.label(each.name, found.instance)
+                    with located(each.span):
+                        raise found.contradiction(label, "a cycle of its arcs avoids the depot")
+        for name, part in () if written else finder.spelt_out():
+            by_name[name] = replace(by_name[name], implied_routes=(*by_name[name].routes, part))
+        return tuple(by_name.values())
 
     def run(self, statement: ast.Node) -> None:
         self._algebra.fewest_spins, self._algebra.fewest_xors = self._parity_from(statement)
@@ -203,14 +223,17 @@ class _Grounder:
         frame, cost = instances.frame, None
         index, node = Index.of_columns(instances.members), statement.condition
         words: tuple[GraphCondition, ...] = ()
-        built = None
+        native = tasks = None
         if isinstance(node, ast.Call) and node in self._spec.graph_words:
             words, instance, scaled = graph_conditions(node, frame, evaluator)
         else:
             evaluate = evaluator.measurable if statement.per_unit else evaluator.condition
-            if not statement.price and node not in self._spec.splits:
-                built = evaluator.global_constraint(node, frame)
-            condition = built.condition if built else evaluate(node, frame)
+            is_whole = not statement.per_unit and node not in self._spec.splits
+            built = evaluator.global_constraint(node, frame) if is_whole else None
+            condition, native, tasks = built or Built(evaluate(node, frame))
+            if not (statement.price or built):
+                tasks = disjunctive_tasks(condition, self._declared, algebra)
+                tasks = tasks or time_indexed_tasks(statement, evaluator)
             if statement.price:
                 miss = algebra.miss(condition) if statement.per_unit else condition.negated()
                 cost = algebra.polynomial(
@@ -219,7 +242,7 @@ class _Grounder:
                 self._objective.add_terms(cost.sum_by(np.array([0, frame.size])))
             instance, scaled = Enforcement(algebra.helpers, algebra.indicators).rows(condition)
         constraint = Constraint(
-            name, index, scaled, instance, statement.span, cost, words, built and built.native
+            name, index, scaled, instance, statement.span, cost, words, native, tasks
         )
         if cost is None and (found := first_impossible(constraint, algebra.variables)):
             where = f"[{frame.describe(found.instance)}]" if frame.indices else ""

@@ -11,7 +11,12 @@ from collections.abc import Callable
 from enum import Enum, auto
 
 from qcomp.language import syntax as ast
-from qcomp.language.expression_checker import ORDER_FUNCTIONS, ROUNDINGS, TRANSCENDENTALS
+from qcomp.language.expression_checker import (
+    ORDER_FUNCTIONS,
+    ROUNDINGS,
+    TASK_PARTS,
+    TRANSCENDENTALS,
+)
 from qcomp.language.spec import Spec
 
 _ARITHMETIC = {"+", "-", "*"}
@@ -39,6 +44,7 @@ class Use(Enum):
 
 
 _FUNCTIONS = {"sum": Use.NUMBER, "abs": Use.NUMBER, "min": Use.EXTREME, "max": Use.EXTREME}
+_FUNCTIONS |= dict.fromkeys(TASK_PARTS, Use.ORDER)
 
 
 def restyled_variables(spec: Spec, is_free: Callable[[str], bool]) -> set[str]:

@@ -150,6 +150,9 @@ class _StatementChecker(ExpressionChecker):
 
     def _graph_word(self, call: ast.Call) -> None:
         word = call.target.name
+        if word == "routes":
+            self._routes(call)
+            return
         if not 1 <= len(call.arguments) <= GRAPH_WORDS[word]:
             more = ", and perhaps a set of vertices" * (GRAPH_WORDS[word] > 1)
             self.scope.report(Code.ARGUMENT_COUNT, f"`{word}` takes a family{more}", call.span)
@@ -179,6 +182,22 @@ class _StatementChecker(ExpressionChecker):
             self.scope.report(Code.WRONG_KIND, message, family.span, note)
         else:
             self.graph_words[call] = subject
+
+    def _routes(self, call: ast.Call) -> None:
+        note = 'write `routes(go, "Depot")`, after `var go[Stop, Stop]: binary`'
+        if len(call.arguments) != GRAPH_WORDS["routes"]:
+            message = "`routes` takes a family over pairs of places, and the depot"
+            self.scope.report(Code.ARGUMENT_COUNT, message, call.span, note)
+            return
+        family, depot = call.arguments
+        self.expect_data(depot, MEMBERS, "a place", "the depot")
+        if self.expect(family, (Kind.COLLECTION,), "a family").item is not None:
+            sort = self._sort_of_keys(family)
+            graphs = [
+                name for name, each in self.scope.symbols.items() if each.type.kind is Kind.GRAPH
+            ]
+            own = [name for name in graphs if sort == (f"{name}.V",) * 2]
+            self.graph_words[call] = Subject(own[0] if own else None, over_edges=True)
 
     def _sort_of_keys(self, family: ast.Node) -> Sort:
         sorts: tuple[Sort, ...] = ()

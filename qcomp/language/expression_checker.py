@@ -25,11 +25,15 @@ TRANSCENDENTALS = ("log", "exp", "sin", "cos")
 # The functions of a set's order, with the number of their arguments. The set is the last.
 ORDER_FUNCTIONS = {"first": 1, "last": 1, "consecutive": 1, "position": 2, "next": 2, "prev": 2}
 # The conditions on a part of a graph, with the most arguments that each takes.
-GRAPH_WORDS = {"connected": 2, "acyclic": 1, "circuit": 1}
+GRAPH_WORDS = {"connected": 2, "acyclic": 1, "circuit": 1, "routes": 2}
 # The conditions on a collection, with the number of arguments. Any after the first is a number.
 GLOBALS = {
     "all different": 1,
+    "no_overlap": 1,
+    "cumulative": 2,
 }
+# The words on tasks, with the parts of a task. A condition may follow those.
+TASK_PARTS = {"no_overlap": ("start", "duration"), "cumulative": ("start", "duration", "use")}
 FUNCTIONS = (
     *filter(str.isidentifier, GLOBALS),
     *AGGREGATES,
@@ -280,7 +284,8 @@ class ExpressionChecker:
         name, given = node.target.name, len(node.arguments)
         if given != GLOBALS[name]:
             message = f"`{name}` takes {plural(GLOBALS[name], 'argument')}, not {given}"
-            return self.scope.report(Code.ARGUMENT_COUNT, message, node.span)
+            note = task_advice(name) if name in TASK_PARTS else None
+            return self.scope.report(Code.ARGUMENT_COUNT, message, node.span, note)
         items = self.expect(node.arguments[0], COLLECTIONS, "a collection")
         numbers = [self.expect(each, SCALARS, "a number") for each in node.arguments[1:]]
         return _result(Kind.CONDITION, items, *numbers)
@@ -400,6 +405,13 @@ class ExpressionChecker:
             if Kind.MEMBER not in kinds or Kind.SET in kinds:
                 note = "to test for a member, write `in`" if Kind.SET in kinds else None
                 self.mismatch(node, right, left.kind.value, note)
+
+
+def task_advice(word: str) -> str:
+    task = ", ".join(f"{part}[t]" for part in TASK_PARTS[word])
+    tasks = f"({task}) for t in Task"
+    call = f"{word}({tasks})" if GLOBALS[word] == 1 else f"{word}(({tasks}), capacity)"
+    return f"write `{call}`; a task may end with the condition on which it counts"
 
 
 def _result(kind: Kind, *operands: Type) -> Type:

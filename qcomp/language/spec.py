@@ -39,6 +39,21 @@ class Spec:
             for declarator in statement.declared
         }
 
+    @cached_property
+    def declarators(self) -> dict[str, ast.Declarator]:
+        parts = (part for statement in self.statements for part in statement.children())
+        return {each.name.name: each for each in parts if isinstance(each, ast.Declarator)}
+
+    @cached_property
+    def index_names(self) -> set[str]:
+        """Those that some `for`, or some declaration, binds."""
+        names, nodes = set[str](), list(self.statements)
+        for node in nodes:
+            nodes += node.children()
+            if isinstance(node, ast.Binding):
+                names.update(each.name for each in ast.pattern_names(node.pattern))
+        return names - self.declarators.keys()
+
     def names_behind(self, nodes: Iterable[ast.Node]) -> set[str]:
         """What the nodes name, and all that the declarations of those name in turn."""
         names = {name for node in nodes for name in node.names}

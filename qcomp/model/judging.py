@@ -90,12 +90,13 @@ def _values(family: Family, point: Array) -> list[Any]:
 
 
 def _violations(constraint: Constraint, point: Array) -> Iterator[tuple[Violation, str]]:
-    if constraint.graph_conditions:
-        for instance, condition in enumerate(constraint.graph_conditions):
-            for fault in filter(None, condition.faults(point[:, None])):
+    if (faults := constraint.faults(point)) is not None:
+        for instance, fault in enumerate(faults):
+            if fault:
                 (key,) = constraint.index.keys(np.array([instance]))
                 label = constraint.index.label(constraint.name, instance)
-                yield Violation(constraint.name, key, fault.amount), f"{label}: {fault.words}"
+                violation = Violation(constraint.name, key, plain(fault.amount))
+                yield violation, f"{label}: {fault.words}"
         return
     broken = np.flatnonzero(constraint.scaled.rows.broken_at(point[:, None]))
     if not len(broken):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
@@ -173,7 +174,8 @@ class FlatProgram:
         return by_family.repeat(counts_of(self.family_starts))
 
 
-def flatten(program: Program) -> FlatProgram:
+def flatten(program: Program, watched: Sequence[Polynomials] = ()) -> FlatProgram:
+    """The helpers in the `watched` polynomials are held to their true values."""
     blocks = [
         (
             RowFamily(
@@ -192,7 +194,7 @@ def flatten(program: Program) -> FlatProgram:
             blocks.append((family, rows, np.arange(len(declared.index))))
     variables = program.variables
     if program.definitions:
-        helper_rows, used = _rows_of_used_helpers(program)
+        helper_rows, used = _rows_of_used_helpers(program, watched)
         blocks += [
             (RowFamily(f"{owner}:helpers", Role.HELPER), rows, all_rows(len(rows)))
             for owner, rows in helper_rows.items()
@@ -214,12 +216,16 @@ def flatten(program: Program) -> FlatProgram:
     return flat.keep_rows(rows.binds)
 
 
-def _rows_of_used_helpers(program: Program) -> tuple[dict[str, Rows], Array]:
+def _rows_of_used_helpers(
+    program: Program, watched: Sequence[Polynomials]
+) -> tuple[dict[str, Rows], Array]:
     """Work back from the objective and the constraints, so that an unused helper costs nothing."""
     polarity = Polarity.none(len(program.variables))
     polarity.add_objective(split_tables(program, MANY_PRODUCTS)[0])  # no table reads a helper
     for constraint in program.hard:
         polarity.add_rows(constraint.scaled.rows)
+    for each in watched:
+        polarity.add(each, down=np.ones(len(each), bool), up=np.ones(len(each), bool))
     by_owner: dict[str, list[Rows]] = {each.owner: [] for each in program.definitions}
     for definition in reversed(program.definitions):
         blocks = definition.rows(polarity, program.variables)

@@ -16,6 +16,8 @@ from qcomp.columns.sets import Sets
 from qcomp.program.definitions import Definition, functions_among
 from qcomp.program.globals.conditions import GraphCondition
 from qcomp.program.globals.native import Native
+from qcomp.program.globals.parts import Fault, Part
+from qcomp.program.globals.tasks import Tasks
 from qcomp.program.rows import Scaled
 from qcomp.program.variables import NO_CHOICE, Variables
 from qcomp.support.source import Source, Span
@@ -73,6 +75,22 @@ class Constraint:
     graph_conditions: tuple[GraphCondition, ...] = ()
     # The global constraint that the rows spell out, if CP-SAT knows it. It is not saved.
     native: Native | None = None
+    # The tasks of a `no_overlap` or a `cumulative`, whether it is written so or spelt out.
+    tasks: Tasks | None = None
+    # Routes that are spelt out, by this constraint and others together.
+    implied_routes: tuple[Part, ...] = ()
+
+    @property
+    def routes(self) -> tuple[Part, ...]:
+        """The arcs of each `routes` that is written here, or spelt out."""
+        written = (each.part for each in self.graph_conditions if each.word == "routes")
+        return (*written, *self.implied_routes)
+
+    def faults(self, point: Array) -> list[Fault | None] | None:
+        """By instance, if it is a word with a check of its own."""
+        if self.graph_conditions:
+            return [each.faults(point[:, None])[0] for each in self.graph_conditions]
+        return self.tasks.faults(point) if self.tasks and not self.tasks.recognised else None
 
     def is_broken_at(self, points: Array) -> Array:
         """A flag for each column of variable values, whose helpers have their true values."""
@@ -81,9 +99,10 @@ class Constraint:
             return np.array([any(by_instance) for by_instance in zip(*faults)], bool)
         return np.asarray(self.scaled.rows.broken_at(points).any(axis=0))
 
-    @property
-    def natives(self) -> list[Native]:
+    def natives(self, variables: Variables) -> list[Native]:
         """Global constraints that together say just what the rows do; or none."""
+        if self.tasks:
+            return [self.tasks] if self.tasks.suits_cp_sat(variables) else []
         found = [self.native] if self.native else [each.native for each in self.graph_conditions]
         natives = [each for each in found if each is not None]
         return natives if len(natives) == len(found) else []

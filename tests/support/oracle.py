@@ -11,6 +11,7 @@ import networkx as nx
 from qcomp.language import syntax as ast
 from qcomp.language.parser import parse
 from qcomp.support.source import Source
+from tests.support import planning_words
 from tests.support.graph_words import accepts, chosen_part, is_circuit
 
 COMPARE = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}
@@ -250,6 +251,25 @@ class Oracle:
             word, graph, part, source.name == "E", *(self.value(t, scope) for t in terminals)
         )
 
+    def routes(self, family, depot, scope):
+        """The places are a digraph's vertices, or else those of the family's pairs."""
+        if isinstance(family, ast.Generator):
+            entries = self.bindings(family.bindings, scope)
+            values = {key: self.value(family.element, inner) for key, inner in entries}
+        else:
+            values = self.value(family, scope)
+        graphs = [each for each in self.data.values() if isinstance(each, nx.DiGraph)]
+        places = graphs[0] if graphs else planning_words.places_of(values)
+        arcs = [arc for arc in values if values[arc]]
+        return planning_words.routes(places, arcs, self.value(depot, scope))
+
+    def tasks(self, value):
+        if isinstance(value, Family):
+            return list(value.values())
+        if isinstance(value, tuple) and not isinstance(value[0], list | tuple | Family):
+            return [value]
+        return [task for each in value for task in self.tasks(each)]
+
     def items(self, value):
         if isinstance(value, Family):
             return list(value.values())
@@ -275,6 +295,10 @@ class Oracle:
                 return found if any(isinstance(key, Set) for key in keys) else found[0]
             case ast.Call(_, ast.Name(_, "connected" | "acyclic" | "circuit" as word), arguments):
                 return self.graph_word(word, arguments, scope)
+            case ast.Call(_, ast.Name(_, "routes"), (family, depot)):
+                return self.routes(family, depot, scope)
+            case ast.Call(_, ast.Name(_, "no_overlap" | "cumulative" as word), (tasks, *rest)):
+                return getattr(planning_words, word)(self.tasks(of(tasks)), *map(of, rest))
             case ast.Call(_, ast.Name(_, name, graph), arguments):
                 values = [of(argument) for argument in arguments]
                 if name in AGGREGATE:

@@ -16,8 +16,9 @@ from qcomp.analysis.heuristics.first_fit import first_fit
 from qcomp.columns.arrays import Array
 from qcomp.columns.polynomials import Polynomials
 from qcomp.errors import Code, SolverError
-from qcomp.program.flat import FlatProgram, Role
+from qcomp.program.flat import FlatProgram, flatten
 from qcomp.program.globals.native import Native
+from qcomp.program.globals.routes import Rounds
 from qcomp.program.pair_tables import split_tables
 from qcomp.program.presolved import Presolved
 from qcomp.support.control import Control
@@ -43,7 +44,8 @@ def optimum_of(presolved: Presolved, control: Control) -> Answer:
         lower, upper = flat.evidence.window
         flat = replace(flat, rows=replace(flat.rows, lower=lower, upper=upper))
     stated, natives = (flat, []) if presolved.level else _with_natives(presolved)
-    succession = None if presolved.level else _succession_in(presolved, stated)
+    # A global constraint may read any place, so a program with one is left as it is.
+    succession = None if presolved.level or natives else _succession_in(presolved, stated)
     known = None if flat.evidence is None else flat.evidence.point
     if succession:
         stated, natives = succession.flat, [*natives, succession]
@@ -51,13 +53,12 @@ def optimum_of(presolved: Presolved, control: Control) -> Answer:
         known = known if flat.is_feasible(known) else first_fit(flat, Polynomials.full(1, 0))
     elif known is None:
         known = _first_point(flat, control)
+    hint = known if known is None else np.minimum(known, stated.variables.span[: len(known)])
     stated = stated.with_products_as_clauses()
     restated = with_root_of_square(with_clause_bits(stated))
     answer = IntegerProgram(
         restated.variables, restated.objective, stated.rows, [restated.floors], natives
-    ).solve(
-        control, hint=succession.with_arcs(known) if succession and known is not None else known
-    )
+    ).solve(control, hint=succession.with_arcs(known) if succession and known is not None else hint)
     found = answer.point
     if found is not None:
         found = (succession.with_places(found) if succession else found)[: len(flat.variables)]
@@ -68,18 +69,19 @@ def optimum_of(presolved: Presolved, control: Control) -> Answer:
 
 def _with_natives(presolved: Presolved) -> tuple[FlatProgram, list[Native]]:
     """The rows as written, less those of the global constraints that CP-SAT knows; and those."""
-    flat, by_name = presolved.flat, {each.name: each.natives for each in presolved.program.hard}
-    own = [by_name[each.name] if each.role is Role.CONSTRAINT else [] for each in flat.families]
-    is_native = flat.by_row(np.array([*map(bool, own)], bool))
-    return flat.keep_rows(~is_native), [each for natives in own for each in natives]
+    program = presolved.program
+    known = {each: own for each in program.hard if (own := each.natives(program.variables))}
+    natives: list[Native] = [native for own in known.values() for native in own]
+    natives += [Rounds(part) for each in program.hard for part in each.implied_routes]
+    if not known:
+        return presolved.flat, natives
+    rest = replace(program, constraints=tuple(c for c in program.constraints if c not in known))
+    return flatten(rest, [each.arguments for each in natives]), natives
 
 
 def _succession_in(presolved: Presolved, flat: FlatProgram) -> Succession | None:
-    """A global constraint may read any place, so a program with one is left as it is."""
     rest, tables = split_tables(presolved.program, fewest_products=1)
-    if len(tables) != 1 or any(each.natives for each in presolved.program.hard):
-        return None
-    return Succession.found_in(flat, rest, tables[0])
+    return Succession.found_in(flat, rest, tables[0]) if len(tables) == 1 else None
 
 
 def _first_point(flat: FlatProgram, control: Control) -> Array | None:

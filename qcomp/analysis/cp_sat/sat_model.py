@@ -66,6 +66,7 @@ class SatModel:
         self.high: list[int] = []
         self._constraints: list[str] = []
         self._peak = 0
+        self._bits_given: set[int] = set()
 
     def copy(self) -> SatModel:
         twin = SatModel()
@@ -101,17 +102,60 @@ class SatModel:
     def add_product(self, left: int, right: int) -> int:
         """A new column for the product of two that are never negative."""
         product = self.add_column(0, self.high[left] * self.high[right])
-        target, first, second = (f"{{vars:{each} coeffs:1}}" for each in (product, left, right))
+        target, first, second = map(_expression, (product, left, right))
         self._constraints.append(f"int_prod{{target{target} exprs{first} exprs{second}}}")
         return product
 
     def add_all_different(self, columns: Sequence[int]) -> None:
-        values = "".join(f"exprs{{vars:{each} coeffs:1}}" for each in columns)
+        values = "".join(f"exprs{_expression(each)}" for each in columns)
         self._constraints.append(f"all_diff{{{values}}}")
 
     def add_circuit(self, tails: Sequence[int], heads: Sequence[int], bits: Sequence[int]) -> None:
         arcs = f"tails:{list(tails)} heads:{list(heads)} literals:{list(bits)}"
         self._constraints.append(f"circuit{{{arcs}}}")
+
+    def add_routes(self, tails: Sequence[int], heads: Sequence[int], bits: Sequence[int]) -> None:
+        arcs = f"tails:{list(tails)} heads:{list(heads)} literals:{list(bits)}"
+        self._constraints.append(f"routes{{{arcs}}}")
+
+    def as_bit(self, column: int) -> int:
+        if column in self._bits_given or self.low[column] < 0 or self.high[column] > 1:
+            column = self._equal_column(column, 0, 1)
+        self._bits_given.add(column)
+        return column
+
+    def add_interval(self, start: int, duration: int, is_present: int) -> int:
+        size = self._not_negative(duration)
+        if self.low[size] == self.high[size]:
+            length = f"offset:{self.low[size]}"
+            parts = f"size{{{length}}} end{{vars:{start} coeffs:1 {length}}}"
+        else:
+            end = self.add_column(*self.extremes([start, size], [1, 1]))
+            self.add_row([start, size, end], [1, 1, -1], 0, 0)
+            parts = f"size{_expression(size)} end{_expression(end)}"
+        is_sure = self.low[is_present] == 1
+        guard = "" if is_sure else f"enforcement_literal:{self.as_bit(is_present)} "
+        self._constraints.append(f"{guard}interval{{start{_expression(start)} {parts}}}")
+        return len(self._constraints) - 1
+
+    def add_no_overlap(self, intervals: Sequence[int]) -> None:
+        self._constraints.append(f"no_overlap{{intervals:{list(intervals)}}}")
+
+    def add_cumulative(self, intervals: Sequence[int], uses: Sequence[int], capacity: int) -> None:
+        demands = "".join(f"demands{_expression(self._not_negative(each))}" for each in uses)
+        limit = f"capacity{_expression(self._not_negative(capacity))}"
+        self._constraints.append(f"cumulative{{{limit} intervals:{list(intervals)} {demands}}}")
+
+    def _not_negative(self, column: int) -> int:
+        """A column that equals this one, and whose range says that it is not negative."""
+        if self.low[column] >= 0:
+            return column
+        return self._equal_column(column, 0, max(self.high[column], 0))
+
+    def _equal_column(self, column: int, low: int, high: int) -> int:
+        twin = self.add_column(low, high)
+        self.add_row([column, twin], [1, -1], 0, 0)
+        return twin
 
     def extremes(self, columns: Sequence[int], coefficients: Sequence[int]) -> tuple[int, int]:
         """The least and the most that a sum can be, term by term."""
@@ -159,6 +203,10 @@ class SatModel:
         if not proto.parse_text_format("".join(parts)) or sat.CpSatHelper.validate_model(proto):
             raise TooWideError
         return proto
+
+
+def _expression(column: int) -> str:
+    return f"{{vars:{column} coeffs:1}}"
 
 
 @dataclass(eq=False)

@@ -10,6 +10,7 @@ from qcomp.builder.algebra import Algebra
 from qcomp.builder.conditions import Condition
 from qcomp.builder.values import Collection, Value
 from qcomp.program.globals.native import Native
+from qcomp.program.globals.tasks import Tasks
 
 
 class Built(NamedTuple):
@@ -18,6 +19,7 @@ class Built(NamedTuple):
 
     condition: Condition
     native: Native | None = None
+    tasks: Tasks | None = None
 
 
 class Global(ABC):

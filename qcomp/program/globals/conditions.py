@@ -16,10 +16,16 @@ from qcomp.program.globals.connected import Connected
 from qcomp.program.globals.formulation import Auxiliaries, Word
 from qcomp.program.globals.native import Native
 from qcomp.program.globals.parts import Fault, Part
+from qcomp.program.globals.routes import Routes
 from qcomp.program.rows import Rows
 from qcomp.program.variables import Variables
 
-WORDS: Mapping[str, Word] = {"connected": Connected(), "acyclic": Acyclic(), "circuit": Circuit()}
+WORDS: Mapping[str, Word] = {
+    "connected": Connected(),
+    "acyclic": Acyclic(),
+    "circuit": Circuit(),
+    "routes": Routes(),
+}
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,6 +22,20 @@ class Solver(Protocol):
     def add_circuit(self, tails: Sequence[int], heads: Sequence[int], bits: Sequence[int]) -> None:
         """The arcs whose bits are 1 are one cycle through every node. None may be a loop."""
 
+    def add_routes(self, tails: Sequence[int], heads: Sequence[int], bits: Sequence[int]) -> None:
+        """As a circuit, but there may be several cycles, each through node 0."""
+
+    def as_bit(self, column: int) -> int:
+        """A column from 0 to 1 that equals this one, and that no other caller gets."""
+
+    def add_interval(self, start: int, duration: int, is_present: int) -> int:
+        """Its number. The duration is never negative, and is above zero where it is present."""
+
+    def add_no_overlap(self, intervals: Sequence[int]) -> None: ...
+
+    def add_cumulative(self, intervals: Sequence[int], uses: Sequence[int], capacity: int) -> None:
+        """No use is ever negative."""
+
 
 class Native(Protocol):
     @property

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ NONE = -1
 
 
 class Fault(NamedTuple):
-    amount: int
+    amount: int | Fraction
     words: str
 
 
@@ -44,6 +45,12 @@ class Part:
     @property
     def size(self) -> int:
         return len(self.vertices)
+
+    @property
+    def depot(self) -> int:
+        """For `routes`."""
+        assert self.terminals is not None
+        return int(self.terminals[0])
 
     @property
     def darts(self) -> tuple[Array, Array]:

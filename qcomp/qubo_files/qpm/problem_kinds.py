@@ -18,6 +18,7 @@ from qcomp.program.definitions import Definition, Function, Maximum, Threshold
 from qcomp.program.globals.conditions import WORDS, GraphCondition
 from qcomp.program.globals.formulation import Auxiliaries
 from qcomp.program.globals.parts import Part
+from qcomp.program.globals.tasks import Tasks
 from qcomp.program.program import (
     ChoiceFamily,
     Constraint,
@@ -136,9 +137,11 @@ def _constraint(
     place: Place,
     cost: Polynomials | None,
     graph_words: tuple[GraphCondition, ...],
+    tasks: Tasks | None,
+    implied_routes: tuple[Part, ...],
 ) -> Constraint:
-    scaled = Scaled(rows, *as_stated)
-    return Constraint(name, index, scaled, instance, span_at(place), cost, graph_words)
+    stated = name, index, Scaled(rows, *as_stated), instance, span_at(place), cost
+    return Constraint(*stated, graph_words, None, tasks, implied_routes)
 
 
 def _parts_of_constraint(constraint: Constraint) -> tuple[Any, ...]:
@@ -152,6 +155,8 @@ def _parts_of_constraint(constraint: Constraint) -> tuple[Any, ...]:
         place_of(constraint.span),
         constraint.cost,
         constraint.graph_conditions,
+        constraint.tasks,
+        constraint.implied_routes,
     )
 
 
@@ -195,6 +200,10 @@ KINDS = [
     Kind.of_class("index", Index, "axes listed"),
     Kind.of_class("text", Source, "name text"),
     Kind.of_class("table", DataTable, "name index values missing"),
+    Kind.of_class(
+        "tasks", Tasks, "word segments names start duration use present capacity recognised"
+    ),
+    Kind.of_class("arcs", Part, "vertices tails heads is_directed over_edges chosen terminals"),
     Kind.of_functions(_family, _parts_of_family, NumberFamily, ChoiceFamily),
     Kind.of_functions(_helpers, _parts_of_helpers, Threshold, Maximum, Division, ValueBits),
     Kind.of_functions(_graph_word, _parts_of_graph_word, GraphCondition),
