@@ -64,6 +64,7 @@ def breaks_among(words: list[Word], outer: list[int]) -> dict[int, Break]:
     is_constraint = words[0].role in _CONSTRAINTS
     has_heading = any(words[at].role == "COLON" for at in outer)
     comma_follows = False
+    rank: Break | None
     for at in reversed(outer[1:]):
         role, before = words[at].role, words[at - 1].role
         if before == "COLON":

@@ -43,7 +43,7 @@ def statements_of(source: Source) -> tuple[list[list[Word]], list[str]]:
         for token, terminal in zip(
             tokens[start:end], terminals_of(tokens, start, end), strict=True
         ):
-            role = terminal.type.lstrip("_")
+            role = terminal.lstrip("_")
             if token.span.start < done:  # `∉` and `²` are two tokens each
                 words[-1].role = "SUPERSCRIPT" if role == "NUMBER" else role
                 continue

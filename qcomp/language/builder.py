@@ -53,15 +53,24 @@ class _Chain:
 class Builder:
     """One method per rule, each taking the rule's parts in order."""
 
-    def __init__(self, tokens: list[Token]) -> None:
-        self._tokens = tokens
+    def __init__(self) -> None:
         self._declared: set[str] = set()
 
-    def statement(self, tree: lark.Tree[lark.Token]) -> ast.Node:
-        statement: ast.Node = _Walk(self, self._tokens).transform(tree)
+    def statement(self, tree: lark.Tree[Any]) -> ast.Node:
+        """Builds leaves first, with no recursion: the tree of a long sum is very deep."""
+        top: list[Any] = [tree]
+        pending, places = [(top, 0)], []
+        while pending:
+            siblings, at = place = pending.pop()
+            places.append(place)
+            parts = siblings[at].children
+            pending += [(parts, at) for at, part in enumerate(parts) if type(part) is lark.Tree]
+        for siblings, at in reversed(places):
+            siblings[at] = self._build(siblings[at].data, siblings[at].children)
+        statement: ast.Node = top[0]
         return statement
 
-    def build(self, rule: str, parts: list[Any]) -> Any:
+    def _build(self, rule: str, parts: list[Any]) -> Any:
         if rule == "operation":
             return self._operation(*parts)
         return getattr(self, rule)(*map(_finished, parts))
@@ -248,20 +257,6 @@ class Builder:
 
     def boolean(self, token: Token) -> ast.Node:
         return ast.Boolean(token.span, token.text == "true")
-
-
-class _Walk(lark.visitors.Transformer_NonRecursive):  # type: ignore[type-arg]
-    """Hands each rule to the builder, leaves first. The tree of a long sum is very deep."""
-
-    def __init__(self, builder: Builder, tokens: list[Token]) -> None:
-        super().__init__()
-        self._builder, self._tokens = builder, tokens
-
-    def __default__(self, rule: str, parts: list[Any], _: Any) -> Any:
-        return self._builder.build(rule, parts)
-
-    def __default_token__(self, token: Any) -> Any:
-        return self._tokens[token.start_pos]
 
 
 def _finished(part: Any) -> Any:

@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from contextlib import suppress
-
-import lark
 
 from qcomp.errors import QcompError, raise_together
 from qcomp.language import syntax as ast
+from qcomp.language.automaton import END, Automaton
 from qcomp.language.builder import Builder
-from qcomp.language.grammar import statement_parser
 from qcomp.language.hints import syntax_error
 from qcomp.language.tokens import (
     NESTED,
@@ -47,6 +44,8 @@ NOT_WORDS = frozenset(
         "all_different",
     ]
 )
+# So a short statement cannot be nested too deeply, and need not be measured.
+_MOST_LEVELS_OF_A_TOKEN = 2
 
 
 def parse(source: Source) -> list[ast.Node]:
@@ -57,7 +56,7 @@ def parse(source: Source) -> list[ast.Node]:
 
 def parse_recovering(source: Source) -> tuple[list[ast.Node], list[QcompError]]:
     tokens = tokenize(source)
-    builder = Builder(tokens)
+    builder = Builder()
     statements: list[ast.Node] = []
     errors: list[QcompError] = []
     start = 0
@@ -74,44 +73,38 @@ def parse_recovering(source: Source) -> tuple[list[ast.Node], list[QcompError]]:
 
 def _parse_statement(tokens: list[Token], start: int, builder: Builder) -> tuple[ast.Node, int]:
     """The statement that begins at tokens[start], and the position after it."""
-    parser, fed = statement_parser().parse_interactive(), list[lark.Token]()
+    automaton, position = Automaton(), start
     while True:
-        position = start + len(fed)
-        terminal = _terminal(tokens, position, parser.choices(), begun=bool(fed))
-        token = lark.Token(terminal, tokens[position].text, start_pos=position)
-        try:
-            tree = parser.feed_token(token)
-        except lark.UnexpectedToken:
-            raise syntax_error(tokens, start, position, expected_after(fed)) from None
-        if terminal == "$END":
-            statement = builder.statement(tree)
-            _check_depth(statement)
+        terminal = _terminal(tokens, position, automaton.choices, begun=position > start)
+        if not automaton.feed(terminal, tokens[position]):
+            # By the time that LALR refuses a token, it has closed rules that could go on.
+            expected = expected_after(terminals_of(tokens, start, position))
+            raise syntax_error(tokens, start, position, expected)
+        if terminal == END:
+            statement = builder.statement(automaton.tree)
+            if (position - start) * _MOST_LEVELS_OF_A_TOKEN > limit("depth"):
+                _check_depth(statement)
             return statement, position
-        fed.append(token)
+        position += 1
 
 
-def terminals_of(tokens: list[Token], start: int, end: int) -> list[lark.Token]:
+def terminals_of(tokens: list[Token], start: int, end: int) -> list[str]:
     """What the grammar takes each of tokens[start:end] for, up to the first that cannot go on
     the statement which begins at `start`."""
-    parser, fed = statement_parser().parse_interactive(), list[lark.Token]()
-    with suppress(lark.UnexpectedToken):
-        for position in range(start, end):
-            terminal = _terminal(tokens, position, parser.choices(), begun=bool(fed))
-            if terminal == "$END":
-                break
-            token = lark.Token(terminal, tokens[position].text)
-            parser.feed_token(token)
-            fed.append(token)
-    return fed
+    automaton, terminals = Automaton(), []
+    for position in range(start, end):
+        terminal = _terminal(tokens, position, automaton.choices, begun=position > start)
+        if terminal == END or not automaton.feed(terminal):
+            break
+        terminals.append(terminal)
+    return terminals
 
 
-def expected_after(fed: list[lark.Token]) -> set[str]:
-    """Parses again: by the time that LALR refuses a token, it has closed rules that could go on."""
-    parser = statement_parser().parse_interactive()
-    for token in fed:
-        parser.feed_token(token)
-    expected: set[str] = parser.accepts()
-    return expected
+def expected_after(terminals: list[str]) -> set[str]:
+    automaton = Automaton()
+    for terminal in terminals:
+        automaton.feed(terminal)
+    return automaton.accepted()
 
 
 def _terminal(tokens: list[Token], position: int, expected: Collection[str], begun: bool) -> str:
