@@ -27,7 +27,7 @@ lint: .venv/installed-test
 
 fuzz: .venv/installed-test
 	QCOMP_PROGRAMS=20000 $(BIN)/pytest -q -n auto tests/end_to_end/test_random_programs.py
-	QCOMP_PROGRAMS=2000 $(BIN)/pytest -q -n auto tests/formatting/test_nothing_is_lost.py
+	QCOMP_PROGRAMS=2000 $(BIN)/pytest -q -n auto tests/formatting tests/language_server
 	QCOMP_LARGE=100 $(BIN)/pytest -q -n auto tests/end_to_end/test_large_programs.py
 	QCOMP_FAULTS=30 $(BIN)/pytest -q -s tests/certificates/test_checker_mutations.py
 	QCOMP_PROGRAMS=5000 $(BIN)/pytest -q tests/grounding/test_contractions.py
@@ -47,6 +47,7 @@ bench: .venv-peers/installed
 	.venv-peers/bin/python -m benchmarks.speed
 	.venv-peers/bin/python -m benchmarks.everyday
 	.venv-peers/bin/python -m benchmarks.small_models
+	.venv-peers/bin/python -m benchmarks.editing
 
 bench-quality: .venv-peers/installed
 	.venv-peers/bin/python -m benchmarks.quality

@@ -29,6 +29,7 @@ COMMANDS = {
     "convert": "change a QUBO file's format",
     "check": "find mistakes in a .qp file, without data",
     "format": "rewrite .qp files in the one layout",
+    "lsp": "run the language server, for an editor",
     "list": "show the shipped problems",
     "completion": "print the script for shell completion",
 }

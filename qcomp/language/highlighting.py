@@ -7,8 +7,9 @@ from typing import ClassVar
 from pygments import token
 from pygments.lexer import RegexLexer, words
 
-from qcomp.language.expression_checker import FUNCTIONS, LOGIC, SET_OPERATORS
+from qcomp.language.expression_checker import LOGIC, SET_OPERATORS
 from qcomp.language.tokens import RESERVED_WORDS, STATEMENT_WORDS
+from qcomp.language.vocabulary import BUILT_IN_FUNCTIONS
 
 
 class QpLexer(RegexLexer):  # type: ignore[misc]
@@ -33,7 +34,7 @@ class QpLexer(RegexLexer):  # type: ignore[misc]
             (r"(binary|spin|int|real|bool|set|graph|digraph|step)\b(?!\[)", token.Keyword.Type),
             (r"(true|false)\b", token.Keyword.Constant),
             (
-                words((*FUNCTIONS, "deg", "succ", "pred", "within"), suffix=r"(?=\()"),
+                words(sorted(BUILT_IN_FUNCTIONS), suffix=r"(?=\()"),
                 token.Name.Builtin,
             ),
             (r"\w+", token.Name),
