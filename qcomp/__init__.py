@@ -16,7 +16,6 @@ from qcomp.errors import (
 )
 
 if TYPE_CHECKING:
-    from qcomp.chips.embed import embed
     from qcomp.chips.embedding import Embedding
     from qcomp.compiler import Problem, compile_problem, load_problem
     from qcomp.data.reading import read_data
@@ -25,7 +24,9 @@ if TYPE_CHECKING:
     from qcomp.qubo_files.table import read_qubo, write_qubo
     from qcomp.reports.explain import explain
     from qcomp.reports.plots import plot
+    from qcomp.solving.hardware.embed import embed
     from qcomp.solving.solve import solve
+    from qcomp.solving.tuning.tune import tune
     from qcomp.verifying.verify import Verdict, verify
 
 __version__ = "0.1.0"
@@ -52,6 +53,7 @@ __all__ = [
     "read_data",
     "read_qubo",
     "solve",
+    "tune",
     "verify",
     "write_qubo",
 ]
@@ -65,13 +67,14 @@ _HOMES = {
     "Solution": "model.solution",
     "Verdict": "verifying.verify",
     "compile_problem": "compiler",
-    "embed": "chips.embed",
+    "embed": "solving.hardware.embed",
     "explain": "reports.explain",
     "load_problem": "compiler",
     "plot": "reports.plots",
     "read_data": "data.reading",
     "read_qubo": "qubo_files.table",
     "solve": "solving.solve",
+    "tune": "solving.tuning.tune",
     "verify": "verifying.verify",
     "write_qubo": "qubo_files.table",
 }

@@ -18,10 +18,9 @@ from qcomp.foreign.opening import opened
 from qcomp.grounding.grounder import Instance
 from qcomp.language.checker import read_spec
 from qcomp.limits import limited
-from qcomp.lowering.lower import draft_energy
 from qcomp.lowering.options import Options
 from qcomp.lowering.row_penalties import check_widest_rows
-from qcomp.model.model import Model, model_of
+from qcomp.model.model import Model
 from qcomp.program.contradictions import Contradiction
 from qcomp.program.pair_tables import has_large_tables
 from qcomp.program.presolved import Presolved
@@ -29,6 +28,8 @@ from qcomp.program.program import Program
 from qcomp.program.reformulated import Reformulated
 from qcomp.support.control import Control
 from qcomp.support.source import Source
+from qcomp.targets import target_of
+from qcomp.targets.base import Target
 
 # Of a solver's time limit. In the least time it settles a small problem, however late it is.
 _SHARE_OF_PRESOLVE, _LEAST_SECONDS_OF_PRESOLVE = 0.2, 0.25
@@ -82,16 +83,17 @@ class Problem:
         self,
         *,
         optimize: int = 0,
-        penalty: float | Mapping[str, float] | None = None,
+        penalty: float | str | Mapping[str, float | str] | None = None,
         encoding: str | Mapping[str, str] | None = None,
         favour: str = "sampling",
+        target: Any = None,
     ) -> Model:
         """The model that `compile_problem` gives with these options.
 
         >>> qcomp.load_problem("var a, b: binary minimize a - b\\n").compile().labels
         ['a', 'b']
         """
-        model = _compiled(self, Options.of(optimize, penalty, encoding, favour))
+        model = _compiled(self, Options.of(optimize, penalty, encoding, favour), target_of(target))
         _warn([each for each in model.warnings if each not in self.warnings])
         return model
 
@@ -119,12 +121,13 @@ def compile_problem(
     data: Any = None,
     *,
     optimize: int = 0,
-    penalty: float | Mapping[str, float] | None = None,
+    penalty: float | str | Mapping[str, float | str] | None = None,
     encoding: str | Mapping[str, str] | None = None,
     limits: Mapping[str, int] | None = None,
     favour: str = "sampling",
     step: float | Mapping[str, float] | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
+    target: Any = None,
 ) -> Model:
     """Compile a problem and its data to a QUBO.
 
@@ -133,14 +136,15 @@ def compile_problem(
     `encoding` are one setting for everything, or a mapping by name; weights that are left out
     are proved. `favour` is what -O1 and -O2 prefer in an encoding: "sampling" or "bits".
     `step` and `tolerance` are for other tools' models: the step of continuous
-    variables, and how far a row of long floats may be moved. docs/library.md has the details.
+    variables, and how far a row of long floats may be moved. `target` is the machine that the
+    matrix is for: a chip, "int:N" or "gates". docs/library.md has the details.
 
     >>> qcomp.compile_problem("vertex_cover", [(0, 1), (1, 2)], optimize=0).labels[:3]
     ['x[0]', 'x[1]', 'x[2]']
     """
-    options = Options.of(optimize, penalty, encoding, favour)
+    options, machine = Options.of(optimize, penalty, encoding, favour), target_of(target)
     problem = read_problem(spec, data, limits=limits, step=step, tolerance=tolerance)
-    model = _compiled(problem, options)
+    model = _compiled(problem, options, machine)
     _warn(model.warnings)
     return model
 
@@ -192,29 +196,32 @@ def presolved_for_solver(program: Program, level: int, control: Control) -> Pres
     return _presolved(written, level, Control(time_limit=seconds))
 
 
-def compile_program(program: Program, options: Options) -> Model:
+def compile_program(program: Program, options: Options, target: Target | None = None) -> Model:
+    """With no `target`, the options' shape is taken as it is."""
+    target = target or target_of(None)
     options.check_names(program)
     written = Presolved.as_written(program)
     check_widest_rows(written.flat, options)
     if not options.level:
-        return model_of(program, Reformulated.unchanged(written.flat), options)
+        return target.model(program, [Reformulated.unchanged(written.flat)], options)
     from qcomp.reformulation.steps import reformulate
 
     flat = _presolved(written, options.level, Control()).flat
     with _confirming(program):
         problem = reformulate(flat, program, options.level, options.free_variables(program))
-    if options.favour == "bits" and problem.flat is not flat:
-        problem = min(
-            (problem, Reformulated.unchanged(flat)),
-            key=lambda each: draft_energy(each, program.declared, options).energy.size,
-        )
-    return model_of(program, problem, options)
+    as_presolved = [] if problem.flat is flat else [Reformulated.unchanged(flat)]
+    return target.model(program, [problem, *as_presolved], options)
 
 
-def _compiled(problem: Problem, options: Options) -> Model:
-    style = Style(is_optimised=options.level > 0, is_free=options.chooses_encoding_of)
+def _compiled(problem: Problem, options: Options, target: Target) -> Model:
+    options = target.adapted(options)
+    style = Style(
+        is_optimised=options.level > 0,
+        is_free=options.chooses_encoding_of,
+        keeps_degree=options.shape.keeps_degree,
+    )
     with limited(problem._limits):
-        return compile_program(program_of(problem, style), options)
+        return compile_program(program_of(problem, style), options, target)
 
 
 def _presolved(written: Presolved, level: int, control: Control) -> Presolved:

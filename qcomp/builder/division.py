@@ -27,6 +27,8 @@ class ParityFrom:
     OPTIMISED = (5, 4)
     PLAIN_ROW = (15, 101)
     PLAIN = (25, 101)
+    # For a machine that takes any degree. A product of n spins is 2^n terms of bits.
+    ANY_DEGREE = (13, 11)
 
 
 def divided(

@@ -78,7 +78,9 @@ class Enforcement:
             case Shared():
                 yield from self._enforce(condition.written_out(), instances, unless)
             case Junction(is_any=True):
-                is_selected = _wants_selectors(condition) & self._helpers.style.is_optimised
+                style = self._helpers.style
+                may_select = style.is_optimised and not style.keeps_degree
+                is_selected = _wants_selectors(condition) & may_select
                 for flags, rule in ((is_selected, self._selected), (~is_selected, self._any)):
                     if flags.all():
                         yield from rule(condition, instances, unless)

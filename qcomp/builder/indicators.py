@@ -37,6 +37,8 @@ from qcomp.program.variables import Variables
 # A product of conditions is written out up to this size, which is that of a three-literal clause.
 _MOST_TERMS = 8
 _HIGHEST_DEGREE = 3
+# For a machine that takes any degree, only the terms are limited.
+_MOST_TERMS_OF_ANY_DEGREE = 2**10
 
 
 class Indicators:
@@ -113,11 +115,10 @@ class Indicators:
 
         doublings = sum_segments(np.log2(items.counts + items.constant.nonzero()), starts)
         low = sum_segments(items.row_degrees, starts) <= _HIGHEST_DEGREE
-        short = (
-            (counts_of(starts) <= 1)
-            | (doublings == 0)
-            | (low & (doublings <= np.log2(_MOST_TERMS)))
-        )
+        is_small = low & (doublings <= np.log2(_MOST_TERMS))
+        if self._helpers.style.keeps_degree:
+            is_small = doublings <= np.log2(_MOST_TERMS_OF_ANY_DEGREE)
+        short = (counts_of(starts) <= 1) | (doublings == 0) | is_small
         written, counted = np.flatnonzero(short & ~false), np.flatnonzero(~short)
         segments, factors = select_segments(starts, written)
         pieces = [multiply_segments(items.take(factors), segments, self._variables)]
@@ -130,6 +131,8 @@ class Indicators:
         """Name the long ones by a helper, so that a chain of `xor` does not double at each link."""
         bits = self._variables.simplify(bits)
         is_long = bits.row_degrees > np.where(bits.counts > 3, 1, 2)
+        if self._helpers.style.keeps_degree:
+            is_long &= bits.counts > _MOST_TERMS_OF_ANY_DEGREE // 2
         long, rest = np.flatnonzero(is_long), np.flatnonzero(~is_long)
         if not len(long):
             return bits

@@ -23,6 +23,8 @@ class Style(NamedTuple):
     is_for_matrix: bool = True
     # Whether a long sum gets a variable of its own to be squared, and is not multiplied out.
     keeps_squares: bool = False
+    # Whether the machine takes terms of any degree, so that a product is better than a helper.
+    keeps_degree: bool = False
 
 
 AS_WRITTEN = Style()

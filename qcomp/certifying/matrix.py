@@ -7,11 +7,15 @@ from fractions import Fraction
 from scipy import sparse
 
 from qcomp.certificates.energy.check import GroundStates, check_energy
+from qcomp.certificates.energy.whole_numbers import with_objective
+from qcomp.certificates.problem import require
 from qcomp.certifying.energy import energy_certificate, plain_matrix
 from qcomp.certifying.steps import check_reformulation, checked_presolve
+from qcomp.lowering.higher_terms import HigherTerms
 from qcomp.lowering.layout import Layout
 from qcomp.lowering.lower import draft_energy
 from qcomp.lowering.options import Options
+from qcomp.program.plain import plain_polynomials
 from qcomp.program.presolved import Presolved
 
 
@@ -33,9 +37,19 @@ class MatrixChecker:
         options: Options,
         tolerance: float,
         scale: Fraction | int = 1,
+        higher: HigherTerms | None = None,
     ) -> GroundStates:
-        """The matrix is upper triangular, and said to be `scale` times the lowering's with these
-        options. Each ground state must be feasible, and within `tolerance` of the optimum."""
+        """The matrix is upper triangular. With the `higher` terms it is said to be `scale` times
+        the lowering's with these options. Each ground state must be feasible, and within
+        `tolerance` of the optimum."""
         draft = draft_energy(self._layout.problem, self._program.declared, options)
-        certificate = energy_certificate(draft, self._problem, self._layout)
-        return check_energy(certificate, plain_matrix(matrix, scale), tolerance)
+        problem, loss = self._problem, Fraction(0)
+        if options.shape.scale is not None:
+            (whole,) = plain_polynomials(draft.prover.flat.objective)
+            problem, loss = with_objective(problem, whole, options.shape.scale)
+            is_within = loss <= Fraction(repr(tolerance))
+            require(is_within, f"rounding the objective can cost {float(loss):g}")
+            tolerance = 0
+        certificate = energy_certificate(draft, problem, self._layout)
+        states = check_energy(certificate, plain_matrix(matrix, higher, scale), tolerance)
+        return states._replace(tolerance=states.tolerance + loss)

@@ -7,13 +7,13 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Protocol
+
+from scipy import sparse
 
 from qcomp.chips.topologies import Topology
 from qcomp.data.textfile import TextFile, parse_json
 from qcomp.errors import Code, SolverError, listing, plural
-from qcomp.model.matrices import couplers_of
-from qcomp.model.model import Model
 from qcomp.support.files import PathLike, write_safely
 
 VERSION = 1
@@ -55,7 +55,16 @@ class Embedding:
         write_safely(path, [json.dumps(document | {"chains": dict(self.chains)}).encode() + b"\n"])
 
 
-def fitted(given: Any, model: Model, target: Topology) -> Embedding:
+class Labelled(Protocol):
+    """What an embedding needs of a `Model`."""
+
+    @property
+    def matrix(self) -> sparse.csr_array: ...
+    @property
+    def labels(self) -> list[str]: ...
+
+
+def fitted(given: Any, model: Labelled, target: Topology) -> Embedding:
     """An `Embedding`, a path, chains by label or chains in bit order, checked before any use."""
     chains = (
         read_chains(given)
@@ -119,11 +128,11 @@ def _hashable(qubit: Any) -> Any:
     return tuple(map(_hashable, qubit)) if isinstance(qubit, list) else qubit
 
 
-def _check(embedding: Embedding, model: Model, target: Topology) -> None:
+def _check(embedding: Embedding, model: Labelled, target: Topology) -> None:
     from dwave.embedding import diagnose_embedding
 
     labels = model.labels
-    rows, columns, _ = couplers_of(model.matrix)
+    rows, columns = sparse.triu(model.matrix, 1).tocoo().coords
     source = source_graph(
         labels, [(labels[i], labels[j]) for i, j in zip(rows.tolist(), columns.tolist())]
     )

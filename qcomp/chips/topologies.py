@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import os
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
 from qcomp.chips.composites import is_chip, with_its_chip
+from qcomp.chips.ranges import RANGES
 from qcomp.data.graph import GraphData, graph_from, is_networkx
 from qcomp.data.reading import read_data
 from qcomp.errors import Code, SpecError
@@ -24,9 +26,11 @@ class Topology:
 
     name: str
     graph: Any
+    # Those of a solver's properties that limit its fields and couplings.
+    ranges: Mapping[str, Any] = field(default_factory=dict)
 
 
-def topology_of(topology: Any) -> Topology:
+def topology_of(topology: Any, option: str = "topology") -> Topology:
     if isinstance(topology, Topology):
         return topology
     if is_networkx(topology):
@@ -34,21 +38,21 @@ def topology_of(topology: Any) -> Topology:
     if is_chip(topology := with_its_chip(topology)):
         properties = getattr(topology, "properties", None) or {}
         name = str(properties.get("chip_id") or type(topology).__name__)
-        return Topology(
-            name, _chip(topology.nodelist, topology.edgelist, properties.get("topology"))
-        )
+        graph = chip_graph(topology.nodelist, topology.edgelist, properties.get("topology"))
+        return Topology(name, graph, _ranges_in(properties))
     if isinstance(topology, str) and (
         named := re.fullmatch(r"(\w+)(?::([1-9][0-9]{0,8}))?", topology.lower())
     ):
         if named[1] in _USUAL_SIZE:
             return _ideal(named[1], int(named[2] or _USUAL_SIZE[named[1]]))
     if isinstance(topology, str | os.PathLike) and os.path.isfile(topology):
-        return Topology(os.fspath(topology), _saved(topology))
+        return _saved(topology)
     note = (
         "it is chimera:12, pegasus:16 or zephyr:12 in any size, a file with a chip's graph, or a "
         "sampler"
     )
-    raise SpecError(Code.BAD_OPTION, f"there is no topology {topology!r}", note=note)
+    note += '; or "int:N", "int:N:M" or "gates"' * (option == "target")
+    raise SpecError(Code.BAD_OPTION, f"there is no {option} {topology!r}", note=note)
 
 
 @lru_cache(maxsize=4)
@@ -67,7 +71,11 @@ def _family_graph(family: str, shape: list[int], **parts: Any) -> Any:
     return getattr(dwave.graphs, f"{family}_graph")(*shape, **parts)
 
 
-def _saved(path: str | os.PathLike[str]) -> Any:
+def _ranges_in(properties: Any) -> dict[str, Any]:
+    return {name: list(properties[name]) for name in RANGES if properties.get(name)}
+
+
+def _saved(path: str | os.PathLike[str]) -> Topology:
     """A sampler's `properties` saved as JSON, or any graph file."""
     saved = read_data(path)
     if isinstance(saved, dict) and isinstance(saved.get("couplers"), list):
@@ -83,14 +91,25 @@ def _saved(path: str | os.PathLike[str]) -> Any:
             None,
         )
     qubits = list(graph.vertices.members)
-    return _chip(
-        qubits,
-        [(qubits[u], qubits[v]) for u, v in zip(graph.tails.tolist(), graph.heads.tolist())],
-        topology,
-    )
+    couplers = [(qubits[u], qubits[v]) for u, v in zip(graph.tails.tolist(), graph.heads.tolist())]
+    ranges = _ranges_in(saved) if isinstance(saved, dict) else {}
+    return Topology(os.fspath(path), chip_graph(qubits, couplers, topology), ranges)
 
 
-def _chip(qubits: Any, couplers: Any, topology: Any) -> Any:
+def family_of(graph: Any) -> dict[str, Any] | None:
+    """As a solver's `topology` property has it, for a graph whose qubits have the usual numbers."""
+    facts = graph.graph
+    if facts.get("family") not in _USUAL_SIZE or facts.get("labels") != "int":
+        return None
+    shapes = {
+        "chimera": ("rows", "columns", "tile"),
+        "pegasus": ("rows",),
+        "zephyr": ("rows", "tile"),
+    }
+    return {"type": facts["family"], "shape": [facts[name] for name in shapes[facts["family"]]]}
+
+
+def chip_graph(qubits: Any, couplers: Any, topology: Any) -> Any:
     import networkx as nx
 
     if isinstance(topology, dict) and topology.get("type") in _USUAL_SIZE and topology.get("shape"):

@@ -20,6 +20,7 @@ from qcomp.support.signals import ending_as_interrupt
 COMMANDS = {
     "compile": "write a problem's QUBO",
     "solve": "find a solution, in the problem's own names",
+    "tune": "fit the QUBO's penalties to a sampler or a chip",
     "verify": "check that the QUBO's ground states are the problem's optima",
     "explain": "show how the QUBO was derived",
     "decode": "read an outside solver's bits",

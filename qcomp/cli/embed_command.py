@@ -6,7 +6,7 @@ import argparse
 import sys
 from typing import Any
 
-from qcomp.chips.embed import embed
+from qcomp.chips.connection import connected
 from qcomp.chips.embedding import Embedding, fitted, saved_topology
 from qcomp.chips.topologies import Topology, topology_of
 from qcomp.cli.problem_arguments import add_problem, compile_arguments, model_from
@@ -15,7 +15,7 @@ from qcomp.cli.terminal import print_facts, print_json
 from qcomp.errors import Code, LimitError, QcompError, SolverError, SpecError
 from qcomp.lowering.options import EVERYTHING
 from qcomp.model.model import Model, compiled_of
-from qcomp.solving.hardware.service import connected
+from qcomp.solving.hardware.embed import embed
 
 EXAMPLE = "qcomp embed dominating_set --example --topology chimera:12 -o q3.embedding.json"
 
@@ -51,7 +51,9 @@ def run(options: argparse.Namespace) -> int:
         with connected("qpu") as sampler:
             target = topology_of(sampler)
     else:
-        target = topology_of(options.topology or saved_topology(options.embedding) or "pegasus:16")
+        target = topology_of(
+            options.topology or saved_topology(options.embedding) or options.target or "pegasus:16"
+        )
     if options.best:
         flags, model, embedding = _best(options, target)
     else:

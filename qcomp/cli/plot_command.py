@@ -1,4 +1,7 @@
-"""Draw the matrix, a solution, the spread of the reads, a search's progress or an embedding."""
+"""Draw the matrix, a solution, the spread of the reads, a search's progress or an embedding.
+
+With the table of a sweep in the place of SPEC, it draws that.
+"""
 
 from __future__ import annotations
 
@@ -6,13 +9,13 @@ import argparse
 import io
 from typing import Any
 
-from qcomp.chips.embed import embed
 from qcomp.chips.embedding import fitted
 from qcomp.chips.topologies import topology_of
 from qcomp.cli.problem_arguments import add_problem, model_from
 from qcomp.cli.solver_arguments import add_solver, solved
 from qcomp.errors import Code, DataError
 from qcomp.reports.plots import KINDS, plot
+from qcomp.solving.hardware.embed import embed
 from qcomp.support.files import suffix_of, write_safely
 
 EXAMPLE = "qcomp plot dominating_set --example --kind solution -o q3.png"
@@ -20,7 +23,7 @@ EXAMPLE = "qcomp plot dominating_set --example --kind solution -o q3.png"
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_problem(parser)
-    parser.add_argument("--kind", choices=KINDS, default="matrix", help="matrix by default")
+    parser.add_argument("--kind", choices=KINDS, help="matrix by default")
     parser.add_argument(
         "-o", "--output", required=True, metavar="FILE", help="a .png, .svg or .pdf file"
     )
@@ -33,8 +36,14 @@ def run(options: argparse.Namespace) -> int:
         raise DataError(
             Code.UNKNOWN_FORMAT, f"a plot is written to .png, .svg or .pdf, not to {options.output}"
         )
-    subject: Any = model_from(options)
-    if options.kind == "embedding":
+    is_table = suffix_of(options.spec) == ".csv"
+    options.kind = options.kind or ("sweep" if is_table else "matrix")
+    subject: Any = options.spec if is_table else model_from(options)
+    if is_table or options.kind == "sweep":
+        pass
+    elif options.kind == "embedding" and subject.embedding and not options.topology:
+        subject = subject.embedding
+    elif options.kind == "embedding":
         target = topology_of(options.topology or "pegasus:16")
         if options.embedding:
             subject = fitted(options.embedding, subject, target)

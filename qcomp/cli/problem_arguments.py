@@ -76,21 +76,32 @@ def _specs(prefix: str, **_: Any) -> list[str]:
     return [*problem_names(), *FilesCompleter(("qp", "qpm", *SUFFIXES))(prefix=prefix)]
 
 
-def add_compile_options(parser: argparse.ArgumentParser) -> None:
+def add_compile_options(parser: argparse.ArgumentParser, many_targets: bool = False) -> None:
     parser.add_argument(
         "--data-format", metavar="F", help="the data's format, instead of detecting it"
     )
-    parser.add_argument("--penalty", action="append", metavar="[NAME=]W", help="your own weight")
+    parser.add_argument(
+        "--penalty",
+        action="append",
+        metavar="[NAME=]W",
+        help="your own weight; 0.5x is half of the proved ones",
+    )
     parser.add_argument(
         "--encoding",
         action="append",
         metavar="[NAME=]KIND",
-        help="log, unary, one_hot, domain_wall, bounded:CAP, paired or sparse",
+        help="log, unary, one_hot, domain_wall, bounded:CAP, paired, sparse or unbalanced",
     )
     parser.add_argument(
         "--favour",
         choices=FAVOURS,
         help="what -O1 and -O2 prefer when they choose encodings (default sampling)",
+    )
+    parser.add_argument(
+        "--target",
+        action="append" if many_targets else "store",
+        metavar="T",
+        help="the machine: a chip such as pegasus:16, qpu or a file; int:N or int:N:M; or gates",
     )
     add_limit(parser)
 
@@ -101,11 +112,17 @@ def add_limit(parser: argparse.ArgumentParser) -> None:
 
 def compile_arguments(options: argparse.Namespace) -> dict[str, Any]:
     return {
-        "penalty": _by_name(options.penalty, "--penalty", parse_number),
+        "penalty": _by_name(options.penalty, "--penalty", _weight),
         "encoding": _by_name(options.encoding, "--encoding", str),
         "limits": limits_in(options),
         **_given_in(options),
+        **({} if options.target is None else {"target": options.target}),
     }
+
+
+def _weight(text: str) -> Any:
+    is_multiple = text.endswith("x") and parse_number(text[:-1]) is not None
+    return text if is_multiple else parse_number(text)
 
 
 def _given_in(options: argparse.Namespace) -> dict[str, Any]:
@@ -192,6 +209,9 @@ def model_from(options: argparse.Namespace, **overrides: Any) -> Model:
     if is_saved_model(options.spec):
         return _saved_model(options, overrides)
     if names_a_matrix(options):
+        if options.target:
+            message = f"{options.spec} is a matrix already, so it takes no --target"
+            raise SpecError(Code.BAD_OPTION, message, note="--topology places a matrix on a chip")
         return read_qubo(options.spec, limits=limits_in(options))
     arguments = {"optimize": options.level or 0, **compile_arguments(options), **overrides}
     return compile_problem(options.spec, _data_in(options), **arguments)

@@ -8,7 +8,7 @@ import sys
 from qcomp.cli.problem_arguments import limits_in
 from qcomp.limits import limited
 from qcomp.model.model import Model
-from qcomp.qubo_files.table import FORMATS, warn_of_losses, write_qubo
+from qcomp.qubo_files.table import FORMATS, as_bytes, warn_of_losses, write_qubo
 from qcomp.support.files import STANDARD_STREAM
 
 
@@ -19,7 +19,7 @@ def add_format(parser: argparse.ArgumentParser) -> None:
 def write_output(model: Model, options: argparse.Namespace, format_name: str) -> None:
     with limited(limits_in(options)):
         if options.output == STANDARD_STREAM:
-            sys.stdout.buffer.writelines(FORMATS[format_name].write(model))
+            sys.stdout.buffer.writelines(as_bytes(model, format_name))
             sys.stdout.buffer.flush()
             warn_of_losses(model, format_name)
         else:

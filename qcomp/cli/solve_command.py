@@ -20,7 +20,7 @@ from qcomp.cli.terminal import print_facts
 from qcomp.compiler import Problem, program_of
 from qcomp.errors import QcompWarning
 from qcomp.language.catalogue import is_saved_model
-from qcomp.model.model import Model, Result
+from qcomp.model.model import Model, Result, compiled_of
 from qcomp.model.summaries import presolve_summary
 from qcomp.solving.solve import Interrupted
 
@@ -37,8 +37,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     check_answer_format(options)
-    options.solver = options.solver or default_solver(options)
+    is_named, options.solver = bool(options.solver), options.solver or default_solver(options)
     subject = _model(options) if _needs_a_matrix(options) else _problem(options)
+    if not is_named and _is_made_for_a_machine(subject, options):
+        options.solver = (
+            None  # its one matrix is annealed, with the noise of its chip if it has one
+        )
     try:
         result = solved(subject, options)
     except Interrupted as stop:
@@ -52,9 +56,17 @@ def run(options: argparse.Namespace) -> int:
     return deliver(result, options)
 
 
+def _is_made_for_a_machine(subject: Model | Problem, options: argparse.Namespace) -> bool:
+    """A saved model may have a target, or be tuned, though no option says so."""
+    asks_for_search = any((options.start, options.sampler, options.max_bits, options.max_calls))
+    if isinstance(subject, Problem) or asks_for_search:
+        return False
+    return bool(compiled_of(subject).options.target or subject.tuning)
+
+
 def _needs_a_matrix(options: argparse.Namespace) -> bool:
     """An option that only a matrix has is still checked, and shows in the summary."""
-    is_about_matrix = options.penalty or options.encoding or options.favour
+    is_about_matrix = options.penalty or options.encoding or options.favour or options.target
     return options.solver not in ("search", "exact") or is_about_matrix or names_a_matrix(options)
 
 
@@ -85,6 +97,7 @@ def _remedies(result: Result, options: argparse.Namespace) -> str:
     remedies = ["leaving out --penalty, so that the weights are proved"] * bool(
         options.penalty and not result.model.exact
     )
+    remedies += ["`qcomp tune`"] * bool(result.model.penalties and not result.model.tuning)
     remedies += ["a larger --chain-strength"] * (result.info.get("reads_with_breaks", 0) > 0.5)
     return "; ".join(
         [

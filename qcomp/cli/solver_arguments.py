@@ -72,7 +72,7 @@ def default_solver(options: argparse.Namespace) -> str:
         return any(getattr(options, name) is not None for name in names)
 
     is_about_matrix = any_of(
-        "level", "reads", "sweeps", "penalty", "encoding", "favour", *_HARDWARE
+        "level", "reads", "sweeps", "penalty", "encoding", "favour", "target", *_HARDWARE
     )
     return "anneal" if is_about_matrix and not any_of("start", *_SEARCH) else "search"
 

@@ -1,7 +1,8 @@
 """Solve many instances at many settings, to a CSV with the columns of the paper's tables.
 
-Repeat -O, any solver option, or --penalty or --encoding for one name, to get a row for each
-combination. With -o, the same command goes on where it stopped.
+Repeat -O, --target, any solver option, or --penalty or --encoding for one name, to get a row for
+each combination. With -o, the same command goes on where it stopped, and `qcomp plot` draws the
+table.
 The exit status is 1 if a row failed.
 """
 
@@ -31,6 +32,7 @@ from qcomp.solving.sweeps.table import SweepTable
 from qcomp.solving.sweeps.workers import finished_rows
 from qcomp.support.control import positive
 from qcomp.support.files import read_bytes, split_part
+from qcomp.targets import target_of
 
 EXAMPLE = "qcomp sweep dominating_set graphs/*.alist -O0 -O1 --topology chimera:12 -o table.csv"
 
@@ -43,7 +45,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-O", dest="levels", type=int, choices=(0, 1, 2), action="append", help="0 by default"
     )
-    add_compile_options(parser)
+    add_compile_options(parser, many_targets=True)
     add_solver(parser, repeatable=True)
     parser.add_argument(
         "-o", "--output", metavar="FILE", help="the CSV file; standard output otherwise"
@@ -103,15 +105,22 @@ def _compilations(options: argparse.Namespace) -> Iterator[tuple[list[str], dict
     for flag in ("penalty", "encoding"):
         for value in getattr(options, flag) or ():
             by_name[flag, value.rpartition("=")[0]].append(value)
-    for values in itertools.product(*by_name.values()):
+    targets = [None if each == "none" else each for each in options.target or ["none"]]
+    for target in targets:
+        if target != "qpu":
+            target_of(target)
+    for target, *values in itertools.product(targets, *by_name.values()):
         chosen = [(flag, value) for (flag, _), value in zip(by_name, values)]
         given = {
             flag: [value for own, value in chosen if own == flag]
             for flag in ("penalty", "encoding")
         }
-        arguments = compile_arguments(argparse.Namespace(**vars(options) | given))
+        arguments = compile_arguments(
+            argparse.Namespace(**vars(options) | given | {"target": target})
+        )
         Options.of(0, arguments["penalty"], arguments["encoding"])
         chosen += [("favour", options.favour)] * (options.favour not in (None, FAVOURS[0]))
+        chosen += [("target", target)] * bool(target)
         yield [f"{flag}={value}" for flag, value in chosen], arguments
 
 

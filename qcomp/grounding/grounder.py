@@ -123,6 +123,8 @@ class _Grounder:
             self._attempt(partial(self._constraint, statement), statement.condition, [statement])
 
     def _parity_from(self, statement: ast.Node) -> tuple[int, int]:
+        if self._algebra.helpers.style.keeps_degree:
+            return ParityFrom.ANY_DEGREE
         if self._algebra.helpers.style.is_optimised:
             return ParityFrom.OPTIMISED
         is_row = isinstance(statement, ast.Constraint) and not statement.price

@@ -125,14 +125,17 @@ def _plans(
     """For each block its family and encoding, and then its entries, variables and spans."""
     flat, owners = problem.flat, problem.wall_owners
     for family in declared:
-        for encoding, entries in options.encodings_for(family):
+        for encoding, entries in options.encodings_for(
+            family, flat.variables.span[family.variables]
+        ):
             yield family, encoding, _open_entries(family, entries, flat.variables.span)
         is_own = (owners >= family.first) & (owners < family.first + len(family.variables))
         if is_own.any():
             entries, counts = np.unique(owners[is_own] - family.first, return_counts=True)
             yield family, WallBits(), (entries, problem.wall_bits[is_own], counts)
     helpers = np.flatnonzero(flat.is_helper)
-    yield None, FOR_NUMBERS["log"], _open_entries(None, helpers, flat.variables.span)
+    encoding = options.usual_encoding(flat.variables.span[helpers])
+    yield None, encoding, _open_entries(None, helpers, flat.variables.span)
 
 
 def _open_entries(family: Family | None, entries: Array, span: Array) -> tuple[Array, Array, Array]:

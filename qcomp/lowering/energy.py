@@ -11,6 +11,7 @@ from qcomp.columns.arrays import Array, condensed, is_repeated
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.limits import check_limit
+from qcomp.lowering.shape import Shape
 
 
 class Completion(Protocol):
@@ -19,12 +20,17 @@ class Completion(Protocol):
     def fill(self, bits: Array) -> None:
         """Set them to the values of lowest energy."""
 
+    def renamed(self, names: Array) -> Completion:
+        """With other numbers for the bits that it reads."""
+
 
 @dataclass(frozen=True, eq=False)
 class Squares:
     """weight * r * (r - second_root) for each row, where r is its linear form with its slack.
 
-    A miss of r by 1 stands for a miss of the row that it serves by `unit`.
+    A miss of r by 1 stands for a miss of the row that it serves by `unit`. With a `side`, it
+    serves only that row's lower limit (1) or upper limit (-1). Only for a machine that takes any
+    degree can a form hold products.
     """
 
     forms: Polynomials
@@ -33,6 +39,7 @@ class Squares:
     second_root: Array
     origin: Array | None
     unit: int = 1
+    side: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +58,9 @@ class Gates:
 
     def fill(self, bits: Array) -> None:
         bits[self.output] = bits[self.left] * bits[self.right]
+
+    def renamed(self, names: Array) -> Gates:
+        return Gates(self.output, names[self.left], names[self.right])
 
     def penalties(self) -> Polynomials:
         """Rosenberg's ab - 2(a + b)c + 3c: zero if c = ab, and at least 1 otherwise."""
@@ -73,6 +83,7 @@ class Energy:
     # For the checker: what some of the terms were made from, before they were weighted.
     gates: list[tuple[Gates, Array]] = field(default_factory=list)
     row_polynomials: list[tuple[Array, Polynomials]] = field(default_factory=list)
+    shape: Shape = field(default_factory=Shape)
 
     def new_bits(self, count: int) -> Array:
         self.size += count
@@ -82,7 +93,7 @@ class Energy:
     def add(self, polynomials: Polynomials, weights: Array, origin: Array | None = None) -> None:
         """Add each row of polynomials, times its weight."""
         if len(polynomials):
-            self.terms.append(PlainTerms(polynomials.scaled(_exactly(weights)), origin))
+            self.terms.append(PlainTerms(polynomials.scaled(exact_weights(weights)), origin))
             if origin is not None:
                 self.row_polynomials.append((origin, polynomials))
 
@@ -91,12 +102,16 @@ class Energy:
         self.gates.append((gates, weights))
         self.add(gates.penalties(), weights)
 
+    def on_grain(self, weights: Array) -> Array:
+        """Rounded up, if every entry is to be whole."""
+        return weights if self.shape.scale is None else np.ceil(weights)
+
     @property
     def polynomials(self) -> list[Polynomials]:
         return [each.polynomials for each in self.terms]
 
 
-def _exactly(weights: Array) -> Numbers:
+def exact_weights(weights: Array) -> Numbers:
     if is_repeated(condensed(weights)):
         return Numbers.full(len(weights), Numbers.of_array(weights[:1]).item(0))
     return Numbers.of_array(weights)

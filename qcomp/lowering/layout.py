@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, counts_of, run_starts
+from qcomp.columns.arrays import Array, any_in_segments, counts_of, run_starts
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.codebook import Codebook
 from qcomp.lowering.energy import Completion
 from qcomp.program.flat import FlatProgram, Role
 from qcomp.program.reformulated import Reformulated
+from qcomp.program.rows import Rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +68,36 @@ class Layout:
         position[declared:first] += count
         position[first : first + count] -= first - declared
         return position
+
+    def with_extra_bits(self, size: int, completions: Sequence[Completion]) -> Layout:
+        """With more bits at the end, whose completions know all bits by their places in the
+        matrix."""
+        grown = replace(self, size=size)
+        if grown.position is not None:
+            completions = [each.renamed(np.argsort(grown.position)) for each in completions]
+        return replace(grown, completions=(*self.completions, *completions))
+
+    @cached_property
+    def one_hot_groups(self) -> list[Array]:
+        """Sets of bits, none in two, of which just one is set in every solution: first those of
+        variables, and then those of rows. They stand at their places in the matrix."""
+        is_equality = self.lowered.rows.lower == self.lowered.rows.upper
+        rows = self.lowered.rows.keep(is_equality)
+        is_choice = self.lowered.rows_with(Role.CHOICE)[is_equality]
+        rows = replace(rows, sums=self.codebook.in_bits(rows.sums))
+        of_encodings = [each.validity for each in self.codebook.blocks if each.validity is not None]
+        rows = Rows.concat([*of_encodings, rows.keep(is_choice), rows.keep(~is_choice)])
+        sums = rows.sums
+        is_plain = sums.coefficients.equals(1) & (sums.term_degrees == 1)
+        is_group = (rows.lower == rows.upper) & (rows.lower - sums.constant.integers == 1)
+        is_group &= ~any_in_segments(~is_plain, sums.starts) & (sums.counts > 1)
+        groups, is_taken = [], np.zeros(self.size, bool)
+        for row in np.flatnonzero(is_group).tolist():
+            bits = sums.factors[-1, sums.starts[row] : sums.starts[row + 1]]
+            if not is_taken[bits].any():
+                is_taken[bits] = True
+                groups.append(bits if self.position is None else self.position[bits])
+        return groups
 
     def labels(self) -> list[str]:
         labels = [label for block in self.codebook.blocks[:-1] for label in block.labels()]

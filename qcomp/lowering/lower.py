@@ -15,19 +15,23 @@ from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.assembly import plan_assembly
 from qcomp.lowering.codebook import Codebook, Family
 from qcomp.lowering.energy import Energy, PlainTerms
+from qcomp.lowering.higher_terms import HigherTerms, without_higher_terms
 from qcomp.lowering.layout import Layout
 from qcomp.lowering.options import Options
 from qcomp.lowering.penalties.direct import distance_from_bound
 from qcomp.lowering.penalties.form import Weights
-from qcomp.lowering.precision import Precision
+from qcomp.lowering.precision import Precision, promise, rounded_up_to_digits
 from qcomp.lowering.products import LongTerms, reduce_degree
+from qcomp.lowering.profiles import apply_profile
 from qcomp.lowering.rescaling import Scalable, common_weight
 from qcomp.lowering.row_penalties import RowPlan, add_row_penalties, plan_rows
-from qcomp.lowering.row_weights import row_weights
+from qcomp.lowering.row_weights import RowWeights, row_weights
+from qcomp.lowering.shape import Profile, Shape
 from qcomp.lowering.slack import SlackKind, add_squares
 from qcomp.lowering.weights.choice import Penalty, Weigher
 from qcomp.lowering.weights.margins import Margins
 from qcomp.lowering.weights.proofs import ObjectiveRange, Prover
+from qcomp.lowering.whole_numbers import extra_bits, rounding_loss, shared_out, with_whole_objective
 from qcomp.program.flat import FlatProgram, Role
 from qcomp.program.reformulated import Reformulated
 from qcomp.program.rows import Rows
@@ -64,6 +68,20 @@ class Lowered:
     doubts: tuple[str, ...]
     tolerance: float | None
     common_weight: float | None
+    higher_terms: HigherTerms | None
+
+
+@dataclass(frozen=True, eq=False)
+class Weighed:
+    """A problem whose rows have their forms and their proved weights, but no penalties yet."""
+
+    problem: Reformulated
+    codebook: Codebook
+    # Over bits. For a matrix of whole numbers it is scaled and rounded, as is the prover's.
+    objective: Polynomials
+    rows: RowWeights
+    prover: Prover
+    weigher: Weigher
 
 
 def lower(
@@ -72,51 +90,78 @@ def lower(
     options: Options,
     earlier: Scalable | None = None,
 ) -> Lowered:
-    draft = draft_energy(problem, declared, options)
-    precision, weigher, layout = draft.precision, draft.weigher, draft.layout
-    assembly = plan_assembly(draft.energy, layout.position, precision.squares_are_exact, earlier)
-    weight = common_weight(draft.energy, precision.squares_are_exact)
-    del draft  # its memory can serve the matrix
-    matrix = assembly.matrix()
+    return assemble(draft_energy(problem, declared, options), earlier)
+
+
+def assemble(draft: Draft, earlier: Scalable | None = None) -> Lowered:
+    precision, weigher, layout, energy = draft.precision, draft.weigher, draft.layout, draft.energy
+    shape, flat, higher = energy.shape, draft.prover.flat, None
+    if shape.keeps_degree:
+        energy, higher = without_higher_terms(energy, layout.position)
+    assembly = plan_assembly(energy, layout.position, precision.squares_are_exact, earlier)
+    weight = common_weight(energy, precision.squares_are_exact) if shape == Shape() else None
+    del draft, energy  # their memory can serve the matrix
+    matrix, offset = assembly.matrix(), assembly.offset
     doubt, tolerance = precision.verdict(
-        problem.flat.objective, weigher.thinnest_margin, matrix.data, not weigher.warnings
+        flat.objective, weigher.thinnest_margin, matrix.data, not weigher.warnings
     )
     doubts = (*weigher.warnings, *filter(None, [doubt]))
-    return Lowered(matrix, assembly.offset, layout, weigher.penalties, doubts, tolerance, weight)
+    if shape.scale and (loss := rounding_loss(layout.lowered, flat, shape.scale)):
+        tolerance = None if doubts else rounded_up_to_digits(loss, 3)
+        claim = "" if tolerance is None else f": {promise(tolerance)}"
+        doubts += (f"the objective is rounded to fit {weigher.options.target}{claim}",)
+    if shape.largest_entries and extra_bits(matrix, shape.largest_entries):
+        matrix, constant, completion = shared_out(matrix, shape.largest_entries)
+        offset, layout = offset + constant, layout.with_extra_bits(matrix.shape[0], [completion])
+    return Lowered(matrix, offset, layout, weigher.penalties, doubts, tolerance, weight, higher)
 
 
 def draft_energy(problem: Reformulated, declared: Sequence[Family], options: Options) -> Draft:
     """If only the fractions in its weights keep floats from holding the matrix, it is drafted
     again with coarser ones."""
-    margins = Margins.of(problem.flat.objective, options.level)
-    draft = _draft(problem, declared, options, margins)
-    if options.level and margins.whole:
+    draft = with_penalties(weigh(problem, declared, options), options.profile)
+    margins = draft.weigher.margins
+    if options.level and margins.whole and not margins.grain and not options.profile:
         if grain := draft.precision.grain_for_weights(draft.weigher.thinnest_margin):
             del draft
-            return _draft(problem, declared, options, replace(margins, grain=grain))
+            return with_penalties(weigh(problem, declared, options, grain), None)
     return draft
 
 
-def _draft(
-    problem: Reformulated, declared: Sequence[Family], options: Options, margins: Margins
-) -> Draft:
-    flat = problem.flat
+def weigh(
+    problem: Reformulated, declared: Sequence[Family], options: Options, grain: float = 0
+) -> Weighed:
+    """With a `grain`, the weights are multiples of it."""
+    scale = options.shape.scale
+    scaled = problem if scale is None else with_whole_objective(problem, scale)
+    flat = scaled.flat
+    margins = Margins.of(flat.objective, options.level, options.shape)
+    margins = replace(margins, grain=grain or margins.grain)
     codebook = Codebook.of(problem, declared, options)
     objective = codebook.in_bits(flat.objective)
     plan = plan_rows(flat, codebook.in_bits(flat.rows.sums), options)
     reach = ObjectiveRange(flat, objective, is_careful=options.level > 0)
-    weigher = Weigher(options, margins)
-    prover = Prover(flat, reach, margins)
-    plan, weights, grids = row_weights(problem, plan, prover, weigher)
+    weigher, prover = Weigher(options, margins), Prover(flat, reach, margins)
+    rows = row_weights(scaled, plan, prover, weigher)
+    return Weighed(problem, codebook, objective, rows, prover, weigher)
+
+
+def with_penalties(weighed: Weighed, profile: Profile | None) -> Draft:
+    """`weighed` is left as it is, so that tuning can try one profile after another on it."""
+    problem, codebook, prover = weighed.problem, weighed.codebook, weighed.prover
+    flat, reach, margins = prover.flat, prover.reach, prover.margins
+    weigher, (plan, weights, grids) = weighed.weigher.copy(), weighed.rows
+    energy = Energy(codebook.size, [PlainTerms(weighed.objective)], shape=weigher.options.shape)
+    if profile:
+        plan, weights = apply_profile(profile, flat, plan, weights, energy, weigher)
 
     def gate_weights(stakes: Array) -> Array:
         return margins.above(np.minimum(stakes, reach.from_any_point))
 
-    energy = Energy(codebook.size, [PlainTerms(objective)])
     slack_rows, slack, linear = add_row_penalties(energy, plan, weights, gate_weights)
     slack_counts = energy.squares[-1].slack.counts
     validity = _add_validity(energy, codebook, reach, plan.deficit(weights.surplus), weigher)
-    long_terms = reduce_degree(energy, margins.above)
+    long_terms = None if energy.shape.keeps_degree else reduce_degree(energy, margins.above)
 
     lenient = _options_in(flat, (weights.surplus < weights.shortfall) & flat.rows_with(Role.CHOICE))
     completions = tuple(energy.completions)

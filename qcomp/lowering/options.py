@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -15,23 +15,31 @@ from qcomp.errors import Code, SpecError, did_you_mean, listing
 from qcomp.lowering.encodings import FOR_CHOICES, FOR_NUMBERS
 from qcomp.lowering.encodings.code import Encoding
 from qcomp.lowering.encodings.weighted import WeightedSum
-from qcomp.lowering.penalties import BY_NAME
+from qcomp.lowering.penalties import BY_NAME, UNBALANCED
 from qcomp.lowering.penalties.form import PenaltyForm
+from qcomp.lowering.shape import Profile, Shape
+from qcomp.lowering.tuning import TUNING
 from qcomp.program.flat import Role
 from qcomp.program.program import ChoiceFamily, NumberFamily, Program
 
 EVERYTHING = "*"
 FAVOURS = ("sampling", "bits")
+_MULTIPLE = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?x")
 
 
 @dataclass(frozen=True)
 class Options:
-    """`penalty` and `encoding` are by name, with EVERYTHING for those not named."""
+    """`penalty` and `encoding` are by name, with EVERYTHING for those not named. A penalty is a
+    weight, or a multiple of the proved ones, such as "0.5x"."""
 
     level: int
-    penalty: Mapping[str, float]
+    penalty: Mapping[str, float | str]
     encoding: Mapping[str, str]
     favour: str = FAVOURS[0]
+    # The name of the machine that the matrix is for, and what that asks of the lowering.
+    target: str | None = None
+    shape: Shape = field(default_factory=Shape)
+    profile: Profile | None = None
 
     @staticmethod
     def of(optimize: Any, penalty: Any, encoding: Any, favour: Any = FAVOURS[0]) -> Options:
@@ -39,12 +47,7 @@ class Options:
             raise _bad(f'`favour` is "sampling" or "bits", not {favour!r}')
         if not isinstance(optimize, int | np.integer) or optimize not in (0, 1, 2):
             raise _bad(f"`optimize` is 0, 1 or 2, not {optimize!r}")
-        weights = {}
-        for name, weight in _by_name(penalty).items():
-            exact = exact_number(weight)
-            if exact is None or not 0 <= exact < 1e300 or isinstance(weight, bool):
-                raise _bad(f"a penalty weight is a finite number, zero or more, not {weight!r}")
-            weights[name] = float(exact)
+        weights = {name: _checked_penalty(each) for name, each in _by_name(penalty).items()}
         kinds = _by_name(encoding)
         for kind in kinds.values():
             if not isinstance(kind, str) or (kind not in BY_NAME and not _number_encoding(kind)):
@@ -56,8 +59,8 @@ class Options:
     @property
     def arguments(self) -> dict[str, Any]:
         """The keywords of `compile_problem` that give these options."""
-        settings = dict(vars(self))
-        return {"optimize": settings.pop("level"), **settings}
+        names = ("penalty", "encoding", "favour", "target")
+        return {"optimize": self.level} | {name: getattr(self, name) for name in names}
 
     def check_names(self, program: Program) -> None:
         variables = [name for family in program.declared for name in _names_in(family)]
@@ -77,11 +80,21 @@ class Options:
 
     def weight_for(self, name: str, role: Role) -> float | None:
         """A helper's weight is always the compiler's: users cannot know what it must be."""
+        own = self._penalty_for(name, role)
+        return None if isinstance(own, str) else own
+
+    def multiple_for(self, name: str, role: Role) -> float:
+        """Of the compiler's own weights."""
+        own = self._penalty_for(name, role)
+        return float(own[:-1]) if isinstance(own, str) else 1.0
+
+    def _penalty_for(self, name: str, role: Role) -> float | str | None:
         return None if role is Role.HELPER else self.penalty.get(name, self.penalty.get(EVERYTHING))
 
     def form_for(self, name: str, role: Role) -> PenaltyForm | None:
         own = self.encoding.get(name) if role is Role.CONSTRAINT else None
-        return BY_NAME.get(own or self.encoding.get(EVERYTHING, ""))
+        form = BY_NAME.get(own or self.encoding.get(EVERYTHING, ""))
+        return None if form is UNBALANCED and role is not Role.CONSTRAINT else form
 
     def chooses_encoding_of(self, name: str) -> bool:
         """Whether the compiler picks the encoding of this variable or constraint by its use."""
@@ -101,28 +114,48 @@ class Options:
         return is_free[:-1]
 
     def encodings_for(
-        self, family: NumberFamily | ChoiceFamily
+        self, family: NumberFamily | ChoiceFamily, span: Array
     ) -> Sequence[tuple[Encoding, Array]]:
-        """Each encoding in use, with its entries. One kind for all leaves bits as they are."""
+        """Each encoding in use, with its entries. One kind for all leaves bits as they are.
+        `span` is that of the family's variables."""
         kinds = [self.encoding.get(name) for name in _names_in(family)] if self.encoding else [None]
         general = self.encoding.get(EVERYTHING, "")
         result = []
         for kind in dict.fromkeys(kinds):
             if isinstance(family, ChoiceFamily):
                 _check_fit(family.name, kind or "one_hot", FOR_CHOICES)
+                is_general = general in ("domain_wall", "one_hot")
                 chosen = FOR_CHOICES[
-                    kind or ("domain_wall" if general == "domain_wall" else "one_hot")
+                    kind or (general if is_general else self.shape.choice_encoding)
                 ]
             else:
                 if kind and not _number_encoding(kind):
                     _check_fit(family.name or "a variable", kind, [*FOR_NUMBERS, "bounded:CAP"])
                 fallback = general if family.kind in ("int", "real") else ""
-                chosen = _number_encoding(kind or fallback) or FOR_NUMBERS["log"]
+                chosen = _number_encoding(kind or fallback) or self.usual_encoding(span)
             entries = np.arange(len(family.index))
             result.append(
                 (chosen, entries[[each == kind for each in kinds]] if len(kinds) > 1 else entries)
             )
         return result
+
+    def usual_encoding(self, span: Array) -> Encoding:
+        """For these integers: `log`, but with steps as small as the machine wants, as far as a
+        few more bits can give that."""
+        step, widest = self.shape.largest_step, int(span.max(initial=0))
+        if widest <= 2 * step:
+            return FOR_NUMBERS["log"]
+        return WeightedSum(max(step, widest // TUNING.most_equal_steps))
+
+
+def _checked_penalty(weight: Any) -> float | str:
+    is_multiple = isinstance(weight, str) and _MULTIPLE.fullmatch(weight)
+    exact = exact_number(float(weight[:-1]) if is_multiple else weight)
+    if exact is None or not 0 <= exact < 1e300 or isinstance(weight, bool):
+        note = 'a multiple of the proved weights is written as "0.5x"' * isinstance(weight, str)
+        message = f"a penalty weight is a finite number, zero or more, not {weight!r}"
+        raise _bad(message, note or None)
+    return f"{float(exact)!r}x" if is_multiple else float(exact)
 
 
 def _names_in(family: NumberFamily | ChoiceFamily) -> list[str]:

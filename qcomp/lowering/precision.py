@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from decimal import ROUND_CEILING, Context
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -66,7 +67,7 @@ class Precision:
         crowds = [each.factors[-1] for each in energy.polynomials[1:]]  # the objective is merged
         if not self.squares_are_exact:
             crowds += [
-                part.factors[0] for each in energy.squares for part in (each.forms, each.slack)
+                part.factors[-1] for each in energy.squares for part in (each.forms, each.slack)
             ]
         operations = 8 + int(np.bincount(join(crowds)).max(initial=0))
         return max(operations * self.magnitude * 2**-53 + self._estimated, _SMALLEST)
@@ -96,7 +97,9 @@ class Precision:
         if max(self.magnitude * 2**-50, _SMALLEST) <= step:
             return Rounding()
         tolerance = (
-            _rounded_up(2 * self._error) if is_weighed and 8 * self._error < margin else None
+            rounded_up_to_digits(2 * self._error, 1)
+            if is_weighed and 8 * self._error < margin
+            else None
         )
         if self._holds_floats(coefficients, margin, entries):
             return Rounding(None, tolerance)
@@ -178,9 +181,9 @@ def promise(tolerance: float) -> str:
     return f"a ground state is feasible, and within {text} of the optimum"
 
 
-def _rounded_up(value: float) -> float:
-    """To one digit."""
-    return float(Context(prec=1, rounding=ROUND_CEILING).create_decimal_from_float(value))
+def rounded_up_to_digits(value: float | Fraction, digits: int) -> float:
+    context = Context(prec=digits, rounding=ROUND_CEILING)
+    return float(context.divide(*value.as_integer_ratio()))
 
 
 def _least_gap_of_sums(values: Array) -> float:

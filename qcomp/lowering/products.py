@@ -30,6 +30,9 @@ class AllSet:
     def fill(self, bits: Array) -> None:
         bits[self.output] = self.counts.at(bits).integers == self.counts.counts
 
+    def renamed(self, names: Array) -> AllSet:
+        return AllSet(self.output, self.counts.renamed(names))
+
 
 class LongTerms(NamedTuple):
     """What the terms of more than two bits became, once gates stood for the pairs they share.
@@ -74,8 +77,8 @@ def linearised(energy: Energy, sums: Polynomials, weights: Array, margin: Margin
     return replace(sums, factors=factors).merged()
 
 
-def reduce_degree(energy: Energy, margin: Margin) -> LongTerms | None:
-    """Leave only quadratic terms, whose minimum over the new bits is the old energy everywhere."""
+def split_long_terms(energy: Energy) -> Polynomials | None:
+    """Takes the terms of more than two bits out of the energy, and yields their sum."""
     high = [
         each.keep_terms(each.term_degrees > 2).without_constant()
         for each in energy.polynomials
@@ -87,7 +90,13 @@ def reduce_degree(energy: Energy, margin: Margin) -> LongTerms | None:
         PlainTerms(_up_to_pairs(each.polynomials), each.origin) for each in energy.terms
     ]
     terms = Polynomials.concat(high)
-    terms = terms.sum_by(np.array([0, len(terms)])).merged()
+    return terms.sum_by(np.array([0, len(terms)])).merged()
+
+
+def reduce_degree(energy: Energy, margin: Margin) -> LongTerms | None:
+    """Leave only quadratic terms, whose minimum over the new bits is the old energy everywhere."""
+    if (terms := split_long_terms(energy)) is None:
+        return None
     while terms.degree > 2 and (shorter := _with_shared_pairs(energy, terms, margin)) is not None:
         terms = shorter
     pairs, is_high = _up_to_pairs(terms), terms.term_degrees > 2

@@ -14,20 +14,23 @@ from qcomp.columns.arrays import (
     is_increasing,
     join,
     mask_of,
+    reduce_segments,
     rows_where,
     sort_order,
 )
+from qcomp.columns.ladder import UNCAPPED
 from qcomp.columns.polynomials import Polynomials
 from qcomp.limits import check_limit
 from qcomp.lowering.assembly import ADVICE_ON_WIDE_ROWS
 from qcomp.lowering.energy import Energy
 from qcomp.lowering.options import Options
-from qcomp.lowering.penalties import DIRECT, FORMS, TREES
+from qcomp.lowering.penalties import CARRIES, DIRECT, FORMS, MISS_POLYNOMIAL, TREES, UNBALANCED
 from qcomp.lowering.penalties.direct import distance_from_bound
 from qcomp.lowering.penalties.form import Penalties, PenaltyForm, Weights
 from qcomp.lowering.penalties.square import LOG, PAIRED, Square
 from qcomp.lowering.penalties.tree import SPARSE
 from qcomp.lowering.products import Margin, linearised
+from qcomp.lowering.shape import Shape
 from qcomp.lowering.slack import Slack, SlackKind, add_squares
 from qcomp.program.bounds import box_bounds
 from qcomp.program.flat import FlatProgram
@@ -48,6 +51,12 @@ class RowPlan:
 
     def has(self, form: PenaltyForm) -> Array:
         return np.asarray(self.forms == FORMS.index(form))
+
+    @property
+    def has_slack(self) -> Array:
+        """The rows that the `unbalanced` form would spare some bits."""
+        takes_products = np.array([form.takes_products for form in FORMS])[self.forms]
+        return np.asarray(_needs_slack(self.rows) & ~takes_products)
 
     def with_form(self, form: PenaltyForm, flags: Array) -> RowPlan:
         if not flags.any():
@@ -110,15 +119,36 @@ def plan_rows(flat: FlatProgram, sums: Polynomials, options: Options) -> RowPlan
         _pick_the_cheapest(rows, forms, is_open)
     if SPARSE in asked:  # a row no wider than a node is its own tree
         forms[(forms == FORMS.index(SPARSE)) & (sums.counts <= SPARSE.fan_in)] = FORMS.index(PAIRED)
+    if UNBALANCED in asked:  # a row that needs no slack keeps its proof
+        forms[(forms == FORMS.index(UNBALANCED)) & ~_needs_slack(rows)] = FORMS.index(PAIRED)
     forms[is_direct] = FORMS.index(DIRECT)
-    return RowPlan(rows, forms, is_free)
+    return _for_the_machine(RowPlan(rows, forms, is_free), flat.rows, options.shape)
+
+
+def _needs_slack(rows: Rows) -> Array:
+    return by_row(lambda low, high: high - low > 1, rows.lower, rows.upper)
+
+
+def _for_the_machine(plan: RowPlan, without_windows: Rows, shape: Shape) -> RowPlan:
+    """A machine has its say on the rows for which the user asked no form."""
+    rows, sums = plan.rows, plan.rows.sums
+    if shape.keeps_degree:
+        is_open = plan.is_free & ~plan.has(DIRECT)
+        is_tabled = MISS_POLYNOMIAL.affordable(rows, is_open & _needs_slack(rows))
+        return plan.with_form(PAIRED, is_open).with_form(MISS_POLYNOMIAL, is_tabled)
+    if shape.widest_square == shape.largest_step == UNCAPPED:
+        return plan
+    is_open = plan.is_free & ~np.array([form.takes_products for form in FORMS])[plan.forms]
+    largest = reduce_segments(np.maximum, np.abs(sums.coefficients.integers), sums.starts)
+    is_steep = is_open & (largest > shape.largest_step)
+    plan = plan.with_form(SPARSE, is_open & (sums.counts > shape.widest_square))
+    return plan.with_form(CARRIES, is_steep).with_limits_of(without_windows, is_steep)
 
 
 def _pick_the_cheapest(rows: Rows, forms: Array, is_open: Array) -> None:
     """The paired square fits every row, so that is what the others must beat."""
     # A row of two bits that needs no slack takes one coupler, which nothing beats.
-    is_wide = by_row(lambda low, high: high - low > 1, rows.lower, rows.upper)
-    is_open = is_open & (is_wide | (rows.sums.counts > 2) | (rows.sums.row_degrees > 1))
+    is_open = is_open & (_needs_slack(rows) | (rows.sums.counts > 2) | (rows.sums.row_degrees > 1))
     if not is_open.any():
         return
     rows, places = rows.keep(is_open), np.flatnonzero(is_open)
@@ -144,7 +174,7 @@ def add_row_penalties(
             continue
         origin = rows_where(flags)
         penalties = Penalties(energy, origin, weights)
-        own = (plan.rows if form.takes_products else rows).keep(flags)
+        own = (plan.rows if _takes_products(form, energy.shape) else rows).keep(flags)
         if (refused := first_true(~form.expresses(own))) is not None:
             raise AssertionError(f"{type(form).__name__} cannot express row {origin[refused]}")
         form.emit(own, penalties)
@@ -156,12 +186,16 @@ def add_row_penalties(
     return *_add_own_squares(energy, own_squares, weights.shortfall), rows.sums
 
 
+def _takes_products(form: PenaltyForm, shape: Shape) -> bool:
+    return form.takes_products or (shape.keeps_degree and form.only_squares)
+
+
 def _with_gates_for_products(energy: Energy, plan: RowPlan, weights: Array, margin: Margin) -> Rows:
     """All the rows, with no terms in those whose forms take products as they are."""
     sums = plan.rows.sums
     if sums.degree == 1:
         return plan.rows
-    is_linearised = ~np.array([form.takes_products for form in FORMS])[plan.forms]
+    is_linearised = ~np.array([_takes_products(form, energy.shape) for form in FORMS])[plan.forms]
     if not is_linearised.any():
         return replace(plan.rows, sums=Polynomials.constants(sums.constant))
     sums = sums.keep_terms(np.repeat(is_linearised, sums.counts))

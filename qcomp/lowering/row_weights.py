@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +9,11 @@ import numpy as np
 from qcomp.analysis.steps import locks
 from qcomp.certificates.records import Grid
 from qcomp.columns.arrays import Array, condensed, filled, reduce_segments
-from qcomp.lowering.penalties import CARRIES, TWO_WEIGHTS
+from qcomp.errors import listing
+from qcomp.lowering.penalties import CARRIES, TWO_WEIGHTS, UNBALANCED
 from qcomp.lowering.penalties.form import Weights
 from qcomp.lowering.penalties.square import PAIRED
+from qcomp.lowering.penalties.unbalanced import typical_steps
 from qcomp.lowering.row_penalties import RowPlan
 from qcomp.lowering.tuning import TUNING
 from qcomp.lowering.weights.balance import balanced
@@ -42,7 +43,7 @@ def row_weights(
         bounds = np.where(may_be_light, np.maximum(bounds, prover.surplus), bounds)
     floors = filled(len(bounds), 0.0)
     if margins.level:
-        if weigher.options.favour == "sampling":
+        if weigher.options.favour == "sampling" and not weigher.options.shape.keeps_degree:
             # A window saves slack, which carries have none of, and would add a second limit.
             gains = _gain_by_carries(flat, plan)
             plan = plan.with_form(CARRIES, gains).with_limits_of(flat.rows, gains)
@@ -51,7 +52,7 @@ def row_weights(
         if (is_carried := plan.has(CARRIES)).any():
             raised = np.where(is_carried & ~is_repaired, TUNING.carried_weight * proved, raised)
         if raised is not proved:
-            floors = np.where(raised > proved, rounded_up(raised), 0)
+            floors = np.where(raised > proved, margins.on_grain(rounded_up(raised)), 0)
     weights, starts = np.zeros(len(bounds)), flat.family_starts
     deficit, is_free = 0.0, plan.is_free.copy()
     for of_choices in (False, True):
@@ -71,11 +72,16 @@ def row_weights(
             )
             is_free[rows] &= weigher.options.weight_for(family.name, family.role) is None
 
+    multiples = [weigher.options.multiple_for(each.name, each.role) for each in flat.families]
+    by_multiple = (
+        flat.by_row(np.array(multiples)) if {*multiples} - {1} else filled(len(bounds), 1.0)
+    )
     # A second bit would be frozen in with the rest where the row had to be raised.
     light = np.flatnonzero(may_be_light & is_free & (floors == 0))
     is_choice, surplus = flat.rows_with(Role.CHOICE)[light], prover.surplus[light]
     surplus = surplus + deficit * is_choice
     wanted = np.where(is_choice, margins.barely_above(surplus), margins.above(surplus))
+    wanted = margins.on_grain(wanted * by_multiple[light])
     gains = wanted <= weights[light] / 2
     weigher.note_margin(float((wanted - surplus)[gains].min(initial=np.inf)))
     surplus_weights = weights = condensed(weights)
@@ -83,12 +89,38 @@ def row_weights(
         surplus_weights = weights.copy()
         surplus_weights[light[gains]] = wanted[gains]
     is_plain = is_free & (plan.rows.sums.counts == flat.rows.sums.counts) & (deficit == 0)
-    shortfall_weights, grids = prover.lighter_shortfalls(weights, is_plain)
+    shortfall_weights, grids = prover.lighter_shortfalls(weights, is_plain, by_multiple)
+    if min(multiples, default=1) < 1 and not weigher.warnings:
+        if ((by_multiple < 1) & (shortfall_weights != surplus_weights)).any():
+            weigher.warnings.append(
+                "one side of a row has less than its proved weight, so a ground state may break it"
+            )
     plan = plan.with_form(TWO_WEIGHTS, shortfall_weights != surplus_weights)
     prices = np.zeros(len(weights))
     if plan.has(CARRIES).any():  # a repair is paid for by each unit of the miss
         prices = np.where(arguments == Argument.LOCAL_REPAIR, weights, prover.prices)
-    return RowWeights(plan, Weights(shortfall_weights, surplus_weights, prices), grids)
+    by_row = Weights(shortfall_weights, surplus_weights, prices)
+    if (is_unbalanced := plan.has(UNBALANCED)).any():
+        names = dict.fromkeys(f"`{flat.families[at].name}`" for at in flat.family[is_unbalanced])
+        weigher.warnings.append(
+            f"the unbalanced form of {listing(names, most=4)} has no proof, so a ground state may "
+            "be infeasible, or not optimal; `tune` fits it to a sampler"
+        )
+        is_ours = [
+            weigher.options.weight_for(each.name, each.role) is None for each in flat.families
+        ]
+        is_raised = is_unbalanced & flat.by_row(np.array(is_ours))
+        own = _up_to_prices(flat, plan, shortfall_weights, by_multiple * is_raised)
+        by_row = Weights(own, np.where(is_unbalanced, own, surplus_weights), prices)
+    return RowWeights(plan, by_row, grids)
+
+
+def _up_to_prices(flat: FlatProgram, plan: RowPlan, weights: Array, shares: Array) -> Array:
+    """At its limit, an unbalanced row must push back as hard as the relaxation's price."""
+    if flat.evidence is None or flat.evidence.multipliers is None:
+        return weights
+    priced = 2 * typical_steps(plan.rows) * np.abs(flat.evidence.multipliers)
+    return np.asarray(np.maximum(weights, shares * priced))
 
 
 def _gain_by_carries(flat: FlatProgram, plan: RowPlan) -> Array:
@@ -107,5 +139,6 @@ def _gain_by_carries(flat: FlatProgram, plan: RowPlan) -> Array:
     fits &= (largest >= TUNING.smallest_carried_coefficient) & (
         rows.upper - rows.lower >= 2 * largest
     )
-    fits &= plan.has(PAIRED) & plan.is_free & CARRIES.expresses(replace(flat.rows, sums=sums))
+    fits &= plan.has(PAIRED) & plan.is_free & (sums.row_degrees == 1)
+    fits &= flat.rows.lower_binds != flat.rows.upper_binds
     return np.asarray(fits & (not (up & down).any()))

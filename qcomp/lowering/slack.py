@@ -8,7 +8,7 @@ from enum import IntEnum
 import numpy as np
 
 from qcomp.columns.arrays import Array, bit_length, by_row, condensed
-from qcomp.columns.ladder import UNCAPPED, Ladders
+from qcomp.columns.ladder import Ladders
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.energy import Energy, Squares
@@ -34,6 +34,9 @@ class Slack:
         values = self.ladders.bits_for(self.distance.at(bits).integers * self.direction)
         bits[self.first_bit : self.first_bit + len(values)] = values
 
+    def renamed(self, names: Array) -> Slack:
+        return replace(self, distance=self.distance.renamed(names))
+
 
 def add_squares(
     energy: Energy,
@@ -42,6 +45,7 @@ def add_squares(
     weights: Array,
     origin: Array | None = None,
     unit: int = 1,
+    side: int = 0,
 ) -> Slack:
     """With T the slack, a <= s <= b costs (s - a - T)^2, or in the paired form
     (s - a - T)(s - a - T - 1) / 2, whose two zeros let T step by two and so save a bit.
@@ -52,9 +56,10 @@ def add_squares(
     limits = [condensed(kinds), rows.lower, rows.upper, rows.least, rows.most]
     paired, direction = by_row(_is_paired, *limits[:3]), by_row(_direction, rows.lower, rows.least)
     is_unary = kinds == SlackKind.UNARY
+    cap = energy.shape.largest_step
     ladders = Ladders(
         by_row(_span, *limits),
-        np.where(is_unary, 1, UNCAPPED) if is_unary.any() else UNCAPPED,
+        np.where(is_unary, 1, cap) if is_unary.any() else cap,
         by_row(lambda each: 1 + each, paired) if paired.any() else 1,
     )
     start = by_row(lambda way, low, high: np.where(way > 0, -low, -high), direction, *limits[1:3])
@@ -67,7 +72,7 @@ def add_squares(
         slack_sums = replace(ladders.sums(slack.first_bit), coefficients=rungs)
     weights = by_row(lambda weight, halved: weight / (1 + halved), condensed(weights), paired)
     second_root = by_row(np.multiply, direction, paired)
-    energy.squares.append(Squares(distance, slack_sums, weights, second_root, origin, unit))
+    energy.squares.append(Squares(distance, slack_sums, weights, second_root, origin, unit, side))
     energy.completions.append(slack)
     return slack
 

@@ -20,6 +20,14 @@ class LoweringTuning:
     smallest_carried_coefficient: int = 32
     # Times the proved weight. At that weight itself, too many reads stay over the capacity.
     carried_weight: int = 2
+    # Where a machine wants small steps, an integer gets at most so many bits of its largest one.
+    most_equal_steps: int = 8
+    # To keep the objective exact in small whole numbers, so many extra bits may share out large
+    # entries; or this share of all bits, if that is more.
+    free_extra_bits: int = 32
+    share_of_extra_bits: float = 1 / 8
+    # Where the objective is rounded, narrower forms must keep it so many times as finely.
+    gain_of_narrowing: int = 3
     # Longer terms share no gates: they have too many pairs to count, and their own gadget needs
     # only a few bits.
     longest_sharing_term: int = 8

@@ -75,8 +75,9 @@ class Outcome:
 
     @property
     def reads(self) -> int:
-        """How many there were."""
-        return int(self._reads.occurrences.sum()) + self._reads.discarded
+        """How many there were; or, for probabilities, how many outcomes."""
+        counts = self._reads.occurrences
+        return len(counts) if counts.dtype == float else int(counts.sum()) + self._reads.discarded
 
     @cached_property
     def best(self) -> Solution | None:
@@ -153,11 +154,10 @@ class Outcome:
         import dimod
 
         model, bits = self._reads.model, self._reads.bits
-        states = bits.astype(np.float64)
         return dimod.SampleSet.from_samples(
             (bits.astype(np.int8), model.labels),
             dimod.BINARY,
-            ((states @ model.matrix) * states).sum(axis=1) + model.offset,
+            model._energies(bits),
             dict(self.info),
             self._reads.occurrences,
             sort_labels=False,
@@ -186,7 +186,8 @@ class Outcome:
         return np.asarray(self._judged.feasible & (values <= lowest + 1e-13 * abs(lowest)))
 
     def _share(self, flags: Array) -> float:
-        return float(self._reads.occurrences[flags].sum() / max(self.reads, 1))
+        total = self._reads.occurrences.sum() + self._reads.discarded
+        return float(self._reads.occurrences[flags].sum() / (total or 1))
 
 
 def result_facts(result: Outcome) -> list[tuple[str, str]]:
@@ -225,6 +226,10 @@ def result_facts(result: Outcome) -> list[tuple[str, str]]:
             ("qubits", f"{info['physical_qubits']:,}, in chains of up to {info['max_chain']}")
         )
         facts.append(("chains", f"strength {info['chain_strength']:.3g}; {breaks}"))
+        if info.get("tiles", 1) > 1:
+            facts.append(
+                ("tiles", f"{info['tiles']:,} copies on the chip, each of which gives reads")
+            )
     if best is None and result.most_broken:
         shares = (
             f"{name} ({_percent(share)} of the reads)" for name, share in result.most_broken.items()

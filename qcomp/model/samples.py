@@ -8,7 +8,6 @@ from numbers import Integral
 from typing import Any, Protocol
 
 import numpy as np
-from scipy import sparse
 
 from qcomp.columns.arrays import Array, first_true
 from qcomp.columns.members import exact_number
@@ -26,9 +25,7 @@ class Qubo(Protocol):
     """What samples and reads need of a `Model`."""
 
     @property
-    def matrix(self) -> sparse.csr_array: ...
-    @property
-    def offset(self) -> float: ...
+    def _is_used(self) -> Array: ...
     @property
     def name(self) -> str: ...
     @property
@@ -37,6 +34,7 @@ class Qubo(Protocol):
     def labels(self) -> list[str]: ...
     @property
     def _record(self) -> Compiled: ...
+    def _energies(self, bits: Array) -> Array: ...
     def energy(self, bits: Array) -> float: ...
     def encode(self, values: Solution) -> Array: ...
 
@@ -76,12 +74,14 @@ def checked_bits(model: Qubo, bits: Any) -> Array:
 
 
 def reads_of(model: Qubo, samples: Any, order: str | None = None) -> tuple[Array, Array]:
-    """One row of bits for each sample, and how often it occurred."""
+    """One row of bits for each sample, and how often it occurred, or with what probability."""
     if order is not None and order not in ORDERS:
         message = f"`order` is {listing(map(repr, ORDERS), 'or')}, not {order!r}"
         raise SpecError(Code.BAD_OPTION, message)
     if hasattr(samples, "get_counts"):
         samples = samples.get_counts()
+    elif order is not None and _is_distribution(model, samples):
+        samples = {state: samples[state] for state in np.flatnonzero(samples).tolist()}
     counts: Any = None
     if hasattr(samples, "record") and hasattr(samples, "variables"):
         counts = samples.record.num_occurrences
@@ -93,6 +93,8 @@ def reads_of(model: Qubo, samples: Any, order: str | None = None) -> tuple[Array
         names = [name for name in samples.columns if name not in figures]
         rows = _by_name(model, names, samples[names].to_numpy(), order)
     elif isinstance(samples, Mapping) and _are_counts(model, samples, order):
+        if _are_probabilities(samples.values()):
+            samples = {key: share for key, share in samples.items() if share}
         counts = list(samples.values())
         rows = [_row(model, _bit_string(model, key), order) for key in samples]
     elif isinstance(samples, np.ndarray) and samples.ndim == 2:
@@ -103,6 +105,22 @@ def reads_of(model: Qubo, samples: Any, order: str | None = None) -> tuple[Array
         raise DataError(Code.BAD_SAMPLE, "there is no sample")
     check_limit("file", len(rows) * model.num_variables, "these samples would take {} bytes")
     return _as_bits(model, rows), _occurrences(counts, len(rows))
+
+
+def _is_distribution(model: Qubo, samples: Any) -> bool:
+    """A probability for each of the 2^n states, as a state vector gives them."""
+    if not isinstance(samples, np.ndarray) or samples.dtype.kind != "f" or model.num_variables > 40:
+        return False
+    return bool(samples.shape == (2**model.num_variables,))
+
+
+def _are_probabilities(values: Iterable[Any]) -> bool:
+    """They are floats from 0 to 1. The unlikely ones may have been left out."""
+    shares = list(values)
+    are_shares = all(
+        isinstance(each, float | np.floating) and 0 <= each <= 1.0001 for each in shares
+    )
+    return are_shares and sum(shares) <= 1.001 and any(shares)
 
 
 def _each_sample(model: Qubo, samples: Any) -> list[Any]:
@@ -164,15 +182,13 @@ def _by_name(model: Qubo, names: Sequence[Any], values: Array, order: str | None
     size, texts = model.num_variables, [str(name) for name in names]
     if len(set(texts)) < len(texts):
         raise DataError(Code.BAD_SAMPLE, "the sample names a bit twice")
-    is_used = np.diff(model.matrix.indptr) > 0
-    is_used[model.matrix.indices] = True
     numbers = [str(bit) for bit in range(size)]
     namings = [model.labels, numbers, [f"x{bit}" for bit in numbers]]
     known = set(texts)
     naming = max(namings, key=lambda each: len(known.intersection(each)))
     column_of = {text: at for at, text in enumerate(texts)}
     columns = np.array([column_of.get(name, -1) for name in naming], np.int64)
-    if missing := [naming[bit] for bit in np.flatnonzero(is_used & (columns < 0)).tolist()]:
+    if missing := [naming[bit] for bit in np.flatnonzero(model._is_used & (columns < 0)).tolist()]:
         raise DataError(Code.BAD_SAMPLE, f"the sample lacks {listing(missing, most=4)}")
     if unknown := sorted(known.difference(naming)):
         raise DataError(Code.BAD_SAMPLE, f"the sample has the unknown {listing(unknown, most=4)}")
@@ -210,10 +226,12 @@ def _as_bits(model: Qubo, rows: Any) -> Array:
 def _occurrences(counts: Any, rows: int) -> Array:
     if counts is None:
         return np.ones(rows, np.int64)
+    if _are_probabilities(counts):
+        return np.array(counts, float)
     for count in counts:
         value = exact_number(count)
         if value is None or not 0 < value < 2**53 or value.denominator != 1:
-            note = "for probabilities, give their keys as a list of samples"
+            note = "probabilities will do too, if none is negative and they add up to at most 1"
             message = f"a sample's count is a whole number above zero, not {count}"
             raise DataError(Code.BAD_SAMPLE, message, note=note)
     return np.array(counts, np.int64)

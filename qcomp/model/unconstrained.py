@@ -19,14 +19,11 @@ from qcomp.program.reformulated import Reformulated
 from qcomp.program.variables import Variables
 
 
-def compiled_from_matrix(
-    matrix: sparse.csr_array, offset: float, labels: list[str], sense: str
-) -> Compiled:
+def compiled_from_polynomial(objective: Polynomials, labels: list[str], sense: str) -> Compiled:
     size = len(labels)
     family = NumberFamily(
         "", Index((Symbols(labels),)), 0, "binary", Numbers.zeros(size), Numbers.full(size, 1)
     )
-    objective = as_polynomial(matrix, offset)
     program = Program(
         "", sense, Variables().extended(np.ones(size, np.int64)), (family,), (), objective, ()
     )

@@ -14,7 +14,14 @@ from scipy import sparse
 from qcomp.data.textfile import TextFile
 from qcomp.limits import check_limit
 from qcomp.model.model import Model
-from qcomp.qubo_files.notes import Notes, as_field, from_field, model_from, spin_model_from
+from qcomp.qubo_files.notes import (
+    Notes,
+    as_field,
+    from_field,
+    is_for_whole_numbers,
+    model_from,
+    spin_model_from,
+)
 from qcomp.support.files import check_unpacked_size
 
 
@@ -63,7 +70,7 @@ def write_npz(model: Model) -> Iterator[bytes]:
         buffer,
         format=np.array(b"csr"),
         shape=np.array(matrix.shape),
-        data=matrix.data,
+        data=matrix.data.astype(np.int64) if is_for_whole_numbers(model) else matrix.data,
         indices=matrix.indices,
         indptr=matrix.indptr,
         _is_array=np.array(True),

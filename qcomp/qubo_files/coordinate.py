@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,15 @@ from qcomp.limits import check_limit
 from qcomp.model.matrices import couplers_of
 from qcomp.model.model import Model
 from qcomp.qubo_files.decimals import decimal, triples
-from qcomp.qubo_files.notes import Notes, as_comments, from_comments, model_from, spin_model_from
+from qcomp.qubo_files.notes import (
+    Notes,
+    as_comments,
+    from_comments,
+    is_for_whole_numbers,
+    model_from,
+    spin_model_from,
+    whole_factor,
+)
 
 
 def _diagonal_then_couplers(model: Model) -> Iterator[bytes]:
@@ -25,14 +34,20 @@ def _diagonal_then_couplers(model: Model) -> Iterator[bytes]:
     yield from triples(*couplers_of(model.matrix))
 
 
-def _halved(model: Model) -> tuple[Array, Array, Array]:
-    """The upper half of the symmetric matrix."""
-    entries = model.matrix.tocoo()
-    return (
-        entries.row,
-        entries.col,
-        np.where(entries.row == entries.col, entries.data, entries.data / 2),
-    )
+class _Halved(NamedTuple):
+    """The upper half of the symmetric matrix, times a `factor` that keeps whole numbers whole."""
+
+    rows: Array
+    columns: Array
+    values: Array
+    factor: int
+
+    @staticmethod
+    def of(model: Model) -> _Halved:
+        entries = model.matrix.tocoo()
+        values = np.where(entries.row == entries.col, entries.data, entries.data / 2)
+        factor = whole_factor(model, values)
+        return _Halved(entries.row, entries.col, factor * values, factor)
 
 
 def _entries(file: TextFile, mark: str, after: Line | None) -> tuple[Columns, Array]:
@@ -91,8 +106,8 @@ def read_coo(file: TextFile) -> Model:
     return build(file, size, ends[:, 0], ends[:, 1], values, from_comments(file, "#"))
 
 
-def _symmetric(model: Model, sign: int) -> Iterator[bytes]:
-    rows, columns, values = _halved(model)
+def _symmetric(model: Model, half: _Halved, sign: int) -> Iterator[bytes]:
+    rows, columns, values, _ = half
     yield f"{model.num_variables} {len(values)}\n".encode()
     yield from triples(rows, columns, sign * values, first=1)
 
@@ -114,8 +129,9 @@ def _read_symmetric(file: TextFile, sign: int, notes: Notes) -> Model:
 def write_mqlib(model: Model) -> Iterator[bytes]:
     if not model.num_variables:
         raise DataError(Code.UNWRITABLE_FILE, "MQLib's format cannot hold a model with no bits")
-    yield from as_comments(model, "#", "mqlib")
-    yield from _symmetric(model, -1)
+    half = _Halved.of(model)
+    yield from as_comments(model, "#", "mqlib", half.factor)
+    yield from _symmetric(model, half, -1)
 
 
 def read_mqlib(file: TextFile) -> Model:
@@ -123,9 +139,10 @@ def read_mqlib(file: TextFile) -> Model:
 
 
 def write_qs(model: Model) -> Iterator[bytes]:
-    yield f"# ObjectiveOffset {decimal(model.offset)}\n".encode()
-    yield from as_comments(model, "#", "qs")
-    yield from _symmetric(model, 1)
+    half = _Halved.of(model)
+    yield f"# ObjectiveOffset {decimal(half.factor * model.offset)}\n".encode()
+    yield from as_comments(model, "#", "qs", half.factor)
+    yield from _symmetric(model, half, 1)
 
 
 def read_qs(file: TextFile) -> Model:
@@ -134,7 +151,7 @@ def read_qs(file: TextFile) -> Model:
 
 def write_orlib(model: Model) -> Iterator[bytes]:
     yield b"1\n"
-    yield from _symmetric(model, -1)
+    yield from _symmetric(model, _Halved.of(model), -1)
 
 
 def read_orlib(file: TextFile) -> Model:
@@ -158,12 +175,13 @@ def read_orlib(file: TextFile) -> Model:
 
 
 def _write_matrix_market(
-    model: Model, symmetry: str, rows: Array, columns: Array, values: Array
+    model: Model, symmetry: str, rows: Array, columns: Array, values: Array, factor: int = 1
 ) -> Iterator[bytes]:
+    kind = "integer" if is_for_whole_numbers(model) else "real"
     yield (
-        f"%%MatrixMarket matrix coordinate real {symmetry}\n% minimise z^T Q z + offset\n"
+        f"%%MatrixMarket matrix coordinate {kind} {symmetry}\n% minimise z^T Q z + offset\n"
     ).encode()
-    yield from as_comments(model, "%", "mtx")
+    yield from as_comments(model, "%", "mtx", factor)
     yield f"{model.num_variables} {model.num_variables} {len(values)}\n".encode()
     yield from triples(rows, columns, values, first=1)
 
@@ -174,8 +192,8 @@ def write_mtx(model: Model) -> Iterator[bytes]:
 
 
 def write_symmetric_mtx(model: Model) -> Iterator[bytes]:
-    rows, columns, values = _halved(model)
-    return _write_matrix_market(model, "symmetric", columns, rows, values)
+    rows, columns, values, factor = _Halved.of(model)
+    return _write_matrix_market(model, "symmetric", columns, rows, values, factor)
 
 
 def read_mtx(file: TextFile) -> Model:

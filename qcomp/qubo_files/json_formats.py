@@ -12,18 +12,37 @@ from qcomp.columns.arrays import Array
 from qcomp.data.textfile import TextFile, parse_json
 from qcomp.limits import check_limit
 from qcomp.model.matrices import couplers_of, ising_fields_of
-from qcomp.model.model import Model
-from qcomp.qubo_files.notes import Notes, as_field, from_field, model_from, spin_model_from
+from qcomp.model.model import Model, terms_of
+from qcomp.qubo_files.notes import (
+    Notes,
+    as_field,
+    from_field,
+    is_for_whole_numbers,
+    model_from,
+    spin_model_from,
+    whole_factor,
+)
+from qcomp.qubo_files.polynomials import as_pauli_terms, polynomial_model_from
 
 
 def _dumped(document: dict[str, Any]) -> Iterator[bytes]:
     yield json.dumps(document).encode() + b"\n"
 
 
+def _listed(model: Model, values: Array) -> list[Any]:
+    """JSON writes the float 3 as 3.0."""
+    return list((values.astype(np.int64) if is_for_whole_numbers(model) else values).tolist())
+
+
+def _offset(model: Model, offset: float) -> float:
+    return int(offset) if is_for_whole_numbers(model) and offset % 1 == 0 else offset
+
+
 def _serializable(
     model: Model, vartype: str, linear: Array, scale: float, offset: float
 ) -> Iterator[bytes]:
     rows, columns, values = couplers_of(model.matrix)
+    factor = whole_factor(model, linear, values * scale)
     return _dumped(
         {
             "type": "BinaryQuadraticModel",
@@ -35,10 +54,10 @@ def _serializable(
             "num_interactions": len(values),
             "variable_labels": model.labels,
             "variable_type": vartype,
-            "offset": offset,
-            "info": {"qcomp": as_field(model)},
-            "linear_biases": linear.tolist(),
-            "quadratic_biases": (values * scale).tolist(),
+            "offset": _offset(model, factor * offset),
+            "info": {"qcomp": as_field(model, factor)},
+            "linear_biases": _listed(model, factor * linear),
+            "quadratic_biases": _listed(model, factor * scale * values),
             "quadratic_head": rows.tolist(),
             "quadratic_tail": columns.tolist(),
         }
@@ -46,7 +65,19 @@ def _serializable(
 
 
 def write_dimod(model: Model) -> Iterator[bytes]:
-    return _serializable(model, "BINARY", model.matrix.diagonal(), 1, model.offset)
+    """dimod has no format for higher terms, so those get one of our own."""
+    if model._higher_terms is None:
+        return _serializable(model, "BINARY", model.matrix.diagonal(), 1, model.offset)
+    return _dumped(
+        {
+            "type": "BinaryPolynomial",
+            "variable_labels": model.labels,
+            "variable_type": "BINARY",
+            "offset": model.offset,
+            "info": {"qcomp": as_field(model)},
+            "polynomial": terms_of(model),
+        }
+    )
 
 
 def write_ising(model: Model) -> Iterator[bytes]:
@@ -55,7 +86,8 @@ def write_ising(model: Model) -> Iterator[bytes]:
 
 
 def write_bqpjson(model: Model) -> Iterator[bytes]:
-    couplers = zip(*(part.tolist() for part in couplers_of(model.matrix)))
+    rows, columns, values = couplers_of(model.matrix)
+    couplers = zip(rows.tolist(), columns.tolist(), _listed(model, values))
     return _dumped(
         {
             "version": "1.0.0",
@@ -63,11 +95,11 @@ def write_bqpjson(model: Model) -> Iterator[bytes]:
             "metadata": {"qcomp": as_field(model) | {"labels": model.labels}},
             "variable_ids": list(range(model.num_variables)),
             "variable_domain": "boolean",
-            "scale": 1.0,
-            "offset": model.offset,
+            "scale": _offset(model, 1.0),
+            "offset": _offset(model, model.offset),
             "linear_terms": [
                 {"id": bit, "coeff": value}
-                for bit, value in enumerate(model.matrix.diagonal().tolist())
+                for bit, value in enumerate(_listed(model, model.matrix.diagonal()))
                 if value
             ],
             "quadratic_terms": [
@@ -79,17 +111,22 @@ def write_bqpjson(model: Model) -> Iterator[bytes]:
 
 def write_pauli(model: Model) -> Iterator[bytes]:
     """`terms` suits SparsePauliOp.from_sparse_list. A bit is (1 - Z) / 2, so Z is minus a spin."""
-    fields, offset = ising_fields_of(model.matrix, model.offset)
-    terms: list[Any] = [["Z", [bit], -field] for bit, field in enumerate(fields.tolist()) if field]
-    terms += [
-        ["ZZ", [i, j], value / 4]
-        for i, j, value in zip(*(part.tolist() for part in couplers_of(model.matrix)))
-    ]
+    if model._higher_terms:
+        qubits, values, offset = as_pauli_terms(model._polynomial)
+    else:
+        fields, offset = ising_fields_of(model.matrix, model.offset)
+        rows, columns, couplers = couplers_of(model.matrix)
+        qubits = (
+            np.flatnonzero(fields)[:, None].tolist() + np.column_stack([rows, columns]).tolist()
+        )
+        values = np.append(-fields[fields != 0], couplers / 4)
+    factor = whole_factor(model, values)
+    terms = [["Z" * len(own), own, c] for own, c in zip(qubits, _listed(model, factor * values))]
     return _dumped(
         {
-            "qcomp": as_field(model) | {"labels": model.labels},
+            "qcomp": as_field(model, factor) | {"labels": model.labels},
             "num_qubits": model.num_variables,
-            "offset": offset,
+            "offset": _offset(model, factor * offset),
             "terms": terms or [["", [], 0.0]],
         }
     )
@@ -102,6 +139,7 @@ def read_json(file: TextFile) -> Model:
         "linear_biases": _from_dimod,
         "variable_ids": _from_bqpjson,
         "num_qubits": _from_pauli,
+        "polynomial": _from_polynomial,
     }
     for key, read in readers.items():
         if isinstance(document, dict) and key in document:
@@ -168,12 +206,23 @@ def _from_pauli(file: TextFile, document: Any) -> Model:
     size, offset, terms = int(document["num_qubits"]), float(document["offset"]), []
     check_limit("size", size, f"{file.name} claims {{}} qubits")
     for letters, qubits, value in document["terms"]:
-        if letters not in ("", "Z", "ZZ") or len(set(qubits)) != len(letters):
-            raise ValueError(f"`{letters}` on {qubits} is no term of a QUBO")
+        if letters != "Z" * len(letters) or not len(set(qubits)) == len(qubits) == len(letters):
+            raise ValueError(f"`{letters}` on {qubits} is no product of Z on different qubits")
         if letters:
-            terms.append((qubits[0], qubits[-1], -value if letters == "Z" else value))
+            terms.append((qubits, value))
         else:
             offset += value
-    return _from_terms(
-        file, size, terms, True, from_field(file, document.get("qcomp"), Notes(offset))
-    )
+    notes = from_field(file, document.get("qcomp"), Notes(offset))
+    if any(len(qubits) > 2 for qubits, _ in terms):
+        return polynomial_model_from(file, size, terms, notes, are_qubits=True)
+    pairs = [(own[0], own[-1], -value if len(own) == 1 else value) for own, value in terms]
+    return _from_terms(file, size, pairs, True, notes)
+
+
+def _from_polynomial(file: TextFile, document: Any) -> Model:
+    if _is_spin(document, "variable_type", "SPIN", "BINARY"):
+        raise ValueError("a polynomial is over bits")
+    labels = document["variable_labels"]
+    notes = Notes(float(document["offset"]), labels=labels)
+    notes = from_field(file, (document.get("info") or {}).get("qcomp"), notes)
+    return polynomial_model_from(file, len(labels), document["polynomial"], notes, are_qubits=False)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,6 +15,7 @@ from scipy import sparse
 from qcomp.columns.arrays import Array
 from qcomp.columns.texts import unique_texts
 from qcomp.data.textfile import TextFile
+from qcomp.errors import QcompWarning
 from qcomp.model.model import Model
 from qcomp.qubo_files.decimals import decimal
 
@@ -29,8 +31,25 @@ class Notes:
     scale: float = 1.0
 
 
-def as_field(model: Model) -> dict[str, Any]:
-    return {"version": VERSION, "sense": model.sense, "exact": model.exact}
+def is_for_whole_numbers(model: Model) -> bool:
+    return model._compiled is not None and model._compiled.options.shape.scale is not None
+
+
+def whole_factor(model: Model, *values: Array) -> int:
+    """Some formats hold halves or quarters of the entries. For a machine of whole numbers, such a
+    file holds the energy times this: the least power of two that makes its `values` whole."""
+    factor = 1
+    while is_for_whole_numbers(model) and any((factor * each % 1).any() for each in values):
+        factor *= 2
+    if factor > 1:
+        message = f"so that its entries are whole, this file holds {factor} times the energy"
+        warnings.warn(message, QcompWarning, stacklevel=2)
+    return factor
+
+
+def as_field(model: Model, factor: int = 1) -> dict[str, Any]:
+    field = {"version": VERSION, "sense": model.sense, "exact": model.exact}
+    return field | ({"scale": 1 / factor} if factor > 1 else {})
 
 
 def from_field(file: TextFile, field: Any, notes: Notes) -> Notes:
@@ -38,19 +57,21 @@ def from_field(file: TextFile, field: Any, notes: Notes) -> Notes:
         return notes
     _check_version(file, field.get("version"))
     sense = "maximize" if field.get("sense") == "maximize" else "minimize"
+    notes = replace(notes, scale=notes.scale * float(field.get("scale", 1)))
     return replace(
         notes, sense=sense, exact=bool(field.get("exact")), labels=field.get("labels", notes.labels)
     )
 
 
-def as_comments(model: Model, mark: str, format_name: str) -> Iterator[bytes]:
+def as_comments(model: Model, mark: str, format_name: str, factor: int = 1) -> Iterator[bytes]:
     """Labels are JSON strings in ASCII, so that no label can end its line."""
     lines = [
         f"qcomp {format_name} : {VERSION}",
-        f"offset : {decimal(model.offset)}",
+        f"offset : {decimal(factor * model.offset)}",
         f"sense : {model.sense}",
     ]
     lines.append(f"exact : {json.dumps(model.exact)}")
+    lines += [f"scale : {decimal(1 / factor)}"] * (factor > 1)
     if labels := model.labels:
         quoted = json.dumps(labels, separators=("\n", ":"))[1:-1]
         # Other readers look for these words anywhere in a comment.

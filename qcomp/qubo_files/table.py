@@ -93,8 +93,16 @@ def write_qubo(model: Model, path: PathLike, format: str | None = None) -> None:
         raise DataError(Code.UNWRITABLE_FILE, "write_qubo takes a Model, then a path")
     name = format_for(path, format)
     with limited():
-        write_safely(path, FORMATS[name].write(model))
+        write_safely(path, as_bytes(model, name))
     warn_of_losses(model, name)
+
+
+def as_bytes(model: Model, name: str) -> Iterator[bytes]:
+    """A model with higher terms is refused before a line is written, if the format has no place
+    for them."""
+    if name not in ("qpm", "json", "pauli"):
+        model.matrix  # noqa: B018
+    return FORMATS[name].write(model)
 
 
 def read_qubo(

@@ -90,7 +90,11 @@ class Details:
             Paragraph(f"One of the bits for {meaning}. It occurs in:"),
         ]
         position = self.draft.layout.position
-        made_as = at if position is None else int(np.flatnonzero(position == at)[0])
+        made_as = (
+            at
+            if position is None or at >= len(position)
+            else int(np.flatnonzero(position == at)[0])
+        )
         pieces = islice(self.pieces.with_bit(made_as, self.flat.row_label), _MOST_USES + 1)
         lines = [f"{name}: {piece.text(16)}" for name, piece in pieces]
         lines[_MOST_USES:] = ["..."] * (len(lines) > _MOST_USES)
@@ -115,7 +119,7 @@ class Details:
             if family.role is Role.CONSTRAINT:
                 counts[f"the slack of {family.name}"] += int(count)
         counts["helpers (conditions, maxima, gates, partial sums) and their slack"] = (
-            layout.size - counts.total()
+            self.model.num_variables - counts.total()
         )
         firsts = np.cumsum([0, *counts.values()]).tolist()
         return [

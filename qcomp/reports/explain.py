@@ -115,7 +115,13 @@ class _Report(Details):
                 Paragraph(why),
                 Listing(lines + ["..."] * (not self.in_full)),
             ]
-        if self.in_full and model.num_variables:
+        if (extra := model.num_variables - self.draft.energy.size) > 0:
+            text = (
+                f"The last {plural(extra, 'bit')} share out entries that would be too large. At "
+                "their best values the energy is as above."
+            )
+            blocks += [Heading("Large entries"), Paragraph(text)]
+        if self.in_full and model.num_variables and model._higher_terms is None:
             blocks += [
                 Heading("Matrix"),
                 Paragraph(f"E = z'Qz + {decimal(model.offset)}, where Q is:"),
@@ -198,7 +204,7 @@ class _Report(Details):
             is_raised = penalty.weight > 1.5 * self.draft.weigher.margins.above(
                 np.array(penalty.bound)
             )
-            is_raised &= (
+            is_raised &= not compiled_of(self.model).options.profile and (
                 compiled_of(self.model).options.weight_for(family.name, family.role) is None
             )
             blocks += [

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -12,21 +13,23 @@ from qcomp.errors import Code, SolverError, SpecError, listing, plural
 from qcomp.model.model import Model, Result, compiled_of
 from qcomp.reports.answer_drawings import draw_solution, picture_of
 from qcomp.reports.drawings import draw_embedding
+from qcomp.reports.sweep_drawings import draw_sweep
+from qcomp.support.files import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-KINDS = ("matrix", "solution", "objectives", "progress", "embedding")
+KINDS = ("matrix", "solution", "objectives", "progress", "embedding", "sweep")
 
 _MOST_CELLS = 400
 _MOST_LABELS = 40
 _MOST_BARS = 60
 
 
-def plot(subject: Model | Result | Embedding, kind: str | None = None) -> Figure:
+def plot(subject: Model | Result | Embedding | PathLike, kind: str | None = None) -> Figure:
     """A Matplotlib figure: a model's "matrix", an "embedding", or a result's "solution", spread of
     "objectives" or search's "progress". A solution is drawn on its graph, as a route, in a grid or
-    as bars.
+    as bars. For the path of a sweep's table it is the "sweep".
 
     >>> result = qcomp.solve(qcomp.compile_problem("queens", {"n": 5}), "exact")
     >>> figure = qcomp.plot(result)
@@ -43,6 +46,8 @@ def plot(subject: Model | Result | Embedding, kind: str | None = None) -> Figure
             drawers["progress"] = _draw_progress
         program, best = subject._program, subject.best
         kind = kind or ("solution" if best and picture_of(program, best) else "objectives")
+    elif isinstance(subject, str | os.PathLike):
+        drawers = {"sweep": draw_sweep}
     elif isinstance(subject, Model):
         drawers = {"matrix": _draw_matrix}
     else:
@@ -52,7 +57,7 @@ def plot(subject: Model | Result | Embedding, kind: str | None = None) -> Figure
         note = (
             f"it has {listing(drawers)}"
             if drawers
-            else "plot takes a Model, a Result or an Embedding"
+            else "plot takes a Model, a Result, an Embedding or the path of a sweep's table"
         )
         raise SpecError(
             Code.BAD_OPTION, f"this {type(subject).__name__} has no {kind} to draw", note=note

@@ -67,10 +67,9 @@ class Schedule:
 
 def temperatures(model: Model) -> tuple[float, float]:
     objective = compiled_of(model).layout.flat.objective
+    costs = objective.coefficients.floats() * model.scale
     weights = [each.weights for each in model.penalties.values()]
-    return temperatures_of(
-        model.matrix, np.concatenate([objective.coefficients.floats(), *weights])
-    )
+    return temperatures_of(model.matrix, np.concatenate([costs, *weights]))
 
 
 def temperatures_of(matrix: sparse.csr_array, costs: Array) -> tuple[float, float]:

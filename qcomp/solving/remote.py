@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
-import re
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
@@ -44,16 +42,6 @@ def check_hybrid_limits(sampler: Any, model: Model, time_limit: float | None) ->
             Code.BAD_OPTION,
             f"the hybrid solver needs a time limit of at least {shortest:g} s for this model",
         )
-
-
-def without_tokens(text: str, sampler: Any = None) -> str:
-    known = [
-        os.environ.get("DWAVE_API_TOKEN"),
-        getattr(getattr(getattr(sampler, "client", None), "config", None), "token", None),
-    ]
-    for token in filter(None, known):
-        text = text.replace(str(token), "***")
-    return re.sub(r"\b\w{3,4}-[0-9a-f]{32,}\b", "***", text)
 
 
 def awaited(sampler: Any, job: Callable[[], _Answer]) -> _Answer:

@@ -36,5 +36,8 @@ def with_sampler(
             Code.BAD_OPTION, f"{name} has no setting `{key}`", note=did_you_mean(key, known)
         )
     arguments = {key: value for key, value in wishes.items() if key in known} | settings
-    job = partial(sampler.sample, model.to_bqm(), **arguments)
+    if hasattr(sampler, "sample_poly") and (model._higher_terms or not hasattr(sampler, "sample")):
+        job = partial(sampler.sample_poly, model.to_polynomial(), **arguments)
+    else:
+        job = partial(sampler.sample, model.to_bqm(), **arguments)
     return Result.of_bits(model, name, *awaited(sampler, partial(sampled, name, job, model.labels)))

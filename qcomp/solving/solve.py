@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from qcomp.builder.style import FOR_CP_SAT
@@ -11,14 +12,14 @@ from qcomp.compiler import Problem, limits_of, presolved_for_solver, program_of
 from qcomp.errors import Code, SpecError, did_you_mean, listing
 from qcomp.limits import check_limit, limited
 from qcomp.model.matrices import bqm_of
-from qcomp.model.model import Model, Result, compiled_of
-from qcomp.model.reads import PointReads
+from qcomp.model.model import Model, Result, as_qubo, compiled_of
+from qcomp.model.reads import BitReads, PointReads
 from qcomp.solving.annealing import Schedule, anneal, temperatures
 from qcomp.solving.samplers import nothing_to_sample, with_sampler
 from qcomp.solving.tabu import tabu_search
 from qcomp.support.control import Control, positive
 
-SOLVERS = ("anneal", "search", "tabu", "exact", "qpu", "hybrid")
+SOLVERS = ("anneal", "search", "tabu", "exact", "simulate", "qpu", "hybrid")
 
 
 class Interrupted(KeyboardInterrupt):
@@ -44,7 +45,8 @@ def solve(
 ) -> Result:
     """Sample or solve a model, or a problem. `solver` is one of SOLVERS, or any dimod sampler.
 
-    By default a model is annealed, and a problem is searched. "search" and "exact" need no matrix;
+    By default a model is annealed, with the noise of its chip if it was compiled for one, and a
+    problem is searched. "search" and "exact" need no matrix;
     for any other solver a problem is compiled at -O2.
     With a `topology`, the embedded model is annealed in software. `settings` are those of
     docs/search.md or docs/hardware.md, or the sampler's own.
@@ -77,7 +79,13 @@ def solve_under(
         raise SpecError(Code.BAD_OPTION, message)
     if solver is None:
         solver = "search" if isinstance(subject, Problem) else "anneal"
-    if not hasattr(solver, "sample") and solver not in SOLVERS:
+        if isinstance(subject, Model) and subject._placement and topology is None:
+            solver = "simulate"
+    if (
+        not hasattr(solver, "sample")
+        and not hasattr(solver, "sample_poly")
+        and solver not in SOLVERS
+    ):
         note = (
             did_you_mean(solver, SOLVERS) or f"it is {listing(SOLVERS, 'or')}, or a dimod sampler"
         )
@@ -114,10 +122,15 @@ def _sample(
     control: Control,
     settings: dict[str, Any],
 ) -> Result:
+    if (qubo := as_qubo(model)) is not model and not hasattr(solver, "sample_poly"):
+        found = _sample(qubo, solver, reads, sweeps, topology, control, settings)
+        bits = found._reads.bits[:, : model.num_variables]
+        own = BitReads(model, bits, found._reads.occurrences, found._reads.discarded)
+        return replace(found, _reads=own)
     if (
         topology is not None
         or "embedding" in settings
-        or solver in ("qpu", "hybrid")
+        or solver in ("simulate", "qpu", "hybrid")
         or is_chip(solver)
     ):
         from qcomp.solving.hardware.runs import run_on_hardware

@@ -19,6 +19,7 @@ from qcomp.certifying.steps import NotRepeatedError
 from qcomp.lowering.lower import lower
 from qcomp.lowering.options import Options
 from qcomp.lowering.precision import promise
+from qcomp.lowering.shape import Shape
 from qcomp.model.model import Model, compiled_of
 from qcomp.program.flat import flatten
 from qcomp.support.control import Control
@@ -34,6 +35,8 @@ class Certified(NamedTuple):
     proved: str | None = None
     doubt: str | None = None
     is_rejected: bool = False
+    # For a rounded objective: the sentence that is proved, which falls short of an optimum.
+    bound: str | None = None
 
 
 def by_certificates(model: Model, matrix: sparse.csr_array, control: Control) -> Certified:
@@ -51,6 +54,8 @@ def by_certificates(model: Model, matrix: sparse.csr_array, control: Control) ->
         if any_solution(flatten(compiled_of(model).program), control).point is None:
             return Certified(doubt="the certificates pass, but no solution is known to exist")
     claim = "every ground state is a feasible optimum"
+    if states.tolerance and compiled_of(model).options.shape.scale:
+        return Certified(bound=f"the certificates prove that {promise(_tolerance(model))}")
     if states.tolerance:
         claim = f"as far as floats go, {promise(_tolerance(model))}"
     return Certified(f"{claim}, by the certificates of each stage up to the matrix's entries")
@@ -59,20 +64,25 @@ def by_certificates(model: Model, matrix: sparse.csr_array, control: Control) ->
 def ground_states(model: Model, matrix: sparse.csr_array) -> GroundStates:
     """Raises RejectedError unless they are shown to be right, by the checker alone."""
     compiled = compiled_of(model)
+    if model._compiled is None and model._higher_terms:
+        compiled = replace(
+            compiled, options=replace(compiled.options, shape=Shape(keeps_degree=True))
+        )
     checker = MatrixChecker(compiled.presolved, compiled.layout, compiled.options)
-    if matrix is not model.matrix:
+    if matrix is not model._quadratic:
         for options, scale in _likely_origins(model, matrix):
             try:
                 return checker.check(matrix, options, _tolerance(model), scale)
             except RejectedError:
                 continue
-    return checker.check(matrix, compiled.options, _tolerance(model))
+    return checker.check(matrix, compiled.options, _tolerance(model), higher=model._higher_terms)
 
 
 def _tolerance(model: Model) -> float:
     """A bare matrix stands for the decimals that its floats are the nearest to."""
     if model._compiled is None:
-        return float(np.abs(model.matrix.data).sum()) * 2**-52
+        higher = model._higher_terms.values if model._higher_terms else np.zeros(0)
+        return float(np.abs(np.append(model._quadratic.data, higher)).sum()) * 2**-52
     return model._compiled.tolerance or 0
 
 

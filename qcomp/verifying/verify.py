@@ -16,7 +16,7 @@ from qcomp.claims import proved_optimum
 from qcomp.errors import Code, DataError, InfeasibleError, SpecError, plural
 from qcomp.limits import limited
 from qcomp.model.judging import solution_at
-from qcomp.model.model import Model, compiled_of
+from qcomp.model.model import Model, as_qubo, compiled_of
 from qcomp.model.solution import Solution
 from qcomp.qubo_files.table import read_qubo
 from qcomp.support.control import Control
@@ -77,11 +77,15 @@ def _by_all_routes(model: Model, checked: Model, control: Control) -> Verdict:
     """The routes that search the matrix also cover its decoding, so they can overrule."""
     is_large = model.num_variables > _MOST_BITS_SEARCHED
     with control.share(1 if is_large else 1 / 2) as part:
-        certified = by_certificates(model, checked.matrix, part)
+        certified = by_certificates(model, checked._quadratic, part)
+    if certified.bound and is_large:
+        return Verdict("unknown", certified.bound)
     if certified.proved and is_large:
         return Verdict("proved", certified.proved)
     with control.share(1, _SECONDS_BESIDE_CERTIFICATES if certified.proved else math.inf) as part:
-        verdict, optimum = _by_search(checked, part, is_compiled=checked is model)
+        verdict, optimum = _by_search(as_qubo(checked), part, is_compiled=checked is model)
+    if certified.bound and verdict.status != "proved":
+        return replace(verdict, reason=f"{verdict.reason}; {certified.bound}")
     if verdict.status == "unknown" and certified.proved:
         known = "" if optimum is None else f"; the optimum is {optimum}"
         return Verdict("proved", certified.proved + known)
@@ -183,7 +187,7 @@ def _with_matrix(model: Model, qubo: Any) -> Model:
     upper = sparse.csr_array(sparse.triu(matrix) + sparse.tril(matrix, -1).T)
     upper.sum_duplicates()
     upper.eliminate_zeros()
-    return replace(model, matrix=upper, exact=False)
+    return replace(model, matrix=upper, exact=False, _placement=None)
 
 
 def _differences(given: Model, compiled: Model) -> list[Difference]:

@@ -15,6 +15,7 @@ from qcomp.certificates.energy.penalties import PenaltyChecker
 from qcomp.certificates.energy.products import Bits
 from qcomp.certificates.energy.records import EnergyCertificate, Matrix, Square
 from qcomp.certificates.energy.tally import Tally
+from qcomp.certificates.energy.whole_numbers import without_extra_bits
 from qcomp.certificates.optimal_boxes import check_windows
 from qcomp.certificates.problem import (
     Monomial,
@@ -46,10 +47,12 @@ def check_energy(
         check_windows(problem, certificate.point or (), certificate.windows)
     of_variables = check_encodings(problem, certificate.forms, certificate.validity)
     bits = Bits(of_variables, certificate.gates, len(certificate.position))
+    bits.name_products(certificate.named_products)
     penalties = PenaltyChecker(certificate, bits)
     penalties.check()
     for product in certificate.products:
         bits.rest_product_on_gates(product)
+    matrix = without_extra_bits(matrix, len(certificate.position))
     distance = _tally(certificate, bits).distance_from(matrix)
     step = problem.objective_step
     tolerance = distance if step and distance >= step else Fraction(0)
@@ -84,7 +87,7 @@ def check_energy(
 
 
 def _tally(certificate: EnergyCertificate, bits: Bits) -> Tally:
-    tally = Tally(certificate.position)
+    tally = Tally(certificate.position, certificate.named_products)
     tally.add(substituted(certificate.problem.objective, dict(enumerate(certificate.forms))))
     for row, weight in certificate.validity:
         if row.lower is None:  # a wall's, which is never negative

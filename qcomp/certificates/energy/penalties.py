@@ -142,6 +142,8 @@ def _check_shape(
     still be shown to keep to, by what is known of the variables behind the bits.
     """
     require(all(len(term) < 2 for term, _ in row.sum), "its products have no gates")
+    if any(each.side for each in squares):
+        return _check_each_side(row, kept, squares, weights)
     links, prices = [*map(Link.of, squares)], []
     for sign, limit in row.sides():
         total, weight = scaled(row.sum, sign), weights[sign < 0]
@@ -151,6 +153,22 @@ def _check_shape(
     own_bits = set().union(*(variables_in(link.form) for link in links)) - variables_in(row.sum)
     is_tree = len(links) > 1 and is_satisfiable_tree(links, kept, own_bits)
     return min(prices, default=None), [] if is_tree else check_in_turn(links, kept, own_bits)
+
+
+def _check_each_side(
+    row: Row, kept: Row, squares: Sequence[Square], weights: tuple[float, float]
+) -> tuple[Fraction | float | None, list[Limits]]:
+    """The same where each limit has squares of its own, which share only the row's bits."""
+    lower, upper = ([each._replace(side=0) for each in squares if each.side == s] for s in (1, -1))
+    bits = [set().union(*(variables_in(each.form) for each in side)) for side in (lower, upper)]
+    require(len(lower) + len(upper) == len(squares), "a square serves neither limit")
+    require(bits[0] & bits[1] <= variables_in(row.sum), "a bit serves both limits")
+    found = [
+        _check_shape(row._replace(upper=None), kept._replace(upper=None), lower, weights),
+        _check_shape(row._replace(lower=None), kept._replace(lower=None), upper, weights),
+    ]
+    prices = [price for price, _ in found if price is not None]
+    return min(prices, default=None), [each for _, limits in found for each in limits]
 
 
 def _needless_misses(row: Row, penalty: Polynomial, count: int) -> set[Number]:

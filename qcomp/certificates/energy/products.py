@@ -8,7 +8,7 @@ outweighs the *stakes* of all terms that rest on it is never wrong to any gain.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from qcomp.certificates.energy.records import Gate, Product
@@ -41,6 +41,13 @@ class Bits:
             self._factors[output] = self._factors[left] | self._factors[right]
         self._row_stakes: dict[int, Number] = defaultdict(int)
         self._term_stakes: dict[int, Number] = defaultdict(int)
+
+    def name_products(self, products: Mapping[int, Monomial]) -> None:
+        """Such a name is never wrong, since the tally puts its product in its place."""
+        for name, bits in products.items():
+            is_plain = all(self._factors.get(bit) == frozenset([bit]) for bit in bits)
+            require(name >= self._size and is_plain, "a product's name is a bit, or reads a gate")
+            self._factors[name] = frozenset(bits)
 
     def claim(self, bits: Collection[int]) -> None:
         """These bits serve one purpose, and so can be set to suit it."""

@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from qcomp.certificates.problem import Number, Polynomial, Problem, Row
+from qcomp.certificates.problem import Monomial, Number, Polynomial, Problem, Row
 from qcomp.certificates.records import WeightArgument, Window
 
 
 class Square(NamedTuple):
     """weight * r * (r - second_root), where r is the linear `form`. That root is -1, 0 or 1.
 
-    Among a row's squares, a miss of this one by 1 stands for a miss of the row by `unit`.
+    Among a row's squares, a miss of this one by 1 stands for a miss of the row by `unit`. With
+    a `side`, it serves only the row's lower limit (1) or its upper (-1).
     """
 
     form: Polynomial
     second_root: int
     weight: float
     unit: int = 1
+    side: int = 0
 
 
 class RowPenalty(NamedTuple):
@@ -79,6 +81,8 @@ class EnergyCertificate:
     # A solution, if one is known; and with it, limits that some optimum keeps to.
     point: Sequence[int] | None = None
     windows: Sequence[Window] = ()
+    # Numbers from len(position) on that are no bits, but only name a product of variables' bits.
+    named_products: Mapping[int, Monomial] = field(default_factory=dict)
 
 
 class Matrix(NamedTuple):
@@ -90,3 +94,5 @@ class Matrix(NamedTuple):
     size: int
     rows: Iterable[Mapping[int, float]]
     scale: Number = 1
+    # Terms of more than two bits, for a machine that takes them.
+    higher_terms: Iterable[tuple[Monomial, float]] = ()

@@ -43,7 +43,7 @@ class Link(NamedTuple):
 
     @staticmethod
     def of(square: Square) -> Link:
-        form, second_root, weight, unit = square
+        form, second_root, weight, unit, _ = square
         require(
             second_root in (-1, 0, 1)
             and weight >= 0

@@ -3,23 +3,33 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from math import lcm
 
 from qcomp.certificates.deadline import in_time
 from qcomp.certificates.energy.records import Matrix, Square
-from qcomp.certificates.problem import Monomial, Number, Polynomial, constant_of, require, size_of
+from qcomp.certificates.problem import (
+    Monomial,
+    Number,
+    Polynomial,
+    constant_of,
+    require,
+    size_of,
+    substituted,
+    variables_in,
+)
 
 
 class Tally:
     """The sum of weighted polynomials and squares. Constants are left out: they move no ground
-    state. Terms of more than two bits must cancel, or they count towards the distance."""
+    state. Terms of more than two bits that the matrix lacks count towards the distance."""
 
-    def __init__(self, position: Sequence[int]) -> None:
+    def __init__(self, position: Sequence[int], named_products: Mapping[int, Monomial]) -> None:
         require(sorted(position) == list(range(len(position))), "two bits share a place")
         self._position = position
+        self._products = {name: ((bits, 1),) for name, bits in named_products.items()}
         self._polynomials: list[tuple[Polynomial, Number | float]] = []
         self._squares: list[Square] = []
 
@@ -27,7 +37,13 @@ class Tally:
         self._polynomials.append((polynomial, weight))
 
     def add_squares(self, squares: Iterable[Square]) -> None:
-        self._squares += squares
+        for square in squares:
+            if not self._products or self._products.keys().isdisjoint(variables_in(square.form)):
+                self._squares.append(square)
+                continue
+            form, root = substituted(square.form, self._products), -1
+            parabola = (((root,), -square.second_root), ((root, root), 1))
+            self.add(substituted(parabola, {root: form}), square.weight)
 
     def distance_from(self, matrix: Matrix) -> Fraction:
         """The sum of all differences between entries. No two states' energies differ by more in
@@ -42,7 +58,10 @@ class Tally:
             exact = Fraction(entry) * scale / matrix.scale
             return exact.numerator if exact.denominator == 1 else exact
 
-        distance: Number = sum(map(size_of, long_terms.values()))
+        distance: Number = 0
+        for term, entry in in_time(matrix.higher_terms):
+            distance += size_of(in_units(entry) - long_terms.pop(term, 0))
+        distance += sum(map(size_of, long_terms.values()))
         for expected, found in in_time(zip(rows, matrix.rows, strict=True)):
             for column, entry in found.items():
                 if gap := in_units(entry) - expected.pop(column, 0):
@@ -67,11 +86,11 @@ class Tally:
             for term, value in polynomial:
                 whole = factor * value.numerator // value.denominator
                 if len(term) > 2:
-                    long_terms[term] += whole
+                    long_terms[tuple(sorted(position[bit] for bit in term))] += whole
                 elif term:
                     first, second = position[term[0]], position[term[-1]]
                     rows[min(first, second)][max(first, second)] += whole
-        for form, second_root, weight, _ in in_time(self._squares):
+        for form, second_root, weight, _, _ in in_time(self._squares):
             factor, shift = in_units(weight), 2 * int(constant_of(form)) - second_root
             terms = sorted((position[term[0]], int(value)) for term, value in form if term)
             for at, (bit, value) in enumerate(terms):

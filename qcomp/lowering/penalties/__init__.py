@@ -10,12 +10,15 @@ from qcomp.lowering.penalties.carries import Carries
 from qcomp.lowering.penalties.direct import Direct
 from qcomp.lowering.penalties.form import PenaltyForm
 from qcomp.lowering.penalties.gate import GatedClause
+from qcomp.lowering.penalties.miss_polynomial import MissPolynomial
 from qcomp.lowering.penalties.square import LOG, PAIRED, UNARY
 from qcomp.lowering.penalties.tree import SPARSE, ClauseTree, SumTree
 from qcomp.lowering.penalties.truth_table import TruthTable
 from qcomp.lowering.penalties.two_weights import TwoWeights
+from qcomp.lowering.penalties.unbalanced import Unbalanced
 
 CARRIES, DIRECT, TWO_WEIGHTS = Carries(), Direct(), TwoWeights()
+MISS_POLYNOMIAL, UNBALANCED = MissPolynomial(), Unbalanced()
 TREES = ClauseTree(), SumTree()
 
 FORMS: tuple[PenaltyForm, ...] = (
@@ -29,7 +32,9 @@ FORMS: tuple[PenaltyForm, ...] = (
     TruthTable(),
     GatedClause(),
     *TREES,
+    MISS_POLYNOMIAL,
+    UNBALANCED,
 )
 
 # Those that `encoding=` can ask for.
-BY_NAME = {"log": LOG, "paired": PAIRED, "unary": UNARY, "sparse": SPARSE}
+BY_NAME = {"log": LOG, "paired": PAIRED, "unary": UNARY, "sparse": SPARSE, "unbalanced": UNBALANCED}

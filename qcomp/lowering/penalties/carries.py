@@ -26,42 +26,54 @@ class Carries(PenaltyForm):
     words = "long addition: a row for each binary digit, with carries"
 
     def expresses(self, rows: Rows) -> Array:
-        """Long addition compares a linear sum with one limit."""
-        return np.asarray((rows.lower_binds != rows.upper_binds) & (rows.sums.row_degrees == 1))
+        return np.asarray(rows.sums.row_degrees == 1)
 
     def emit(self, rows: Rows, penalties: Penalties) -> None:
-        literals, sizes, capacity = _as_packing(rows)
-        starts, owners = rows.sums.starts, rows.sums.owners
-        last_digit = bit_length(reduce_segments(np.maximum, sizes, starts)) - 1
-        ascending = sizes[np.lexsort((sizes, owners))]
-        most_taken = sum_segments(
-            sums_before(ascending, starts) + ascending <= capacity[owners], starts
-        )
-        carry, most_carried = Polynomials.full(len(rows), 0), np.zeros(len(rows), np.int64)
-        for digit in range(int(last_digit.max()) + 1):
-            ones, goes_on = sizes >> digit & 1, digit < last_digit
-            column = literals.scaled(Numbers(ones)).sum_by(starts) + carry
-            limit = np.where(goes_on, capacity >> digit & 1, capacity >> digit)
-            reach = sum_segments(ones, starts) + most_carried
-            excess = 1 - limit  # the carry is rounded up, which leaves each digit a play of one
-            fitting = np.minimum(reach, most_taken + most_carried)
-            most_carried = np.maximum(fitting + excess, 0) // 2 * goes_on
-            ladders = Ladders(2 * most_carried, step=2)
-            twice = ladders.sums(penalties.next_bit)
-            fill = Slack(column.shifted(Numbers(excess)), goes_on * 1, ladders, penalties.next_bit)
-            penalties.new_bits(len(ladders.rungs), fill)
-            lower = np.where(goes_on, limit - 1, 0)
-            digits = Rows((column - twice).merged(), lower, limit, lower - 1, limit + 1)
-            served = np.flatnonzero(digit <= last_digit)
-            penalties.add_paired(digits.take(served), served, unit=2**digit)
-            carry = replace(twice, coefficients=Numbers(ladders.rungs // 2))
+        """Long addition compares a sum with one limit, so a row with two is added up twice."""
+        is_two_sided = rows.lower_binds & rows.upper_binds
+        if len(single := np.flatnonzero(~is_two_sided)):
+            signs = np.where(rows.upper_binds[single], 1, -1)
+            _add_digits(rows.take(single), single, signs, 0, penalties)
+        if len(double := np.flatnonzero(is_two_sided)):
+            for side in (1, -1):
+                _add_digits(rows.take(double), double, np.full(len(double), -side), side, penalties)
 
 
-def _as_packing(rows: Rows) -> tuple[Polynomials, Array, Array]:
+def _add_digits(rows: Rows, places: Array, signs: Array, side: int, penalties: Penalties) -> None:
+    """A sign is 1 for a row's upper limit, and -1 for its lower. `places` are the rows' own among
+    those of the form."""
+    literals, sizes, capacity = _as_packing(rows, signs)
+    starts, owners = rows.sums.starts, rows.sums.owners
+    last_digit = bit_length(reduce_segments(np.maximum, sizes, starts)) - 1
+    ascending = sizes[np.lexsort((sizes, owners))]
+    most_taken = sum_segments(
+        sums_before(ascending, starts) + ascending <= capacity[owners], starts
+    )
+    carry, most_carried = Polynomials.full(len(rows), 0), np.zeros(len(rows), np.int64)
+    for digit in range(int(last_digit.max()) + 1):
+        ones, goes_on = sizes >> digit & 1, digit < last_digit
+        column = literals.scaled(Numbers(ones)).sum_by(starts) + carry
+        limit = np.where(goes_on, capacity >> digit & 1, capacity >> digit)
+        reach = sum_segments(ones, starts) + most_carried
+        excess = 1 - limit  # the carry is rounded up, which leaves each digit a play of one
+        fitting = np.minimum(reach, most_taken + most_carried)
+        most_carried = np.maximum(fitting + excess, 0) // 2 * goes_on
+        ladders = Ladders(2 * most_carried, penalties.largest_step, step=2)
+        twice = ladders.sums(penalties.next_bit)
+        fill = Slack(column.shifted(Numbers(excess)), goes_on * 1, ladders, penalties.next_bit)
+        penalties.new_bits(len(ladders.rungs), fill)
+        lower = np.where(goes_on, limit - 1, 0)
+        digits = Rows((column - twice).merged(), lower, limit, lower - 1, limit + 1)
+        served = np.flatnonzero(digit <= last_digit)
+        penalties.add_paired(digits.take(served), places[served], unit=2**digit, side=side)
+        carry = replace(twice, coefficients=Numbers(ladders.rungs // 2))
+
+
+def _as_packing(rows: Rows, signs: Array) -> tuple[Polynomials, Array, Array]:
     """Each row as: the sum of its sizes times their literals is at most its capacity."""
-    sums, sign = rows.sums, np.where(rows.upper_binds, 1, -1)
-    signed = sums.coefficients.integers * sign[sums.owners]
+    sums = rows.sums
+    signed = sums.coefficients.integers * signs[sums.owners]
     literals = Polynomials.monomials(sums.factors, Numbers(np.sign(signed)))
-    limit = np.where(rows.upper_binds, rows.upper, rows.lower) - sums.constant.integers
-    capacity = sign * limit - sum_segments(np.minimum(signed, 0), sums.starts)
+    limit = np.where(signs > 0, rows.upper, rows.lower) - sums.constant.integers
+    capacity = signs * limit - sum_segments(np.minimum(signed, 0), sums.starts)
     return literals.shifted(Numbers.of_array(signed < 0)), np.abs(signed), capacity

@@ -9,7 +9,7 @@ import numpy as np
 
 from qcomp.columns.arrays import Array
 from qcomp.columns.polynomials import Polynomials
-from qcomp.lowering.energy import Completion, Energy
+from qcomp.lowering.energy import Completion, Energy, Squares
 from qcomp.lowering.slack import SlackKind, add_squares
 from qcomp.lowering.tuning import TUNING
 from qcomp.lowering.weights.margins import rounded_up
@@ -44,6 +44,8 @@ class PenaltyForm:
     words: str
     # If not, each product in a row has been replaced by a gate's bit before `emit` sees it.
     takes_products = False
+    # Whether it only squares its rows, which a machine for any degree can do with products too.
+    only_squares = False
 
     def expresses(self, rows: Rows) -> Array:
         """The rows for which `emit` keeps the contract. Compiling stops if it is given another."""
@@ -80,6 +82,11 @@ class Penalties:
     def next_bit(self) -> int:
         return self._energy.size
 
+    @property
+    def largest_step(self) -> int:
+        """The most that a new bit may count in a sum."""
+        return self._energy.shape.largest_step
+
     def new_bits(self, count: int, completion: Completion) -> Array:
         """The `completion` sets them to their best values, for `encode`."""
         self._energy.completions.append(completion)
@@ -92,15 +99,25 @@ class Penalties:
         )
 
     def add_paired(
-        self, rows: Rows, served: Array, for_surplus: bool = False, unit: int = 1
+        self, rows: Rows, served: Array, for_surplus: bool = False, unit: int = 1, side: int = 0
     ) -> None:
-        """The paired penalty of these linear rows, whose miss by 1 stands for one by `unit`."""
+        """The paired penalty of these linear rows, whose miss by 1 stands for one by `unit`. With
+        a `side` they serve only the lower limit (1) or the upper (-1)."""
         origin = self._origin[served]
         self.served.append(origin)
         weights = (self._weights.surplus if for_surplus else self._weights.shortfall)[origin]
         if unit > 1:
             weights = rounded_up(weights + self._weights.price[origin] * (unit - 1))
-        add_squares(self._energy, rows, np.full(len(rows), SlackKind.PAIRED), weights, origin, unit)
+            weights = self._energy.on_grain(weights)
+        kinds = np.full(len(rows), SlackKind.PAIRED)
+        add_squares(self._energy, rows, kinds, weights, origin, unit, side)
+
+    def add_parabolas(self, forms: Polynomials, second_roots: Array, shares: Array) -> None:
+        """For each of the form's rows, r (r - second_root) times that share of its weight."""
+        self.served.append(self._origin)
+        weights = self._energy.on_grain(rounded_up(self._weights.shortfall[self._origin] * shares))
+        no_slack = Polynomials.full(len(forms), 0)
+        self._energy.squares.append(Squares(forms, no_slack, weights, second_roots, self._origin))
 
     def add_own_squares(self, rows: Rows, kind: SlackKind) -> None:
         """A square for each of the form's rows, as it stands."""

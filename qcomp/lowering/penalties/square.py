@@ -16,6 +16,7 @@ from qcomp.program.rows import Rows
 class Square(PenaltyForm):
     kind: SlackKind
     words: str
+    only_squares = True
 
     def cost(self, rows: Rows) -> Cost:
         room = rows.upper - rows.lower

@@ -84,7 +84,9 @@ def _as_trees(penalties: Penalties, rows: Rows, fan_in: int) -> tuple[Rows, Arra
         starts = starts_of((sizes + ranks(nodes)) // np.repeat(nodes, nodes))
         sums, reach = level.items.sum_by(starts), sum_segments(level.peak, starts)
         is_root = np.repeat(nodes == 1, nodes)
-        ladders = Ladders(np.where(is_root, 0, np.minimum(reach, cap[owner])))
+        ladders = Ladders(
+            np.where(is_root, 0, np.minimum(reach, cap[owner])), penalties.largest_step
+        )
         values = ladders.sums(penalties.next_bit)
         fill = Slack(sums, np.ones(len(sums), np.int64), ladders, penalties.next_bit)
         penalties.new_bits(len(ladders.rungs), fill)

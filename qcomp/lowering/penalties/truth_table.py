@@ -51,7 +51,7 @@ class TruthTable(PenaltyForm):
 def _tabled_penalties(rows: Rows) -> tuple[Array, Polynomials]:
     """The rows that have such a penalty, and for each one that is 0 where the row holds and at
     least its miss elsewhere. For c = ab it finds ab - 2(a + b)c + 3c."""
-    small, support, places = _small_rows(rows.sums)
+    small, support, places = small_rows(rows.sums, MOST_BITS)
     rows = rows.take(small)
     sums = rows.sums
     misses = np.empty((len(rows), len(_STATES)), np.int64)
@@ -77,18 +77,18 @@ def _tabled_penalties(rows: Rows) -> tuple[Array, Polynomials]:
     return small[found], penalties.merged()
 
 
-def _small_rows(sums: Polynomials) -> tuple[Array, Array, Array]:
-    """The rows over few bits; their bits by place; and the place of each of their factors."""
+def small_rows(sums: Polynomials, most: int) -> tuple[Array, Array, Array]:
+    """The rows over at most so many bits; their bits by place; and each of their factors' place."""
     owners, bits = np.tile(sums.owners, sums.degree), sums.factors.ravel()
     real = np.flatnonzero(bits != PAD)
     first, pair = distinct(joint_keys([owners[real], bits[real]]))
     counts = np.diff(starts_by_owner(owners[real[first]], len(sums)))
     place = ranks(counts)
-    is_small = counts <= MOST_BITS
+    is_small = counts <= most
     listed = np.repeat(is_small, counts)
-    support = np.full((len(sums), MOST_BITS + 1), PAD)
+    support = np.full((len(sums), most + 1), PAD)
     support[owners[real[first]][listed], place[listed]] = bits[real[first]][listed]
-    places = np.full(len(bits), MOST_BITS)
+    places = np.full(len(bits), most)
     places[real] = place[pair]
     places = places.reshape(sums.factors.shape)[:, is_small[sums.owners]]
     return np.flatnonzero(is_small), support[is_small], places

@@ -19,6 +19,7 @@ class TwoWeights(PenaltyForm):
     """
 
     words = "r(r - 1)/2 and, with a weight of its own, r(r + 1)/2, for r = s - b"
+    only_squares = True
 
     def expresses(self, rows: Rows) -> Array:
         return np.asarray(rows.lower == rows.upper)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -44,6 +44,9 @@ class Weigher:
     # The least by which any weight exceeds its bound.
     thinnest_margin: float = np.inf
 
+    def copy(self) -> Weigher:
+        return replace(self, penalties=dict(self.penalties), warnings=list(self.warnings))
+
     def note_margin(self, margin: float) -> None:
         self.thinnest_margin = min(self.thinnest_margin, margin)
 
@@ -56,19 +59,24 @@ class Weigher:
             return bounds
         worst = int(bounds.argmax())
         bound, argument = float(bounds[worst]), Argument(arguments[worst]).words
-        own = self.options.weight_for(name, role)
-        if own is None and self.options.level > 0:
+        own, multiple = self.options.weight_for(name, role), self.options.multiple_for(name, role)
+        scale = float(self.options.shape.scale or 0)
+        if own is not None:
+            own = float(self.margins.on_grain(np.array(own * scale)) if scale else own)
+            weights = np.full(len(bounds), own)
+        elif self.options.level > 0:
             weights = self.margins.for_rows(bounds)
             weights = np.maximum(weights, floors) if np.any(floors) else weights
         else:
-            weights = np.full(
-                len(bounds), self.margins.for_rows(np.array(bound)) if own is None else own
-            )
-        if own is not None and own <= bound * (1 + 1e-12):
+            weights = np.full(len(bounds), self.margins.for_rows(np.array(bound)))
+        if multiple != 1:
+            weights = self.margins.on_grain(weights * multiple)
+        if (own is not None or multiple < 1) and (weights <= bounds * (1 + 1e-12)).any():
+            worst = worst if own is not None else int((bounds - weights).argmax())
             self.warnings.append(
-                f"the weight {own:g} for `{name}` is not above {bound:g}, the bound proved by "
-                f"{argument}, so a ground state may break it; leave the weight out to get a "
-                "proved one"
+                f"the weight {weights[worst]:g} for `{name}` is not above {bounds[worst]:g}, the "
+                f"bound proved by {Argument(arguments[worst]).words}, so a ground state may break "
+                "it; leave the weight out to get a proved one"
             )
         else:
             self.note_margin(float(by_row(np.subtract, weights, bounds).min()))

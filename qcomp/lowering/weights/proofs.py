@@ -137,7 +137,7 @@ class Prover:
         return min(orders, key=lambda proof: float(proof.bounds.sum()))
 
     def lighter_shortfalls(
-        self, weights: Array, is_free: Array
+        self, weights: Array, is_free: Array, multiples: Array
     ) -> tuple[Array, list[records.Grid]]:
         """Weights for a shortfall, given those for a surplus; and the grids where they differ."""
         is_open = is_free & (self.proof.arguments == Argument.ASSIGNMENT_REPAIR)
@@ -152,7 +152,7 @@ class Prover:
             bounds = shortfall_bounds(self.flat, grid, self._setting, clearing)
             if bounds.max() == 0:
                 continue
-            shares = with_margin(bounds)
+            shares = self.margins.on_grain(with_margin(bounds) * multiples[rows])
             most_clearing = max(clearing[sums.take(rows).factors[-1]].max(), 0)
             if (shares.max() + most_clearing) * (1 + TUNING.margin / 4) < weights[rows].min():
                 lighter[rows] = shares

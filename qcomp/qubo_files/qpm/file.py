@@ -18,12 +18,13 @@ from typing import Any
 import numpy as np
 
 from qcomp.certifying.steps import proof_to_keep
+from qcomp.chips.embedding import fitted
 from qcomp.columns.index import Index
 from qcomp.columns.members import Members
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.data.textfile import TextFile
 from qcomp.limits import check_limit, lifted, limit
-from qcomp.model.model import Model, compiled_of
+from qcomp.model.model import Model, changed, compiled_of
 from qcomp.program.variables import Variables
 from qcomp.qubo_files.qpm import model_kinds, problem_kinds, version_1
 from qcomp.qubo_files.qpm.packing import Packer
@@ -47,7 +48,7 @@ def _with_proof(model: Model) -> Model:
     with lifted():
         is_free = compiled.options.free_variables(compiled.program)
         proof = proof_to_keep(compiled.presolved, compiled.layout.problem, is_free)
-    return replace(model, _compiled=replace(compiled, proof=proof))
+    return changed(model, _compiled=replace(compiled, proof=proof))
 
 
 def sealed(parts: Iterable[Any]) -> Iterator[bytes]:
@@ -102,7 +103,7 @@ def unsealed(file: TextFile) -> tuple[int, bytes]:
 def _check_fit(model: Model, objects: Sequence[Any], name: str) -> None:
     """The checksum stops accidents. This stops a file of another program's whose parts do not
     fit together, before compiled code is given an index that is out of range."""
-    matrix, size = model.matrix, model.num_variables
+    matrix, size = model._quadratic, model.num_variables
     if matrix.shape != (size, size) or matrix.dtype != float or not matrix.has_canonical_format:
         raise ValueError("its matrix is not a square one of floats")
     if not (np.isfinite(matrix.data).all() and np.isfinite(model.offset)):
@@ -120,6 +121,12 @@ def _check_fit(model: Model, objects: Sequence[Any], name: str) -> None:
                 raise ValueError("the parts of a polynomial do not fit together")
             if not _lie_in(each.factors, PAD, widest):
                 raise ValueError("a polynomial has a variable that does not exist")
+    if (higher := model._higher_terms) and not (
+        higher.factors.shape[1:] == higher.values.shape and _lie_in(higher.factors, PAD, size)
+    ):
+        raise ValueError("its higher terms do not fit its bits")
+    if model._placement:
+        fitted(model._placement.chains, model, model._placement.topology)
     if compiled_of(model).layout.size != size:
         raise ValueError("its matrix does not fit its variables")
     model.decode(np.zeros(size, np.int8))

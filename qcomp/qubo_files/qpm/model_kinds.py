@@ -11,6 +11,8 @@ from scipy import sparse
 
 from qcomp.certificates import records as of_presolve
 from qcomp.certificates.reformulation import records as of_reformulation
+from qcomp.chips.placement import Placement
+from qcomp.chips.topologies import Topology, chip_graph, family_of
 from qcomp.columns.arrays import Array
 from qcomp.columns.index import Index
 from qcomp.columns.ladder import Ladders
@@ -22,13 +24,15 @@ from qcomp.lowering.encodings.one_hot import OneHot, OneHotChoice
 from qcomp.lowering.encodings.prefix import PrefixChoice
 from qcomp.lowering.encodings.weighted import WeightedSum
 from qcomp.lowering.energy import Completion, Gates
+from qcomp.lowering.higher_terms import HigherTerms
 from qcomp.lowering.layout import Layout
 from qcomp.lowering.options import Options
 from qcomp.lowering.products import AllSet
+from qcomp.lowering.shape import Profile, Shape
 from qcomp.lowering.slack import Slack
 from qcomp.lowering.weights.choice import Penalty
 from qcomp.model.compiled import Compiled
-from qcomp.model.model import Model
+from qcomp.model.model import Model, PolynomialModel
 from qcomp.program.definitions import Definition
 from qcomp.program.flat import Evidence, FlatProgram, Role, RowFamily
 from qcomp.program.program import Program
@@ -206,18 +210,16 @@ def _parts_of_lowering(layout: Layout) -> tuple[Any, ...]:
 
 def _compilation(
     problem: Program,
-    options: tuple[int, Mapping[str, float], Mapping[str, str], str],
+    options: Options,
     lowering: Layout,
     tolerance: float | None,
     proof: tuple[ProofStep, ...] | None,
 ) -> Compiled:
-    return Compiled(problem, lowering, Options(*options), tolerance, proof=proof)
+    return Compiled(problem, lowering, options, tolerance, proof=proof)
 
 
 def _parts_of_compilation(compiled: Compiled) -> tuple[Any, ...]:
-    given = compiled.options
-    options = given.level, given.penalty, given.encoding, given.favour
-    return compiled.program, options, compiled.layout, compiled.tolerance, compiled.proof
+    return compiled.program, compiled.options, compiled.layout, compiled.tolerance, compiled.proof
 
 
 def _model(
@@ -230,15 +232,54 @@ def _model(
     weights: Mapping[str, tuple[Array, float, str]],
     labels: tuple[str, ...] | None,
     compilation: Compiled | None,
+    higher_terms: tuple[Array, Array] | None,
+    placement: Placement | None,
+    tuning: tuple[tuple[str, str], ...],
 ) -> Model:
     penalties = {name: Penalty(*each) for name, each in weights.items()}
-    return Model(matrix, offset, sense, exact, name, warnings, penalties, labels, compilation)
+    facts = sense, exact, name, warnings, penalties, labels, compilation
+    if higher_terms is None:
+        return Model(matrix, offset, *facts, None, placement, tuning)
+    return PolynomialModel(matrix, offset, *facts, HigherTerms(*higher_terms), placement, tuning)
 
 
 def _parts_of_model(model: Model) -> tuple[Any, ...]:
     weights = {name: (p.weights, p.bound, p.argument) for name, p in model.penalties.items()}
     facts = model.sense, model.exact, model.name, model.warnings
-    return model.matrix, model.offset, *facts, weights, model._labels, model._compiled
+    higher = model._higher_terms and (model._higher_terms.factors, model._higher_terms.values)
+    machine = higher, model._placement, model._tuning
+    return model._quadratic, model.offset, *facts, weights, model._labels, model._compiled, *machine
+
+
+def _placement(
+    chip: str,
+    family: Mapping[str, Any] | None,
+    qubits: list[Any],
+    couplers: Array,
+    ranges: Mapping[str, list[float]],
+    chains: list[list[Any]],
+    chain_factor: float,
+) -> Placement:
+    pairs = [(qubits[first], qubits[second]) for first, second in couplers.tolist()]
+    return Placement(
+        Topology(chip, chip_graph(qubits, pairs, family), ranges), chains, chain_factor
+    )
+
+
+def _parts_of_placement(placement: Placement) -> tuple[Any, ...]:
+    chip, graph = placement.topology, placement.topology.graph
+    place = {qubit: at for at, qubit in enumerate(graph)}
+    couplers = np.array([(place[u], place[v]) for u, v in graph.edges], np.int64).reshape(-1, 2)
+    chains = [list(chain) for chain in placement.chains]
+    return (
+        chip.name,
+        family_of(graph),
+        list(graph),
+        couplers,
+        chip.ranges,
+        chains,
+        placement.chain_factor,
+    )
 
 
 KINDS = [
@@ -252,5 +293,13 @@ KINDS = [
     Kind.of_functions(_slack, _parts_of_slack, Slack),
     Kind.of_functions(_lowering, _parts_of_lowering, Layout),
     Kind.of_functions(_compilation, _parts_of_compilation, Compiled),
-    Kind.of_functions(_model, _parts_of_model, Model),
+    Kind.of_class("options", Options, "level penalty encoding favour target shape profile"),
+    Kind.of_class(
+        "shape",
+        Shape,
+        "keeps_degree choice_encoding widest_square largest_step margin scale largest_entries",
+    ),
+    Kind.of_class("profile", Profile, "factors multipliers is_unbalanced"),
+    Kind.of_functions(_placement, _parts_of_placement, Placement),
+    Kind.of_functions(_model, _parts_of_model, Model, PolynomialModel),
 ]

@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
+from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from qcomp.chips.embedding import Embedding
+from qcomp.chips.lattice import tiles_of
+from qcomp.chips.placement import Placement
+from qcomp.chips.ranges import COUPLING_ERROR
 from qcomp.chips.topologies import Topology
-from qcomp.columns.arrays import Array
+from qcomp.chips.wiring import Ising, Wiring
+from qcomp.columns.arrays import Array, starts_of
 from qcomp.errors import Code, SpecError, did_you_mean, listing
+from qcomp.model.machine_facts import typical_cost
 from qcomp.model.matrices import bqm_of
 from qcomp.model.model import Model, compiled_of
 from qcomp.support.control import positive
@@ -18,8 +25,8 @@ from qcomp.support.control import positive
 TREATMENTS = ("vote", "discard", "minimize")
 # A share of Ocean's default strength; benchmarks/chain_strength.py measures the alternatives.
 CHAIN_FACTOR = 0.7
-# About how finely a chip sets a field or a coupling, as a share of the range of couplings.
-_PRECISION = 0.01
+# More copies of a small model would add little but the time to decode their reads.
+MOST_TILES = 64
 
 
 @dataclass(frozen=True)
@@ -69,62 +76,104 @@ class Settings:
 
 
 class EmbeddedModel:
-    """`bqm` is over the qubits' spins. It is the model's Ising form times `scale`, with chains."""
+    """`bqm` is over the qubits' spins. It is the model's Ising form times `scale`, with chains.
+
+    With a `placement` it is made as well as we can: a strength for each chain, fields that spare
+    the chains, up to `most_tiles` copies, and spin reversals. Otherwise it is made as Ocean does.
+    """
 
     def __init__(
-        self, model: Model, embedding: Embedding, target: Topology, settings: Settings
+        self,
+        model: Model,
+        embedding: Embedding,
+        target: Topology,
+        settings: Settings,
+        placement: Placement | None = None,
+        most_tiles: int = MOST_TILES,
     ) -> None:
-        from dwave.embedding import embed_bqm
-        from dwave.embedding.chain_strength import uniform_torque_compensation
-
         self._model, self._embedding, self._settings = model, embedding, settings
-        self._logical = logical = bqm_of(model.matrix, model.offset).change_vartype(
-            "SPIN", inplace=False
-        )
-        self._chains = dict(enumerate(embedding.chains.values()))
-        linear, (_, _, couplings), _ = logical.to_numpy_vectors()
-        largest = float(np.abs(np.append(linear, couplings)).max(initial=0)) or 1.0
+        self.chip, self.reverses_spins = target.graph, placement is not None
+        chains = list(embedding.chains.values())
+        self._wiring = wiring = placement.wiring if placement else Wiring(chains, target.graph)
+        problem, self.scale = Ising.of(model.matrix), 1.0
+        means = problem.mean_spins() if placement else None
         if settings.is_scaled_by_hand:
+            largest = float(np.abs(np.append(problem.fields, problem.couplings.data)).max()) or 1.0
             self.scale = (settings.ising_scale or 1.0) * (settings.problem_scale or 0.9) / largest
-            self.chain_strength = 1 / self.scale
+            strengths = np.full(len(chains), 1 / self.scale)
+        elif placement and means is not None and not settings.chain_strength:
+            strengths = placement.strengths(problem, means)
         else:
-            usual = CHAIN_FACTOR * float(uniform_torque_compensation(logical))
-            self.scale, self.chain_strength = 1.0, float(settings.chain_strength or usual)
-        self.bqm = embed_bqm(
-            logical, self._chains, target.graph.adj, chain_strength=self.chain_strength
+            strengths = np.full(len(chains), settings.chain_strength or _usual_strength(model))
+        held = strengths[wiring.lengths > 1]
+        self.chain_strength = float((held if len(held) else strengths).max()) or 1.0
+        fields, couplers, values = wiring.spread(problem, strengths, means)
+        tiles = tiles_of(target.graph, wiring.qubits, couplers, most_tiles if placement else 1)
+        self.tiles, self.qubits = len(tiles), [qubit for tile in tiles for qubit in tile]
+        self._fields, self._values = (np.tile(self.scale * x, len(tiles)) for x in (fields, values))
+        self._couplers = np.hstack([couplers + at * len(fields) for at in range(len(tiles))])
+
+    @cached_property
+    def bqm(self) -> Any:
+        return self.with_reversed(np.zeros(len(self.qubits), bool))
+
+    def reversals(self, seed: int) -> Array:
+        """Flags for the qubits whose spins one job is to reverse, which evens out a chip's biases.
+        A chain goes as a whole, since only negative couplers have the extended range."""
+        chains = np.random.default_rng(seed).random((self.tiles, len(self._wiring.lengths))) < 0.5
+        return np.asarray(chains[:, self._wiring.owner].ravel() & self.reverses_spins)
+
+    def with_reversed(self, flags: Array) -> Any:
+        import dimod
+
+        signs = 1 - 2 * flags
+        couplings = *self._couplers, self._values * signs[self._couplers].prod(axis=0)
+        return dimod.BinaryQuadraticModel.from_numpy_vectors(
+            self._fields * signs, couplings, 0, dimod.SPIN, variable_order=self.qubits
         )
-        self.bqm.scale(self.scale)
-        self.bqm.offset = 0
-        self.qubits, self.chip = list(self.bqm.variables), target.graph
 
     def precision_warning(self, overshoot: float) -> str | None:
-        costs = np.abs(compiled_of(self._model).layout.flat.objective.coefficients.floats())
-        on_chip = float(np.median(costs)) / 2 * self.scale / overshoot if len(costs) else np.inf
-        if on_chip >= _PRECISION:
+        on_chip = typical_cost(compiled_of(self._model)) / 2 * self.scale / overshoot
+        if on_chip >= COUPLING_ERROR:
             return None
         return (
             f"on a chip a typical term of the objective would be {on_chip:.2g}, "
-            f"below its precision of about {_PRECISION}; "
+            f"below its precision of about {COUPLING_ERROR}; "
             "lower weights (-O1), shorter chains or smaller coefficients would help"
         )
 
     def unembedded(self, bits: Array) -> tuple[Array, dict[str, Any]]:
         """From reads of the qubits to reads of the model, with figures on the broken chains."""
-        from dwave.embedding import chain_breaks
-
-        column = {qubit: at for at, qubit in enumerate(self.qubits)}
-        chains = [[column[qubit] for qubit in chain] for chain in self._chains.values()]
-        spins, broken = 2 * bits.astype(np.int8) - 1, chain_breaks.broken_chains(bits, chains)
-        treatments = {"vote": chain_breaks.majority_vote, "discard": chain_breaks.discard}
-        treat = treatments.get(self._settings.chain_breaks) or chain_breaks.MinimizeEnergy(
-            self._logical, dict(enumerate(chains))
-        )
-        logical, _ = treat(spins, chains)
-        return (np.reshape(logical, (-1, len(chains))) > 0).astype(np.int8), {
+        lengths, starts = self._wiring.lengths, starts_of(self._wiring.lengths)
+        bits = bits.reshape(-1, starts[-1])
+        ones = np.add.reduceat(bits, starts[:-1], axis=1, dtype=np.int32)
+        is_broken, logical = (ones > 0) & (ones < lengths), 2 * ones >= lengths
+        if self._settings.chain_breaks == "discard":
+            logical = logical[~is_broken.any(axis=1)]
+        elif self._settings.chain_breaks == "minimize":
+            logical = self._by_least_energy(bits, starts)
+        tiles = {"tiles": self.tiles} if self.reverses_spins else {}
+        return logical.astype(np.int8), tiles | {
             "topology": self._embedding.topology,
             "physical_qubits": self._embedding.num_qubits,
             "max_chain": self._embedding.max_chain,
             "chain_strength": self.chain_strength,
-            "chain_break_fraction": float(broken.mean()),
-            "reads_with_breaks": float(broken.any(axis=1).mean()),
+            "chain_break_fraction": float(is_broken.mean()),
+            "reads_with_breaks": float(is_broken.any(axis=1).mean()),
         }
+
+    def _by_least_energy(self, bits: Array, starts: Array) -> Array:
+        from dwave.embedding.chain_breaks import MinimizeEnergy
+
+        chains = [list(range(first, end)) for first, end in pairwise(starts.tolist())]
+        logical = bqm_of(self._model.matrix, 0).change_vartype("SPIN", inplace=False)
+        treat = MinimizeEnergy(logical, dict(enumerate(chains)))
+        spins, _ = treat(2 * bits.astype(np.int8) - 1, chains)
+        return np.asarray(np.reshape(spins, (-1, len(chains))) > 0)
+
+
+def _usual_strength(model: Model) -> float:
+    from dwave.embedding.chain_strength import uniform_torque_compensation
+
+    logical = bqm_of(model.matrix, 0).change_vartype("SPIN", inplace=False)
+    return CHAIN_FACTOR * float(uniform_torque_compensation(logical))

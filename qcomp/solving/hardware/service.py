@@ -1,80 +1,28 @@
-"""D-Wave's service, through the user's own Ocean configuration. Tokens stay out of all text."""
+"""Sends an embedded model to a chip, in as many jobs as its limits call for."""
 
 from __future__ import annotations
 
-import threading
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from qcomp.chips.connection import without_tokens
+from qcomp.chips.ranges import worst_overshoot
 from qcomp.columns.arrays import Array
 from qcomp.errors import Code, QcompWarning, SolverError, SpecError
 from qcomp.solving.hardware.chains import EmbeddedModel, Settings
-from qcomp.solving.hardware.ranges import worst_overshoot
-from qcomp.solving.remote import awaited, without_tokens
+from qcomp.solving.remote import awaited
 from qcomp.solving.samples import sampled
 from qcomp.support.control import Control
 
 # Used where a solver gives no estimate: more than any published chip takes, in microseconds.
 _PROGRAMMING = 50_000
 _DELAY_AND_READOUT = 400
-_SECONDS_TO_CLOSE = 0.2
-
-
-@contextmanager
-def connected(solver: str, control: Control | None = None) -> Iterator[Any]:
-    """The default `qpu` or `hybrid` sampler, closed afterwards."""
-    import dwave.system
-
-    try:
-        sampler = (
-            dwave.system.DWaveSampler() if solver == "qpu" else dwave.system.LeapHybridSampler()
-        )
-    except Exception as error:
-        cause = without_tokens(f"{type(error).__name__}: {error}")
-        if "token" in cause.lower() and isinstance(error, ValueError):
-            cause = "no API token is configured"
-        note = (
-            "`dwave setup` stores a token; `--solver anneal --topology pegasus:16` needs no account"
-        )
-        raise SolverError(
-            Code.NO_ACCESS, f"cannot use a D-Wave {solver} solver: {cause}", note=note
-        ) from None
-    is_interrupted = False
-    try:
-        yield sampler
-    except KeyboardInterrupt:
-        is_interrupted = True
-        raise
-    except SolverError as error:
-        raise SolverError(
-            error.code, without_tokens(error.message, sampler), note=error.note
-        ) from None
-    finally:
-        if is_interrupted or (control and control.interrupted):
-            _abandon(sampler)
-        else:
-            with suppress(Exception):
-                sampler.close()
-
-
-def _abandon(sampler: Any) -> None:
-    """A sampler's `close` waits for its jobs. Its client can be told not to, but even then it
-    finishes the request that it is making, so that is left to a thread."""
-
-    def close() -> None:
-        with suppress(Exception):
-            sampler.client.close(wait=False)
-        with suppress(Exception):
-            sampler.close()
-
-    closing = threading.Thread(target=close, daemon=True)
-    closing.start()
-    closing.join(_SECONDS_TO_CLOSE)
+# Each spin reversal is a job, and programming a chip takes as long as about a hundred reads.
+_REVERSALS, _FEWEST_READS_PER_REVERSAL = 8, 100
 
 
 def sample_in_jobs(
@@ -93,17 +41,9 @@ def sample_in_jobs(
         "answer_mode": "raw",
         **_checked_times(settings, properties),
     }
-    bqm = embedded.bqm.copy()
-    overshoot, tightest = worst_overshoot(bqm, embedded.chip, properties)
-    if not settings.is_scaled_by_hand:
-        bqm.scale((1 - 1e-12) / overshoot)
-    elif overshoot > 1:
-        raise SpecError(
-            Code.BAD_OPTION,
-            f"these scale factors exceed the ranges of {name} {overshoot:.3g} times",
-            note=f"the tightest is its `{tightest}`; lower `ising_scale` or `problem_scale`",
-        )
     per_job = _reads_per_job(sampler, properties, len(embedded.qubits), settings.times)
+    if embedded.reverses_spins and most_jobs is None:
+        per_job = min(per_job, max(-(-reads // _REVERSALS), _FEWEST_READS_PER_REVERSAL))
     sizes = [min(per_job, reads - done) for done in range(0, reads, per_job)][:most_jobs]
     batches: list[Array] = []
     for size, seed in zip(sizes, control.seeds(len(sizes))):
@@ -112,6 +52,8 @@ def sample_in_jobs(
             for key, value in (wishes | {"num_reads": size, "seed": seed}).items()
             if key in known
         }
+        is_reversed = embedded.reversals(seed)
+        bqm = _within_ranges(embedded.with_reversed(is_reversed), embedded.chip, sampler, settings)
         job = partial(sampler.sample, bqm, **arguments)
         try:
             bits, counts = awaited(sampler, partial(sampled, name, job, embedded.qubits))
@@ -131,11 +73,25 @@ def sample_in_jobs(
                 raise
             control.interrupted = True
         else:
-            batches.append(np.repeat(bits, counts, axis=0))
+            batches.append(np.repeat(bits ^ is_reversed, counts, axis=0))
         control.report(sum(map(len, batches)), reads)
         if control.should_stop():
             break
     return np.vstack(batches)
+
+
+def _within_ranges(bqm: Any, chip: Any, sampler: Any, settings: Settings) -> Any:
+    overshoot, tightest = worst_overshoot(bqm, chip, getattr(sampler, "properties", None) or {})
+    if not settings.is_scaled_by_hand:
+        bqm.scale((1 - 1e-12) / overshoot)
+    elif overshoot > 1:
+        name = type(sampler).__name__
+        raise SpecError(
+            Code.BAD_OPTION,
+            f"these scale factors exceed the ranges of {name} {overshoot:.3g} times",
+            note=f"the tightest is its `{tightest}`; lower `ising_scale` or `problem_scale`",
+        )
+    return bqm
 
 
 def _checked_times(settings: Settings, properties: Any) -> dict[str, float]:

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from qcomp.chips.embed import embed
 from qcomp.chips.embedding import Embedding
 from qcomp.chips.topologies import topology_of
 from qcomp.columns.arrays import Array
@@ -16,6 +15,7 @@ from qcomp.errors import Code, SolverError
 from qcomp.model.model import Model
 from qcomp.solving.annealing import Schedule, anneal
 from qcomp.solving.hardware.chains import EmbeddedModel, Settings
+from qcomp.solving.hardware.embed import embed
 from qcomp.solving.hardware.service import sample_in_jobs
 from qcomp.solving.search.samplers import Request
 from qcomp.support.control import Control

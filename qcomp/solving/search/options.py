@@ -153,8 +153,8 @@ def _on_hardware(
 ) -> SearchPlan:
     """The plan for a chip, a simulation of one, or the hybrid solver. Each has a budget of calls,
     since a real one costs money."""
+    from qcomp.chips.connection import connected
     from qcomp.solving.hardware.chains import Settings
-    from qcomp.solving.hardware.service import connected
     from qcomp.solving.search.chips import WORK_OF_A_CALL, Chip
 
     if sampler == "hybrid":

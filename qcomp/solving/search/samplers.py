@@ -9,10 +9,11 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from scipy import sparse
 
+from qcomp.chips.connection import without_tokens
 from qcomp.columns.arrays import Array
 from qcomp.errors import SolverError
 from qcomp.model.matrices import bqm_of
-from qcomp.solving.remote import awaited, without_tokens
+from qcomp.solving.remote import awaited
 from qcomp.solving.samples import sampled
 
 _MOST_READS = 200

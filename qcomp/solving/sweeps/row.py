@@ -76,7 +76,7 @@ def _measure(task: Task, row: dict[str, Any]) -> None:
         if (point := proved_optimum(program, Control(time_limit=seconds)).point) is not None:
             row["optimum"] = solution_at(program, point).objective
     settings = dict(task.settings)
-    if settings.get("topology") and "embedding" not in settings:
+    if settings.get("topology") and "embedding" not in settings and not model.embedding:
         settings["embedding"] = qcomp.embed(
             model,
             settings["topology"],
@@ -84,7 +84,7 @@ def _measure(task: Task, row: dict[str, Any]) -> None:
             time_limit=_SECONDS_TO_EMBED,
             workers=1,
         )
-    if settings.get("topology") and not model.num_variables:
+    if (settings.get("topology") or model.embedding) and not model.num_variables:
         row |= {"physical_qubits": 0, "max_chain": 0}
     started = time.perf_counter()
     result = qcomp.solve(model, workers=1, **settings)

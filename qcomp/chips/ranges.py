@@ -8,6 +8,16 @@ import numpy as np
 
 from qcomp.columns.arrays import Array
 
+RANGES = (
+    "h_range",
+    "j_range",
+    "extended_j_range",
+    "per_qubit_coupling_range",
+    "per_group_coupling_range",
+)
+# As shares of the range of couplings: about how far a field and a coupling are off what was asked
+# for ("Errors and Error Correction", in Ocean's documentation), and the temperature of a read.
+FIELD_ERROR, COUPLING_ERROR, TEMPERATURE = 0.015, 0.01, 0.125
 _UNLIMITED = (-np.inf, np.inf)
 
 
