@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import gc
+import logging
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any, BinaryIO, TypeVar
@@ -103,10 +104,16 @@ def serve(stdin: BinaryIO, stdout: BinaryIO) -> bool:
     """Runs until the editor exits. Gives whether it asked for a shutdown first."""
     Document("minimize 0")  # loads the grammar, so that the first errors do not wait for it
     gc.freeze()  # or a collection would go through all that was imported, between two keystrokes
+    logging.getLogger("pygls.protocol.json_rpc").addFilter(_is_a_fault)
     shutdowns: list[None] = []
     _server.feature(lsp.SHUTDOWN)(lambda _: shutdowns.append(None))
     _server.start_io(stdin, stdout)
     return bool(shutdowns)
+
+
+def _is_a_fault(record: logging.LogRecord) -> bool:
+    """A refusal is an answer, and needs no traceback in the editor's log."""
+    return not (record.exc_info and isinstance(record.exc_info[1], JsonRpcException))
 
 
 def _answers(method: str, options: object = None) -> Callable[[_Answer], _Answer]:
