@@ -1,8 +1,10 @@
 """Holds a compiled program to what its level promises, with the oracle as the judge."""
 
+import os
 import warnings
 from contextlib import contextmanager
 
+import numpy as np
 import pytest
 
 import qcomp
@@ -10,13 +12,16 @@ from qcomp import compiler
 from qcomp.builder.style import AS_WRITTEN
 from qcomp.certificates.problem import RejectedError
 from qcomp.compiler import program_of, read_problem
+from qcomp.model.model import compiled_of
 from qcomp.presolve import rules
 from qcomp.program import presolved
 from qcomp.reformulation import steps
 from qcomp.reformulation.restatement import Restatement
 from qcomp.verifying.certified import ground_states
-from tests.support.energies import TooLargeToCheck, leading_bits, lowest_energies, padded
+from tests.support.energies import TooLargeToCheck, leading_bits, lowest_energies
 from tests.support.oracle import Oracle
+
+INFEASIBLE_STATES = int(os.environ.get("QCOMP_STATES", 24))
 
 
 def frozen(values):
@@ -63,6 +68,13 @@ def validating_every_pass():
             patch.setattr(owner, name, after(getattr(owner, name)))
         patch.setattr(Restatement, "finish", after(Restatement.finish, lambda step: step.result))
         yield
+
+
+def _worth_decoding(is_needed):
+    """The others are infeasible and above the optimum, as they should be. There can be thousands,
+    and an even share of them is decoded."""
+    others = np.flatnonzero(~is_needed)
+    return [*np.flatnonzero(is_needed), *others[:: len(others) // INFEASIBLE_STATES + 1]]
 
 
 def check_promises(text, data=None, **options):
@@ -118,8 +130,12 @@ def check_promises(text, data=None, **options):
     optimum, found = min(feasible.values()), {}
     assert lowest.min() == pytest.approx(optimum, abs=tolerance)
     interesting = lowest <= max(feasible.values()) + tolerance
-    for state, energy in zip(states[interesting], lowest[interesting]):
-        solution = model.decode(padded(model, state))
+    states, lowest = states[interesting], lowest[interesting]
+    reads = np.pad(states, ((0, 0), (0, model.num_variables - states.shape[1])))
+    is_feasible = compiled_of(model).judge(reads).feasible
+    for at in _worth_decoding(is_feasible | (lowest <= optimum + tolerance)):
+        solution, energy = model.decode(reads[at]), lowest[at]
+        assert solution.feasible == is_feasible[at]
         if solution.objective is not None:
             check_solution(solution)
         if solution.feasible:
