@@ -153,7 +153,7 @@ def test_the_checker_rejects_a_wrong_share():
         without_extra_bits(Matrix(3, [{1: 1}, {2: -1}, {}]), 1)
 
 
-@pytest.mark.parametrize("name", FORMATS.keys() - {"qpm", "bqm", "npz"})
+@pytest.mark.parametrize("name", sorted(FORMATS.keys() - {"qpm", "bqm", "npz"}))
 def test_every_format_writes_whole_numbers(name, tmp_path):
     model = qcomp.compile_problem("vertex_cover", [(0, 1), (1, 2)], optimize=1, target="int:5")
     qcomp.write_qubo(model, path := tmp_path / "matrix", name)
