@@ -19,6 +19,7 @@ from qcomp.certificates.implication import has_no_point
 from qcomp.certificates.problem import Problem, RejectedError
 from qcomp.certifying.floors import floor_certificate
 from qcomp.certifying.steps import NotRepeatedError, check_window, checked_presolve
+from qcomp.columns.arrays import Array
 from qcomp.errors import (
     Code,
     InfeasibleError,
@@ -54,10 +55,12 @@ class Claims(Presolved):
     def about(presolved: Presolved) -> Claims:
         return Claims(presolved.program, presolved.flat, presolved.level, presolved.proof)
 
-    def floor_by_cp_sat(self, control: Control) -> tuple[Answer, Floor | None]:
+    def floor_by_cp_sat(
+        self, control: Control, start: Array | None = None
+    ) -> tuple[Answer, Floor | None]:
         """CP-SAT's answer for `flat`, and what it proves. Raises InfeasibleError if that is that
-        there is no solution."""
-        answer = proof = optimum_of(self, control)
+        there is no solution. `start` is a point of the program, which need not be a solution."""
+        answer = proof = optimum_of(self, control, start)
         if self.level and (answer.floor is not None or answer.status is Status.INFEASIBLE):
             proof = Answer(Status.UNPROVED)
             with control.hearing_interrupts():
@@ -137,6 +140,9 @@ def _confirmed(found: Contradiction, program: Program | None) -> QcompError:
         is_confirmed = any_solution(flatten(program), control).status is Status.INFEASIBLE
         if control.interrupted:
             raise KeyboardInterrupt
+        if is_confirmed:  # presolve names one row, and knows nothing of the others
+            rules = conflict_in(program, Control())
+            found.note = f"{rules.message}\n{rules.note}"
     return _claimed(found) if is_confirmed else _unconfirmed(found.message)
 
 

@@ -102,6 +102,7 @@ def load_problem(
     spec: Any,
     data: Any = None,
     *,
+    fix: Any = None,
     limits: Mapping[str, int] | None = None,
     step: float | Mapping[str, float] | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
@@ -111,7 +112,7 @@ def load_problem(
     >>> qcomp.load_problem("vertex_cover", [(0, 1), (1, 2)])
     <Problem vertex_cover>
     """
-    problem = read_problem(spec, data, limits=limits, step=step, tolerance=tolerance)
+    problem = read_problem(spec, data, fix=fix, limits=limits, step=step, tolerance=tolerance)
     _warn(problem.warnings)
     return problem
 
@@ -128,6 +129,7 @@ def compile_problem(
     step: float | Mapping[str, float] | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
     target: Any = None,
+    fix: Any = None,
 ) -> Model:
     """Compile a problem and its data to a QUBO.
 
@@ -135,6 +137,7 @@ def compile_problem(
     maps the `given` names to values, or is one graph or path that supplies them. `penalty` and
     `encoding` are one setting for everything, or a mapping by name; weights that are left out
     are proved. `favour` is what -O1 and -O2 prefer in an encoding: "sampling" or "bits".
+    `fix` has values that variables keep: a mapping, which may be partial, or an answer file.
     `step` and `tolerance` are for other tools' models: the step of continuous
     variables, and how far a row of long floats may be moved. `target` is the machine that the
     matrix is for: a chip, "int:N" or "gates". docs/library.md has the details.
@@ -143,7 +146,7 @@ def compile_problem(
     ['x[0]', 'x[1]', 'x[2]']
     """
     options, machine = Options.of(optimize, penalty, encoding, favour), target_of(target)
-    problem = read_problem(spec, data, limits=limits, step=step, tolerance=tolerance)
+    problem = read_problem(spec, data, fix=fix, limits=limits, step=step, tolerance=tolerance)
     model = _compiled(problem, options, machine)
     _warn(model.warnings)
     return model
@@ -153,6 +156,7 @@ def read_problem(
     spec: Any,
     data: Any = None,
     *,
+    fix: Any = None,
     limits: Mapping[str, int] | None = None,
     step: float | Mapping[str, float] | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
@@ -164,12 +168,12 @@ def read_problem(
         if not isinstance(source, Source):
             from qcomp.foreign.models import Imported
 
-            return Problem(Imported(source, data, discretisation), limits)
+            return Problem(Imported(source, data, discretisation, fix), limits)
         if discretisation.steps:
             message = "`step` is for reading the continuous variables of another tool's model"
             note = "in .qp, write `real in LO..HI step H`"
             raise SpecError(Code.BAD_OPTION, message, note=note)
-        return Problem(Instance(read_spec(source), data), limits)
+        return Problem(Instance(read_spec(source), data, fix), limits)
 
 
 def program_of(problem: Problem, style: Style) -> Program:

@@ -1,6 +1,6 @@
-"""Read an outside solver's output back in the problem's terms.
+"""Read an outside solver's output back in the problem's terms, or check an edited answer.
 
-Give the .qpm file that was saved with the QUBO, or the same data and options as it had.
+For bits, give the .qpm file that was saved with the QUBO, or the same data and options as it had.
 """
 
 from __future__ import annotations
@@ -8,17 +8,16 @@ from __future__ import annotations
 import argparse
 
 from qcomp.cli.answers import add_answer_options, check_answer_format, deliver
-from qcomp.cli.problem_arguments import add_problem, model_from
-from qcomp.limits import limited
+from qcomp.cli.problem_arguments import add_problem
+from qcomp.cli.samples import judged_sample
 from qcomp.model.samples import ORDERS
-from qcomp.solving.sample_files import read_samples
 
 EXAMPLE = "qcomp decode q3.qpm --sample bits.txt -o answer.csv"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_problem(parser)
-    kinds = "bits, spins, qbsolv's output, JSON by label, counts, or a sample set"
+    kinds = "bits, spins, qbsolv's output, JSON by label, counts, a sample set, or an answer"
     parser.add_argument("--sample", required=True, metavar="FILE", help=kinds)
     parser.add_argument(
         "--order",
@@ -30,8 +29,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     check_answer_format(options)
-    model = model_from(options)
-    with limited():
-        result = read_samples(model, options.sample, options.order)
-    lowest = None if result.best else model.decode(min(result._reads.bits, key=model.energy))
+    result = judged_sample(options)
+    lowest = result._shown or result.model.decode(min(result._reads.bits, key=result.model.energy))
     return deliver(result, options, lowest)

@@ -6,6 +6,7 @@ import argparse
 import os
 import re
 import sys
+import warnings
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from pathlib import Path
@@ -17,11 +18,12 @@ from qcomp.compiler import Problem, compile_problem, read_problem
 from qcomp.data.scalars import member_from_text
 from qcomp.data.supply import DataItem, DataItems
 from qcomp.data.textfile import parse_number
-from qcomp.errors import Code, SpecError
+from qcomp.errors import Code, QcompWarning, SpecError
 from qcomp.foreign.formats import SUFFIXES
 from qcomp.language.catalogue import example_data, is_saved_model, problem_names
 from qcomp.lowering.options import EVERYTHING, FAVOURS
 from qcomp.model.model import Model, compiled_of, model_facts
+from qcomp.program.program import Program
 from qcomp.qubo_files.table import FORMATS, read_qubo
 from qcomp.support.files import STANDARD_STREAM, split_part, suffix_of
 
@@ -45,6 +47,9 @@ def add_problem(parser: argparse.ArgumentParser, usual_level: str = "0") -> None
         type=int,
         choices=(0, 1, 2),
         help=f"the level of optimisation (default {usual_level}; a .qpm keeps its own)",
+    )
+    parser.add_argument(
+        "--fix", metavar="FILE", help="keep the values in this answer, or part of one"
     )
     add_compile_options(parser)
     parser.add_argument(
@@ -131,6 +136,7 @@ def _given_in(options: argparse.Namespace) -> dict[str, Any]:
         "step": _by_name(getattr(options, "step", None), "--step", _fraction) or None,
         "tolerance": getattr(options, "tolerance", None),
         "favour": options.favour,
+        "fix": getattr(options, "fix", None),
     }
     return {name: value for name, value in given.items() if value is not None}
 
@@ -208,6 +214,9 @@ def names_a_matrix(options: argparse.Namespace) -> bool:
 def model_from(options: argparse.Namespace, **overrides: Any) -> Model:
     if is_saved_model(options.spec):
         return _saved_model(options, overrides)
+    if names_a_matrix(options) and getattr(options, "fix", None):
+        message = f"{options.spec} is a matrix already, so --fix cannot take bits out of it"
+        raise SpecError(Code.BAD_OPTION, message, note="give the problem that it was compiled from")
     if names_a_matrix(options):
         if options.target:
             message = f"{options.spec} is a matrix already, so it takes no --target"
@@ -248,6 +257,13 @@ def _saved_model(options: argparse.Namespace, overrides: dict[str, Any]) -> Mode
             note = "--penalty can; for the rest, compile the problem again"
             raise SpecError(Code.BAD_OPTION, message, note=note)
     return model.with_penalty(given["penalty"]) if given["penalty"] else model
+
+
+def summarise_data(program: Program) -> None:
+    """For a command that makes no matrix."""
+    for message in program.warnings:
+        warnings.warn(message, QcompWarning, stacklevel=1)
+    print_facts((("inferred", line) for line in program.inferred), sys.stderr)
 
 
 def summarise(model: Model) -> None:

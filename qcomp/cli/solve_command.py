@@ -4,21 +4,19 @@ from __future__ import annotations
 
 import argparse
 import sys
-import warnings
 
 from qcomp.builder.style import FOR_CP_SAT, FOR_SEARCH
 from qcomp.cli.answers import add_answer_options, check_answer_format, deliver
 from qcomp.cli.problem_arguments import (
     add_problem,
     model_from,
-    names_a_matrix,
     problem_from,
     summarise,
+    summarise_data,
 )
-from qcomp.cli.solver_arguments import add_solver, default_solver, solved
+from qcomp.cli.solver_arguments import add_solver, default_solver, needs_a_matrix, solved
 from qcomp.cli.terminal import print_facts
 from qcomp.compiler import Problem, program_of
-from qcomp.errors import QcompWarning
 from qcomp.language.catalogue import is_saved_model
 from qcomp.model.model import Model, Result, compiled_of
 from qcomp.model.summaries import presolve_summary
@@ -31,14 +29,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_problem(parser, "2, or 0 for the exact solver")
     add_solver(parser)
     parser.add_argument("--jobs", type=int, metavar="N", help="how many cores to use (default all)")
-    parser.add_argument("--start", metavar="FILE", help="search on from this answer, in JSON")
+    parser.add_argument("--start", metavar="FILE", help="go on from this answer, or a part of one")
+    parser.add_argument("--solutions", type=int, metavar="K", help="give up to K different answers")
     add_answer_options(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     check_answer_format(options)
     is_named, options.solver = bool(options.solver), options.solver or default_solver(options)
-    subject = _model(options) if _needs_a_matrix(options) else _problem(options)
+    subject = _model(options) if needs_a_matrix(options) else _problem(options)
     if not is_named and _is_made_for_a_machine(subject, options):
         options.solver = (
             None  # its one matrix is annealed, with the noise of its chip if it has one
@@ -64,17 +63,13 @@ def _is_made_for_a_machine(subject: Model | Problem, options: argparse.Namespace
     return bool(compiled_of(subject).options.target or subject.tuning)
 
 
-def _needs_a_matrix(options: argparse.Namespace) -> bool:
-    """An option that only a matrix has is still checked, and shows in the summary."""
-    is_about_matrix = options.penalty or options.encoding or options.favour or options.target
-    return options.solver not in ("search", "exact") or is_about_matrix or names_a_matrix(options)
-
-
 def _model(options: argparse.Namespace) -> Model:
     if is_saved_model(options.spec) or options.level is not None:
         model = model_from(options)
     else:
-        model = model_from(options, optimize=0 if options.solver == "exact" else 2)
+        model = model_from(
+            options, optimize=0 if options.solver == "exact" else 1 if options.solutions else 2
+        )
     if options.solver != "exact" or options.level is not None:
         summarise(model)
     return model
@@ -82,10 +77,7 @@ def _model(options: argparse.Namespace) -> Model:
 
 def _problem(options: argparse.Namespace) -> Problem:
     problem = problem_from(options)
-    program = program_of(problem, FOR_CP_SAT if options.solver == "exact" else FOR_SEARCH)
-    for message in program.warnings:
-        warnings.warn(message, QcompWarning, stacklevel=1)
-    print_facts((("inferred", line) for line in program.inferred), sys.stderr)
+    summarise_data(program_of(problem, FOR_CP_SAT if options.solver == "exact" else FOR_SEARCH))
     return problem
 
 

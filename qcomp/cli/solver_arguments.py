@@ -5,10 +5,9 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
+from qcomp.cli.problem_arguments import names_a_matrix
 from qcomp.cli.terminal import progress_line
 from qcomp.compiler import Problem
-from qcomp.data.readers.structured import read_json
-from qcomp.data.textfile import TextFile
 from qcomp.model.model import Model, Result
 from qcomp.solving.hardware.chains import TREATMENTS
 from qcomp.solving.solve import SOLVERS, solve_under
@@ -77,6 +76,12 @@ def default_solver(options: argparse.Namespace) -> str:
     return "anneal" if is_about_matrix and not any_of("start", *_SEARCH) else "search"
 
 
+def needs_a_matrix(options: argparse.Namespace) -> bool:
+    """An option that only a matrix has is still checked, and shows in the summary."""
+    is_about_matrix = options.penalty or options.encoding or options.favour or options.target
+    return options.solver not in ("search", "exact") or is_about_matrix or names_a_matrix(options)
+
+
 def solved(subject: Model | Problem, options: argparse.Namespace) -> Result:
     """The time limit counts from the start of the command."""
     settings, notes = solver_settings(options), list[str]()
@@ -85,19 +90,11 @@ def solved(subject: Model | Problem, options: argparse.Namespace) -> Result:
         for name in ("solver", "seed", "time_limit", "reads", "sweeps", "topology")
     )
     if getattr(options, "start", None):
-        settings["start"] = _values_in(options.start)
+        settings["start"] = options.start
     if solver == "search":
         settings["on_best"] = lambda objective: notes.append(f"best so far {objective:.12g}")
     with progress_line("reads", notes) as progress:
         workers = getattr(options, "jobs", None)
         control = Control(seed, time_limit, workers, progress, started=options.started)
-        return solve_under(
-            control, subject, solver, reads, sweeps, topology, settings, options.level
-        )
-
-
-def _values_in(path: str) -> Any:
-    """An answer as `--json` prints it, or only its `values`."""
-    document = read_json(TextFile.open(path))
-    is_answer = isinstance(document, dict) and {"values", "feasible"} <= document.keys()
-    return (document["values"] or {}) if is_answer else document
+        wishes = options.level, getattr(options, "solutions", None)
+        return solve_under(control, subject, solver, reads, sweeps, topology, settings, *wishes)

@@ -19,6 +19,11 @@ def unique_texts(members: Sequence[Any]) -> list[str]:
     return texts
 
 
+def bare_text(member: Any) -> str:
+    """A member as it stands in a label: in quotes only if it needs them."""
+    return _text(member, quoted=False)
+
+
 def show_member(member: Any) -> str:
     """A member as it would be written in a .qp file."""
     return _text(member, quoted=True, comma=", ")

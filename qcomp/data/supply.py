@@ -57,6 +57,8 @@ class Supply:
         self._row_keys: dict[str, list[Hashable]] = {}
         self._by_name: set[str] = set()
         self._hidden: list[Sheet] = []
+        # For the summary, by the name of a `given`: how its values were read.
+        self.notes: dict[str, str] = {}
         items = _as_items(data)
         for item in sorted(items, key=lambda each: each.name is None):
             if item.name is None:

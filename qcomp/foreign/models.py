@@ -11,6 +11,8 @@ import numpy as np
 from qcomp.analysis.propagation.intervals import FLOAT_NOISE
 from qcomp.builder.style import Style
 from qcomp.columns.arrays import Array
+from qcomp.data.answers.values import GivenValues
+from qcomp.data.scalars import numbers_of
 from qcomp.errors import Code, DataError, InfeasibleError, LimitError, listing
 from qcomp.foreign.discretisation import Discretisation
 from qcomp.foreign.foreign import ForeignModel
@@ -27,17 +29,22 @@ from qcomp.program.program import Program
 from qcomp.program.rows import coprime
 from qcomp.program.variables import Variables
 
+_VALUES = {"binary": [0, 1], "spin": [-1, 1]}
+
 
 class Imported:
     """Another tool's model on its grid. The grid is inferred once, however often it is built."""
 
-    def __init__(self, model: ForeignModel, data: Any, discretisation: Discretisation) -> None:
+    def __init__(
+        self, model: ForeignModel, data: Any, discretisation: Discretisation, fix: Any = None
+    ) -> None:
         if data is not None and not (isinstance(data, dict | tuple) and not data):
             message = f"{model.name} holds its own numbers, and takes no data"
             raise DataError(Code.UNDECLARED_DATA, message)
         check_limit("size", len(model.variables), f"{model.name} has {{}} variables")
         check_limit("size", len(model.rows), f"{model.name} has {{}} constraints")
         check_limit("terms", len(model.sums.values), f"{model.name} has {{}} terms")
+        model = model if fix is None else _with_values_fixed(model, fix)
         self._grid, self._notes, self._warnings = _inferred_grid(model, discretisation)
         self._tolerance = discretisation.tolerance
 
@@ -48,6 +55,24 @@ class Imported:
             inferred=(*self._notes, *program.inferred),
             warnings=(*self._warnings, *program.warnings),
         )
+
+
+def _with_values_fixed(model: ForeignModel, fix: Any) -> ForeignModel:
+    """As bounds, since the grid is inferred from what an optimum needs."""
+    given = GivenValues(fix, dict.fromkeys(model.variables, ()))
+    low, high, kinds, semi = model.low.copy(), model.high.copy(), model.kinds.copy(), {*model.semi}
+    for at, name in enumerate(model.variables):
+        if (raw := given.number(name)) is None:
+            continue
+        value = float(numbers_of([raw], "real", lambda _, name=name: f"`{name}`").item(0))  # type: ignore[misc]
+        is_inside = low[at] <= value <= high[at] or (at in semi and not value)
+        is_inside &= kinds[at] == "real" or value.is_integer()
+        if not is_inside or value not in _VALUES.get(kinds[at], [value]):
+            raise given.error(f"{raw} is not in the domain of {name}")
+        low[at] = high[at] = value
+        kinds[at] = "real" if kinds[at] == "real" else "int"
+        semi.discard(at)
+    return replace(model, low=low, high=high, kinds=kinds, semi=sorted(semi))
 
 
 def _inferred_grid(

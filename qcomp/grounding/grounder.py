@@ -14,12 +14,15 @@ from qcomp.builder.enforcement import Enforcement
 from qcomp.builder.frame import Frame
 from qcomp.builder.globals.base import Built
 from qcomp.builder.style import Style
+from qcomp.builder.values import Value
+from qcomp.columns.arrays import Array
 from qcomp.columns.index import Index
+from qcomp.data.answers.values import GivenValues
 from qcomp.data.simple_graph import SimpleGraph
 from qcomp.data.supply import Supply
 from qcomp.errors import Code, QcompError, located, raise_together
 from qcomp.grounding.bindings import declared_index, expand
-from qcomp.grounding.domains import declare_variables
+from qcomp.grounding.domains import declare, declare_rest, family_of
 from qcomp.grounding.empty_sets import empty_set_in
 from qcomp.grounding.evaluator import Evaluator
 from qcomp.grounding.givens import Givens
@@ -27,6 +30,7 @@ from qcomp.grounding.graph_conditions import graph_conditions, without_subtours
 from qcomp.grounding.graphs import GraphNames
 from qcomp.grounding.lets import kept_data, let_table
 from qcomp.grounding.objective import Objective
+from qcomp.grounding.ranks import ranked
 from qcomp.grounding.spelt_out.disjunctions import disjunctive_tasks
 from qcomp.grounding.spelt_out.rounds import RouteFinder
 from qcomp.grounding.spelt_out.time_steps import time_indexed_tasks
@@ -37,7 +41,7 @@ from qcomp.language import syntax as ast
 from qcomp.language.spec import Spec
 from qcomp.program.contradictions import first_impossible
 from qcomp.program.globals.conditions import GraphCondition
-from qcomp.program.program import ChoiceFamily, Constraint, NumberFamily, Program
+from qcomp.program.program import ChoiceFamily, Constraint, Fixed, NumberFamily, Program, Rank
 
 _ERRORS_OF_A_ZERO = (Code.NEVER_HOLDS, Code.UNDEFINED_VALUE, Code.OUTSIDE_SET)
 
@@ -45,8 +49,9 @@ _ERRORS_OF_A_ZERO = (Code.NEVER_HOLDS, Code.UNDEFINED_VALUE, Code.OUTSIDE_SET)
 class Instance:
     """A checked text with its data. Each `given` is read once, however often it is grounded."""
 
-    def __init__(self, spec: Spec, data: Any) -> None:
+    def __init__(self, spec: Spec, data: Any, fix: Any = None) -> None:
         self.spec, self.supply = spec, Supply(spec, data)
+        self.fix = None if fix is None else GivenValues.for_spec(fix, spec)
         # By name: the value of each `given` that has been read, and the warnings from reading it.
         self.givens: dict[str, tuple[Table | GraphNames, list[str]]] = {}
 
@@ -72,25 +77,34 @@ class _Grounder:
         self._declared: list[NumberFamily | ChoiceFamily] = []
         self._constraints: list[Constraint] = []
         self._objective = Objective(self._evaluator)
-        self._sense = "minimize"
+        self._aims: list[tuple[ast.Objective, Objective]] = []
+        self._fix, self._fixed, self._families = instance.fix, list[Fixed](), 0
         self._required = spec.names_behind(each for each in spec.constraint_names if not each.price)
         self._algebra.helpers.style = style
         self._restyled = restyled_variables(spec, style.is_free)
 
     def program(self) -> Program:
         helpers, constraints = self._algebra.helpers, self._with_routes()
+        ranks: tuple[Rank, ...] = ()
+        objective = self._objective.total(helpers.variables)
+        if len(self._aims) > 1:
+            aims = [(statement, each.total(helpers.variables)) for statement, each in self._aims]
+            ranks, objective = ranked(aims, helpers.variables)
         return Program(
             self._spec.name,
-            self._sense,
+            self._aims[0][0].sense if self._aims else "minimize",
             helpers.variables,
             tuple(self._declared),
             tuple(helpers.definitions),
-            self._objective.total(helpers.variables),
+            objective,
             constraints,
             tuple(dict.fromkeys(self._warnings + unread_warnings(self._spec, self._supply))),
             self._spec.source,
             tuple(names.graph.edges for names in self._evaluator.graphs.values()),
             data=kept_data(self._evaluator),
+            inferred=tuple(self._supply.notes.values()),
+            ranks=ranks,
+            fixed=tuple(self._fixed),
         )
 
     def _with_routes(self) -> tuple[Constraint, ...]:
@@ -191,11 +205,21 @@ class _Grounder:
             return
         index, frame = declared_index(declarator, evaluator)
         with located(statement.domain.span):
-            family, value = declare_variables(
+            family, span = family_of(
                 name, index, statement.domain, frame, evaluator, name in self._restyled
             )
-        self._declared.append(family)
+            value = self._declare_variables(family, span)
         evaluator.tables[name] = Table(name, index, value, declarator.axis_names)
+
+    def _declare_variables(self, family: NumberFamily | ChoiceFamily, span: Array) -> Value:
+        position, self._families = self._families, self._families + 1
+        if self._fix and len((given := self._fix.places(family, span))[0]):
+            self._fixed.append(Fixed(family, span, position, *given))
+            rest, value = declare_rest(self._fixed[-1], self._algebra.helpers)
+            self._declared += filter(None, [rest])
+            return value
+        self._declared.append(family)
+        return declare(family, span, self._algebra.helpers)
 
     def _declare_given(self, declarator: ast.Declarator, given: ast.Given) -> None:
         name, first_warning = declarator.name.name, len(self._warnings)
@@ -215,8 +239,10 @@ class _Grounder:
             self._evaluator.tables[name] = value
 
     def _aim(self, statement: ast.Objective) -> None:
-        self._algebra.helpers.owner, self._sense = "objective", statement.sense
-        self._objective.add(statement.value, -1 if statement.sense == "maximize" else 1)
+        self._algebra.helpers.owner = "objective"
+        objective = Objective(self._evaluator) if statement.is_next else self._objective
+        self._aims.append((statement, objective))
+        objective.add(statement.value, -1 if statement.sense == "maximize" else 1)
 
     def _constraint(self, statement: ast.Constraint) -> None:
         evaluator, algebra = self._evaluator, self._algebra
@@ -249,7 +275,8 @@ class _Grounder:
         if cost is None and (found := first_impossible(constraint, algebra.variables)):
             where = f"[{frame.describe(found.instance)}]" if frame.indices else ""
             own = frame.take(np.array([found.instance]))
-            raise found.contradiction(
-                name + where, empty_set_in(statement.condition, own, evaluator)
-            )
+            error = found.contradiction(name + where, empty_set_in(node, own, evaluator))
+            if any(each.family.name in self._spec.names_behind([node]) for each in self._fixed):
+                error.message += " with the values that are fixed"
+            raise error
         self._constraints.append(constraint)

@@ -92,6 +92,9 @@ class Builder:
     def objective(self, keyword: Token, value: ast.Node) -> ast.Node:
         return ast.Objective(keyword.span.to(value.span), keyword.text, value)
 
+    def next_objective(self, then: Token, keyword: Token, value: ast.Node) -> ast.Node:
+        return ast.Objective(then.span.to(value.span), keyword.text, value, is_next=True)
+
     def require(self, keyword: Token, heading: Any, condition: ast.Node) -> ast.Constraint:
         name, bindings = heading or (None, ())
         return ast.Constraint(keyword.span.to(condition.span), name, bindings, condition)

@@ -56,7 +56,7 @@ class _StatementChecker(ExpressionChecker):
         self.constraint_names: dict[ast.Constraint, str] = {}
         self.graph_words: dict[ast.Node, Subject] = {}
         self._objective: ast.Objective | None = None
-        self._unnamed = 0
+        self._unnamed, self._has_unparsed = 0, False
 
     def check(self, statement: ast.Node) -> None:
         match statement:
@@ -76,9 +76,15 @@ class _StatementChecker(ExpressionChecker):
             case ast.Var():
                 self._var(statement)
             case ast.Objective(span, _, value):
-                if self._objective:
+                if statement.is_next and not (self._objective or self._has_unparsed):
+                    message = "`then` ranks an objective below another, but none comes before it"
+                    self.scope.report(Code.SYNTAX, message, span, "leave out the `then`")
+                if self._objective and not statement.is_next:
                     message = f"there is already an objective, on line {self._objective.span.line}"
-                    note = "add the two into one, each with its weight"
+                    note = (
+                        "add the two into one, each with its weight; or write "
+                        f"`then {statement.sense}` if this one only breaks ties"
+                    )
                     self.scope.report(Code.DECLARED_TWICE, message, span, note)
                 self._objective = self._objective or statement
                 self.expect(value, SCALARS, "a number")
@@ -86,6 +92,7 @@ class _StatementChecker(ExpressionChecker):
                 self._constraint(statement)
             case ast.Unparsed(_, names):
                 self.scope.excuse(names)
+                self._has_unparsed = True
 
     def _given(self, statement: ast.Given) -> None:
         kind = statement.type.kind

@@ -15,6 +15,7 @@ from qcomp.language.tokens import (
     RESERVED_WORDS,
     STATEMENT_WORDS,
     Token,
+    starts_next_objective,
     tokenize,
 )
 from qcomp.limits import check_limit, limit
@@ -75,7 +76,7 @@ def _parse_statement(tokens: list[Token], start: int, builder: Builder) -> tuple
     """The statement that begins at tokens[start], and the position after it."""
     automaton, position = Automaton(), start
     while True:
-        terminal = _terminal(tokens, position, automaton.choices, begun=position > start)
+        terminal = _terminal(tokens, start, position, automaton.choices)
         if not automaton.feed(terminal, tokens[position]):
             # By the time that LALR refuses a token, it has closed rules that could go on.
             expected = expected_after(terminals_of(tokens, start, position))
@@ -93,7 +94,7 @@ def terminals_of(tokens: list[Token], start: int, end: int) -> list[str]:
     the statement which begins at `start`."""
     automaton, terminals = Automaton(), []
     for position in range(start, end):
-        terminal = _terminal(tokens, position, automaton.choices, begun=position > start)
+        terminal = _terminal(tokens, start, position, automaton.choices)
         if terminal == END or not automaton.feed(terminal):
             break
         terminals.append(terminal)
@@ -107,13 +108,17 @@ def expected_after(terminals: list[str]) -> set[str]:
     return automaton.accepted()
 
 
-def _terminal(tokens: list[Token], position: int, expected: Collection[str], begun: bool) -> str:
+def _terminal(tokens: list[Token], start: int, position: int, expected: Collection[str]) -> str:
     """A word is a keyword where the grammar expects it, and a name elsewhere."""
     token = tokens[position]
     if token.kind != "WORD":
         return "$END" if token.kind == "END" else token.kind
     word = token.text
-    if word in STATEMENT_WORDS and begun:
+    if position > start and starts_next_objective(tokens, position):
+        terminals = terminals_of(tokens, start, position)  # it may be the `then` of an `if`
+        if terminals.count("IF") <= terminals.count("_THEN"):
+            return END
+    if word in STATEMENT_WORDS and position > start and word.upper() not in expected:
         return "NAME" if "NAME" in expected and not token.starts_line else "$END"
     is_keyword = word.islower() and word not in NOT_WORDS
     if word == "at":
@@ -139,13 +144,17 @@ def _next_statement(tokens: list[Token], start: int, error: QcompError) -> int:
         position
         for position in range(start + 1, len(tokens))
         if tokens[position].kind == "END"
-        or (tokens[position].text in STATEMENT_WORDS and tokens[position].span.start >= failed_at)
+        or (
+            (tokens[position].text in STATEMENT_WORDS or starts_next_objective(tokens, position))
+            and tokens[position].span.start >= failed_at
+            and not starts_next_objective(tokens, position - 1)
+        )
     )
 
 
 def _unparsed(tokens: list[Token]) -> ast.Node:
     """Trust the words of a broken declaration, so that their uses are not reported as well."""
-    declares = tokens[0].text not in ("minimize", "maximize", "require", "prefer")
+    declares = tokens[0].text not in ("minimize", "maximize", "then", "require", "prefer")
     later_line = next((at for at in range(1, len(tokens)) if tokens[at].starts_line), len(tokens))
     words = [
         token.text for token in tokens[0 if declares else later_line :] if token.kind == "WORD"

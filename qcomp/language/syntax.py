@@ -192,6 +192,18 @@ class Declarator(Node):
     def axis_names(self) -> tuple[str, ...]:
         return tuple(axis.source.span.brief for axis in self.axes)
 
+    @property
+    def headings(self) -> tuple[str, ...]:
+        """Of its columns in a table. A set that is used twice is `City`, then `City_2`."""
+        headings: list[str] = []
+        for axis in self.axes:
+            heading = unique = " ".join(axis.source.span.text.split())
+            repeat = 1
+            while unique in (*headings, self.name.name):
+                unique = f"{heading}_{(repeat := repeat + 1)}"
+            headings.append(unique)
+        return tuple(headings)
+
 
 @node
 class DataType(Node):
@@ -236,8 +248,11 @@ class Var(Node):
 
 @node
 class Objective(Node):
+    """One that `is_next` starts with `then`, and only breaks the ties of those before it."""
+
     sense: str
     value: Node
+    is_next: bool = False
 
 
 @node

@@ -106,6 +106,10 @@ def tokenize(source: Source) -> list[Token]:
     return [*tokens, Token("END", "", Span(source, end, end), True)]
 
 
+def starts_next_objective(tokens: list[Token], position: int) -> bool:
+    return tokens[position].text == "then" and tokens[position + 1].text in ("minimize", "maximize")
+
+
 NESTED = "this is nested {} deep"
 NESTING_ADVICE = "name the inner parts with `let`"
 

@@ -63,7 +63,7 @@ class Options:
         return {"optimize": self.level} | {name: getattr(self, name) for name in names}
 
     def check_names(self, program: Program) -> None:
-        variables = [name for family in program.declared for name in _names_in(family)]
+        variables = [name for family in program.whole_families for name in _names_in(family)]
         known = {"penalty": [*(each.name for each in program.hard), *variables]}
         known["encoding"] = [*(each.name for each in program.constraints), *variables]
         for option, names in (("penalty", self.penalty), ("encoding", self.encoding)):

@@ -11,9 +11,9 @@ import numpy as np
 
 from qcomp.columns.arrays import Array, run_starts
 from qcomp.columns.members import Members
-from qcomp.columns.numbers import plain, shown
+from qcomp.columns.numbers import Numbers, plain, shown
 from qcomp.lowering.codebook import Family
-from qcomp.model.lets import Lets, column_at
+from qcomp.model.lets import Lets, columns_at
 from qcomp.model.solution import Solution, Violation
 from qcomp.program.program import Constraint, Program
 
@@ -48,9 +48,14 @@ def solution_at(
     invalid = invalid or {}
     values: dict[Any, Any] = {}
     hard: list[tuple[Violation, str]] = []
-    for family in program.declared:
-        keys, entries = family.index.keys(), _values(family, point)
-        for row in np.flatnonzero(invalid.get(family, ())).tolist():
+    open_entries = {each.family: each.open_entries for each in program.fixed}
+    by_name = {family.name: wrong for family, wrong in invalid.items()}
+    for family, column in columns_at(program, point):
+        keys, entries = family.index.keys(), _values(family, column)
+        rows = np.flatnonzero(invalid.get(family, ()))
+        if family in open_entries:
+            rows = open_entries[family][np.flatnonzero(by_name.get(family.name, ()))]
+        for row in rows.tolist():
             entries[row] = None
             reason = f"the bits of {family.index.label(family.name, row)} encode no single value"
             hard.append(
@@ -66,9 +71,10 @@ def solution_at(
     if program.derived:
         results = program.derived.values.at(point).floats().tolist()
         values |= zip(program.derived_names, [None] * len(results) if hard else results)
-    objective = None if hard else plain(program.sign * program.objective.at(point).item(0))
+    minimised = None if hard else program.objective.at(point).item(0)
+    objective = None if minimised is None else plain(program.sign * program.first_rank(minimised))
     if energy is None:
-        energy = math.nan if objective is None else float(program.sign * objective)
+        energy = math.nan if minimised is None else float(minimised)
     soft: list[Violation] = []
     for constraint in program.constraints:
         found = list(_violations(constraint, point))
@@ -82,8 +88,7 @@ def solution_at(
     return Solution(values, objective, energy, violations, soft, reasons, lets)
 
 
-def _values(family: Family, point: Array) -> list[Any]:
-    values = column_at(family, point)
+def _values(family: Family, values: Numbers | Members) -> list[Any]:
     if isinstance(values, Members):
         return values.values()
     return list((values.floats() if family.kind == "real" else values.floor().integers).tolist())

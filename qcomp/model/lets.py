@@ -7,13 +7,14 @@ what the language says, whichever helpers the compiler made for it or left out.
 from __future__ import annotations
 
 from collections.abc import Collection as Names
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from qcomp.builder.conditions import Truth
-from qcomp.builder.values import Collection, Listed, Value
+from qcomp.builder.values import Collection, Listed, Value, as_numbers
 from qcomp.columns.arrays import Array, reduce_segments
 from qcomp.columns.index import Index
 from qcomp.columns.members import Members, Tuples
@@ -38,10 +39,10 @@ class Lets:
     which some entry has no value."""
 
     def __init__(self, program: Program, point: Array, unset: Names[str]) -> None:
-        self.program, self._point, self._unset = program, point, frozenset(unset)
+        self.program, self.point, self._unset = program, point, frozenset(unset)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Lets, (self.program, self._point, self._unset)
+        return Lets, (self.program, self.point, self._unset)
 
     @property
     def names(self) -> list[str]:
@@ -54,11 +55,13 @@ class Lets:
 
     def axis_names(self, name: str) -> tuple[str, ...]:
         """The sets that a variable or a `let` is declared over, as they were written."""
-        for statement in self._spec.statements if self._spec else ():
-            for part in statement.children():
-                if isinstance(part, ast.Declarator) and part.name.name == name:
-                    return tuple(" ".join(axis.source.span.text.split()) for axis in part.axes)
-        return ()
+        declarator = self._spec.declarators.get(name) if self._spec else None
+        axes = declarator.axes if declarator else ()
+        return tuple(" ".join(axis.source.span.text.split()) for axis in axes)
+
+    def headings(self, name: str) -> tuple[str, ...]:
+        """Those, made to differ from each other and from the name."""
+        return self._spec.declarators[name].headings if self.axis_names(name) and self._spec else ()
 
     def entries(self, name: str) -> tuple[Index, list[Any]]:
         """The index of a `let`, and its value at each entry."""
@@ -98,7 +101,7 @@ class Lets:
 
     @cached_property
     def _variables_behind(self) -> dict[str, set[str]]:
-        behind = {family.name: {family.name} for family in self.program.declared}
+        behind = {family.name: {family.name} for family in self.program.whole_families}
         bare_sets = self._spec.bare_sets if self._spec else {}
         for name, statement in self._statements.items():
             start, end = statement.span.start, statement.span.end
@@ -116,20 +119,35 @@ class Lets:
             values = Truth(data.values) if isinstance(data.values, np.ndarray) else data.values
             names = self.axis_names(data.name)
             evaluator.tables[data.name] = Table(data.name, data.index, values, names)
-        for family in program.declared:
-            column = column_at(family, self._point)
-            is_condition = isinstance(column, Numbers) and family.kind == "binary"
+        for family, column in columns_at(program, self.point):
+            is_condition = family.kind == "binary"
             evaluator.tables[family.name] = Table(
                 family.name,
                 family.index,
-                Truth(self._point[family.variables] > 0) if is_condition else column,
+                Truth(as_numbers(column).nonzero()) if is_condition else column,
                 self.axis_names(family.name),
             )
         return evaluator
 
 
-def column_at(family: NumberFamily | ChoiceFamily, point: Array) -> Numbers | Members:
-    """The exact value of each entry of a family."""
+def columns_at(
+    program: Program, point: Array
+) -> Iterator[tuple[NumberFamily | ChoiceFamily, Numbers | Members]]:
+    """Each whole family, with the exact value of each entry."""
+    fixed = {each.family.name: each for each in program.fixed}
+    declared = {family.name: family for family in program.declared}
+    for family in program.whole_families:
+        if (own := fixed.get(family.name)) is None:
+            yield family, _column_at(family, point)
+        elif family.name not in declared:
+            yield family, own.values
+        else:
+            parts: list[Any] = [_column_at(declared[family.name], point), own.values]
+            order = np.argsort(np.append(own.open_entries, own.entries))
+            yield family, type(own.values).concat(parts).take(order)
+
+
+def _column_at(family: NumberFamily | ChoiceFamily, point: Array) -> Numbers | Members:
     own = point[family.variables]
     if isinstance(family, ChoiceFamily):
         chosen = reduce_segments(np.maximum, own * np.arange(len(own)), family.starts)

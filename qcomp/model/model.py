@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import PurePath
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, cast
 
@@ -27,6 +28,7 @@ from qcomp.lowering.precision import promise
 from qcomp.lowering.rescaling import Scalable
 from qcomp.lowering.weights.choice import Penalty
 from qcomp.model.compiled import Compiled
+from qcomp.model.judging import solution_at
 from qcomp.model.machine_facts import range_facts, target_facts
 from qcomp.model.matrices import bqm_of, couplers_of, ising_fields_of
 from qcomp.model.outcome import Outcome
@@ -37,6 +39,7 @@ from qcomp.model.unconstrained import as_polynomial, compiled_from_polynomial
 from qcomp.model.warm_start import point_of
 from qcomp.program.program import Program
 from qcomp.support.document import Heading, Paragraph, Table, html_fragment
+from qcomp.support.files import suffix_of
 
 if TYPE_CHECKING:
     import dimod
@@ -181,12 +184,14 @@ class Model:
         return float(self._energies(checked_bits(self, bits)[None])[0])
 
     def decode(self, bits: Sequence[int] | Mapping[str, int] | Array | str) -> Solution:
-        """What one string of bits means, and which constraints it breaks.
+        """What one string of bits means, or an answer file, and which constraints it breaks.
 
         >>> model = qcomp.compile_problem("var a, b: binary maximize a + b require one: a != b\\n")
         >>> model.decode([1, 1]).reasons
         ['one is missed by 1']
         """
+        if isinstance(bits, PurePath) or (isinstance(bits, str) and suffix_of(bits)[1:].isalpha()):
+            return solution_at(self._record.program, point_of(self._record.program, bits))
         state = checked_bits(self, bits)
         return self._record.solution(state, self.energy(state))
 
@@ -243,9 +248,7 @@ class Model:
         """
         compiled = self._record
         program, flat = compiled.program, compiled.layout.flat
-        point = (
-            point_of(program, values.values if isinstance(values, Solution) else values) - flat.base
-        )
+        point = point_of(program, values) - flat.base
         lost = compiled.layout.problem.first_lost(point)
         if lost is not None:
             cause = (

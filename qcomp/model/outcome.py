@@ -37,6 +37,8 @@ class Outcome:
     _reads: BitReads | PointReads
     info: Mapping[str, Any] = field(default_factory=dict)
     _floor: Floor | None = None
+    # How many solutions were asked for.
+    _most_solutions: int | None = None
 
     @classmethod
     def of_bits(
@@ -85,6 +87,13 @@ class Outcome:
         return None if self._best_point is None else self._reads.solution(self._best_point)
 
     @cached_property
+    def _shown(self) -> Solution | None:
+        """The best; or else the one answer that was given to be checked, with its faults."""
+        if self.best is None and isinstance(self._reads, PointReads) and self.reads == 1:
+            return self._reads.solution(self._reads.point(0))
+        return self.best
+
+    @cached_property
     def _best_point(self) -> Array | None:
         if not len(self._ranked):
             return None
@@ -99,12 +108,10 @@ class Outcome:
     @cached_property
     def solutions(self) -> list[Solution]:
         """The distinct feasible solutions, best first."""
-        solutions, seen = [], set()
-        for point in map(self._reads.point, self._reads.distinct(self._ranked)):
-            if point.tobytes() not in seen:
-                seen.add(point.tobytes())
-                solutions.append(self._reads.solution(point))
-        return sorted(solutions, key=lambda each: self._program.sign * (each.objective or 0))
+        points = map(self._reads.point, self._reads.distinct(self._ranked))
+        different = {point.tobytes(): point for point in points}.values()
+        ranked = sorted(different, key=self._objective_at)[: self._most_solutions]
+        return list(map(self._reads.solution, ranked))
 
     @cached_property
     def optimal(self) -> bool:
@@ -118,6 +125,7 @@ class Outcome:
         floor = self._proved_floor
         if floor is None:
             return None
+        floor = self._program.first_rank(floor)
         limit = plain(floor)
         if limit > floor and not self.optimal:
             limit = math.nextafter(limit, -math.inf)
@@ -172,7 +180,11 @@ class Outcome:
     @property
     def _objectives(self) -> Array:
         """In the user's sense."""
-        return self._program.sign * self._judged.objective
+        program, values = self._program, self._judged.objective
+        if program.ranks:  # rounding must not take a value down a whole step
+            nudge = program.ranks[-1].weight * program.ranks[-1].step / 2
+            values = np.array([float(program.first_rank(Fraction(v) + nudge)) for v in values])
+        return program.sign * values
 
     @cached_property
     def _ranked(self) -> Array:
@@ -197,14 +209,7 @@ def result_facts(result: Outcome) -> list[tuple[str, str]]:
         facts.append(
             ("objective", f"{best.objective} ({'optimal' if result.optimal else 'the best found'})")
         )
-        if best.soft_violations:
-            missed = (
-                f"{name}{'' if index == () else f'[{show_member(index)}]'}".replace(
-                    "[(", "["
-                ).replace(")]", "]")
-                for name, index, _ in best.soft_violations
-            )
-            facts.append(("paid for", listing(missed)))
+        facts += solution_facts(best)
     if result.bound is not None and not result.optimal and (result.bound or "rounds" not in info):
         facts.append(("bound", _bound_text(result.bound, best.objective if best else None)))
     facts.append(("solver", result.solver))
@@ -235,6 +240,20 @@ def result_facts(result: Outcome) -> list[tuple[str, str]]:
             f"{name} ({_percent(share)} of the reads)" for name, share in result.most_broken.items()
         )
         facts.append(("broken", listing(shares, most=6)))
+    return facts
+
+
+def solution_facts(solution: Solution) -> list[tuple[str, str]]:
+    facts = [("then", str(each)) for each in solution.objectives[1:]]
+    if solution.soft_violations:
+        missed = (
+            f"{name}{'' if index == () else f'[{show_member(index)}]'}".replace("[(", "[").replace(
+                ")]", "]"
+            )
+            for name, index, _ in solution.soft_violations
+        )
+        costs = (f"{cost:.12g} for {name}" for name, cost in solution.costs.items() if cost)
+        facts += [("paid for", listing(missed)), ("costs", listing(costs) or "0")]
     return facts
 
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import InitVar, dataclass
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from qcomp.columns.index import Index
+from qcomp.columns.numbers import plain
 from qcomp.errors import Code, SpecError, did_you_mean, listing
 from qcomp.model.lets import Lets
 
@@ -50,11 +52,43 @@ class Solution:
         """Whether every `require` holds, and every variable has a value."""
         return not self.violations
 
+    @property
+    def objectives(self) -> list[float | None]:
+        """`objective`, and then each that a `then` ranks below it.
+
+        >>> text = "var a, b: binary maximize a + b then minimize 2*a + b require a != b\\n"
+        >>> qcomp.solve(qcomp.load_problem(text), "exact").best.objectives
+        [1, 1]
+        """
+        lets = lets_of(self)
+        later = [
+            plain((-1 if rank.sense == "maximize" else 1) * rank.value.at(lets.point).item(0))
+            for rank in (lets.program.ranks[1:] if lets else ())
+            if lets
+        ]
+        return [self.objective, *(None if self.objective is None else each for each in later)]
+
+    @property
+    def costs(self) -> dict[str, float]:
+        """What each `prefer` pays, by its name. They are part of `objective`.
+
+        >>> text = "var a: binary require a prefer rest: not a otherwise pay 3\\n"
+        >>> qcomp.solve(qcomp.load_problem(text), "exact").best.costs
+        {'rest': 3}
+        """
+        if (lets := lets_of(self)) is None:
+            return {}
+        return {
+            each.name: plain(sum(each.cost.at(lets.point).fractions(), Fraction()))
+            for each in lets.program.constraints
+            if each.cost is not None
+        }
+
     def __getitem__(self, name: str) -> Any:
         """The value of a variable or a `let`: a dict by index, if it has one."""
         if name in self.values:
             return self.values[name]
-        index, values = _entries(self, name)
+        index, values = entries_of(self, name)
         return dict(zip(index.keys(), values)) if index.axes else values[0]
 
     def __contains__(self, name: object) -> bool:
@@ -95,14 +129,9 @@ class Solution:
 
 def columns_of(solution: Solution, name: str) -> dict[str, list[Any]]:
     """A variable or a `let` as a long table. A set that is used twice is `City`, then `City_2`."""
-    index, values = _entries(solution, name)
-    lets, columns = lets_of(solution), {}
-    for heading, members in zip(lets.axis_names(name) if lets else (), index.columns()):
-        unique, repeat = heading, 1
-        while unique in columns or unique == name:
-            unique = f"{heading}_{(repeat := repeat + 1)}"
-        columns[unique] = members.values()
-    return columns | {name: values}
+    index, values = entries_of(solution, name)
+    headings = lets.headings(name) if (lets := lets_of(solution)) else ()
+    return {at: each.values() for at, each in zip(headings, index.columns())} | {name: values}
 
 
 def lets_of(solution: Solution) -> Lets | None:
@@ -114,10 +143,10 @@ def _let_names(solution: Solution) -> list[str]:
     return lets.names if (lets := lets_of(solution)) else []
 
 
-def _entries(solution: Solution, name: str) -> tuple[Index, list[Any]]:
+def entries_of(solution: Solution, name: str) -> tuple[Index, list[Any]]:
     lets = lets_of(solution)
     if name in solution.values:
-        for family in lets.program.declared if lets else ():
+        for family in lets.program.whole_families if lets else ():
             if family.name and family.name == name and family.index.axes:
                 return family.index, list(solution.values[name].values())
         return Index(), [solution.values[name]]

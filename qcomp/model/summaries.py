@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
@@ -9,14 +10,15 @@ from typing import Any
 import numpy as np
 
 from qcomp.columns.arrays import sum_segments
-from qcomp.columns.texts import show_member, unique_texts
+from qcomp.columns.texts import bare_text, show_member, unique_texts
 from qcomp.errors import plural
 from qcomp.lowering.layout import Layout
 from qcomp.lowering.weights.choice import Penalty
 from qcomp.model.compiled import Compiled
+from qcomp.model.layouts import as_grid, fleets_in
 from qcomp.model.solution import Solution
 from qcomp.program.presolved import Presolved
-from qcomp.program.program import ChoiceFamily, Program
+from qcomp.program.program import ChoiceFamily, NumberFamily, Program
 
 _MOST_PENALTIES = 6
 
@@ -69,10 +71,11 @@ def reductions_by_rule(compiled: Compiled) -> list[tuple[str, int, int]]:
     return [(rule, fixed[rule], removed[rule]) for rule in fixed]
 
 
-def value_lines(program: Program, solution: Solution) -> list[str]:
-    """A binary family as the set that is chosen, and any other in full."""
+def value_lines(program: Program, solution: Solution, width: float | None = math.inf) -> list[str]:
+    """A family with two indices as a grid, in blocks of that `width`; with None, as any other. A
+    binary family as the set that is chosen, and any other in full. Then the stops of each route."""
     lines = []
-    for family in program.declared:
+    for family in program.whole_families:
         values = (
             solution[family.name]
             if family.name
@@ -80,6 +83,8 @@ def value_lines(program: Program, solution: Solution) -> list[str]:
         )
         if not family.index.axes:
             lines.append(f"{family.name} = {_shown(values)}")
+        elif width and (grid := _grid_lines(family, list(values.values()), width)):
+            lines += grid
         elif family.kind == "binary" and family.name and None not in values.values():
             lines.append(
                 f"{family.name} = "
@@ -92,7 +97,37 @@ def value_lines(program: Program, solution: Solution) -> list[str]:
                 f"{label} = {_shown(value)}"
                 for label, value in zip(family.index.labels(family.name), values.values())
             ]
-    return lines + [_own_line(name, solution[name]) for name in program.derived_names]
+    lines += [_own_line(name, solution[name]) for name in program.derived_names]
+    for fleet in fleets_in(solution) if width else ():
+        for number, trip in enumerate(fleet.trips, 1):
+            lines.append(f"{fleet.name} {number}: {' -> '.join(map(bare_text, trip))}")
+    return lines
+
+
+def _grid_lines(family: NumberFamily | ChoiceFamily, values: list[Any], width: float) -> list[str]:
+    """None for a binary family that has few ones: its set says more."""
+    if None in values or (grid := as_grid(family.index, values)) is None:
+        return []
+    is_binary = family.kind == "binary"
+    if is_binary and sum(values) <= 1.5 * max(len(grid.rows), len(grid.columns)):
+        return []
+
+    def text(value: Any) -> str:
+        return "" if value is None else "." if is_binary and not value else bare_text(value)
+
+    table = [[family.name, *map(bare_text, grid.columns)]]
+    table += [[bare_text(row), *map(text, cells)] for row, cells in zip(grid.rows, grid.cells)]
+    sizes = [max(map(len, column)) + 2 for column in zip(*table)]
+    blocks: list[list[int]] = []
+    for column in range(1, len(sizes)):
+        if not blocks or sum(sizes[at] for at in blocks[-1]) + sizes[column] > width:
+            blocks.append([0])
+        blocks[-1].append(column)
+    lines = (
+        ["".join(row[at].ljust(sizes[at]) for at in block).rstrip() for row in table] + [""]
+        for block in blocks
+    )
+    return [line for block in lines for line in block]
 
 
 def _own_line(name: Any, value: Any) -> str:

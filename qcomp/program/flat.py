@@ -224,6 +224,8 @@ def _rows_of_used_helpers(
     polarity.add_objective(split_tables(program, MANY_PRODUCTS)[0])  # no table reads a helper
     for constraint in program.hard:
         polarity.add_rows(constraint.scaled.rows)
+    for rank in program.ranks:  # a solver may take them one at a time
+        polarity.add_objective(rank.value)
     for each in watched:
         polarity.add(each, down=np.ones(len(each), bool), up=np.ones(len(each), bool))
     by_owner: dict[str, list[Rows]] = {each.owner: [] for each in program.definitions}

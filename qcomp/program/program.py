@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -59,6 +60,44 @@ class ChoiceFamily:
 
 
 @dataclass(frozen=True, eq=False)
+class Fixed:
+    """Entries that keep given values, and have no variables. The program declares only the others.
+
+    `family` is the whole as the user declared it, whose variables would have had this `span`. Its
+    `position` counts the families before it. Each of the `entries` has the option of its rank in
+    `places`, or is so many steps above its lowest value.
+    """
+
+    family: NumberFamily | ChoiceFamily
+    span: Array
+    position: int
+    entries: Array
+    places: Array
+
+    @property
+    def open_entries(self) -> Array:
+        return np.setdiff1d(np.arange(len(self.family.index)), self.entries)
+
+    @property
+    def values(self) -> Numbers | Members:
+        family, entries = self.family, self.entries
+        if isinstance(family, ChoiceFamily):
+            return family.options.take(family.starts[entries] + self.places)
+        return family.low.take(entries) + family.step.take(entries) * Numbers(self.places)
+
+
+class Rank(NamedTuple):
+    """One of several objectives, negated if its `sense` is "maximize". It moves in whole steps, and
+    adds weight * (value - base) to the program's objective. The first has the soft costs."""
+
+    sense: str
+    value: Polynomials
+    weight: Fraction
+    base: Fraction
+    step: Fraction
+
+
+@dataclass(frozen=True, eq=False)
 class Constraint:
     """A family of constraints. An instance holds if all the rows that name it do.
 
@@ -91,6 +130,11 @@ class Constraint:
         if self.graph_conditions:
             return [each.faults(point[:, None])[0] for each in self.graph_conditions]
         return self.tasks.faults(point) if self.tasks and not self.tasks.recognised else None
+
+    def broken_instances(self, point: Array) -> Array:
+        if (faults := self.faults(point)) is not None:
+            return np.flatnonzero([fault is not None for fault in faults])
+        return np.unique(self.instance[self.scaled.rows.broken_at(point[:, None])[:, 0]])
 
     def is_broken_at(self, points: Array) -> Array:
         """A flag for each column of variable values, whose helpers have their true values."""
@@ -143,9 +187,29 @@ class Program:
     graphs: tuple[Tuples, ...] = ()
     # For answers: the data that the `let`s are worked out from.
     data: tuple[DataTable, ...] = ()
-    # For another tool's model. `inferred` says in words what the model itself left unsaid.
+    # `derived` is for another tool's model. `inferred` says in words what the input left unsaid.
     derived: Derived | None = None
     inferred: tuple[str, ...] = ()
+    # With `then`: the objectives that make up `objective`. The later ones add less than one step
+    # of the first.
+    ranks: tuple[Rank, ...] = ()
+    fixed: tuple[Fixed, ...] = ()
+
+    @property
+    def whole_families(self) -> list[NumberFamily | ChoiceFamily]:
+        """For answers: the families with all their entries, fixed or not."""
+        names = {each.family.name for each in self.fixed}
+        families = [each for each in self.declared if each.name not in names]
+        for each in self.fixed:
+            families.insert(each.position, each.family)
+        return families
+
+    def first_rank(self, objective: Fraction) -> Fraction:
+        """The first objective, minimised, at a value of `objective`. A floor gives a floor."""
+        if not self.ranks:
+            return objective
+        first = self.ranks[0]
+        return objective - (objective - first.value.constant.item(0)) % first.step
 
     @property
     def hard(self) -> list[Constraint]:

@@ -1,51 +1,57 @@
-"""Takes a result, and draws its best solution: on its graph, as a route, in a grid or as bars."""
+"""Takes a result, and draws its best solution: as routes, a chart, a graph, a grid or bars."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from qcomp.columns.arrays import Array, mask_of
-from qcomp.columns.members import Tuples, Universe
-from qcomp.errors import Code, SolverError, SpecError
+from qcomp.columns.members import Tuples, Universe, universe_of
+from qcomp.errors import Code, SolverError, SpecError, plural
+from qcomp.model.layouts import Fleet, fleets_in
 from qcomp.model.model import Result
 from qcomp.model.solution import Solution, columns_of
 from qcomp.program.program import ChoiceFamily, Program
-from qcomp.reports.answer_shapes import Grid, Route, coordinates_of, grid_in, route_in
+from qcomp.reports.answer_charts import draw_gantt, resources_in
+from qcomp.reports.answer_colours import COLOURS, FAINT, INK, PLAIN, brief, colours_for
+from qcomp.reports.answer_shapes import Grid, Route, coordinates_of, grid_in, map_of, route_in
 from qcomp.reports.drawings import draw_lines, spring_layout
 
 _MOST_LABELS = 60
 _MOST_WRITTEN_CELLS = 700
 _MOST_IN_LEGEND = 25
-_PLAIN, _FAINT, _INK = "#e2e8f0", "#b8c2cc", "#4a5568"
-_COLOURS = (
-    *("#2b6cb0", "#dd6b20", "#2f855a", "#c53030", "#6b46c1"),
-    *("#b7791f", "#b83280", "#2c7a7b", "#4a5568"),
-)
 
 
 def picture_of(program: Program, best: Solution) -> Callable[[Any], None] | None:
     """What draws the solution on some axes, if it has a shape that says more than a list."""
+    if fleet := next((each for each in fleets_in(best) if each.rounds), None):
+        return partial(_draw_fleet, program, fleet)
+    resources = list(resources_in(best))
+    if any(each.tasks for each in resources):
+        return partial(draw_gantt, resources)
     if route := route_in(program, best):
         return partial(_draw_route, route)
     for edges in program.graphs:
         sets = ((edges.parts[0].universe,), (edges,))
-        if any(family.index.axes in sets for family in program.declared):
+        if any(family.index.axes in sets for family in program.whole_families):
             return partial(_draw_on_graph, program, best, edges)
     grid = grid_in(program, best)
     return partial(_draw_grid, grid) if grid else None
 
 
 def draw_solution(axes: Any, result: Result) -> None:
-    best, program = result.best, result._program
+    best, program = result._shown, result._program
     if best is None:
         message = "no feasible solution was found, so there is none to draw"
         raise SolverError(Code.SOLVER_FAILED, message)
     (picture_of(program, best) or partial(_draw_bars, program, best))(axes)
-    proved = ", optimal" * result.optimal
+    broken = f", and {plural(len(best.violations), 'violation')}" * (not best.feasible)
+    proved = ", optimal" * result.optimal + broken
     axes.set_title(f"{result._name}: objective {best.objective:.10g}{proved}")
 
 
@@ -53,16 +59,16 @@ def _draw_on_graph(program: Program, best: Solution, edges: Tuples, axes: Any) -
     vertices = edges.parts[0].universe
     ends = np.column_stack([part.positions for part in edges.parts])
     meanings = _meanings(program, best, edges)
-    legend = _colours_for([each for side in meanings for each in side if each])
-    vertex_colours = [legend[each] if each else _PLAIN for each in meanings[0]]
-    edge_colours = [legend[each] if each else _FAINT for each in meanings[1]]
+    legend = colours_for([each for side in meanings for each in side if each])
+    vertex_colours = [legend[each] if each else PLAIN for each in meanings[0]]
+    edge_colours = [legend[each] if each else FAINT for each in meanings[1]]
     points = coordinates_of(program, vertices)
     if points is None:
         points = spring_layout(len(vertices), ends)
     else:
         axes.set_aspect("equal", "datalim")
     thin = 1.0 if len(vertices) <= _MOST_LABELS else 0.4
-    widths = np.where(np.array(edge_colours) != _FAINT, 3 * thin, thin)
+    widths = np.where(np.array(edge_colours) != FAINT, 3 * thin, thin)
     draw_lines(axes, points[ends], colors=edge_colours, linewidths=widths)
     if not edges.unordered:
         _draw_arrows(axes, points[ends], edge_colours, thin)
@@ -75,7 +81,7 @@ def _meanings(program: Program, best: Solution, edges: Tuples) -> tuple[list[str
     """For each vertex and each edge, what the first family over it says; "" for a zero."""
     vertices = edges.parts[0].universe
     found: dict[Universe, list[str]] = {}
-    for family in program.declared:
+    for family in program.whole_families:
         if family.index.axes not in ((vertices,), (edges,)):
             continue
         values = best[family.name]
@@ -87,36 +93,52 @@ def _meanings(program: Program, best: Solution, edges: Tuples) -> tuple[list[str
                 )
                 continue
         texts = [
-            f"{family.name} = {_brief(value)}" if value or family.kind == "choice" else ""
+            f"{family.name} = {brief(value)}" if value or family.kind == "choice" else ""
             for value in values.values()
         ]
         found.setdefault(family.index.axes[0], texts)
     return found.get(vertices, [""] * len(vertices)), found.get(edges, [""] * len(edges))
 
 
-def _colours_for(kinds: Iterable[Any]) -> dict[Any, str]:
-    """One of its own for each, dark enough for white text."""
-    from matplotlib.colors import hsv_to_rgb, to_hex
-
-    ordered = sorted(dict.fromkeys(kinds), key=lambda each: (len(str(each)), str(each)))
-    if len(ordered) <= len(_COLOURS):
-        return dict(zip(ordered, _COLOURS))
-    return {
-        each: to_hex(hsv_to_rgb((at / len(ordered), 0.8, 0.55 + 0.25 * (at % 2))))
-        for at, each in enumerate(ordered)
-    }
-
-
 def _draw_route(route: Route, axes: Any) -> None:
     thin = 1.0 if len(route.places) <= _MOST_LABELS else 0.5
-    draw_lines(axes, route.points[route.legs], colors=_COLOURS[0], linewidths=2 * thin)
-    _draw_arrows(axes, route.points[route.legs], _COLOURS[0], 1.3 * thin)
-    _draw_places(axes, route.points, route.places, [_PLAIN] * len(route.places))
+    draw_lines(axes, route.points[route.legs], colors=COLOURS[0], linewidths=2 * thin)
+    _draw_arrows(axes, route.points[route.legs], COLOURS[0], 1.3 * thin)
+    _draw_places(axes, route.points, route.places, [PLAIN] * len(route.places))
+    _frame_map(axes, route.has_coordinates)
+    if not route.has_coordinates:
+        axes.figure.supxlabel("The places are laid out by their distances.", fontsize=8, color=INK)
+
+
+def _draw_fleet(program: Program, fleet: Fleet, axes: Any) -> None:
+    """A colour for each round, whose stops are listed under the map."""
+    from matplotlib.patches import Patch
+
+    part, places = fleet.part, fleet.part.vertices.values()
+    legs = [np.array([*pairwise([part.depot, *stops, part.depot])]) for stops in fleet.rounds]
+    points, has_coordinates = map_of(program, universe_of(places))
+    points = spring_layout(part.size, np.vstack(legs)) if points is None else points
+    thin = 1.0 if part.size <= _MOST_LABELS else 0.5
+    colours, fills = list(colours_for(range(len(legs))).values()), [PLAIN] * part.size
+    for own, colour in zip(legs, colours):
+        draw_lines(axes, points[own], colors=colour, linewidths=1.6 * thin)
+        _draw_arrows(axes, points[own], colour, thin)
+        for stop in own[1:, 0].tolist():
+            fills[stop] = colour
+    _draw_places(axes, points, places, fills)
+    _frame_map(axes, has_coordinates)
+    lists = [textwrap.fill(" → ".join(map(brief, trip)), 100) for trip in fleet.trips]
+    if (lines := sum(each.count("\n") + 1 for each in lists)) <= _MOST_IN_LEGEND:
+        handles = [Patch(color=colour, label=text) for colour, text in zip(colours, lists)]
+        axes.figure.legend(handles=handles, loc="outside lower left", frameon=False, fontsize=7.5)
+        axes.figure.set_figheight(axes.figure.get_figheight() + 0.16 * lines)
+
+
+def _frame_map(axes: Any, has_coordinates: bool) -> None:
     axes.set_aspect("equal", "datalim")
     axes.spines[["top", "right"]].set_visible(False)
-    if not route.has_coordinates:
+    if not has_coordinates:
         axes.set_axis_off()
-        axes.figure.supxlabel("The places are laid out by their distances.", fontsize=8, color=_INK)
 
 
 def _draw_arrows(axes: Any, segments: Array, colours: Any, thickness: float) -> None:
@@ -138,16 +160,16 @@ def _draw_places(axes: Any, points: Array, names: Sequence[Any], colours: Sequen
     is_labelled, are_short = len(names) <= _MOST_LABELS, all(len(str(n)) <= 3 for n in names)
     area = min(380 if are_short else 120, max(2, 9000 / max(len(names), 1)))
     edge = 0.6 if is_labelled else 0.25
-    axes.scatter(*points.T, s=area, c=colours, edgecolors=_INK, linewidths=edge, zorder=2)
+    axes.scatter(*points.T, s=area, c=colours, edgecolors=INK, linewidths=edge, zorder=2)
     for point, name, colour in zip(points, names if is_labelled else (), colours):
         if are_short:
-            ink = "black" if colour == _PLAIN else "white"
+            ink = "black" if colour == PLAIN else "white"
             axes.text(*point, str(name), ha="center", va="center", fontsize=8, color=ink)
         else:
             halo = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
             above = (0, 4 + area**0.5 / 2)
             style = {"textcoords": "offset points", "ha": "center", "fontsize": 8, "bbox": halo}
-            axes.annotate(_brief(name), point, above, **style)
+            axes.annotate(brief(name), point, above, **style)
     axes.margins(0.08)
 
 
@@ -162,12 +184,12 @@ def _draw_grid(grid: Grid, axes: Any) -> None:
         low, spread = min(kinds, default=0), np.ptp(kinds or [0]) or 1
         fills = {each: colormaps["Blues"](0.05 + 0.4 * (each - low) / spread)[:3] for each in kinds}
     else:
-        fills = {each: to_rgb(colour) for each, colour in _colours_for(kinds).items()}
+        fills = {each: to_rgb(colour) for each, colour in colours_for(kinds).items()}
     height, width = len(grid.rows), len(grid.columns)
     row_of, column_of = ({m: at for at, m in enumerate(s)} for s in (grid.rows, grid.columns))
     image = np.ones((height, width, 3))
     is_written = not grid.is_ticked and height * width <= _MOST_WRITTEN_CELLS
-    longest = max((len(_brief(each)) for each in kinds), default=1)
+    longest = max((len(brief(each)) for each in kinds), default=1)
     size = min(12, 620 / (width * (longest + 1)), 250 / height)
     is_written &= size >= 5
     for (row, column), value in grid.cells.items():
@@ -175,28 +197,28 @@ def _draw_grid(grid: Grid, axes: Any) -> None:
         image[y, x] = fills[value]
         if is_written:
             ink = "black" if are_numbers else "white"
-            axes.text(x, y, _brief(value), ha="center", va="center", color=ink, fontsize=size)
+            axes.text(x, y, brief(value), ha="center", va="center", color=ink, fontsize=size)
     is_slim = max(height, width) > 4 * min(height, width) + 8
     axes.imshow(image, interpolation="nearest", aspect="auto" if is_slim else "equal")
     if not is_slim:
         axes.figure.set_figheight(min(6.2, 1.6 + 6 * height / width))
     if max(height, width) <= _MOST_LABELS:
-        axes.hlines(np.arange(height - 1) + 0.5, -0.5, width - 0.5, _FAINT, linewidth=0.6)
-        axes.vlines(np.arange(width - 1) + 0.5, -0.5, height - 0.5, _FAINT, linewidth=0.6)
+        axes.hlines(np.arange(height - 1) + 0.5, -0.5, width - 0.5, FAINT, linewidth=0.6)
+        axes.vlines(np.arange(width - 1) + 0.5, -0.5, height - 0.5, FAINT, linewidth=0.6)
     _label_ticks(axes.xaxis, grid.columns)
     _label_ticks(axes.yaxis, grid.rows)
     axes.tick_params(length=0)
     axes.set(ylabel=grid.headings[0], xlabel=grid.headings[1])
     if is_written or grid.is_ticked:
-        axes.figure.supxlabel(f"The cells show `{grid.name}`.", fontsize=8, color=_INK)
+        axes.figure.supxlabel(f"The cells show `{grid.name}`.", fontsize=8, color=INK)
     else:
-        shown = sorted(kinds)[:: -(-len(kinds) // len(_COLOURS))] if are_numbers else kinds
-        _draw_legend(axes, {f"{grid.name} = {_brief(each)}": fills[each] for each in shown})
+        shown = sorted(kinds)[:: -(-len(kinds) // len(COLOURS))] if are_numbers else kinds
+        _draw_legend(axes, {f"{grid.name} = {brief(each)}": fills[each] for each in shown})
 
 
 def _draw_bars(program: Program, best: Solution, axes: Any) -> None:
     """The longest family of numbers or, if there is none, the scalars."""
-    families = [each for each in program.declared if each.kind != "choice"]
+    families = [each for each in program.whole_families if each.kind != "choice"]
     lists = [each for each in families if each.name and len(each.index.axes) == 1]
     if lists:
         columns = columns_of(best, max(lists, key=lambda each: len(each.index)).name)
@@ -208,9 +230,9 @@ def _draw_bars(program: Program, best: Solution, axes: Any) -> None:
     if not values:
         raise SpecError(Code.BAD_OPTION, "this solution has no graph, grid or numbers to draw")
     if len(values) <= 10 * _MOST_LABELS:
-        axes.bar(range(len(values)), values, color=_COLOURS[0])
+        axes.bar(range(len(values)), values, color=COLOURS[0])
     else:
-        axes.stairs(values, np.arange(len(values) + 1) - 0.5, fill=True, color=_COLOURS[0])
+        axes.stairs(values, np.arange(len(values) + 1) - 0.5, fill=True, color=COLOURS[0])
     _label_ticks(axes.xaxis, members)
     axes.locator_params("y", integer=all(isinstance(each, int) for each in values))
     axes.spines[["top", "right"]].set_visible(False)
@@ -219,7 +241,7 @@ def _draw_bars(program: Program, best: Solution, axes: Any) -> None:
 
 def _label_ticks(axis: Any, members: Sequence[Any]) -> None:
     places = range(0, len(members), -(-len(members) // 40))
-    labels = [_brief(members[at]) for at in places]
+    labels = [brief(members[at]) for at in places]
     is_crowded = axis.axis_name == "x" and max(map(len, labels)) * len(labels) > 70
     axis.set_ticks(places, labels, rotation=90 * is_crowded, parse_math=False)
 
@@ -233,9 +255,3 @@ def _draw_legend(axes: Any, colours: Mapping[str, Any]) -> None:
         axes.figure.legend(
             handles=handles, loc="outside lower center", ncols=columns, frameon=False
         )
-
-
-def _brief(value: Any) -> str:
-    parts = value if isinstance(value, tuple) else (value,)
-    text = ", ".join(f"{part:.4g}" if isinstance(part, float) else str(part) for part in parts)
-    return text if len(text) <= 24 else text[:23] + "…"

@@ -67,17 +67,28 @@ def coordinates_of(program: Program, places: Universe) -> Array | None:
     return None if across is None or up is None else np.column_stack([across, up])
 
 
+def map_of(program: Program, places: Universe) -> tuple[Array | None, bool]:
+    """Where to draw the places, and whether that is by their coordinates or by their distances."""
+    if (points := coordinates_of(program, places)) is not None:
+        return points, True
+    squares = _squares_over(program, places)
+    return _scaled_to_plane(squares[0]) if squares and len(places) > 2 else None, False
+
+
+def _squares_over(program: Program, places: Universe) -> list[Array]:
+    return [
+        values
+        for table, values in _tables_over(program, places)
+        if values.ndim == 2 and _are_alike(table.index.axes[1], places)
+    ]
+
+
 def route_in(program: Program, solution: Solution) -> Route | None:
     """An order of places is a route if its length is the objective, or if the places have
     coordinates and nothing else but their distances. So an assignment is not taken for one."""
-    for family in program.declared:
+    for family in program.whole_families:
         for places, readings in _possible_legs(family, solution):
-            points = coordinates_of(program, places)
-            squares = [
-                values
-                for table, values in _tables_over(program, places)
-                if values.ndim == 2 and _are_alike(table.index.axes[1], places)
-            ]
+            points, squares = coordinates_of(program, places), _squares_over(program, places)
             objective = solution.objective or 0
             for distances, legs in product(squares, readings):
                 if objective and np.isclose(distances[*legs.T].sum(), objective):
@@ -138,7 +149,7 @@ def _scaled_to_plane(distances: Array) -> Array:
 
 def grid_in(program: Program, solution: Solution) -> Grid | None:
     """That of the largest family that has one."""
-    families = sorted(program.declared, key=lambda each: -len(each.variables))
+    families = sorted(program.whole_families, key=lambda each: -len(each.variables))
     grids = (_as_grid(each, solution) for each in families if each.name and len(each.index))
     return next(filter(None, grids), None)
 

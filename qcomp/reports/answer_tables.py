@@ -6,16 +6,24 @@ Both hold the variables, then the `let`s that depend on them. A user's text stay
 from __future__ import annotations
 
 import csv
+import datetime
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from qcomp.columns.texts import show_member
+from qcomp.data.answers.files import STOPS_HEADER
+from qcomp.data.answers.grids import as_properties, digest, grid_title
 from qcomp.errors import Code, DataError
-from qcomp.model.solution import Solution, columns_of, lets_of
+from qcomp.model.layouts import Layout, as_grid, fleets_in
+from qcomp.model.solution import Solution, columns_of, entries_of, lets_of
 
 _MOST_ROWS, _LONGEST_TEXT, _LONGEST_TITLE = 1_048_576, 32_767, 31
+_MOST_COLUMNS, _MOST_IN_A_GRID = 16_384, 50_000
+# As a date or a time in a workbook is read. Spreadsheets disagree on the days before these.
+_MOMENT = re.compile(r"(?P<day>\d{4}-\d\d-\d\d)?(?:(?(day) )(?P<time>\d\d:\d\d:\d\d))?")
+_FIRST_YEAR = 1901
 # A spreadsheet keeps 15 digits of a number.
 _LONGEST_NUMBER = 10**15
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
@@ -48,8 +56,10 @@ def as_csv(solution: Solution) -> bytes:
 
 
 def as_workbook(solution: Solution, facts: Sequence[tuple[str, Any]]) -> bytes:
-    """A first sheet with the facts and the scalars, then a sheet for each family."""
+    """A first sheet with the facts and the scalars, then a sheet for each family; then the grids,
+    and the stops of any routes."""
     from openpyxl import Workbook
+    from openpyxl.packaging.custom import StringProperty
 
     book, tables = Workbook(write_only=True), _tables(solution)
     scalars = [(name, values[0]) for name, index, values in tables if not index and values]
@@ -57,16 +67,46 @@ def as_workbook(solution: Solution, facts: Sequence[tuple[str, Any]]) -> bytes:
     for name, index, values in tables:
         if index:
             sheets.append((name, [(*index, name), *zip(*index.values(), values)]))
+    digests: list[bytes] = []
+    for name, corner, grid in _grids(solution):
+        lines = [[row, *cells] for row, cells in zip(grid.rows, grid.cells)]
+        sheets.append((grid_title(name), [[corner, *grid.columns], *lines]))
+        for row, *cells in lines if name in solution.values else ():
+            own = zip(grid.columns, cells)
+            digests += [digest(name, (row, top), cell) for top, cell in own if cell is not None]
+    for key, text in as_properties(digests):
+        book.custom_doc_props.append(StringProperty(key, text))
+    stops = [
+        (fleet.name, number, order, place)
+        for fleet in fleets_in(solution)
+        for number, trip in enumerate(fleet.trips, 1)
+        for order, place in enumerate(trip)
+    ]
+    sheets += [("stops in order", [STOPS_HEADER, *stops])] * bool(stops)
     for name, rows in sheets:
         longest = max(len(_as_text(cell)) for row in rows for cell in row)
         if len(rows) > _MOST_ROWS or longest > _LONGEST_TEXT:
             message = f"`{name}` is too large for a sheet of a workbook"
             raise DataError(Code.UNWRITABLE_FILE, message, note="write .csv or .json instead")
     for name, rows in sheets:
-        _fill(book.create_sheet(_title(name, book.sheetnames)), rows)
+        _fill(book.create_sheet(_title(name, book.sheetnames)), rows, name.endswith(" grid"))
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def _grids(solution: Solution) -> Iterator[tuple[str, str, Layout]]:
+    """The name, the heading of the rows, and the cells. Members that are tuples keep to a list."""
+    lets, titles = lets_of(solution), set()
+    for name in [*solution.values, *lets.outcomes] if lets else ():
+        index, values = entries_of(solution, name)
+        is_plain = not any(axis.parts for axis in index.axes) and len(index) <= _MOST_IN_A_GRID
+        if lets and is_plain and (grid := as_grid(index, values)):
+            if (title := grid_title(name).lower()) not in titles and len(
+                grid.columns
+            ) < _MOST_COLUMNS:
+                titles.add(title)
+                yield name, lets.headings(name)[0], grid
 
 
 def _tables(solution: Solution) -> list[tuple[str, Columns, list[Any]]]:
@@ -101,7 +141,20 @@ def _csv_cell(value: Any) -> Any:
     return f"'{text}" if _FORMULA_START.match(text) else text
 
 
-def _fill(sheet: Any, rows: Sequence[Sequence[Any]]) -> None:
+def _as_moment(text: str) -> datetime.date | datetime.time | None:
+    """What a spreadsheet shows as a date or a time, and is read again as just this text."""
+    if not text or not (found := _MOMENT.fullmatch(text)):
+        return None
+    try:
+        if not found["day"]:
+            return datetime.time.fromisoformat(text)
+        moment = datetime.datetime.fromisoformat(text)
+    except ValueError:
+        return None
+    return None if moment.year < _FIRST_YEAR else moment if found["time"] else moment.date()
+
+
+def _fill(sheet: Any, rows: Sequence[Sequence[Any]], is_grid: bool) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
@@ -110,16 +163,20 @@ def _fill(sheet: Any, rows: Sequence[Sequence[Any]]) -> None:
         is_short = isinstance(value, int) and abs(value) < _LONGEST_NUMBER
         if value is None or is_short or isinstance(value, float):
             return value
+        if (moment := _as_moment(_as_text(value))) is not None:
+            return moment
         text = _NEEDS_ESCAPE.sub(lambda char: f"_x{ord(char[0]):04X}_", _as_text(value))
         result = WriteOnlyCell(sheet, text)
         result.data_type = "s"  # or openpyxl takes `=A1` for a formula, and `#N/A` for an error
         return result
 
-    sheet.freeze_panes = "A2"
+    sheet.freeze_panes = "B2" if is_grid else "A2"
     for place, column in enumerate(zip(*rows[:200]), 1):
         width = max(len(_as_text(value)) for value in column)
         sheet.column_dimensions[get_column_letter(place)].width = min(width + 3, 60)
-    header = [*map(cell, rows[0])]
+    header = [
+        each if hasattr(each, "font") else WriteOnlyCell(sheet, each) for each in map(cell, rows[0])
+    ]
     for each in header:
         each.font = Font(bold=True)
     sheet.append(header)

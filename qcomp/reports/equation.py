@@ -43,6 +43,12 @@ def equation(model: Model, draft: Draft) -> list[Block]:
     ]
     lines[0] = joined(symbol("−", "-"), lines[0]) if program.sign < 0 else lines[0]
     lines += [word(f"the price of {name}") for name, each in statements.items() if each.price]
+    later = [each for each in spec.statements if isinstance(each, ast.Objective)][1:]
+    for aim, rank in zip(later, program.ranks[1:]):
+        factor = symbol(decimal(float(-rank.weight if aim.sense == "maximize" else rank.weight)))
+        lines.append(joined(factor, TIMES, expression(aim.value, tight=True)))
+    if shift := -sum(rank.weight * rank.base for rank in program.ranks):
+        lines.append(symbol(decimal(float(shift))))
     has_other_forms = False
     for at, family in enumerate(flat.families):
         rows = np.flatnonzero(flat.family == at)

@@ -28,8 +28,8 @@ _MOST_BARS = 60
 
 def plot(subject: Model | Result | Embedding | PathLike, kind: str | None = None) -> Figure:
     """A Matplotlib figure: a model's "matrix", an "embedding", or a result's "solution", spread of
-    "objectives" or search's "progress". A solution is drawn on its graph, as a route, in a grid or
-    as bars. For the path of a sweep's table it is the "sweep".
+    "objectives" or search's "progress". A solution is drawn as routes, a Gantt chart, on its graph,
+    in a grid or as bars. For the path of a sweep's table it is the "sweep".
 
     >>> result = qcomp.solve(qcomp.compile_problem("queens", {"n": 5}), "exact")
     >>> figure = qcomp.plot(result)

@@ -13,13 +13,11 @@ from qcomp.data.textfile import TextFile, parse_json
 from qcomp.errors import DataError
 from qcomp.model.model import Model, Result
 from qcomp.model.samples import reads_of
-from qcomp.support.files import PathLike
 
 _SPINS = {"+": 1, "-": -1}
 
 
-def read_samples(model: Model, path: PathLike, order: str | None = None) -> Result:
-    file = TextFile.open(path)
+def read_samples(model: Model, file: TextFile, order: str | None = None) -> Result:
     text = file.text.strip()
     if text.startswith(("{", '"')) or re.match(r"\[\s*[\[{\"]|\[[^\]]*,[^\]]*\]\Z", text):
         lines, samples = [], _from_json(file)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from qcomp.builder.style import FOR_CP_SAT
+from qcomp.builder.style import FOR_CP_SAT, FOR_SEARCH, Style
 from qcomp.chips.composites import is_chip, with_its_chip
 from qcomp.compiler import Problem, limits_of, presolved_for_solver, program_of
 from qcomp.errors import Code, SpecError, did_you_mean, listing
@@ -14,12 +14,18 @@ from qcomp.limits import check_limit, limited
 from qcomp.model.matrices import bqm_of
 from qcomp.model.model import Model, Result, as_qubo, compiled_of
 from qcomp.model.reads import BitReads, PointReads
+from qcomp.model.solution import Solution
+from qcomp.model.warm_start import point_of
+from qcomp.program.program import Program
 from qcomp.solving.annealing import Schedule, anneal, temperatures
 from qcomp.solving.samplers import nothing_to_sample, with_sampler
 from qcomp.solving.tabu import tabu_search
 from qcomp.support.control import Control, positive
 
 SOLVERS = ("anneal", "search", "tabu", "exact", "simulate", "qpu", "hybrid")
+_WITHOUT_A_MATRIX = ("search", "exact", "auto")
+# Of the time limit, when alternatives are to follow.
+_SHARE_OF_THE_BEST = 0.6
 
 
 class Interrupted(KeyboardInterrupt):
@@ -41,6 +47,7 @@ def solve(
     sweeps: int | None = None,
     workers: int | None = None,
     progress: Callable[[int, int], None] | None = None,
+    solutions: int | None = None,
     **settings: Any,
 ) -> Result:
     """Sample or solve a model, or a problem. `solver` is one of SOLVERS, or any dimod sampler.
@@ -50,6 +57,8 @@ def solve(
     for any other solver a problem is compiled at -O2.
     With a `topology`, the embedded model is annealed in software. `settings` are those of
     docs/search.md or docs/hardware.md, or the sampler's own.
+    Those that need no matrix take a `start`: values by name, perhaps not all, or an answer file.
+    `solutions` asks for up to so many different ones in `Result.solutions`: from "exact", the best.
     Ctrl-C raises a KeyboardInterrupt with a `result`.
 
     >>> model = qcomp.compile_problem("var a, b: binary maximize 2*a + b require one: a != b\\n")
@@ -59,7 +68,7 @@ def solve(
     True
     """
     control = Control(seed, time_limit, workers, progress)
-    return solve_under(control, model, solver, reads, sweeps, topology, settings)
+    return solve_under(control, model, solver, reads, sweeps, topology, settings, None, solutions)
 
 
 def solve_under(
@@ -71,6 +80,7 @@ def solve_under(
     topology: Any,
     settings: dict[str, Any],
     level: int | None = None,
+    solutions: int | None = None,
 ) -> Result:
     """As `solve`, with a clock that may be running already. `level` is that of a problem's
     presolve; by default CP-SAT gets the constraints as they were written."""
@@ -92,25 +102,59 @@ def solve_under(
         raise SpecError(Code.BAD_OPTION, f"there is no solver {solver!r}", note=note)
     positive("reads", reads, whole=True)
     positive("sweeps", sweeps, whole=True)
-    if level is None:
-        level = 0 if solver == "exact" else 2
+    positive("solutions", solutions, whole=True)
+    wants_several = (solutions or 1) > 1
+    if level is None:  # -O2 keeps only an optimum
+        level = 0 if solver == "exact" else 1 if wants_several else 2
     with limited(limits_of(subject)):
-        if solver == "search":
-            from qcomp.solving.search.options import run_search
+        if wants_several and solver in _WITHOUT_A_MATRIX:
+            from qcomp.solving.answers import keeping_all_solutions
 
-            result = run_search(subject, level, reads, sweeps, topology, control, settings)
-        elif solver == "exact" and topology is None and "embedding" not in settings:
-            _refuse_settings(solver, settings)
-            result = _by_cp_sat(subject, level, control)
+            subject = keeping_all_solutions(subject) if isinstance(subject, Model) else subject
+            with control.share(_SHARE_OF_THE_BEST) as part:
+                result = _run(part, subject, solver, reads, sweeps, topology, settings, level)
         else:
-            model = subject if isinstance(subject, Model) else subject.compile(optimize=level)
-            size = (reads or 0) * model.num_variables
-            check_limit("file", size, "so many reads would take {} bytes")
-            sampler = with_its_chip(solver)
-            result = _sample(model, sampler, reads, sweeps, topology, control, settings)
+            result = _run(control, subject, solver, reads, sweeps, topology, settings, level)
+        if solutions:
+            from qcomp.solving.answers import with_alternatives
+
+            result = with_alternatives(result, solutions, solver == "exact", control)
     if control.interrupted:
         raise Interrupted(result)
     return result
+
+
+def _run(
+    control: Control,
+    subject: Model | Problem,
+    solver: Any,
+    reads: int | None,
+    sweeps: int | None,
+    topology: Any,
+    settings: dict[str, Any],
+    level: int,
+) -> Result:
+    if solver in _WITHOUT_A_MATRIX and settings.get("start") is not None:
+        from qcomp.solving.answers import whole_start
+
+        program = _program_for(subject, FOR_CP_SAT if solver == "exact" else FOR_SEARCH)
+        settings = settings | {"start": whole_start(program, settings["start"], control)}
+    if solver == "search":
+        from qcomp.solving.search.options import run_search
+
+        return run_search(subject, level, reads, sweeps, topology, control, settings)
+    if solver == "exact" and topology is None and "embedding" not in settings:
+        _refuse_settings(solver, {name: settings[name] for name in settings if name != "start"})
+        return _by_cp_sat(subject, level, control, settings.get("start"))
+    model = subject if isinstance(subject, Model) else subject.compile(optimize=level)
+    check_limit("file", (reads or 0) * model.num_variables, "so many reads would take {} bytes")
+    return _sample(model, with_its_chip(solver), reads, sweeps, topology, control, settings)
+
+
+def _program_for(subject: Model | Problem, style: Style) -> Program:
+    return (
+        compiled_of(subject).program if isinstance(subject, Model) else program_of(subject, style)
+    )
 
 
 def _sample(
@@ -169,14 +213,17 @@ def _refuse_settings(solver: str, settings: dict[str, Any]) -> None:
         raise SpecError(Code.BAD_OPTION, f"`{solver}` has no setting `{name}`", note=note)
 
 
-def _by_cp_sat(subject: Model | Problem, level: int, control: Control) -> Result:
+def _by_cp_sat(
+    subject: Model | Problem, level: int, control: Control, start: Solution | None
+) -> Result:
     from qcomp.claims import Claims
 
     if isinstance(subject, Model):
         presolved = compiled_of(subject).presolved
     else:
         presolved = presolved_for_solver(program_of(subject, FOR_CP_SAT), level, control)
-    answer, floor = Claims.about(presolved).floor_by_cp_sat(control)
+    point = None if start is None else point_of(presolved.program, start)
+    answer, floor = Claims.about(presolved).floor_by_cp_sat(control, point)
     points = [] if answer.point is None else [answer.point + presolved.flat.base]
     info = {"stopped": answer.doubt} if answer.doubt else {}
     return Result("CP-SAT", PointReads.of(subject, presolved, points), info, floor)

@@ -141,7 +141,7 @@ def ground_objectives(model):
 
 
 def test_a_run_that_is_cut_short_gives_a_bound_and_the_gap(command, file, monkeypatch):
-    def cut_short(flat, control):
+    def cut_short(flat, control, start):
         return Answer(Status.UNPROVED, np.array([0, 1]), Fraction(-10, 3), "why")
 
     monkeypatch.setattr("qcomp.claims.optimum_of", cut_short)

@@ -18,7 +18,7 @@ from tests.support import integer_programs, structured_programs
 from tests.support.energies import TooLargeToCheck
 from tests.support.oracle import Oracle
 from tests.support.promises import check_promises
-from tests.support.random_programs import random_program
+from tests.support.random_programs import random_plan, random_program
 
 PROGRAMS = int(os.environ.get("QCOMP_PROGRAMS", "360"))
 KINDS = [*structured_programs.KINDS, *integer_programs.KINDS]
@@ -71,6 +71,16 @@ def test_the_paths_that_only_large_models_take(level, monkeypatch):
     @for_random_sources(max(30, PROGRAMS // 20), 20 + level)
     def run(source):
         text, data, options = random_program(source)
+        check(text, data, optimize=level, **options)
+
+    run()
+
+
+@pytest.mark.parametrize("level", [0, 1, 2])
+def test_words_for_planning_with_ranks_and_fixed_values(level):
+    @for_random_sources(PROGRAMS // 24, 30 + level)
+    def run(source):
+        text, data, options = random_plan(source)
         check(text, data, optimize=level, **options)
 
     run()

@@ -132,7 +132,7 @@ def test_an_answer_as_a_workbook(command, file, tmp_path):
 
     assert solved_to("a.xlsx", command, file).status == 0
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
-    assert book.sheetnames == ["Summary", "works", "link", "load"]
+    assert book.sheetnames == ["Summary", "works", "link", "load", "works grid"]
     assert {("objective", -3), ("proved optimal", True), ("n", -2)} <= set(book["Summary"].values)
     assert [(unescape(who), load) for who, load in book["load"].values] == [
         ("Who", "load"),

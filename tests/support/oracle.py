@@ -100,10 +100,23 @@ class Oracle:
         self.binary_families = []
         self.judge(None)
 
-    def points(self):
-        """Every assignment, in the shape of `Solution.values`."""
-        for values in itertools.product(*self.domains.values()):
+    def points(self, fix=None):
+        """Every assignment that has the values of `fix`, in the shape of `Solution.values`."""
+        domains = dict(self.domains)
+        for name, own in (fix or {}).items():
+            for key, value in own.items() if isinstance(own, dict) else [((), own)]:
+                domains[name, key] = [value]
+        for values in itertools.product(*domains.values()):
             yield self.shaped(values)
+
+    def ranked(self, fix=None):
+        """The solutions, best first. Each comes after its objectives, as they are minimised."""
+        found = []
+        for point in self.points(fix):
+            objective, hard, _ = self.judge(point)
+            if not hard:
+                found.append(((self.sign * objective, *(s * v for s, v in self.later)), point))
+        return sorted(found, key=operator.itemgetter(0))
 
     def shaped(self, values):
         point = {name: {} for name in self.indexed}
@@ -117,6 +130,7 @@ class Oracle:
     def judge(self, point):
         """The objective, and the broken hard and soft instances. With None, find the domains."""
         scope, objective, cost, sign, hard, soft, unnamed = {}, 0, 0, 1, [], [], 0
+        self.later = []  # the objectives that `then` ranks below the first, each with its sign
         if point is None:
             self.indexed = []
         for statement in self.statements:
@@ -134,6 +148,9 @@ class Oracle:
                 scope[statement.declared.name.name] = (
                     values if statement.declared.axes else values[()]
                 )
+            elif isinstance(statement, ast.Objective) and statement.is_next:
+                own = -1 if statement.sense == "maximize" else 1
+                self.later.append((own, self.value(statement.value, scope)))
             elif isinstance(statement, ast.Objective):
                 objective = self.value(statement.value, scope)
                 sign = -1 if statement.sense == "maximize" else 1

@@ -3,6 +3,7 @@
 import os
 import warnings
 from contextlib import contextmanager
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -77,10 +78,21 @@ def _worth_decoding(is_needed):
     return [*np.flatnonzero(is_needed), *others[:: len(others) // INFEASIBLE_STATES + 1]]
 
 
+def _ranked_energies(solutions, ranks):
+    """By the model's own factors, which must put the solutions in the oracle's order."""
+    energies = [
+        sum(rank.weight * (value - rank.base) for rank, value in zip(ranks, values, strict=True))
+        for values, _ in solutions
+    ]
+    for (one, lower), (other, higher) in pairwise(zip((each for each, _ in solutions), energies)):
+        assert (one < other) == (lower < higher)
+    return {frozen(point): float(energy) for (_, point), energy in zip(solutions, energies)}
+
+
 def check_promises(text, data=None, **options):
     """Raises TooLargeToCheck if the model is beyond exact minimisation. Returns the model."""
-    oracle = Oracle(text, data)
-    points = {frozen(point): (point, *oracle.judge(point)) for point in oracle.points()}
+    oracle, fix = Oracle(text, data), options.get("fix")
+    points = {frozen(point): (point, *oracle.judge(point)) for point in oracle.points(fix)}
     feasible = {
         key: oracle.sign * float(value) for key, (_, value, hard, _) in points.items() if not hard
     }
@@ -99,6 +111,8 @@ def check_promises(text, data=None, **options):
     if not model.exact:
         assert abs(model.matrix).sum() > 1e9
         raise TooLargeToCheck
+    if oracle.later:
+        feasible = _ranked_energies(oracle.ranked(fix), compiled_of(model).program.ranks)
     assert not (faults := certificate_faults(model)), faults
     assert len(set(model.labels)) == model.num_variables
     level, tolerance = options.get("optimize", 0), 1e-9 + 1e-15 * abs(model.matrix).sum()

@@ -50,6 +50,11 @@ def random_program(random):
     return _Writer(random).program()
 
 
+def random_plan(random):
+    """Likewise, with a word for planning, ranked objectives, and values that are fixed."""
+    return _Writer(random).plan()
+
+
 class _Writer:
     def __init__(self, random):
         self.random = random
@@ -94,6 +99,46 @@ class _Writer:
             None, by_name, by_name, random.choice(NUMBER_ENCODINGS + ROW_ENCODINGS)
         )
         return "\n".join(lines) + "\n", data, {"encoding": encoding}
+
+    def plan(self):
+        random, (text, data, options) = self.random, self.program()
+        oracle = Oracle(text, data)
+        _, planted = random.choice(oracle.ranked() or [(None, next(oracle.points()))])
+        for _ in range(4):  # mostly such that a solution is left
+            word = f"require word: {self.planning_word()}\n"
+            if not Oracle(text + word, data).judge(planted)[1]:
+                break
+        text += word
+        for _ in range(random.randrange(3) * ("imize" in text)):
+            text += f"then {self.pick('minimize', 'maximize')} {self.number(random.randrange(2))}\n"
+        fix = {
+            name: dict(random.sample(list(own.items()), len(own) // 2 + 1))
+            if own and isinstance(own, dict)
+            else own
+            for name, own in planted.items()
+            if random.random() < 0.3
+        }
+        return text, data, options | {"fix": fix}
+
+    def planning_word(self):
+        u, v = next(self.fresh), next(self.fresh)
+
+        def size():
+            return self.pick("0", "1", "1", "2", lambda: f"1 + {self.condition(0)}")
+
+        def tasks(*sizes):
+            parts = [lambda: self.number(0), *sizes, *self.pick([], [lambda: self.condition(0)])]
+            return self.bound(
+                u, lambda: f"(({', '.join(part() for part in parts)}) for {u} in G.V)"
+            )
+
+        test = self.bound(u, lambda: self.condition(0))
+        arc = f"({v} == ({u} + 1 + {test}) % 3 or ({u} == 0 and {self.condition(0)}))"
+        return self.pick(
+            lambda: f"no_overlap({tasks(size)})",
+            lambda: f"cumulative({tasks(size, size)}, 1 + {size()})",
+            f"routes(({arc} for {u} in G.V, {v} in G.V if {u} != {v}), {self.pick(0, 0, 1)})",
+        )
 
     def data(self):
         random, colours = self.random, ["red", "green", "blue"]

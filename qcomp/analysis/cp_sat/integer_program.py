@@ -76,13 +76,28 @@ class IntegerProgram:
             model.add_row([columns[-1], *total.columns], [-1, *sizes], -shift, -shift)
         return columns
 
-    def solve(
-        self, control: Control, kept: Array | None = None, hint: Array | None = None
-    ) -> Answer:
-        """`kept` flags the rows that count, if not all do. `hint` is a point to start from."""
+    def fewest_waived(self, groups: Array, control: Control) -> Answer:
+        """Minimises instead the number of groups that have a broken row. Rows of group -1 hold."""
+        model, firm, soft = (
+            self._model.copy(),
+            np.flatnonzero(groups < 0),
+            np.flatnonzero(groups >= 0),
+        )
+        bits = [model.add_column(0, 1) for _ in range(groups.max(initial=-1) + 1)]
+        model.add_rows(self._sums.take(firm), self._lower[firm], self._upper[firm])
+        limits = self._lower[soft], self._upper[soft]
+        model.add_waivable_rows(self._sums.take(soft), *limits, np.array(bits)[groups[soft]])
+        try:
+            run = minimise_in_stages(model, WholeSum(bits, [1] * len(bits)), control)
+        except TooWideError:
+            return Answer(Status.UNPROVED, doubt=_TOO_WIDE)
+        point = None if run.values is None else run.values[: self._size]
+        return Answer(run.status, point, None if run.floor is None else Fraction(run.floor))
+
+    def solve(self, control: Control, hint: Array | None = None) -> Answer:
+        """`hint` is a point to start from."""
         model = self._model.copy()
-        rows = np.arange(len(self._sums)) if kept is None else np.flatnonzero(kept)
-        model.add_rows(self._sums.take(rows), self._lower[rows], self._upper[rows])
+        model.add_rows(self._sums, self._lower, self._upper)
         try:
             for total, unit, constant in self._floors:
                 add_at_least(model, total, math.ceil(-constant / unit))

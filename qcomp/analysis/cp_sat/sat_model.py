@@ -106,6 +106,25 @@ class SatModel:
         self._constraints.append(f"int_prod{{target{target} exprs{first} exprs{second}}}")
         return product
 
+    def add_waivable_rows(self, sums: Polynomials, lower: Array, upper: Array, bits: Array) -> None:
+        """Each row holds unless its bit is 1."""
+        first = len(self._constraints)
+        self.add_rows(sums, lower, upper)
+        for at, bit in enumerate(bits.tolist(), first):
+            self._constraints[at] = f"enforcement_literal:{~bit} {self._constraints[at]}"
+
+    def add_unlike(self, columns: Sequence[int], values: Sequence[int]) -> None:
+        literals = []
+        for column, value in zip(columns, values):
+            if (self.low[column], self.high[column]) == (0, 1):
+                literals.append(~column if value else column)
+            elif self.low[column] < self.high[column]:
+                literals.append(self.add_column(0, 1))
+                others = f"domain:[{NO_LOWER},{value - 1},{value + 1},{NO_UPPER}]"
+                row = f"linear{{vars:{column} coeffs:1 {others}}}"
+                self._constraints.append(f"enforcement_literal:{literals[-1]} {row}")
+        self._constraints.append(f"bool_or{{literals:{literals}}}")
+
     def add_all_different(self, columns: Sequence[int]) -> None:
         values = "".join(f"exprs{_expression(each)}" for each in columns)
         self._constraints.append(f"all_diff{{{values}}}")

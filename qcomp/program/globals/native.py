@@ -17,6 +17,9 @@ class Solver(Protocol):
         self, columns: Sequence[int], coefficients: Sequence[int], lower: int, upper: int
     ) -> None: ...
 
+    def add_unlike(self, columns: Sequence[int], values: Sequence[int]) -> None:
+        """Some column does not have its value."""
+
     def add_all_different(self, columns: Sequence[int]) -> None: ...
 
     def add_circuit(self, tails: Sequence[int], heads: Sequence[int], bits: Sequence[int]) -> None:

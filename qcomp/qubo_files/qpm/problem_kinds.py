@@ -24,8 +24,10 @@ from qcomp.program.program import (
     Constraint,
     DataTable,
     Derived,
+    Fixed,
     NumberFamily,
     Program,
+    Rank,
 )
 from qcomp.program.rows import Rows, Scaled
 from qcomp.program.variables import Variables
@@ -174,16 +176,20 @@ def _problem(
     data: tuple[DataTable, ...],
     derived: tuple[Index, Polynomials] | None,
     inferred: tuple[str, ...],
+    ranks: tuple[Rank, ...],
+    fixed: tuple[Fixed, ...],
 ) -> Program:
     model = name, sense, variables, families, helpers, objective, constraints
-    return Program(*model, warnings, text, graphs, data, derived and Derived(*derived), inferred)
+    results = derived and Derived(*derived)
+    return Program(*model, warnings, text, graphs, data, results, inferred, ranks, fixed)
 
 
 def _parts_of_problem(program: Program) -> tuple[Any, ...]:
     derived = program.derived and (program.derived.index, program.derived.values)
     model = program.variables, program.declared, program.definitions, program.objective
     rest = program.constraints, program.warnings, program.source, program.graphs, program.data
-    return program.name, program.sense, *model, *rest, derived, program.inferred
+    last = derived, program.inferred, program.ranks, program.fixed
+    return program.name, program.sense, *model, *rest, *last
 
 
 KINDS = [
@@ -204,6 +210,8 @@ KINDS = [
         "tasks", Tasks, "word segments names start duration use present capacity recognised"
     ),
     Kind.of_class("arcs", Part, "vertices tails heads is_directed over_edges chosen terminals"),
+    Kind.of_class("rank", Rank, "sense value weight base step"),
+    Kind.of_class("fixed", Fixed, "family span position entries places"),
     Kind.of_functions(_family, _parts_of_family, NumberFamily, ChoiceFamily),
     Kind.of_functions(_helpers, _parts_of_helpers, Threshold, Maximum, Division, ValueBits),
     Kind.of_functions(_graph_word, _parts_of_graph_word, GraphCondition),
