@@ -26,8 +26,8 @@ from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.model.judging import solution_at
 from qcomp.model.model import compiled_of
 from qcomp.model.solution import Solution
-from qcomp.solving.search.samplers import Request
 from qcomp.solving.search.search import Search, SearchPlan
+from qcomp.solving.search.walk import Manner
 from qcomp.support.control import Control
 
 Compile = Callable[[int], qcomp.Model]
@@ -37,22 +37,13 @@ def search(model: Compile, seconds: float) -> Solution | None:
     return qcomp.solve(model(2), "search", seed=1, time_limit=seconds).best
 
 
-class RandomBits:
-    """In the annealer's place, so that the walks still use all cores."""
-
-    def __call__(self, request: Request) -> tuple[Any, float]:
-        shape = 30, len(request.matrix)
-        return np.random.default_rng(request.seed).random(shape) < 0.5, 0.0
-
-
 def random_bits(model: Compile, seconds: float) -> Solution | None:
-    from benchmarks.search import RandomBits  # by a name that other processes can import
-
     compiled = model(2)
     if not compiled.num_variables:
         return qcomp.solve(compiled).best
-    plan = SearchPlan("random bits", RandomBits(), is_portable=True)
-    return Search(compiled, plan, Control(1, seconds)).run(None).best
+    plan = SearchPlan("random bits", Manner(is_coin=True))
+    search = Search(compiled, compiled_of(compiled).presolved, plan, Control(1, seconds))
+    return search.run(None, Search.walk).best
 
 
 def cp_sat(model: Compile, seconds: float) -> Solution | None:

@@ -29,4 +29,4 @@ class Style(NamedTuple):
 
 AS_WRITTEN = Style()
 FOR_CP_SAT = Style(is_for_matrix=False, keeps_squares=True)
-FOR_SEARCH = Style(is_optimised=True, is_free=_any, is_for_matrix=False)
+FOR_SEARCH = Style(is_optimised=True, is_free=_any, is_for_matrix=False, keeps_squares=True)

@@ -59,10 +59,10 @@ class Wiring:
             for other in graph.adj[qubit]
             if place.get(other, -1) > at
         ]
-        self._couplers = np.array(pairs, np.int64).reshape(-1, 2).T
+        self.couplers = np.array(pairs, np.int64).reshape(-1, 2).T
         ones = np.ones(len(pairs))
         # By pair of chains, the earlier first: how many couplers join them.
-        self._joining = sparse.csr_array((ones, self.owner[self._couplers]), (len(chains),) * 2)
+        self._joining = sparse.csr_array((ones, self.owner[self.couplers]), (len(chains),) * 2)
 
     def fits(self, matrix: sparse.csr_array) -> bool:
         if matrix.shape != self._joining.shape:
@@ -78,15 +78,15 @@ class Wiring:
         With the spins' `means`, each qubit's field cancels the mean pull of its own couplers.
         Then less tears at a chain, and a whole chain still has the same energy.
         """
-        first, second = self.owner[self._couplers]
+        first, second = self.owner[self.couplers]
         is_chain, values = first == second, np.zeros(len(first))
         if len(first):
             values = problem.couplings[first, second] / self._joining[first, second]
         pull = np.zeros(len(self.qubits))
         if means is not None:
-            for ends, partners in zip(self._couplers, (second, first)):
+            for ends, partners in zip(self.couplers, (second, first)):
                 pull += np.bincount(ends, values * means[partners], len(pull))
         totals = problem.fields + sum_segments(pull, starts_of(self.lengths))
         values = np.where(is_chain, -strengths[first], values)
         fields = (totals / self.lengths)[self.owner] - pull
-        return fields, self._couplers[:, values != 0], values[values != 0]
+        return fields, self.couplers[:, values != 0], values[values != 0]

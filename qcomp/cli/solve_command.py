@@ -82,7 +82,7 @@ def _problem(options: argparse.Namespace) -> Problem:
 
 
 def _remedies(result: Result, options: argparse.Namespace) -> str:
-    if options.solver == "exact":
+    if options.solver in ("exact", "auto"):
         return "a longer --time-limit"
     if options.solver == "search":
         return "a longer --time-limit; or --solver exact, which tells whether there is any solution"

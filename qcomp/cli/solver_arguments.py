@@ -10,7 +10,7 @@ from qcomp.cli.terminal import progress_line
 from qcomp.compiler import Problem
 from qcomp.model.model import Model, Result
 from qcomp.solving.hardware.chains import TREATMENTS
-from qcomp.solving.solve import SOLVERS, solve_under
+from qcomp.solving.solve import SOLVERS, WITHOUT_A_MATRIX, solve_under
 from qcomp.support.control import Control
 
 TOPOLOGY_HELP = "chimera:12, pegasus:16, zephyr:12 (any size), or a file with a chip's graph"
@@ -18,7 +18,7 @@ TOPOLOGY_HELP = "chimera:12, pegasus:16, zephyr:12 (any size), or a file with a 
 _SAMPLING: dict[str, dict[str, Any]] = {
     "solver": {
         "choices": SOLVERS,
-        "help": "anneal by default; for `solve`, search, unless an option is about the one matrix",
+        "help": "anneal by default; for `solve`, auto, unless an option asks for another",
     },
     "reads": {"type": int, "metavar": "N", "help": "how many samples to draw"},
     "sweeps": {"type": int, "metavar": "N", "help": "how long each annealing read is"},
@@ -65,7 +65,7 @@ def solver_settings(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def default_solver(options: argparse.Namespace) -> str:
-    """The search, unless an option speaks of the one matrix and none of the search."""
+    """Options may speak of the search, or else of the one matrix."""
 
     def any_of(*names: str) -> bool:
         return any(getattr(options, name) is not None for name in names)
@@ -73,13 +73,15 @@ def default_solver(options: argparse.Namespace) -> str:
     is_about_matrix = any_of(
         "level", "reads", "sweeps", "penalty", "encoding", "favour", "target", *_HARDWARE
     )
-    return "anneal" if is_about_matrix and not any_of("start", *_SEARCH) else "search"
+    if any_of(*_SEARCH) or (is_about_matrix and any_of("start")):
+        return "search"
+    return "anneal" if is_about_matrix else "auto"
 
 
 def needs_a_matrix(options: argparse.Namespace) -> bool:
     """An option that only a matrix has is still checked, and shows in the summary."""
     is_about_matrix = options.penalty or options.encoding or options.favour or options.target
-    return options.solver not in ("search", "exact") or is_about_matrix or names_a_matrix(options)
+    return options.solver not in WITHOUT_A_MATRIX or is_about_matrix or names_a_matrix(options)
 
 
 def solved(subject: Model | Problem, options: argparse.Namespace) -> Result:
@@ -91,7 +93,7 @@ def solved(subject: Model | Problem, options: argparse.Namespace) -> Result:
     )
     if getattr(options, "start", None):
         settings["start"] = options.start
-    if solver == "search":
+    if solver in ("search", "auto"):
         settings["on_best"] = lambda objective: notes.append(f"best so far {objective:.12g}")
     with progress_line("reads", notes) as progress:
         workers = getattr(options, "jobs", None)

@@ -259,9 +259,12 @@ def solution_facts(solution: Solution) -> list[tuple[str, str]]:
 
 def _search_facts(info: Mapping[str, Any]) -> list[tuple[str, str]]:
     qubos = f"{plural(info['rounds'], 'QUBO')} of up to {plural(info['largest_qubo'], 'bit')}"
+    first = (
+        f"gave a first answer of {info['first']}" if info["first"] is not None else "gave no answer"
+    )
     help_given = (
-        f"repair touched {_percent(info['repaired_fraction'])} of the reads; propagation settled "
-        f"{_percent(info['propagated_fraction'])} of the variables' bits"
+        f"presolve settled {_percent(info['propagated_fraction'])} of the variables' bits; "
+        f"the start {first}"
     )
     rounds = f"{qubos}, and {plural(info['sampler_reads'], 'read')}"
     return [("rounds", rounds), ("classical", help_given)] if info["rounds"] else []

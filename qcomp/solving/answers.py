@@ -22,33 +22,36 @@ _SHARE_OF_A_START, _MOST_SECONDS_OF_A_START = 0.25, 10
 _LEAST_SECONDS_OF_ALTERNATIVES = 3
 
 
-def whole_start(program: Program, start: Any, control: Control) -> Solution:
-    """CP-SAT fills the gaps of a partial answer, if it can do so and keep every rule."""
+def whole_start(program: Program, start: Any, solver: str, control: Control) -> Solution:
+    """CP-SAT fills the gaps of a partial answer, if it can do so and keep every rule. The search
+    mends them by itself."""
     point, is_given = partial_point(program, start)
-    if not is_given.any() or is_given[program.is_declared].all():
+    if solver == "search" or not is_given.any() or is_given[program.is_declared].all():
         return solution_at(program, point)
     with control.share(_SHARE_OF_A_START, _MOST_SECONDS_OF_A_START) as part:
-        part.is_brief = True
+        part.brief_work = 1
         whole = completion(program, point, is_given, part)
     return solution_at(program, point if whole is None else whole)
 
 
-def with_alternatives(result: Result, count: int, is_exact: bool, control: Control) -> Result:
-    """A sampler's alternatives are its reads. To the best of any other solver, CP-SAT adds more."""
+def with_alternatives(result: Result, count: int, solver: Any, control: Control) -> Result:
+    """The alternatives of a sampler or of the search are its reads. To the best of any other
+    solver, CP-SAT adds more."""
     reads, best = result._reads, result._best_point
-    if not isinstance(reads, PointReads) or best is None or count == 1:
+    if not isinstance(reads, PointReads) or best is None or count == 1 or solver == "search":
         return replace(result, _most_solutions=count)
     program, floor = result._program, result._proved_floor
     spent = max(time.monotonic() - control.started, _LEAST_SECONDS_OF_ALTERNATIVES)
+    is_exact = solver == "exact"
     is_open_ended = is_exact or control.time_limit is not None
     with control.share(1, *([] if is_open_ended else [spent])) as part:
         more, is_proved = next_best(program, [best], count - 1, floor, part)
     points = [*more, *map(reads.point, range(len(reads.points)))]
     points = list({point.tobytes(): point for point in [best, *points]}.values())
     info = {**result.info, "alternatives_proved": is_proved and result.optimal}
-    solver = result.solver if is_exact or not more else f"{result.solver}, then CP-SAT for more"
+    name = result.solver if is_exact or not more else f"{result.solver}, then CP-SAT for more"
     more_reads = PointReads.of(reads.subject, reads.presolved, points)
-    return Result(solver, more_reads, info, result._floor, count)
+    return Result(name, more_reads, info, result._floor, count)
 
 
 def keeping_all_solutions(model: Model) -> Model:

@@ -22,8 +22,8 @@ from qcomp.solving.samplers import nothing_to_sample, with_sampler
 from qcomp.solving.tabu import tabu_search
 from qcomp.support.control import Control, positive
 
-SOLVERS = ("anneal", "search", "tabu", "exact", "simulate", "qpu", "hybrid")
-_WITHOUT_A_MATRIX = ("search", "exact", "auto")
+SOLVERS = ("auto", "anneal", "search", "tabu", "exact", "simulate", "qpu", "hybrid")
+WITHOUT_A_MATRIX = ("search", "exact", "auto")
 # Of the time limit, when alternatives are to follow.
 _SHARE_OF_THE_BEST = 0.6
 
@@ -53,8 +53,8 @@ def solve(
     """Sample or solve a model, or a problem. `solver` is one of SOLVERS, or any dimod sampler.
 
     By default a model is annealed, with the noise of its chip if it was compiled for one, and a
-    problem is searched. "search" and "exact" need no matrix;
-    for any other solver a problem is compiled at -O2.
+    problem goes to "auto": the search and CP-SAT in turns. Those three need no matrix; for any
+    other solver a problem is compiled at -O2.
     With a `topology`, the embedded model is annealed in software. `settings` are those of
     docs/search.md or docs/hardware.md, or the sampler's own.
     Those that need no matrix take a `start`: values by name, perhaps not all, or an answer file.
@@ -88,7 +88,8 @@ def solve_under(
         message = "solve takes a Model or a Problem: call compile_problem or load_problem first"
         raise SpecError(Code.BAD_OPTION, message)
     if solver is None:
-        solver = "search" if isinstance(subject, Problem) else "anneal"
+        is_about_rounds = reads or sweeps or topology or settings.keys() - {"start", "on_best"}
+        solver = "anneal" if isinstance(subject, Model) else "search" if is_about_rounds else "auto"
         if isinstance(subject, Model) and subject._placement and topology is None:
             solver = "simulate"
     if (
@@ -106,19 +107,20 @@ def solve_under(
     wants_several = (solutions or 1) > 1
     if level is None:  # -O2 keeps only an optimum
         level = 0 if solver == "exact" else 1 if wants_several else 2
+    wishes = reads, sweeps, topology, settings, level, solutions or 1
     with limited(limits_of(subject)):
-        if wants_several and solver in _WITHOUT_A_MATRIX:
+        if wants_several and solver in WITHOUT_A_MATRIX:
             from qcomp.solving.answers import keeping_all_solutions
 
             subject = keeping_all_solutions(subject) if isinstance(subject, Model) else subject
-            with control.share(_SHARE_OF_THE_BEST) as part:
-                result = _run(part, subject, solver, reads, sweeps, topology, settings, level)
+            with control.share(1 if solver == "search" else _SHARE_OF_THE_BEST) as part:
+                result = _run(part, subject, solver, *wishes)
         else:
-            result = _run(control, subject, solver, reads, sweeps, topology, settings, level)
+            result = _run(control, subject, solver, *wishes)
         if solutions:
             from qcomp.solving.answers import with_alternatives
 
-            result = with_alternatives(result, solutions, solver == "exact", control)
+            result = with_alternatives(result, solutions, solver, control)
     if control.interrupted:
         raise Interrupted(result)
     return result
@@ -133,16 +135,21 @@ def _run(
     topology: Any,
     settings: dict[str, Any],
     level: int,
+    solutions: int,
 ) -> Result:
-    if solver in _WITHOUT_A_MATRIX and settings.get("start") is not None:
+    if solver in WITHOUT_A_MATRIX and settings.get("start") is not None:
         from qcomp.solving.answers import whole_start
 
         program = _program_for(subject, FOR_CP_SAT if solver == "exact" else FOR_SEARCH)
-        settings = settings | {"start": whole_start(program, settings["start"], control)}
-    if solver == "search":
-        from qcomp.solving.search.options import run_search
+        settings = settings | {"start": whole_start(program, settings["start"], solver, control)}
+    if solver in ("search", "auto"):
+        from qcomp.solving.auto import in_turns
+        from qcomp.solving.search.options import Wishes, run_search
 
-        return run_search(subject, level, reads, sweeps, topology, control, settings)
+        own = Wishes(level, reads, sweeps, topology, settings)
+        if solver == "auto":
+            return run_search(subject, own, control, in_turns)
+        return run_search(subject, own._replace(solutions=solutions), control)
     if solver == "exact" and topology is None and "embedding" not in settings:
         _refuse_settings(solver, {name: settings[name] for name in settings if name != "start"})
         return _by_cp_sat(subject, level, control, settings.get("start"))

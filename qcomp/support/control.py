@@ -33,8 +33,9 @@ class Control:
     # Called with the work done and the work planned.
     progress: Callable[[int, int], None] | None = None
     interrupted: bool = False
-    # Whether CP-SAT stops after its first run, whose work is the same on any machine.
-    is_brief: bool = False
+    # If given, CP-SAT makes just one run, of so much of its own measure of work. A unit of that
+    # takes about a second, and is the same on any machine.
+    brief_work: float | None = None
     # When the time limit began to count, by `time.monotonic`.
     started: float = field(default_factory=time.monotonic)
 

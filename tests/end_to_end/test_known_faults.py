@@ -5,19 +5,17 @@ import json
 import os
 import subprocess
 import sys
-import threading
 from dataclasses import replace
 from fractions import Fraction
 
 import networkx as nx
-import numpy as np
 import pytest
 
 import qcomp
 from qcomp.analysis.cp_sat import sat_model
 from qcomp.presolve import rules
 from qcomp.presolve.rewriting import conflict_at
-from qcomp.solving.search import incumbent, samplers, search, tactics, units
+from qcomp.solving.search import incumbent, tactics
 from qcomp.solving.sweeps.table import SweepTable
 from tests.support.energies import ground_solutions
 from tests.support.places import ROOT, csv_rows
@@ -94,9 +92,9 @@ def test_the_search_proves_no_less_than_the_optimum(seed):
     assert qcomp.solve(model, "search", seed=seed, start=start).best.objective == 8
 
 
-@pytest.mark.parametrize("fault", ["estimated_floor", "box_of_better"])
+@pytest.mark.parametrize("fault", ["estimated_floor", "may_be_beaten"])
 def test_a_mistake_of_the_search_claims_nothing(fault, monkeypatch):
-    wrong = {"estimated_floor": lambda flat: Fraction(0), "box_of_better": lambda *_: None}
+    wrong = {"estimated_floor": lambda flat: Fraction(0), "may_be_beaten": lambda *_: False}
     monkeypatch.setattr(incumbent, fault, wrong[fault])
     model = qcomp.compile_problem(FAULTS / "search_square_bound.qp")
     result = qcomp.solve(model, "search", seed=1, max_calls=1, start=dict.fromkeys("abcd", 1))
@@ -284,28 +282,13 @@ def test_the_best_so_far_survives_any_failure(error, place, monkeypatch):
         raise error
 
     if place == "walk":
-        monkeypatch.setattr(tactics.Cooling, "episode", fail)
+        monkeypatch.setattr(tactics.Episodes, "next_stage", fail)
     model = qcomp.compile_problem(
         "dominating_set", nx.random_regular_graph(4, 200, seed=1), optimize=1
     )
     result = qcomp.solve(model, "search", seed=1, on_best=fail if place == "listener" else None)
     assert result.best.feasible
     assert result.info["stopped"].startswith("the search failed")
-
-
-def test_the_landscape_is_pickled_by_the_thread_that_changes_it(monkeypatch):
-    threads = set()
-
-    def state(self):
-        threads.add(threading.current_thread())
-        return self.__dict__
-
-    monkeypatch.setattr(units.Units, "__getstate__", state, raising=False)
-    hasty = replace(search.TUNING, work_before_processes=-1, most_work=1)
-    monkeypatch.setattr(search, "TUNING", hasty)
-    model = qcomp.compile_problem("dominating_set", nx.random_regular_graph(4, 200, seed=1))
-    qcomp.solve(model, "search", seed=1, workers=2)
-    assert threads == {threading.current_thread()}
 
 
 def test_the_offset_of_an_lp_file_is_no_bare_number(tmp_path):
@@ -360,18 +343,6 @@ def test_the_embedder_finds_packages_that_were_added_at_run_time(tmp_path, monke
     monkeypatch.syspath_prepend(tmp_path)
     with pytest.raises(qcomp.SolverError, match="the added one"):
         qcomp.embed(model, "chimera:1", workers=1, tries=1)
-
-
-def test_the_search_does_without_the_inner_kernel_of_dwave_samplers(monkeypatch):
-    def changed(*_):
-        raise TypeError("it takes other arguments now")
-
-    assert samplers._has_kernel()
-    monkeypatch.setattr(samplers, "_by_kernel", changed)
-    monkeypatch.setattr(samplers, "_has_kernel", samplers._has_kernel.__wrapped__)
-    matrix = np.array([[1.0, -4, 3], [0, 1, 3], [0, 0, -1]])
-    bits, _ = samplers.Annealer(8, 200)(samplers.Request(matrix, 0, 5, 0.01, 1))
-    assert [True, True, False] in bits.tolist()
 
 
 def test_an_opb_variable_that_is_declared_and_unused_is_in_the_answer(file):

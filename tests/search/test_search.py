@@ -43,7 +43,7 @@ class Watched(dimod.Sampler):
 
 @pytest.mark.parametrize("sampler", ["anneal", "tabu", SimulatedAnnealingSampler()])
 def test_the_shortest_tour(sampler, tour):
-    result = qcomp.solve(tour, "search", sampler=sampler, seed=1, max_bits=20, max_calls=120)
+    result = qcomp.solve(tour, "search", sampler=sampler, seed=1, max_bits=20, max_calls=40)
     assert (result.best.objective, result.optimal) == (SHORTEST, False)
     assert result.bound <= SHORTEST
 
@@ -68,7 +68,7 @@ def test_the_sampler_does_the_searching():
 
 
 def test_a_seed_repeats_on_any_number_of_cores(monkeypatch):
-    hasty = {"work_before_processes": 0, "work_alone": 1, "work_of_an_epoch": 1e5, "most_work": 3e6}
+    hasty = {"work_alone": 1, "most_work": 3e5}
     monkeypatch.setattr(search, "TUNING", replace(search.TUNING, **hasty))
     model = qcomp.compile_problem(
         "tsp", {"dist": np.random.default_rng(1).integers(9, 99, (20, 20))}
@@ -99,7 +99,7 @@ def test_it_stops_once_no_preference_is_missed():
 
 
 def test_a_failing_sampler_leaves_the_best_so_far(tour):
-    result = qcomp.solve(tour, "search", sampler=Watched(OSError("unplugged"), 60), seed=1)
+    result = qcomp.solve(tour, "search", sampler=Watched(OSError("unplugged"), 20), seed=1)
     assert result.best.feasible
     assert result.info["stopped"] == "Watched failed: OSError: unplugged"
     with pytest.raises(qcomp.SolverError, match="unplugged"):
@@ -110,7 +110,7 @@ def test_ctrl_c_leaves_the_best_so_far(tour):
     heard = []
     with pytest.raises(KeyboardInterrupt) as caught:
         qcomp.solve(
-            tour, "search", sampler=Watched(KeyboardInterrupt(), 60), seed=1, on_best=heard.append
+            tour, "search", sampler=Watched(KeyboardInterrupt(), 20), seed=1, on_best=heard.append
         )
     result = caught.value.result
     assert (result.best.objective, result.info["stopped"]) == (heard[-1], "it was interrupted")
@@ -128,7 +128,7 @@ def test_a_start_that_presolve_removed_is_still_kept(tour):
     assert list(result.best["tour"].values()) == order
 
 
-def test_a_chip_gets_one_embedding_and_a_stated_budget(tour, caplog):
+def test_a_chip_gets_a_stated_budget(tour, caplog):
     class Chip(MockDWaveSampler):
         def sample(self, bqm, **arguments):
             assert "at most 12 calls" in caplog.text
@@ -139,8 +139,7 @@ def test_a_chip_gets_one_embedding_and_a_stated_budget(tour, caplog):
     chip = Chip(topology_type="chimera", topology_shape=[4, 4, 4], parameter_warnings=False)
     result = qcomp.solve(tour, "search", sampler=chip, seed=1, max_calls=12, reads=5)
     assert len(used) == 12
-    assert all(qubits <= max(used, key=len) for qubits in used)
-    assert result.info["largest_qubo"] <= 16  # the largest clique of that chip
+    assert max(map(len, used)) > 2 * result.info["largest_qubo"]
 
 
 @pytest.mark.parametrize(
@@ -162,6 +161,7 @@ def test_bad_settings(settings, message, tour):
     ("options", "solver"),
     [
         ([], "search"),
+        (["--solver", "auto"], "search"),
         (["-O1", "--max-bits", 9], "search"),
         (["-O2"], "simulated annealing"),
         (["--reads", 9], "simulated annealing"),
@@ -185,5 +185,5 @@ def test_an_answer_in_json_is_a_start(command, file):
 
 def test_with_nothing_feasible_it_names_what_stays_broken(command, file):
     text = "var x[1..3]: binary\nrequire odd for i in 1..3: x[i] + x[i % 3 + 1] == 1\n"
-    run = command("solve", file("m.qp", text))
+    run = command("solve", file("m.qp", text), "--solver", "search")
     assert (run.status, "odd (" in run.out, "--solver exact" in run.err) == (1, True, True)

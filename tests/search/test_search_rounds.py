@@ -4,19 +4,23 @@ import itertools
 import os
 import random
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import qcomp
+from qcomp.builder.style import FOR_SEARCH
+from qcomp.compiler import program_of
 from qcomp.model.judging import solution_at
 from qcomp.model.model import compiled_of
-from qcomp.solving.search.landscape import Evaluation, Landscape
-from qcomp.solving.search.neighbourhoods import Moves, Origin, kinds_for
-from qcomp.solving.search.round_qubo import RoundQubo
+from qcomp.solving.search import walk as walks
+from qcomp.solving.search.kernel import evaluation, qubo
+from qcomp.solving.search.tuning import Shape
 from tests.support.oracle import Oracle
 from tests.support.random_programs import random_program
 from tests.support.structured_programs import KINDS
+from tests.support.walks import landscape_of, walk_on
 
 pytestmark = pytest.mark.filterwarnings("ignore::qcomp.QcompWarning")
 
@@ -71,7 +75,7 @@ def test_answers_and_claims_agree_with_the_oracle(seed):
     except qcomp.InfeasibleError:
         assert not values
         return
-    result = qcomp.solve(model, "search", seed=seed, max_bits=12, max_calls=150 if values else 10)
+    result = qcomp.solve(model, "search", seed=seed, max_bits=12)
     if not values:
         assert result.best is None
         return
@@ -79,58 +83,117 @@ def test_answers_and_claims_agree_with_the_oracle(seed):
     assert oracle.sign * result.bound <= min(values) + 1e-9
 
 
-@pytest.mark.parametrize("seed", SEEDS[::3])
-def test_the_restated_rows_hold_just_where_the_constraints_do(seed):
-    draw = random.Random(seed)
-    compiled = None
-    while compiled is None:
-        text = draw.choice([with_written_slack, with_alternatives])(draw)
+@pytest.fixture
+def by_moves(monkeypatch):
+    """Even a tiny problem is searched, and not gone through."""
+    monkeypatch.setattr(walks, "TUNING", replace(walks.TUNING, most_points_tried=1))
+
+
+def program_drawn(seed, kinds=None):
+    """The first from this seed on that is not plainly infeasible, and has something to move."""
+    while True:
+        draw, attempt, seed = random.Random(seed), seed, seed + 10_000
+        text, data, _ = (draw.choice(kinds)(draw), None, None) if kinds else drawn(attempt)
         with suppress(qcomp.InfeasibleError):
-            compiled = compiled_of(qcomp.compile_problem(text))
-    program, oracle = compiled.program, Oracle(text, None)
-    landscape = Landscape.of(program, compiled.layout.flat.base, program.variables.span)
-    units, found = landscape.units, set()
-    for ranks in itertools.product(*map(range, units.sizes)):
-        place = Evaluation.at(units.point_at(np.array(ranks)), landscape)
-        if not place.misses.any():
-            point = place.point[:-1].astype(np.int64)
-            landscape.dependents.fill(point)
-            solution = solution_at(program, program.complete(point[:, None])[:, 0])
+            program = compiled_of(qcomp.compile_problem(text, data)).program
+            if landscape_of(program).open_bits:
+                return program, text, data
+
+
+def judged(program, point):
+    return solution_at(program, program.complete(point[:, None])[:, 0])
+
+
+@pytest.mark.parametrize("seed", SEEDS[::3])
+def test_the_restated_problem_has_only_solutions_and_an_optimum(seed):
+    program, text, _ = program_drawn(seed, [with_written_slack, with_alternatives])
+    oracle, walk, units, found = (
+        Oracle(text, None),
+        walk_on(program),
+        landscape_of(program).units,
+        [],
+    )
+    for ranks in np.ndindex(*units.sizes):
+        walk.go_to(units.point_at(np.array(ranks)))
+        if not walk.state.broken_count:
+            solution = judged(program, walk.point)
             assert solution.feasible
-            found.add(repr(solution.values))
-    feasible = sum(not broken for _, broken, _ in map(oracle.judge, oracle.points()))
-    assert len(found) == feasible
+            found.append(solution.objective)
+    values = [value for value, broken, _ in map(oracle.judge, oracle.points()) if not broken]
+    assert min(found, default=None) == min(values, default=None)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_rounds_qubo_is_exact_for_any_two_moves(seed):
-    text, data, _ = drawn(seed)
-    try:
-        compiled = compiled_of(qcomp.compile_problem(text, data))
-    except qcomp.InfeasibleError:
-        return
-    program, flat, draw = compiled.program, compiled.layout.flat, np.random.default_rng(seed)
-    landscape = Landscape.of(program, flat.base, program.variables.span)
-    units, weights = landscape.units, draw.uniform(1, 9, len(landscape.rows))
-    if not (units.sizes > 1).any():
-        return
-    ranks = draw.integers(units.sizes)
-    place = Evaluation.at(units.point_at(ranks), landscape)
-    for kind, _ in kinds_for(units):
-        free = draw.permutation(np.flatnonzero(units.sizes > 1))
-        at = Origin(units, ranks, place.gradient, free)
-        moves = Moves.of(kind(at, 8, draw), at, 8)
-        if not moves.count:
-            continue
-        qubo = RoundQubo(landscape, place, moves, weights, None)
-        for pair in itertools.combinations_with_replacement(range(moves.count), 2):
-            if moves.clash[pair]:
-                continue
-            bits, point = np.isin(np.arange(moves.count), pair) * 1.0, place.point.copy()
-            np.add.at(point, moves.changes.owner, moves.changes.value * bits[moves.changes.late])
-            there = Evaluation.at(point, landscape)
-            cost = pytest.approx(there.objective - place.objective, abs=1e-6)
-            penalty = pytest.approx((there.misses - place.misses) @ weights, abs=1e-6)
-            assert (bits @ qubo.costs @ bits, bits @ qubo.penalties @ bits) == (cost, penalty)
-            _, misses, change = qubo.judge(bits[:, None])
-            assert (change[0], misses[0].tolist()) == (cost, there.misses.tolist())
+def test_a_walk_keeps_true_accounts(seed, by_moves):
+    program = program_drawn(seed)[0]
+    walk = walk_on(program, seed)
+    for _ in range(12):
+        walk.run(walk.clock + 3000, lambda: False)
+        state = walk.state
+        kept = state.objective, state.broken_count, list(state.sums[: state.rows])
+        fresh = walk_on(program)
+        fresh.go_to(walk.point)
+        if not landscape_of(program).orders:  # those are not part of a point
+            state = fresh.state
+            assert kept == (
+                pytest.approx(state.objective),
+                state.broken_count,
+                list(state.sums[: state.rows]),
+            )
+        if not walk.state.broken_count:
+            assert judged(program, walk.point).feasible
+
+
+def energy_of(state, moves):
+    """Of making them all; or None if two of them clash."""
+    state.trial += 1
+    fits = all(qubo.make_move(state, move) for move in moves)
+    energy = qubo.judge(state, np.inf) - sum(state.move_bonus[move] for move in moves)
+    evaluation.undo(state, 0)
+    return energy if fits else None
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "var x[0..9]: int in 0..4 minimize sum(w[i, j] * x[i] * x[j] for i in 0..9, j in 0..9)",
+        "var x[0..9]: one of 0..9 minimize sum(w[i, j] * w[x[i], x[j]] for i in 0..9, j in 0..9)",
+    ],
+)
+def test_a_rounds_qubo_is_exact_for_a_quadratic_objective(text):
+    draw = np.random.default_rng(1)
+    problem = qcomp.load_problem(
+        f"given w[0..9, 0..9]: int\n{text}", {"w": draw.integers(-9, 9, (10, 10))}
+    )
+    walk, coupled = walk_on(program_of(problem, FOR_SEARCH), is_own=False), 0
+    for _ in range(25):
+        assert walk.run(np.inf, lambda: False)
+        matrix = walk.qubo().toarray()
+        for _ in range(10):
+            moves = draw.permutation(len(matrix))[: draw.integers(1, 5)]
+            if (energy := energy_of(walk.state, moves.tolist())) is not None:
+                assert matrix[np.ix_(moves, moves)].sum() == pytest.approx(energy)
+                coupled += np.triu(matrix, 1)[np.ix_(moves, moves)].any()
+        walk.take([draw.permutation(len(matrix))[:1]])
+    assert coupled > 30
+
+
+def test_a_rounds_qubo_never_flatters_a_pair_that_shares_rows(monkeypatch):
+    monkeypatch.setattr(walks, "TUNING", replace(walks.TUNING, shapes=(Shape(10, 1 / 2, 2),)))
+    draw = np.random.default_rng(2)
+    data = {
+        "value": draw.integers(1, 9, 20),
+        "weight": draw.integers(1, 9, (3, 20)),
+        "capacity": [30] * 3,
+    }
+    walk = walk_on(program_of(qcomp.load_problem("multi_knapsack", data), FOR_SEARCH), is_own=False)
+    exact = 0
+    for _ in range(15):
+        assert walk.run(np.inf, lambda: False)
+        matrix = walk.qubo().toarray()
+        for pair in itertools.combinations(range(len(matrix)), 2):
+            if (energy := energy_of(walk.state, pair)) is not None:
+                assert matrix[np.ix_(pair, pair)].sum() >= energy - 1e-9
+                exact += matrix[pair] != 0 and matrix[np.ix_(pair, pair)].sum() < energy + 1e-9
+        walk.take([matrix.diagonal().argmin(keepdims=True)])
+    assert exact > 30

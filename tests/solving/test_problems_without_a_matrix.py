@@ -19,9 +19,8 @@ from qcomp.builder.style import FOR_SEARCH
 from qcomp.compiler import presolved_for_solver, program_of
 from qcomp.grounding import evaluator
 from qcomp.language.catalogue import example_data, problem_names
-from qcomp.program.pair_tables import split_tables
-from qcomp.solving.search.tables import FloatTable
 from qcomp.support.control import Control
+from tests.support.walks import walk_on
 
 pytestmark = pytest.mark.filterwarnings("ignore::qcomp.QcompWarning")
 
@@ -104,19 +103,15 @@ def tables_of(size, seed):
 
 
 @pytest.mark.parametrize("wording", WORDINGS)
-def test_a_kept_table_has_the_values_and_the_products_of_its_terms(wording):
+def test_a_kept_table_has_the_values_of_its_terms(wording):
     data = tables_of(13, 1)
     program = program_of(qcomp.load_problem(f"{HEAD}minimize {wording}", data), FOR_SEARCH)
-    rest, (kept,) = split_tables(program, fewest_products=1)
-    table, draw = FloatTable(kept, 169), np.random.default_rng(2)
+    walk, draw = walk_on(program), np.random.default_rng(2)
+    assert len(walk.state.entries)
     for _ in range(5):
         order = draw.permutation(13)
-        point, pull = np.append(np.eye(13)[order].ravel(), 1), np.zeros(170)
-        table.add_pull(point, pull)
-        others = rest.at(point[:-1].astype(int)).item(0)
-        assert pull @ point / 2 + others == WORDINGS[wording](order, data["d"], data["f"])
-        some = np.union1d(np.flatnonzero(point[:-1]), draw.integers(169, size=40))
-        assert table.among(some) @ point[some] == pytest.approx(pull[some])
+        walk.go_to(np.eye(13, dtype=int)[order].ravel())
+        assert walk.state.objective == WORDINGS[wording](order, data["d"], data["f"])
 
 
 @pytest.mark.parametrize("wording", WORDINGS)
@@ -127,7 +122,7 @@ def test_the_search_improves_on_a_table_too_large_to_write_out(wording):
     with pytest.raises(qcomp.LimitError):
         qcomp.compile_problem(text, data, limits=limits)
     problem = qcomp.load_problem(text, data, limits=limits)
-    result = qcomp.solve(problem, seed=1, max_calls=360, start={"at": start.tolist()})
+    result = qcomp.solve(problem, seed=1, max_calls=20, start={"at": start.tolist()})
     order = np.array(list(result.best["at"].values()))
     value = WORDINGS[wording]
     assert sorted(order) == list(range(70))

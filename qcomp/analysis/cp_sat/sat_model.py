@@ -196,10 +196,11 @@ class SatModel:
         presolve = f"cp_model_presolve:{peak <= _LARGEST_PRESOLVED}"
         attempts = _Attempts(proto, list(columns), list(coefficients), hint)
         alone = f"{presolve} num_workers:1 linearization_level:2 max_deterministic_time:"
+        if control.brief_work:
+            attempts.run(f"{alone}{control.brief_work}", control)
+            return attempts.best
         with control.share(_SHARE_ALONE, least_seconds=_WORK_ALONE) as part:
             attempts.run(f"{alone}{_WORK_ALONE}", part)
-        if control.is_brief:
-            return attempts.best
         if attempts.gap <= _NEAR_GAP:
             with control.share(_SHARE_WHEN_NEAR) as part:
                 attempts.run(f"{alone}{_WORK_WHEN_NEAR}", part)

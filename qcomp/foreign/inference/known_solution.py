@@ -19,7 +19,7 @@ _COST_STEPS = 2**20
 def known_objective(program: Program) -> Fraction | None:
     """CP-SAT only suggests the point, by rounded costs: it is checked, and valued, in exact
     arithmetic. Its work does not depend on the machine, so nor do the bounds."""
-    flat, control = flatten(program), Control(workers=1, is_brief=True)
+    flat, control = flatten(program), Control(workers=1, brief_work=1)
     costs = flat.objective.coefficients.floats()
     costs = np.rint(costs / np.abs(costs).max(initial=1e-300) * _COST_STEPS).astype(np.int64)
     rounded = replace(flat.objective, coefficients=Numbers(costs))

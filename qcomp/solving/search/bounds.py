@@ -1,4 +1,4 @@
-"""Estimates that steer the search: a floor, and where better solutions must lie.
+"""Estimates that steer the search: a floor, and whether a better solution may exist.
 
 They claim nothing. They say when it is worth asking `claims` for a proof.
 """
@@ -13,7 +13,6 @@ import numpy as np
 
 from qcomp.analysis.cp_sat.clauses import with_clause_bits
 from qcomp.analysis.propagation.rows import propagated_repeatedly
-from qcomp.columns.arrays import Array
 from qcomp.columns.numbers import Numbers
 from qcomp.errors import LimitError
 from qcomp.program.bounds import bounds, box_bounds
@@ -21,7 +20,7 @@ from qcomp.program.flat import FlatProgram
 from qcomp.program.rows import Rows, scale
 
 _MOST_PASSES = 50
-_WORK = 2_000_000
+_WORK = 300_000
 
 
 def estimated_floor(flat: FlatProgram) -> Fraction:
@@ -47,22 +46,18 @@ def estimated_floor(flat: FlatProgram) -> Fraction:
     return constant + step.item(0) * math.ceil((floor - constant) / step.item(0))
 
 
-def box_of_better(flat: FlatProgram, best: Fraction) -> tuple[Array, Array] | None:
-    """The lows and highs, in the program's own values, of all solutions below `best`.
-
-    None if there is no such solution. The linear rows are propagated, with one more that says
-    that the objective is below `best`.
-    """
+def may_be_beaten(flat: FlatProgram, best: Fraction) -> bool:
+    """As far as propagating the linear rows shows, with one more that says that the objective is
+    below `best`."""
     try:
         # Presolve may have removed that solution, so `best` need not be a value of this objective.
         cap = scale(flat.objective, flat.variables, None, Numbers.full(1, best), (False, True)).rows
     except LimitError:  # an objective of long decimals cannot be a row
         cap = Rows.concat([])
     if cap.never.any():
-        return None
+        return False
     rows = Rows.concat([flat.rows, cap])
     rows = rows.keep(rows.sums.row_degrees == 1)
     rows = replace(rows, sums=replace(rows.sums, factors=rows.sums.factors[-1:]))
     passes = min(_MOST_PASSES, 1 + _WORK // (len(rows.sums.coefficients) + 1))
-    low, high, failing_row = propagated_repeatedly(rows, flat.variables.span, passes)
-    return (low + flat.base, high + flat.base) if failing_row is None else None
+    return propagated_repeatedly(rows, flat.variables.span, passes)[2] is None

@@ -1,84 +1,97 @@
-"""Rounds on a chip, or on its simulation. One clique is embedded, and every QUBO fits into it."""
+"""Rounds on a chip, or on its simulation. One call holds many small QUBOs, each on its own clique
+and at its own scale."""
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from qcomp.chips.embedding import Embedding
+from qcomp.chips.placement import Placement
 from qcomp.chips.topologies import topology_of
+from qcomp.chips.wiring import Ising
 from qcomp.columns.arrays import Array
-from qcomp.errors import Code, SolverError
 from qcomp.model.model import Model
-from qcomp.solving.annealing import Schedule, anneal
 from qcomp.solving.hardware.chains import EmbeddedModel, Settings
-from qcomp.solving.hardware.embed import embed
 from qcomp.solving.hardware.service import sample_in_jobs
-from qcomp.solving.search.samplers import Request
+from qcomp.solving.hardware.simulation import NoisyChip
+from qcomp.solving.search.tiles import cliques_on
+from qcomp.solving.search.tuning import TUNING
 from qcomp.support.control import Control
 
 _READS = 50
-_SWEEPS = 200
-# A call costs the same whatever its size, and far more than compiling does.
-WORK_OF_A_CALL = 1e6
+# What a bit that is settled anyway keeps of its lead, against the median gain of a move.
+_MARGIN = 0.7
 
 
 class Chip:
-    """With no `sampler`, the `topology` is annealed in software. It takes `size` bits."""
+    """With no `sampler`, the `topology` is simulated, with noise."""
 
     def __init__(
         self,
         sampler: Any,
         topology: Any,
-        most_bits: int,
+        most_bits: float,
         reads: int | None,
         settings: Settings,
         control: Control,
     ) -> None:
-        self._sampler, self._settings, self._control = sampler, settings, control
         self._target = topology_of(topology if sampler is None else sampler)
-        self._reads = reads or _READS
-        self._chains = list(self._clique(most_bits).chains.values())
-        self.size, self.name = len(self._chains), self._target.name
+        self._sampler = NoisyChip(self._target, None, control) if sampler is None else sampler
+        self._reads, self._settings, self._control = reads or _READS, settings, control
+        self._cliques = cliques_on(
+            self._target, int(min(most_bits, TUNING.bits_of_a_tile)), control
+        )
+        self.width, self.size = len(self._cliques), len(self._cliques[0])
+        self.name = self._target.name
 
-    def _clique(self, most_bits: int) -> Embedding:
-        """A chip holds a clique of about 0.8 sqrt(couplers) bits. A smaller has shorter chains."""
-        size = min(most_bits, max(1, math.isqrt(self._target.graph.number_of_edges()) // 2))
-        while True:
-            seconds = max(min(30, self._control.seconds_left / 2), 2)
-            try:
-                return embed(
-                    _complete(size),
-                    self._target,
-                    seed=self._control.seed,
-                    time_limit=seconds,
-                    tries=1,
-                )
-            except SolverError as error:
-                if error.code != Code.NO_EMBEDDING or size == 1 or self._control.should_stop():
-                    raise
-                size = size * 2 // 3
-
-    def __call__(self, request: Request) -> tuple[Array, float]:
-        model = Model(sparse.csr_array(request.matrix), 0.0)
-        embedding = Embedding(dict(zip(model.labels, self._chains)), self.name)
-        embedded = EmbeddedModel(model, embedding, self._target, self._settings)
-        control = Control(request.seed, workers=self._control.workers)
-        if self._sampler is None:
-            hot = max(request.hot, 4 * embedded.chain_strength)
-            beta = 1 / hot / embedded.scale, 1 / request.cold / embedded.scale
-            physical = anneal(embedded.bqm, Schedule(self._reads, _SWEEPS, beta), control)
-        else:
-            physical = sample_in_jobs(
-                self._sampler, embedded, self._reads, self._settings, control, most_jobs=1
-            )
+    def __call__(self, matrices: list[sparse.csr_array], seed: int) -> list[Array]:
+        sizes = [each.shape[0] for each in matrices]
+        chains = [chain for clique, size in zip(self._cliques, sizes) for chain in clique[:size]]
+        placement = Placement(self._target, chains)
+        whole = sparse.csr_array(sparse.block_diag([narrowed(each.toarray()) for each in matrices]))
+        whole.eliminate_zeros()
+        model = Model(_evenly_scaled(whole, placement), 0.0)
+        embedding = Embedding(dict(zip(model.labels, chains)), self.name)
+        embedded = EmbeddedModel(model, embedding, self._target, self._settings, placement, 1)
+        control = Control(seed, workers=self._control.workers)
+        physical = sample_in_jobs(self._sampler, embedded, self._reads, self._settings, control, 1)
         if control.interrupted:
             raise KeyboardInterrupt
-        return embedded.unembedded(physical)[0] > 0, WORK_OF_A_CALL
+        return np.split(embedded.unembedded(physical)[0] > 0, np.cumsum(sizes)[:-1], axis=1)
 
 
-def _complete(size: int) -> Model:
-    return Model(sparse.csr_array(np.triu(np.ones((size, size)))), 0.0)
+def narrowed(matrix: Array) -> Array:
+    """With the same lowest reads, and entries of more even size, so that noise hides less.
+
+    A coupler need only outweigh what the weaker of its bits could gain. A field need only outweigh
+    the couplers that oppose it.
+    """
+    fields, upper = matrix.diagonal(), np.triu(matrix, 1)
+    gains = -fields[fields < 0] if (fields < 0).any() else abs(fields)
+    margin = _MARGIN * float(np.median(gains)) or 1.0
+    couplers = upper + upper.T
+    help_given = -np.minimum(couplers, 0).sum(axis=1)
+    is_hopeless = fields > help_given
+    couplers[is_hopeless] = couplers[:, is_hopeless] = 0
+    potential = np.maximum(help_given - fields, 0)
+    couplers = np.minimum(couplers, np.minimum.outer(potential, potential) + margin)
+    least = -np.maximum(couplers, 0).sum(axis=1) - margin
+    fields = np.clip(fields, least, help_given * ~is_hopeless + margin)
+    return np.asarray(np.triu(couplers) + np.diag(fields))
+
+
+def _evenly_scaled(matrix: sparse.csr_array, placement: Placement) -> sparse.csr_array:
+    """A chip scales all that it is given at once. So first each set of coupled bits is made to
+    fill the same range: that of its chains' strength, or of its qubits' fields."""
+    problem = Ising.of(matrix)
+    strengths = placement.strengths(problem, problem.mean_spins())
+    reach = np.maximum(strengths, abs(problem.fields) / placement.wiring.lengths)
+    count, component = connected_components(matrix, directed=False)
+    widest = np.zeros(count)
+    np.maximum.at(widest, component, reach)
+    scales = 1 / np.where(widest > 0, widest, 1)[component]
+    return sparse.csr_array(sparse.diags_array(scales) @ matrix)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 
@@ -15,7 +16,8 @@ from qcomp.presolve.cost_bounds import CostReasoning
 from qcomp.program.flat import Evidence, FlatProgram
 from qcomp.program.pair_tables import has_large_tables
 from qcomp.program.presolved import Presolved
-from qcomp.solving.search.bounds import box_of_better, estimated_floor
+from qcomp.solving.search.bounds import estimated_floor, may_be_beaten
+from qcomp.solving.search.tuning import TUNING
 from qcomp.support.control import Control
 
 # A floor that is not attained is not worth a long check. These are the most terms for one that
@@ -24,13 +26,13 @@ _MOST_PRESOLVED_TERMS, _MOST_WRITTEN_TERMS = 10_000, 100_000
 
 
 class Incumbent:
-    """`point` has the minimised `objective`, and every better solution lies in `box`.
+    """`point` has the minimised `objective`.
 
     `history` has the point and the objective of each solution that was the best in its time.
     """
 
     def __init__(self, presolved: Presolved) -> None:
-        has_terms = not has_large_tables(presolved.program)
+        has_terms = not is_large(presolved)
         if has_terms and not presolved.level:  # no presolve has solved the relaxation yet
             priced = CostReasoning(None).with_evidence(presolved.flat, windows=False)
             presolved = replace(presolved, flat=priced)
@@ -38,7 +40,6 @@ class Incumbent:
         self.history: list[tuple[sparse.csr_array, Fraction]] = []
         self.point: Array | None = None
         self.objective: Fraction | None = None
-        self.box = presolved.box
         self._floor: Floor | None = None
         # Each with the floor that it is expected to prove. The cheaper proof comes first.
         self._provers: list[tuple[Fraction, Claims]] = []
@@ -50,11 +51,21 @@ class Incumbent:
     def is_optimal(self) -> bool:
         return self._floor is not None and self.objective == self._floor.value
 
+    @property
+    def gap(self) -> float:
+        """To the floor, as a share of the objective."""
+        if self._floor is None or self.objective is None:
+            return math.inf
+        return float(self.objective - self._floor.value) / max(abs(float(self.objective)), 1)
+
+    def hear_of(self, floor: Floor) -> None:
+        self._floor = max(floor, self._floor or floor)
+
     def floor(self, control: Control) -> Floor | None:
         """The best that is proved, or that can be proved in a moment."""
         if self._floor is not None or not self._provers or control.interrupted:
             return self._floor
-        terms = _terms(self._provers[0][1].flat)
+        terms = terms_in(self._provers[0][1].flat)
         provers = self._provers if terms <= _MOST_PRESOLVED_TERMS else self._provers[:1]
         if terms <= _MOST_WRITTEN_TERMS:
             with control.hearing_interrupts():
@@ -76,16 +87,23 @@ class Incumbent:
         return objective
 
     def _narrow(self, objective: Fraction) -> None:
-        """Finds where better solutions must lie. If there seem to be none, asks for a proof."""
+        """If there seems to be no better solution, asks for a proof."""
         provers = [claims for estimate, claims in self._provers if objective <= estimate]
-        box = None if provers else box_of_better(self._presolved.flat, objective)
-        if box is not None:
-            self.box = box
+        if self.is_optimal or (not provers and may_be_beaten(self._presolved.flat, objective)):
             return
         for claims in provers or [self._presolved]:
-            self._floor = claims.floor_by_certificate(objective) or self._floor
+            if floor := claims.floor_by_certificate(objective):
+                self.hear_of(floor)
             if self.is_optimal:
                 break
+
+
+def is_large(presolved: Presolved) -> bool:
+    """Too large for presolve or a bound to pay."""
+    return (
+        has_large_tables(presolved.program)
+        or terms_in(presolved.flat) > TUNING.most_terms_presolved
+    )
 
 
 def _as_written(presolved: Presolved) -> Claims:
@@ -107,5 +125,5 @@ def _as_written(presolved: Presolved) -> Claims:
     return Claims(written.program, replace(written.flat, evidence=evidence), level=0)
 
 
-def _terms(flat: FlatProgram) -> int:
+def terms_in(flat: FlatProgram) -> int:
     return len(flat.objective.coefficients) + len(flat.rows.sums.coefficients)

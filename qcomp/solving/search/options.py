@@ -4,42 +4,54 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from qcomp.builder.style import FOR_SEARCH
 from qcomp.chips.composites import is_chip, with_its_chip
 from qcomp.columns.arrays import Array
 from qcomp.compiler import Problem, compile_program, presolved_for_solver, program_of
-from qcomp.errors import Code, SpecError, did_you_mean, listing
+from qcomp.errors import Code, SpecError, did_you_mean, listing, plural
 from qcomp.model.model import Model, Result, compiled_of
 from qcomp.model.reads import PointReads
 from qcomp.model.solution import Solution
 from qcomp.model.warm_start import point_of
 from qcomp.program.presolved import Presolved
-from qcomp.solving.search.rounds import MOST_BITS
-from qcomp.solving.search.samplers import Annealer, AnySampler, Tabu
+from qcomp.solving.search.incumbent import is_large
+from qcomp.solving.search.samplers import AnySampler, tabu
 from qcomp.solving.search.search import Search, SearchPlan
+from qcomp.solving.search.tuning import TUNING
+from qcomp.solving.search.walk import Manner
 from qcomp.support.control import Control, positive
 
 SAMPLERS = ("anneal", "tabu", "qpu", "hybrid")
 _OWN_SETTINGS = ("sampler", "max_bits", "max_calls", "start", "on_best")
+_BITS_FOR_HYBRID = 1000
 _USUAL_CALLS = {"qpu": 200, "hybrid": 10}
+
+
+class Wishes(NamedTuple):
+    """`level` is that of presolve. `settings` are the search's own, and its sampler's."""
+
+    level: int
+    reads: int | None
+    sweeps: int | None
+    topology: Any
+    settings: dict[str, Any]
+    solutions: int = 1
 
 
 def run_search(
     subject: Model | Problem,
-    level: int,
-    reads: int | None,
-    sweeps: int | None,
-    topology: Any,
+    asked: Wishes,
     control: Control,
-    given: dict[str, Any],
+    drive: Callable[[Search], str | None] = Search.walk,
 ) -> Result:
-    """Checks the settings, presolves a problem, and runs the search with the sampler that they ask
-    for."""
+    """Checks the settings, presolves a problem, and sets up the search with the sampler that they
+    ask for. `drive` then runs it, and says why it stopped."""
+    level, reads, sweeps, topology, given, solutions = asked
     sampler, max_bits, max_calls, start, on_best = map(given.get, _OWN_SETTINGS)
     # A composite that embeds only its first problem would not fit the next, so its chip is used.
     sampler = "anneal" if sampler is None else with_its_chip(sampler, for_many_problems=True)
@@ -59,15 +71,16 @@ def run_search(
         return Result(name, PointReads.of(subject, presolved, [presolved.flat.base]))
     wishes = {"num_reads": reads, "num_sweeps": sweeps}
     with _plan(sampler, topology, max_bits or math.inf, wishes, settings, control) as plan:
-        plan = replace(plan, most_calls=max_calls or plan.most_calls, on_best=on_best)
-        if math.isfinite(plan.most_calls):
-            plan = replace(plan, is_portable=False)
-        if sampler in ("qpu", "hybrid") or is_chip(sampler):
+        plan = replace(
+            plan, most_calls=max_calls or plan.most_calls, on_best=on_best, solutions=solutions
+        )
+        if plan.sampler and (sampler in ("qpu", "hybrid") or is_chip(sampler)):
+            qubos = f"{plural(plan.sampler.width, 'QUBO')} of {plural(plan.sampler.size, 'bit')}"
             logging.getLogger("qcomp").warning(
                 f"the search will make at most {plan.most_calls:,} calls to {plan.name}, each with "
-                f"at most {min(plan.most_bits, MOST_BITS)} bits; --max-calls changes that"
+                f"at most {qubos}; --max-calls changes that"
             )
-        return Search(subject, presolved, plan, control).run(start)
+        return Search(subject, presolved, plan, control).run(start, drive)
 
 
 def _prepared(
@@ -91,6 +104,8 @@ def _prepared(
         if has_lost_start(compiled.presolved):
             subject = compile_program(program, replace(compiled.options, level=1))
         return subject, compiled_of(subject).presolved, start
+    if is_large(written := Presolved.as_written(program)):
+        return subject, written, start
     presolved = presolved_for_solver(program, level, control)
     if has_lost_start(presolved):
         presolved = presolved_for_solver(program, 1, control)
@@ -125,21 +140,20 @@ def _plan(
     """How the search may use this sampler. A connection to a service stays open for as long as the
     plan is in use."""
     reads, sweeps = wishes["num_reads"], wishes["num_sweeps"]
+    size = int(most_bits) if math.isfinite(most_bits) else TUNING.bits_for_few_calls
     if sampler == "anneal" and topology is None:
-        annealer = Annealer(reads, sweeps or Annealer.sweeps)
-        name = "simulated annealing"
-        yield SearchPlan(
-            name, annealer, most_bits, is_portable=True, takes_any_size=True, sweeps=annealer.sweeps
-        )
+        yield SearchPlan("simulated annealing", Manner(most_bits, reads=reads, sweeps=sweeps))
     elif sampler == "tabu":
-        yield SearchPlan("tabu search", Tabu(reads), most_bits, is_portable=True)
+        yield SearchPlan("tabu search", sampler=tabu(size, reads))
     elif isinstance(sampler, str) or is_chip(sampler):
         with ExitStack() as stack:
             yield _on_hardware(sampler, topology, most_bits, reads, settings, control, stack)
     else:
         known = getattr(sampler, "parameters", None) or {}
         wanted = {key: value for key, value in wishes.items() if value and key in known}
-        yield SearchPlan(type(sampler).__name__, AnySampler(sampler, wanted | settings), most_bits)
+        yield SearchPlan(
+            type(sampler).__name__, Manner(), AnySampler(sampler, size, wanted | settings)
+        )
 
 
 def _on_hardware(
@@ -155,18 +169,16 @@ def _on_hardware(
     since a real one costs money."""
     from qcomp.chips.connection import connected
     from qcomp.solving.hardware.chains import Settings
-    from qcomp.solving.search.chips import WORK_OF_A_CALL, Chip
+    from qcomp.solving.search.chips import Chip
 
     if sampler == "hybrid":
         service = stack.enter_context(connected("hybrid", control))
-        calls = _USUAL_CALLS["hybrid"]
-        return SearchPlan(
-            "the hybrid solver", AnySampler(service, settings, WORK_OF_A_CALL), most_bits, calls
-        )
+        hybrid = AnySampler(service, int(min(most_bits, _BITS_FOR_HYBRID)), settings)
+        return SearchPlan("the hybrid solver", Manner(), hybrid, _USUAL_CALLS["hybrid"])
     checked = Settings.of(settings)
     if sampler == "qpu":
         sampler = stack.enter_context(connected("qpu", control))
     sampler = None if sampler == "anneal" else sampler
-    chip = Chip(sampler, topology, int(min(most_bits, MOST_BITS)), reads, checked, control)
+    chip = Chip(sampler, topology, most_bits, reads, checked, control)
     name = f"a simulation of {chip.name}" if sampler is None else chip.name
-    return SearchPlan(name, chip, chip.size, _USUAL_CALLS["qpu"])
+    return SearchPlan(name, Manner(), chip, _USUAL_CALLS["qpu"])

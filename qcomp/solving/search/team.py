@@ -1,106 +1,98 @@
-"""Several walks, spread over processes. What each finds does not depend on where it runs."""
+"""Several walks. What each finds does not depend on the thread that it runs in."""
 
 from __future__ import annotations
 
-import pickle
-import subprocess
-import sys
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
-from typing import Any
+import math
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from qcomp.columns.arrays import Array
-from qcomp.errors import Code, SolverError
-from qcomp.solving.search.landscape import Landscape
 from qcomp.solving.search.samplers import Sampler
-from qcomp.solving.search.walk import Epoch, Report, Walk
-from qcomp.support.cores import child_environment
+from qcomp.solving.search.walk import Walk
 
 
 class Team:
-    """Walk k runs in process k % `processes`, of which this one is the first.
+    """With our own annealer, walks run side by side. With another `sampler`, each call takes a QUBO
+    from every walk."""
 
-    The others are plain subprocesses: `multiprocessing` would import the user's script again.
-    """
+    def __init__(self, walks: list[Walk], sampler: Sampler | None, seed: int) -> None:
+        self.walks, self._sampler, self._random = walks, sampler, np.random.default_rng(seed)
+        self._calls = self._reads = self._largest = 0
+        self._is_called_off = False
 
-    def __init__(
-        self,
-        landscape: Landscape,
-        sampler: Sampler,
-        most_bits: int,
-        seeds: list[int],
-        processes: int,
-    ) -> None:
-        self._setting = landscape, sampler, most_bits
-        self._seeds, self._processes = seeds, min(processes, len(seeds))
-        self._own = [Walk(*self._setting, seed) for seed in seeds[:: self._processes]]
-        self._children: list[subprocess.Popen[bytes]] = []
-        self._pool = ThreadPoolExecutor(self._processes)
-        self._briefed: list[Future[Any]] = []
+    @property
+    def work(self) -> float:
+        return sum(walk.clock for walk in self.walks)
 
-    def start_processes(self) -> None:
-        """They take a second to start, which the first walk need not wait for."""
-        for number in range(1 + len(self._children), self._processes):
-            child = subprocess.Popen(
-                [sys.executable, "-P", "-m", "qcomp.solving.search.worker"],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                env=child_environment(),
-            )
-            self._children.append(child)
-            # Pickled here, since this thread's walk goes on changing what the landscape caches.
-            briefing = pickle.dumps((*self._setting, self._seeds[number :: self._processes]))
-            self._briefed.append(self._pool.submit(_exchange, child, briefing))
+    def total(self, name: str) -> int:
+        return sum(getattr(walk.state, name) for walk in self.walks)
 
-    def is_ready(self) -> bool:
-        return len(self._briefed) == self._processes - 1 and all(
-            job.done() for job in self._briefed
-        )
+    @property
+    def calls(self) -> int:
+        return self._calls if self._sampler else self.total("rounds")
 
-    def start_at(self, point: Array | None) -> None:
-        """Only the first walk starts there. The others hear of it if it is the best."""
-        if point is not None:
-            self._own[0].start_at(point)
+    @property
+    def reads(self) -> int:
+        return self._reads if self._sampler else self.calls * self.walks[0].state.reads
 
-    def go_alone(self, epoch: Epoch) -> list[Report]:
-        return [self._own[0].go(epoch)]
+    @property
+    def largest_qubo(self) -> int:
+        return self._largest if self._sampler else max(walk.state.largest for walk in self.walks)
 
-    def go(self, epoch: Epoch) -> list[Report]:
-        """A report from each walk, in their order."""
-        self.start_processes()
-        for job in self._briefed:
-            job.result()
-        jobs = [
-            self._pool.submit(_exchange, child, pickle.dumps(epoch)) for child in self._children
-        ]
-        replies = [[walk.go(epoch) for walk in self._own], *(job.result() for job in jobs)]
-        count = self._processes
-        return [replies[walk % count][walk // count] for walk in range(len(self._seeds))]
+    def go(self, walks: int, threads: int, work: float, seconds: float, most_calls: float) -> None:
+        """One epoch of the first so many walks, each for so much work or time."""
+        deadline, own = time.monotonic() + seconds, self.walks[:walks]
 
-    def last_reports(self) -> list[Report]:
-        """Of the walks in this process, whose epoch was cut short."""
-        return [walk.report() for walk in self._own]
+        def should_stop() -> bool:
+            return self._is_called_off or time.monotonic() >= deadline
 
-    def close(self) -> None:
-        for child in self._children:
-            child.kill()
-        self._pool.shutdown()
-        for child in self._children:
-            with suppress(OSError), child:
-                pass
+        if self._sampler:
+            ends = [walk.clock + work for walk in own]
+            while self._calls < most_calls:
+                ready = [walk for walk, end in zip(own, ends) if walk.run(end, should_stop)]
+                if not ready:
+                    break
+                self._call(self._sampler, ready)
+            return
+        if math.isfinite(most_calls):
+            own[0].state.most_rounds = most_calls
+        if min(threads, len(own)) == 1:
+            for walk in own:
+                walk.run(walk.clock + work, should_stop)
+            return
+        with ThreadPoolExecutor(threads) as pool:
+            try:
+                list(pool.map(lambda walk: walk.run(walk.clock + work, should_stop), own))
+            except BaseException:
+                self._is_called_off = True
+                raise
+
+    def _call(self, sampler: Sampler, walks: list[Walk]) -> None:
+        """Each part of a round is a QUBO of its own, and the lowest of its reads is taken."""
+        rounds = [walk.qubo() for walk in walks]
+        parts = [_parts_of(matrix, sampler.size) for matrix in rounds]
+        matrices = [matrix[each][:, each] for matrix, own in zip(rounds, parts) for each in own]
+        every = sampler(matrices, int(self._random.integers(2**31)))
+        self._calls, self._reads = self._calls + 1, self._reads + len(every[0])
+        self._largest = max(self._largest, *(each.shape[0] for each in matrices))
+        lowest = map(_lowest, matrices, every)
+        for walk, own in zip(walks, parts):
+            walk.take([moves[next(lowest)] for moves in own])
 
 
-def _exchange(child: subprocess.Popen[bytes], message: bytes) -> Any:
-    """Sends a worker one pickled order, and waits for its reply."""
-    assert child.stdin and child.stdout
-    try:
-        child.stdin.write(message)
-        child.stdin.flush()
-        return pickle.load(child.stdout)
-    except (OSError, EOFError, pickle.UnpicklingError):
-        raise SolverError(
-            Code.SOLVER_FAILED,
-            "a worker process died, perhaps for want of memory",
-            note="--jobs 1 uses none",
-        ) from None
+def _parts_of(matrix: sparse.csr_array, size: int) -> list[Array]:
+    """Moves that are coupled stay together, as far as they can."""
+    if (count := matrix.shape[0]) <= size:
+        return [np.arange(count)]
+    order = reverse_cuthill_mckee(sparse.csr_array(abs(matrix) + abs(matrix.T)), True)
+    return [np.sort(each) for each in np.array_split(order, -(-count // size))]
+
+
+def _lowest(matrix: sparse.csr_array, reads: Array) -> Array:
+    if not len(reads):  # all had a broken chain, and were discarded
+        return np.zeros(matrix.shape[0], bool)
+    return np.asarray(reads[((reads @ matrix) * reads).sum(axis=1).argmin()], bool)

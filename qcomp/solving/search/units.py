@@ -1,150 +1,100 @@
-"""The things that a move changes: each integer variable, and each choice as a whole.
+"""The things that a move changes: each number, and each choice as a whole.
 
-A unit's open values are numbered from 0, by *rank*. Its *label* names a value in a way that other
-units of its family share, so that two of them can swap.
+A *label* names a value in a way that a unit's kin share, so that two of them can swap.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, any_in_segments, look_up, mask_of, starts_by_owner
+from qcomp.columns.arrays import (
+    Array,
+    any_in_segments,
+    counts_of,
+    mask_of,
+    run_starts,
+    starts_by_owner,
+)
 from qcomp.program.program import ChoiceFamily, Program
 from qcomp.program.rows import Rows
 from qcomp.program.variables import NO_CHOICE
-from qcomp.solving.search.expansion import Changes
 
 
 @dataclass(frozen=True, eq=False)
 class Units:
-    """Unit u is the integer `variable[u]`, or the choice that this option leads.
+    """Unit u is the number `variable[u]`, or a choice with its segment of `options`, by label.
 
-    By variable: `of_variable` is its unit or -1, and `label` is an option's label, or that of an
-    integer's value 0. `low` and `high` confine it; they have a last entry of 1, as points do.
+    By variable: `of_variable` is its unit or -1, and `low` is the least value that it may have.
     """
 
     variable: Array
-    is_choice: Array
-    family: Array
     of_variable: Array
-    label: Array
+    option_starts: Array
+    options: Array
+    kin_first: Array
+    kin_end: Array
     low: Array
-    high: Array
+    sizes: Array
 
     @staticmethod
     def of(
         program: Program, is_free: Array, choice: Array, label: Array, low: Array, high: Array
     ) -> Units:
-        """One unit for each integer or choice that can still move. Units are of one family, and so
-        may swap values, if they were declared together and are alike in being bits, wider integers
-        or choices."""
-        size = len(low)
+        """One for each number or choice that can still move. Units are kin if they were declared
+        together, and are alike in being bits, wider numbers or choices."""
         moving = np.flatnonzero(is_free & (low < high))
         leaders, unit = np.unique(
             np.where(choice[moving] == NO_CHOICE, moving, choice[moving]), return_inverse=True
         )
-        of_variable, family = np.full(size, -1), np.full(size, -1)
-        of_variable[moving] = unit
+        of_variable, family = np.full((2, len(low)), -1)
         for number, declared in enumerate(program.declared):
             family[declared.variables] = number
         is_choice = choice[leaders] != NO_CHOICE
-        is_wide = high[leaders] - low[leaders] > 1
-        kin = 4 * family[leaders] + 2 * is_choice + (is_wide & ~is_choice)
-        return Units(leaders, is_choice, kin, of_variable, label, *np.c_[[low, high], [1, 1]])
+        kin = 4 * family[leaders] + np.where(is_choice, 2, (high - low)[leaders] > 1)
+        order = np.argsort(kin, kind="stable")
+        of_variable[moving] = np.argsort(order)[unit]
+        options = moving[choice[moving] != NO_CHOICE]
+        options = options[np.lexsort((label[options], of_variable[options]))]
+        starts, runs = starts_by_owner(of_variable[options], len(order)), run_starts(kin[order])
+        first, end = (each.repeat(counts_of(runs)) for each in (runs[:-1], runs[1:]))
+        variable = leaders[order]
+        sizes = np.where(is_choice[order], counts_of(starts), (high - low)[variable] + 1)
+        return Units(variable, of_variable, starts, options, first, end, low, sizes)
 
     def __len__(self) -> int:
         return len(self.variable)
 
-    def within(self, low: Array, high: Array) -> Units:
-        """The same units in a narrower box, such as the one where all better solutions must lie.
-        What does not move keeps its value."""
-        is_moving = np.append(self.of_variable >= 0, False)
-        low, high = np.append(low, 1), np.append(high, 1)
-        return replace(
-            self, low=np.where(is_moving, low, self.low), high=np.where(is_moving, high, self.high)
-        )
+    @property
+    def is_choice(self) -> Array:
+        return np.asarray(counts_of(self.option_starts) > 0)
 
-    @cached_property
-    def _options(self) -> Array:
-        """The open options of all choices, by unit and then by label."""
-        is_option = np.append(self.is_choice, False)[self.of_variable]
-        options = np.flatnonzero(is_option & (self.high[:-1] > 0))
-        return options[np.lexsort((self.label[options], self.of_variable[options]))]
-
-    @cached_property
-    def _first_option(self) -> Array:
-        return starts_by_owner(self.of_variable[self._options], len(self))
-
-    @cached_property
-    def _keys(self) -> Array:
-        return np.asarray((self.of_variable[self._options] << 32) + self.label[self._options])
-
-    @cached_property
-    def sizes(self) -> Array:
-        """How many values each unit has open."""
-        span = (self.high - self.low)[self.variable]
-        return np.where(self.is_choice, np.diff(self._first_option), span + 1)
-
-    def ranks_at(self, point: Array) -> Array:
-        """A value that is not open gives the nearest that is, or a choice's first."""
-        ranks = np.clip(point[self.variable] - self.low[self.variable], 0, self.sizes - 1)
-        ranks = np.where(self.is_choice, 0, ranks).astype(np.int64)
-        taken = point[self._options].nonzero()[0]
-        units = self.of_variable[self._options[taken]]
-        ranks[units] = taken - self._first_option[units]
-        return ranks
+    def targets_at(self, point: Array) -> Array:
+        """By unit: its option, or its value. A value that is not open gives the nearest that is, or
+        a choice's first."""
+        low, is_choice = self.low[self.variable], self.is_choice
+        targets = np.clip(point[self.variable], low, low + self.sizes - 1)
+        targets[is_choice] = self.options[self.option_starts[:-1][is_choice]]
+        taken = self.options[point[self.options] > 0]
+        targets[self.of_variable[taken]] = taken
+        return targets
 
     def point_at(self, ranks: Array) -> Array:
-        point = self.low.astype(float)
-        point[self.variable[~self.is_choice]] += ranks[~self.is_choice]
-        point[self._options[(self._first_option[:-1] + ranks)[self.is_choice]]] = 1
+        """Each unit has the value of that rank among its own."""
+        point, is_choice = self.low.copy(), self.is_choice
+        point[self.variable[~is_choice]] += ranks[~is_choice]
+        point[self.options[(self.option_starts[:-1] + ranks)[is_choice]]] = 1
         return point
 
-    def labels(self, units: Array, ranks: Array) -> Array:
-        variable, is_choice = self.variable[units], self.is_choice[units]
-        labels = self.label[variable] + self.low[variable] + ranks
-        places = (self._first_option[units] + ranks)[is_choice]
-        labels[is_choice] = self.label[self._options[places]]
-        return np.asarray(labels)
 
-    def ranks_of(self, units: Array, labels: Array) -> Array:
-        """Outside 0..size - 1 where the unit has no such value."""
-        variable, is_choice = self.variable[units], self.is_choice[units]
-        ranks = labels - self.label[variable] - self.low[variable]
-        choices = units[is_choice]
-        places = look_up(self._keys, (choices << 32) + labels[is_choice])
-        ranks[is_choice] = places - self._first_option[choices]
-        return np.asarray(ranks)
-
-    def changes(self, moves: Array, units: Array, old: Array, new: Array) -> Changes:
-        """What happens to the variables when each move takes its unit from one rank to another."""
-        is_choice = self.is_choice[units]
-        plain, chosen = (~is_choice).nonzero()[0], is_choice.nonzero()[0]
-        first, ones = self._first_option[units[chosen]], np.ones(len(chosen))
-        variables = (
-            self.variable[units[plain]],
-            self._options[first + old[chosen]],
-            self._options[first + new[chosen]],
-        )
-        return Changes.linear(
-            np.concatenate(variables),
-            moves[np.concatenate([plain, chosen, chosen])],
-            np.concatenate([(new - old)[plain], -ones, ones]),
-        )
-
-
-def with_hidden_choices(
-    program: Program, rows: Rows, is_open: Array, low: Array
-) -> tuple[Array, Array, Rows]:
+def with_hidden_choices(program: Program, rows: Rows, is_open: Array) -> tuple[Array, Array, Rows]:
     """Each variable's choice and label, and the rows that are left.
 
     A row that wants exactly one of some plain bits is a choice too. Its options are labelled by
     the other such row that they are in, if any, as the columns of an assignment are.
     """
-    choice, label = program.variables.choice.copy(), np.zeros(len(low), np.int64)
+    choice, label = program.variables.choice.copy(), np.zeros(len(is_open), np.int64)
     for family in program.declared:
         if isinstance(family, ChoiceFamily):
             label[family.variables] = family.options.positions
