@@ -27,6 +27,7 @@ from qcomp.builder.values import (
     numbers_if_any,
 )
 from qcomp.columns.arrays import Array, is_identity, join, sort_order, starts_by_owner
+from qcomp.columns.dates import are_worked_out, dates_like, days_of
 from qcomp.columns.members import Members
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
@@ -238,6 +239,10 @@ def _extreme_member(function: str, collection: Collection) -> Members:
         starts_by_owner(collection.owners, len(collection)),
     )
     places = Numbers(members.positions[order])
+    is_by_days = any(are_worked_out(as_members(part)) for _, part in collection.parts)
+    if is_by_days and (days := days_of(members)) is not None:
+        extreme = Numbers(days[order]).max_by if function == "max" else Numbers(days[order]).min_by
+        return dates_like(members.item(0), extreme(starts).integers)
     return Members(
         members.universe, (places.max_by if function == "max" else places.min_by)(starts).integers
     )

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from qcomp.builder.algebra import Algebra
+from qcomp.builder.calendar import comparable, dates_in
 from qcomp.builder.conditions import (
     Bit,
     Comparison,
@@ -63,6 +64,7 @@ def compare(algebra: Algebra, left: Value, sign: str, right: Value) -> Condition
         return compare(algebra, left, "==", right).negated()
     if isinstance(left, Sets) and isinstance(right, Sets):
         return Truth(left.equals(right))
+    left, right = comparable(left, right)
     if is_data(left) and is_data(right):
         return Truth(_compare_data(left, sign, right))
     if all(is_data(side) or depends_on_choices(side) for side in (left, right)):
@@ -112,7 +114,7 @@ def _same_choice(left: Cases, right: Cases) -> Bit:
 def has_value(choices: Cases, entries: Array, wanted: Value) -> Bit:
     """`choices.take(entries) == wanted`, as a join. Comparing case by case would take a step for
     each option of each row, where this takes one for each option, and one for each row."""
-    values = Members.concat([as_members(choices.values), as_members(wanted)]).positions
+    values = Members.concat([*map(as_members, comparable(choices.values, wanted))]).positions
     first, group = distinct(joint_keys([join([choices.owners, entries]), values]))
     of_cases, of_rows = np.split(group, [len(choices.values)])
     ones = Numbers.full(len(of_cases), 1)
@@ -122,6 +124,10 @@ def has_value(choices: Cases, entries: Array, wanted: Value) -> Bit:
 
 
 def is_member(algebra: Algebra, value: Value, sets: Sets) -> Condition:
+    if dates_in(value) is not None or dates_in(sets.items) is not None:
+        owners, items = sets.expand()
+        value, days = comparable(value, items)
+        sets = sets if days is items else Sets.collect(len(sets), owners, as_members(days))
     if is_data(value):
         return Truth(sets.contains(as_members(value)))
     if depends_on_choices(value):

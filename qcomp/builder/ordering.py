@@ -8,6 +8,7 @@ import numpy as np
 
 from qcomp.builder.values import Listed, Value, as_members, as_numbers, numbers_if_any
 from qcomp.columns.arrays import Array, distinct, first_true, join
+from qcomp.columns.dates import are_worked_out, days_of
 from qcomp.columns.members import Members, Symbols, Universe, exact_number, wholes
 from qcomp.columns.texts import show_member
 from qcomp.errors import Code, SpecError
@@ -22,7 +23,10 @@ def order_of(left: Value, right: Value) -> Array:
         return _part_by_part(left, right)
     first, second = as_members(left), as_members(right)
     sets = [side.universe for side in (left, right) if isinstance(side, Members)]
-    both = _in_one_set([first, second], sets)
+    is_by_days = are_worked_out(first) or are_worked_out(second)
+    both = None if is_by_days else _in_one_set([first, second], sets)
+    if both is None and days_of(first) is not None and days_of(second) is not None:
+        return (as_numbers(first) - as_numbers(second)).sign()
     if both is None:
         return _part_by_part(left, right)
     order: Array = np.sign(both.positions[: len(first)] - both.positions[len(first) :])
@@ -37,6 +41,8 @@ def order_of(left: Value, right: Value) -> Array:
 def check_one_order(values: Sequence[Value]) -> None:
     """The least of several members is defined only where `<` between them is."""
     columns = [each for each in values if isinstance(each, Members) and len(each)]
+    if any(map(are_worked_out, columns)) and all(days_of(each) is not None for each in columns):
+        return
     if len(columns) > 1 and any(column.numbers() is None for column in columns):
         if _in_one_set(columns, [column.universe for column in columns]) is None:
             raise _no_order(*columns[:2])

@@ -20,6 +20,7 @@ from qcomp.columns.arrays import (
     starts_by_owner,
     starts_of,
 )
+from qcomp.columns.dates import days_of
 from qcomp.columns.members import Members, exact_number
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials, join_factors
@@ -183,6 +184,8 @@ def as_numbers(value: Value) -> Numbers:
     if numbers is not None:
         return numbers
     if isinstance(value, Members):
+        if (days := days_of(value)) is not None:
+            return Numbers(days)
         odd = next(member for member in value.values() if exact_number(member) is None)
         raise SpecError(Code.WRONG_KIND, f"expected a number, but found {show_member(odd)}")
     raise SpecError(Code.WRONG_KIND, "expected a single number here")

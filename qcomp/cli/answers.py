@@ -17,7 +17,7 @@ from qcomp.columns.texts import show_member
 from qcomp.errors import Code, DataError, plural
 from qcomp.model.layouts import fleets_in
 from qcomp.model.model import Result
-from qcomp.model.outcome import result_facts, solution_facts
+from qcomp.model.outcome import doubts_of, result_facts, solution_facts
 from qcomp.model.solution import Solution, entries_of, lets_of
 from qcomp.model.summaries import value_lines
 from qcomp.program.program import ChoiceFamily, NumberFamily, Program
@@ -107,6 +107,7 @@ def result_json(result: Result, solution: Solution | None) -> dict[str, Any]:
     return (
         first
         | several
+        | ({"beware": doubts} if (doubts := doubts_of(result)) else {})
         | {
             "optimal": result.optimal,
             "bound": result.bound,

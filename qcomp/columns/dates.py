@@ -13,7 +13,9 @@ from qcomp.columns.arrays import Array
 from qcomp.columns.members import Members, Symbols
 
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
-LAST_DAY = datetime.date.max.toordinal()
+# Days are numbered as in a spreadsheet.
+DAY_ZERO = datetime.date(1899, 12, 30).toordinal()
+LAST_DAY = datetime.date.max.toordinal() - DAY_ZERO
 
 
 def as_date(member: Any) -> datetime.date | None:
@@ -34,7 +36,7 @@ def days_of(members: Members) -> Array | None:
         return None
     used, places = np.unique(members.positions, return_inverse=True)
     dates = [as_date(each) for each in Members(members.universe, used).values()]
-    days = [each.toordinal() for each in dates if each]
+    days = [each.toordinal() - DAY_ZERO for each in dates if each]
     return np.array(days, np.int64)[places] if len(days) == len(dates) else None
 
 
@@ -48,4 +50,9 @@ def dates_like(example: Any, days: Array) -> Members:
         return moved
 
     used, places = np.unique(days, return_inverse=True)
-    return Members(Symbols([*map(written, used.tolist())]), places)
+    return Members(Symbols([*map(written, (used + DAY_ZERO).tolist())], is_calendar=True), places)
+
+
+def are_worked_out(members: Members) -> bool:
+    """Such dates belong to no set of the user's, so only the calendar orders them."""
+    return isinstance(members.universe, Symbols) and members.universe.is_calendar

@@ -270,6 +270,7 @@ class Symbols(Universe):
     values: list[Any]
     whole: Symbols | None = None
     edges: Array | None = None
+    is_calendar: bool = False
 
     def __len__(self) -> int:
         return len(self.values)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from qcomp.columns.dates import as_date
+from qcomp.columns.dates import DAY_ZERO, LAST_DAY, as_date
 from qcomp.errors import Code, DataError
 
 # A time of day, or a length of time. A spreadsheet's 24:00 is the start of its first day.
@@ -19,9 +19,8 @@ _CLOCK = re.compile(
     r"(?P<hours>\d{1,3}):(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:\.\d+)?))?"
     r"\s*(?:(?P<half>[ap])\.?m\.?)?"
 )
-_DAY_ZERO = datetime.date(1899, 12, 30)
 _MINUTES_A_DAY = 24 * 60
-_MEANINGS = {
+MEANINGS = {
     "clock time": "minutes after midnight",
     "date": "a spreadsheet's numbers of days, in which 2000-01-01 is 36526",
 }
@@ -50,7 +49,7 @@ def moment_in(value: Any, place: str = "") -> Moment | None:
     found = _CLOCK.fullmatch("24:00" if text == "1900-01-01" else text.replace("\u202f", " "))
     if not found:
         date = as_date(value)
-        return Moment(Fraction((date - _DAY_ZERO).days), "date", text, place) if date else None
+        return Moment(Fraction(date.toordinal() - DAY_ZERO), "date", text, place) if date else None
     hours = int(found["hours"])
     if found["half"]:
         if not 1 <= hours <= 12:
@@ -64,7 +63,7 @@ def moment_in(value: Any, place: str = "") -> Moment | None:
 
 
 def with_moments_as_numbers(name: str, values: Any) -> tuple[Any, str | None]:
-    """The values of a table of numbers; and a line for the summary, if they were times or dates.
+    """The values of a table of numbers; and their kind, if they were clock times or dates.
 
     Those are believed only where the whole table has them. A lone one is more likely a number that
     a spreadsheet has spoilt, and a plain 9 among clock times may mean nine o'clock.
@@ -88,4 +87,13 @@ def with_moments_as_numbers(name: str, values: Any) -> tuple[Any, str | None]:
             )
     amounts = [moment.amount if moment else Fraction() for moment in moments]
     numbers = [int(each) if each.denominator == 1 else each for each in amounts]
-    return numbers, f"`{name}`: {first.kind}s read as {_MEANINGS[first.kind]}"
+    return numbers, first.kind
+
+
+def moment_text(amount: Any, kind: str | None) -> str | None:
+    """The date or the time that a whole number stands for, if it is of such a kind."""
+    if type(amount) is not int or amount < 0:
+        return None
+    if kind == "date" and amount <= LAST_DAY:
+        return datetime.date.fromordinal(amount + DAY_ZERO).isoformat()
+    return f"{amount // 60:02}:{amount % 60:02}" if kind == "clock time" else None

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from qcomp.columns.members import Universe
 from qcomp.data.fields import Fields, Shape, Supplied, shapes_of
 from qcomp.data.frames import in_order_of, is_frame, is_pandas, tuples_of
 from qcomp.data.graph import GraphData, graph_from, is_networkx
@@ -19,9 +21,10 @@ from qcomp.data.sheets.graphs import graph_in
 from qcomp.data.sheets.headings import given_named
 from qcomp.data.sheets.long_frames import as_workbook, is_long, names_tables
 from qcomp.data.sheets.sheet import Column, Sheet, Workbook
-from qcomp.data.sheets.tables import RowKeys, named_values, one_value
+from qcomp.data.sheets.spare_columns import SpareColumns
+from qcomp.data.sheets.tables import RowKeys, all_columns, named_values, one_value
 from qcomp.data.textfile import parse_number
-from qcomp.errors import Code, DataError, did_you_mean, listing
+from qcomp.errors import Code, DataError, QcompWarning, did_you_mean, listing
 from qcomp.language.order_uses import OrderUse, order_uses
 from qcomp.language.spec import Spec
 
@@ -57,8 +60,9 @@ class Supply:
         self._row_keys: dict[str, list[Hashable]] = {}
         self._by_name: set[str] = set()
         self._hidden: list[Sheet] = []
-        # For the summary, by the name of a `given`: how its values were read.
-        self.notes: dict[str, str] = {}
+        self.spare = SpareColumns()
+        # By the name of a `given` whose numbers were written as clock times or dates: which.
+        self.units: dict[str, str] = {}
         items = _as_items(data)
         for item in sorted(items, key=lambda each: each.name is None):
             if item.name is None:
@@ -68,6 +72,15 @@ class Supply:
                 self._add_named(item.name, item.value, item.format)
         for sheet in self._hidden:
             self._add_hidden(sheet)
+        if not any(len(s.axes) > 1 or (s.axes and s.optional) for s in self._unfilled.values()):
+            for message in self.spare.warnings():
+                warnings.warn(message, QcompWarning, stacklevel=1)
+            self.spare.columns.clear()
+
+    def from_spare_columns(self, name: str, axes: Sequence[Universe]) -> Any:
+        if (table := self.spare.table(name, self._shapes[name], axes)) is not None:
+            self._values[name] = table
+        return table
 
     def get(self, name: str) -> Any:
         return self._values.get(name)
@@ -80,14 +93,14 @@ class Supply:
             raise DataError(Code.MISSING_DATA, f"the data has no graph `{name}`", note=note)
         return graph_from(self._values[name], name)
 
-    def implied_set(self, name: str, warnings: list[str]) -> Sequence[Hashable] | None:
+    def implied_set(self, name: str, doubts: list[str]) -> Sequence[Hashable] | None:
         supplied = {
             table: Supplied(shape, self.get(table))
             for table, shape in self._shapes.items()
             if self.get(table) is not None
         }
         use = self._order_uses.get(name)
-        return implied_set(name, supplied, self._row_keys.get(name), use, warnings)
+        return implied_set(name, supplied, self._row_keys.get(name), use, doubts)
 
     @cached_property
     def _order_uses(self) -> dict[str, OrderUse]:
@@ -153,7 +166,7 @@ class Supply:
         if shape.is_graph:
             return graph_in(sheets[0], self._shapes)
         for sheet in sheets:
-            values = named_values(sheet, self._shapes)
+            values = named_values(sheet, self._shapes, self.spare.columns)
             if name in values:
                 return list(values[name]) if shape.is_plain_set else values[name]
         return one_value(sheets[0], name, shape)
@@ -219,9 +232,10 @@ class Supply:
                 each.optional or each.is_plain_set for each in self._unfilled.values()
             )
             if not name and not is_alone and self._values and is_complete:
-                sheet.warn(
-                    1, "this sheet names nothing that the problem declares, so it is not used"
-                )
+                message = "this sheet names nothing that the problem declares, so it is not used"
+                self.spare.columns += (own := all_columns(sheet, f"{sheet.name}:1: {message}"))
+                if not own:
+                    sheet.warn(1, message)
                 continue
             name = name or self._only_candidate(sheet.name, title, is_graph=False)
             self._put(name, self._from_workbook(Workbook([sheet]), name))
@@ -244,7 +258,7 @@ class Supply:
     def _add_columns(self, sheet: Sheet) -> bool:
         graphs = [name for name, shape in self._unfilled.items() if shape.is_graph]
         values = (
-            named_values(sheet, self._shapes)
+            named_values(sheet, self._shapes, self.spare.columns)
             if not graphs or _is_vertex_table(sheet, self._shapes)
             else {}
         )

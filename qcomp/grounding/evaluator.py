@@ -11,6 +11,7 @@ import numpy as np
 
 from qcomp.builder import arithmetic, data_arithmetic
 from qcomp.builder.algebra import Algebra
+from qcomp.builder.calendar import as_dates, dated_sum, dates_in
 from qcomp.builder.comparing import compare, compare_chain, has_value, is_member
 from qcomp.builder.conditions import Branch, Condition, Truth, junction, settled_rows
 from qcomp.builder.frame import Frame
@@ -255,7 +256,7 @@ class Evaluator:
             case ast.Conditional():
                 return self._conditional(node, frame)
             case ast.Range():
-                return Sets.between(*self._ends(node, frame))
+                return self._range(node, frame)
             case ast.Listing(_, items):
                 return Listed(tuple(self._each(items, frame)))
             case ast.SetLiteral(_, items):
@@ -330,6 +331,15 @@ class Evaluator:
         )
         return low, high
 
+    def _range(self, node: ast.Range, frame: Frame) -> Sets:
+        """From a date, it holds dates."""
+        numbers = Sets.between(*self._ends(node, frame))
+        if (like := dates_in(self.evaluate(node.low, frame))) is None:
+            return numbers
+        owners, days = numbers.expand()
+        dates = as_dates(as_numbers(days), like) if len(days) else None
+        return numbers if dates is None else Sets.collect(frame.size, owners, dates)
+
     def _call(self, function: str, arguments: list[Value], frame: Frame) -> Value:
         first = arguments[0]
         if function in AGGREGATES:
@@ -376,10 +386,9 @@ class Evaluator:
         if operators[0] in LOGIC:
             return self._logic(node, frame)
         if operators[0] in ("+", "-"):
-            terms = zip(("+", *operators), self._each(node.operands, frame))
-            return algebra.add(
-                [algebra.negative(term) if sign == "-" else term for sign, term in terms]
-            )
+            signs, terms = ("+", *operators), self._each(node.operands, frame)
+            signed = [algebra.negative(t) if sign == "-" else t for sign, t in zip(signs, terms)]
+            return dated_sum(algebra.add(signed), terms, signs)
         if operators[0] == "^":
             operands = node.operands
             match operands:

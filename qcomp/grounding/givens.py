@@ -27,6 +27,7 @@ from qcomp.columns.numbers import Numbers
 from qcomp.columns.sets import Sets
 from qcomp.columns.texts import show_member
 from qcomp.data.entries import absent_cells, entries_of
+from qcomp.data.moments import with_moments_as_numbers
 from qcomp.data.scalars import as_member, find_leniently, members_of, numbers_of
 from qcomp.data.simple_graph import SimpleGraph
 from qcomp.data.supply import Supply
@@ -68,6 +69,8 @@ class Givens:
                 given.type.members, np.arange(len(raw)), members, frame.take(entries), label
             ).items
         else:
+            raw, unit = (raw, None) if kind == "bool" else with_moments_as_numbers(name, raw)
+            self._supply.units |= {name: unit} if unit else {}
             values = numbers_of(raw, kind, label)
         if not is_whole and (len(gaps) or not is_increasing(entries)):
             filler = self._defaults(name, given, listed, frame.take(gaps))
@@ -90,8 +93,10 @@ class Givens:
         if raw is None and holds_sets and not index.axes and not given.default:
             raw = self._supply.implied_set(name, self._warnings)
         graphs = [names.graph for names in self._evaluator.graphs.values()]
-        if raw is None:
-            return self._from_attribute(declarator, index, given)
+        if raw is None and (found := self._from_attribute(declarator, index, given)) is not None:
+            return found
+        if raw is None and (raw := self._supply.from_spare_columns(name, index.axes)) is None:
+            return None
         for graph in graphs:
             if index.axes == (graph.edges,) and graph.would_reorder(raw):
                 self._warnings.append(

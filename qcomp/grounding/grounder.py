@@ -18,6 +18,7 @@ from qcomp.builder.values import Value
 from qcomp.columns.arrays import Array
 from qcomp.columns.index import Index
 from qcomp.data.answers.values import GivenValues
+from qcomp.data.moments import MEANINGS
 from qcomp.data.simple_graph import SimpleGraph
 from qcomp.data.supply import Supply
 from qcomp.errors import Code, QcompError, located, raise_together
@@ -90,6 +91,8 @@ class _Grounder:
         if len(self._aims) > 1:
             aims = [(statement, each.total(helpers.variables)) for statement, each in self._aims]
             ranks, objective = ranked(aims, helpers.variables)
+        unread = self._supply.spare.warnings() + unread_warnings(self._spec, self._supply)
+        units = self._supply.units
         return Program(
             self._spec.name,
             self._aims[0][0].sense if self._aims else "minimize",
@@ -98,11 +101,13 @@ class _Grounder:
             tuple(helpers.definitions),
             objective,
             constraints,
-            tuple(dict.fromkeys(self._warnings + unread_warnings(self._spec, self._supply))),
+            tuple(dict.fromkeys(self._warnings + unread)),
             self._spec.source,
             tuple(names.graph.edges for names in self._evaluator.graphs.values()),
-            data=kept_data(self._evaluator),
-            inferred=tuple(self._supply.notes.values()),
+            data=kept_data(self._evaluator, units),
+            inferred=tuple(
+                f"`{name}`: {unit}s read as {MEANINGS[unit]}" for name, unit in units.items()
+            ),
             ranks=ranks,
             fixed=tuple(self._fixed),
         )

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from qcomp.builder.calendar import comparable, dates_in
 from qcomp.builder.frame import Frame
 from qcomp.builder.values import Value, as_members, as_sets
 from qcomp.columns.arrays import Array, distinct, joint_keys
@@ -37,9 +38,16 @@ def narrowed(
             candidates = join.candidates(condition)
         except QcompError:  # an earlier filter may guard it; if not, the filter itself will say so
             continue
-        if candidates is not None:
+        if candidates is not None and _are_written_alike(sets.items, candidates.items):
             return sets.intersect(candidates)
     return sets
+
+
+def _are_written_alike(members: Members, candidates: Members) -> bool:
+    """A date equals the number of its day, which an intersection would not see."""
+    return dates_in(members) is dates_in(candidates) is None or (
+        comparable(members, candidates)[0] is members and dates_in(members) is not None
+    )
 
 
 def conjuncts(condition: ast.Node) -> list[ast.Node]:
@@ -113,5 +121,6 @@ def _partners(pairs: Members, place: int, known: Members) -> Sets | None:
 
 def _matching(keys: Members, values: Members, known: Members) -> Sets:
     """For each known member, the values whose key it is."""
-    _, rank = distinct(joint_keys([Members.concat([keys, known]).positions]))
+    both = Members.concat([*map(as_members, comparable(keys, known))])
+    _, rank = distinct(joint_keys([both.positions]))
     return Sets.collect(int(rank.max()) + 1, rank[: len(keys)], values).take(rank[len(keys) :])

@@ -3,6 +3,7 @@ that model/lets.py can work the same statements out again at a solution."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import reduce
 from operator import add
 
@@ -85,7 +86,7 @@ def _planned_table(statement: ast.Let, grid: Index, evaluator: Evaluator) -> Tab
     return PlannedTable(name, grid, axis_names, axes, plan, work_out)
 
 
-def kept_data(evaluator: Evaluator) -> tuple[DataTable, ...]:
+def kept_data(evaluator: Evaluator, units: Mapping[str, str]) -> tuple[DataTable, ...]:
     """The givens that a `let` names, all sets, and the small tables."""
     spec, kept = evaluator.spec, []
     lets = [each for each in spec.statements if isinstance(each, ast.Let)]
@@ -96,5 +97,5 @@ def kept_data(evaluator: Evaluator) -> tuple[DataTable, ...]:
             is_set = isinstance(values, Sets) and not table.index.axes
             if name in needed or is_set or len(table.index) <= _SMALL:
                 column = values.holds if isinstance(values, Truth) else values
-                kept.append(DataTable(name, table.index, column, table.missing))
+                kept.append(DataTable(name, table.index, column, table.missing, units.get(name)))
     return tuple(kept)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qcomp.builder.algebra import Algebra
+from qcomp.builder.calendar import as_dates, dates_in
 from qcomp.builder.conditions import Bit, Condition, Truth
 from qcomp.builder.frame import Frame
 from qcomp.builder.values import (
@@ -15,13 +16,14 @@ from qcomp.builder.values import (
     Listed,
     Value,
     as_members,
+    as_numbers,
     case_by_case,
     depends_on_choices,
     gathered,
 )
 from qcomp.columns.arrays import Array, all_rows, counts_of, first_true, owners_of, ranks
 from qcomp.columns.index import Index, describe_set
-from qcomp.columns.members import Members, Tuples, Universe
+from qcomp.columns.members import Members, Symbols, Tuples, Universe
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.sets import Sets
 from qcomp.columns.texts import show_member
@@ -148,6 +150,9 @@ def _nesting(parts: Sequence[Value] | None) -> tuple[object, ...]:
 def _find(axis: Universe, value: Value) -> Array:
     if isinstance(value, Listed) and isinstance(axis, Tuples):
         return axis.find_parts([as_members(item) for item in value.items])
+    is_of_days = isinstance(value, Numbers) and isinstance(axis, Symbols)
+    if is_of_days and (like := dates_in(axis.everyone)) is not None:
+        value = as_dates(as_numbers(value), like) or value
     return axis.find(as_members(value))
 
 

@@ -31,6 +31,7 @@ from qcomp.language import syntax as ast
 from qcomp.language.checker import read_spec
 from qcomp.language.spec import Spec
 from qcomp.limits import lifted
+from qcomp.model.units import units_of
 from qcomp.program.program import ChoiceFamily, NumberFamily, Program
 
 
@@ -52,6 +53,10 @@ class Lets:
     def outcomes(self) -> list[str]:
         """The names of those that depend on variables."""
         return [name for name in self._statements if self._variables_behind[name]]
+
+    @cached_property
+    def units(self) -> dict[str, str | None]:
+        return units_of(self._spec, self.program.data) if self._spec else {}
 
     def axis_names(self, name: str) -> tuple[str, ...]:
         """The sets that a variable or a `let` is declared over, as they were written."""

@@ -14,12 +14,14 @@ import numpy as np
 from qcomp.columns.arrays import Array
 from qcomp.columns.numbers import plain
 from qcomp.columns.texts import show_member
+from qcomp.data.sheets.spare_columns import DOUBT
 from qcomp.errors import listing, plural
 from qcomp.model.judging import Judgement
 from qcomp.model.reads import BitReads, PointReads
 from qcomp.model.samples import Qubo
-from qcomp.model.solution import Solution
+from qcomp.model.solution import Solution, with_unit
 from qcomp.model.summaries import value_lines
+from qcomp.model.units import OBJECTIVE
 from qcomp.program.program import Program
 from qcomp.support.document import Heading, Listing, Table, html_fragment
 
@@ -206,9 +208,11 @@ def result_facts(result: Outcome) -> list[tuple[str, str]]:
     best, info = result.best, result.info
     facts = []
     if best is not None:
+        objective = with_unit(best, OBJECTIVE, best.objective)
         facts.append(
-            ("objective", f"{best.objective} ({'optimal' if result.optimal else 'the best found'})")
+            ("objective", f"{objective} ({'optimal' if result.optimal else 'the best found'})")
         )
+        facts += [("beware", each) for each in doubts_of(result)]
         facts += solution_facts(best)
     if result.bound is not None and not result.optimal and (result.bound or "rounds" not in info):
         facts.append(("bound", _bound_text(result.bound, best.objective if best else None)))
@@ -241,6 +245,11 @@ def result_facts(result: Outcome) -> list[tuple[str, str]]:
         )
         facts.append(("broken", listing(shares, most=6)))
     return facts
+
+
+def doubts_of(result: Outcome) -> list[str]:
+    """The warnings which say that this may be the answer to another problem than was meant."""
+    return [each for each in result._program.warnings if each.startswith(DOUBT)]
 
 
 def solution_facts(solution: Solution) -> list[tuple[str, str]]:

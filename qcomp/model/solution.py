@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from qcomp.columns.index import Index
 from qcomp.columns.numbers import plain
+from qcomp.data.moments import moment_text
 from qcomp.errors import Code, SpecError, did_you_mean, listing
 from qcomp.model.lets import Lets
 
@@ -159,3 +160,11 @@ def entries_of(solution: Solution, name: str) -> tuple[Index, list[Any]]:
 
 class UnknownVariableError(SpecError, KeyError):
     """Also a KeyError, as users of a subscript expect."""
+
+
+def with_unit(solution: Solution, name: Any, value: Any, in_a_cell: bool = False) -> Any:
+    """A number that is a date, as that date. One that is a time shows it too, except in a cell."""
+    unit = lets.units.get(name) if (lets := lets_of(solution)) else None
+    if (text := moment_text(value, unit)) is None or (in_a_cell and unit != "date"):
+        return value
+    return text if unit == "date" else f"{value} ({text})"

@@ -16,7 +16,7 @@ from qcomp.lowering.layout import Layout
 from qcomp.lowering.weights.choice import Penalty
 from qcomp.model.compiled import Compiled
 from qcomp.model.layouts import as_grid, fleets_in
-from qcomp.model.solution import Solution
+from qcomp.model.solution import Solution, with_unit
 from qcomp.program.presolved import Presolved
 from qcomp.program.program import ChoiceFamily, NumberFamily, Program
 
@@ -81,9 +81,14 @@ def value_lines(program: Program, solution: Solution, width: float | None = math
             if family.name
             else {key: solution[key] for key in family.index.keys()}
         )
+
+        def shown(value: Any, name: str = family.name) -> str:
+            text = with_unit(solution, name, value)
+            return _shown(value) if text is value else str(text)
+
         if not family.index.axes:
-            lines.append(f"{family.name} = {_shown(values)}")
-        elif width and (grid := _grid_lines(family, list(values.values()), width)):
+            lines.append(f"{family.name} = {shown(values)}")
+        elif width and (grid := _grid_lines(family, solution, width)):
             lines += grid
         elif family.kind == "binary" and family.name and None not in values.values():
             lines.append(
@@ -94,7 +99,7 @@ def value_lines(program: Program, solution: Solution, width: float | None = math
             lines += [_own_line(key, value) for key, value in values.items()]
         else:
             lines += [
-                f"{label} = {_shown(value)}"
+                f"{label} = {shown(value)}"
                 for label, value in zip(family.index.labels(family.name), values.values())
             ]
     lines += [_own_line(name, solution[name]) for name in program.derived_names]
@@ -104,8 +109,11 @@ def value_lines(program: Program, solution: Solution, width: float | None = math
     return lines
 
 
-def _grid_lines(family: NumberFamily | ChoiceFamily, values: list[Any], width: float) -> list[str]:
+def _grid_lines(family: NumberFamily | ChoiceFamily, solution: Solution, width: float) -> list[str]:
     """None for a binary family that has few ones: its set says more."""
+    if len(family.index.axes) != 2:
+        return []
+    values = [with_unit(solution, family.name, v, True) for v in solution[family.name].values()]
     if None in values or (grid := as_grid(family.index, values)) is None:
         return []
     is_binary = family.kind == "binary"

@@ -160,6 +160,8 @@ class DataTable:
     index: Index
     values: Numbers | Members | Sets | Array
     missing: Array | None = None
+    # "date" or "clock time", if its numbers were written as those.
+    unit: str | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,7 @@ from qcomp.data.answers.files import STOPS_HEADER
 from qcomp.data.answers.grids import as_properties, digest, grid_title
 from qcomp.errors import Code, DataError
 from qcomp.model.layouts import Layout, as_grid, fleets_in
-from qcomp.model.solution import Solution, columns_of, entries_of, lets_of
+from qcomp.model.solution import Solution, columns_of, entries_of, lets_of, with_unit
 
 _MOST_ROWS, _LONGEST_TEXT, _LONGEST_TITLE = 1_048_576, 32_767, 31
 _MOST_COLUMNS, _MOST_IN_A_GRID = 16_384, 50_000
@@ -100,6 +100,7 @@ def _grids(solution: Solution) -> Iterator[tuple[str, str, Layout]]:
     lets, titles = lets_of(solution), set()
     for name in [*solution.values, *lets.outcomes] if lets else ():
         index, values = entries_of(solution, name)
+        values = [with_unit(solution, name, each, in_a_cell=True) for each in values]
         is_plain = not any(axis.parts for axis in index.axes) and len(index) <= _MOST_IN_A_GRID
         if lets and is_plain and (grid := as_grid(index, values)):
             if (title := grid_title(name).lower()) not in titles and len(
@@ -114,7 +115,7 @@ def _tables(solution: Solution) -> list[tuple[str, Columns, list[Any]]]:
     lets, tables = lets_of(solution), []
     for name in [*solution.values, *(lets.outcomes if lets else ())]:
         columns = columns_of(solution, name)
-        values = columns.pop(name)
+        values = [with_unit(solution, name, each, in_a_cell=True) for each in columns.pop(name)]
         index: Columns = {}
         for heading, members in columns.items():
             lengths = {len(each) if isinstance(each, tuple) else 0 for each in members}

@@ -16,15 +16,14 @@ from qcomp.columns.texts import show_member
 from qcomp.data.answers.files import Cell, Cells, read_answer
 from qcomp.data.answers.grids import cell_text
 from qcomp.data.entries import entries_of
-from qcomp.data.moments import Moment
+from qcomp.data.moments import moment_in
 from qcomp.data.scalars import as_member, find_leniently, is_mapping, numbers_of
+from qcomp.data.sheets.sheet import TICKS
 from qcomp.data.textfile import TextFile
 from qcomp.errors import Code, DataError, did_you_mean
 from qcomp.language import syntax as ast
 from qcomp.language.spec import Spec
 from qcomp.program.program import ChoiceFamily, NumberFamily
-
-_TICKS = ("x", "X", "✓")
 
 
 class GivenValues:
@@ -142,7 +141,10 @@ def _ranks(family: ChoiceFamily, entries: Array, values: list[Any]) -> Array:
     if len(lost := np.flatnonzero(found < 0)):
         used = np.unique(family.options.positions)
         place_of = dict(zip(map(cell_text, Members(universe, used).values()), used.tolist()))
-        found[lost] = [place_of.get(cell_text(members[at]), -1) for at in lost.tolist()]
+        for at in lost.tolist():
+            moment = moment_in(members[at])
+            as_number = place_of.get(str(moment.amount), -1) if moment else -1
+            found[at] = place_of.get(cell_text(members[at]), as_number)
     options = Sets.of_segments(family.starts, family.options).take(entries)
     return np.where(found < 0, -1, options.rank_of(Members(universe, np.maximum(found, 0))))
 
@@ -165,7 +167,6 @@ def _steps(
 
 
 def _as_number(value: Any) -> Any:
-    if not isinstance(value, Cell):
-        return value
-    number = 1 if value.value in _TICKS else value.sheet.number(value.value, value.line)
-    return number.amount if isinstance(number, Moment) else number
+    if isinstance(value, Cell):
+        value = 1 if value.value in TICKS else value.sheet.number(value.value, value.line)
+    return moment.amount if (moment := moment_in(value)) else value

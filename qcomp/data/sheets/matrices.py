@@ -77,7 +77,8 @@ def _labelled_sides(sheet: Sheet, rows: list[Row], square: bool) -> tuple[bool, 
     """Words are labels. Numbers are too, if the corner or the shape says so."""
 
     def is_word(cell: Any) -> bool:
-        return cell is not None and not sheet.is_number(cell)
+        is_value = sheet.is_amount if sheet.is_amount(corner) else sheet.is_number
+        return cell is not None and not is_value(cell)
 
     corner, *across = rows[0].cells
     down = [row.cells[0] for row in rows[1:]]

@@ -12,10 +12,12 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from qcomp.data.accents import respellings
+from qcomp.data.moments import Moment, moment_in
 from qcomp.data.scalars import as_member, member_from_text
 from qcomp.data.textfile import parse_number
 from qcomp.errors import Code, DataError, QcompWarning
 
+TICKS = ("x", "X", "✓")
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _GROUPED = re.compile(
@@ -123,7 +125,11 @@ class Sheet:
             or bool(_GROUPED.fullmatch(cell))
         )
 
-    def number(self, cell: Any, line: int) -> int | float | None:
+    def is_amount(self, cell: Any) -> bool:
+        """A number, or a clock time or a date, which may stand for one."""
+        return self.is_number(cell) or moment_in(cell) is not None
+
+    def number(self, cell: Any, line: int) -> int | float | Moment | None:
         """A number however it is punctuated, unless it could be read in two ways."""
         if not isinstance(cell, str):
             return cell  # type: ignore[no-any-return]
@@ -137,6 +143,8 @@ class Sheet:
             text = text.replace(grouped[1], "")
         value = parse_number(text.replace(",", "."))
         if value is None:
+            if moment := moment_in(text, f"{self.name}:{line}: "):
+                return moment
             note = "write a plain decimal, without a unit; an empty cell takes the default"
             raise self.error(line, f"expected a number, but found `{cell[:40]}`", note)
         return value

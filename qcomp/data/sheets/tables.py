@@ -11,6 +11,7 @@ from qcomp.data.sheets.headings import given_named, plain_name, stands_for
 from qcomp.data.sheets.matrices import matrix_over
 from qcomp.data.sheets.sets import members_in, one_set, table_of_sets, ticks_in
 from qcomp.data.sheets.sheet import Row, Sheet
+from qcomp.data.sheets.spare_columns import SpareColumn
 from qcomp.data.sheets.totals import without_margins, without_totals
 from qcomp.errors import Code, DataError, did_you_mean, listing, plural
 
@@ -21,8 +22,11 @@ class RowKeys(list[Hashable]):
     """The members that a sheet's index column holds: the set, unless it is given elsewhere."""
 
 
-def named_values(sheet: Sheet, shapes: Mapping[str, Shape]) -> dict[str, Any]:
-    """What the sheet names, whether in a header or as rows of `name, value`."""
+def named_values(
+    sheet: Sheet, shapes: Mapping[str, Shape], spare: list[SpareColumn]
+) -> dict[str, Any]:
+    """What the sheet names, whether in a header or as rows of `name, value`. Its other columns are
+    added to the `spare` ones."""
     shapes = {name: shape for name, shape in shapes.items() if not shape.is_graph}
     values, rows = _scalars_and_rest(sheet, shapes)
     headers = [
@@ -39,7 +43,7 @@ def named_values(sheet: Sheet, shapes: Mapping[str, Shape]) -> dict[str, Any]:
     if any(name and shapes[name].axes and shapes[name].kind != "set" for name in names):
         sheet.check_last_row(rows[at:])
     body = without_totals(sheet, rows[at + 1 :], trust_last=True)
-    return values | _columns(sheet, rows[at], body, names, shapes)
+    return values | _columns(sheet, rows[at], body, names, shapes, spare)
 
 
 def _scalars_and_rest(
@@ -59,7 +63,7 @@ def _scalars_and_rest(
         if name and is_scalar and len(cells) > 1 and not given_named(cells[1], shapes):
             value, rest = cells[1], cells[2:]
             is_alone = not rest or not (is_in_table or any(map(sheet.is_number, rest)))
-            if is_alone and sheet.is_number(value):
+            if is_alone and sheet.is_amount(value):
                 values[name] = sheet.number(value, row.line)
                 continue
             if not rest and shapes[name].kind == "member":
@@ -96,7 +100,12 @@ def _is_matrix(
 
 
 def _columns(
-    sheet: Sheet, header: Row, rows: list[Row], names: list[str | None], shapes: Mapping[str, Shape]
+    sheet: Sheet,
+    header: Row,
+    rows: list[Row],
+    names: list[str | None],
+    shapes: Mapping[str, Shape],
+    spare: list[SpareColumn],
 ) -> dict[str, Any]:
     tables = [at for at, name in enumerate(names) if name and not shapes[name].is_plain_set]
     indexed = [at for at in tables if shapes[names[at] or ""].axes]
@@ -109,11 +118,15 @@ def _columns(
         if at in leading or any(stands_for(heading, axis) for axis in axes)
     ]
     values: dict[str, Any] = {}
+    used_keys: dict[int, None] = {}
+    unused: dict[int, str | None] = {}
     for at, name in enumerate(names):
         cells = [(row.cells[at], row.line) for row in rows if row.cells[at] is not None]
         if name is None:
             if at not in (*leading, *keys) and cells:
-                _report_unused(sheet, header, at, cells[0][1], shapes.keys() - names)
+                unused[at] = _warning_of(sheet, header, at, cells[0][1], shapes.keys() - names)
+            elif header.cells[at] is not None:
+                unused[at] = None
         elif name in values and at in tables:
             raise sheet.error(header.line, f"two columns are called `{name}`")
         elif shapes[name].is_plain_set:
@@ -122,6 +135,7 @@ def _columns(
         elif at in indexed:
             own_keys = _key_columns(sheet, header, keys, name, shapes[name])
             values[name] = _keyed(sheet, rows, own_keys, at, name, shapes[name])
+            used_keys |= dict.fromkeys(own_keys)
         elif cells:
             values[name] = _keyed(
                 sheet,
@@ -131,10 +145,23 @@ def _columns(
                 name,
                 shapes[name],
             )[()]
+    sets = [at for at, name in enumerate(names) if name and shapes[name].is_plain_set]
+    spare += [
+        SpareColumn(sheet, header, rows, list(used_keys) or sets, at, warning)
+        for at, warning in unused.items()
+        if at not in used_keys
+    ]
     return values
 
 
-def _report_unused(sheet: Sheet, header: Row, at: int, line: int, unfilled: set[str]) -> None:
+def all_columns(sheet: Sheet, warning: str) -> list[SpareColumn]:
+    """Those of a sheet that names nothing, with its first column for their keys."""
+    header, *rows = sheet.body
+    headed = [at for at, cell in enumerate(header.cells) if at and cell is not None]
+    return [SpareColumn(sheet, header, rows, [0], at, warning) for at in headed]
+
+
+def _warning_of(sheet: Sheet, header: Row, at: int, line: int, unfilled: set[str]) -> str:
     heading = header.cells[at]
     sheet.check_readable(heading, header.line)
     if heading is None:
@@ -143,7 +170,7 @@ def _report_unused(sheet: Sheet, header: Row, at: int, line: int, unfilled: set[
     message = f"{sheet.name}:{header.line}: the problem declares no `{heading}`"
     if guess := did_you_mean(heading, sorted(unfilled)):
         raise DataError(Code.UNDECLARED_DATA, message, note=guess)
-    sheet.warn(header.line, f"the problem declares no `{heading}`, so that column is not used")
+    return f"{message}, so that column is not used"
 
 
 def _key_columns(sheet: Sheet, header: Row, keys: list[int], name: str, shape: Shape) -> list[int]:
@@ -213,9 +240,9 @@ def one_value(sheet: Sheet, name: str, shape: Shape) -> Any:
         return matrix_over(sheet, ticked, shape.axes)
     if len(shape.axes) == 2 and not _is_long_form(sheet, rows, shape):
         return matrix_over(sheet, rows, shape.axes)
-    if len(rows) == 1 and all(map(sheet.is_number, rows[0].cells)):
+    if len(rows) == 1 and all(map(sheet.is_amount, rows[0].cells)):
         rows, width = [Row(rows[0].line, [cell]) for cell in rows[0].cells], 1
-    rows = rows[not sheet.is_number(rows[0].cells[-1]) :]
+    rows = rows[not sheet.is_amount(rows[0].cells[-1]) :]
     if not shape.axes and width == len(rows) == 1:
         return sheet.number(rows[0].cells[0], rows[0].line)
     if not shape.axes or width - 1 not in (shape.key_width, len(shape.axes), 0):
@@ -233,7 +260,14 @@ def _is_long_form(sheet: Sheet, rows: list[Row], shape: Shape) -> bool:
     """Rows of `i, j, value`, which a matrix of three columns could be taken for."""
     if len(rows[0].cells) != shape.key_width + 1 or rows[0].cells[0] is None:
         return False
-    below = rows[not sheet.is_number(rows[0].cells[-1]) :]
-    if any(row.cells[1] is not None and not sheet.is_number(row.cells[1]) for row in below):
+    below = rows[not sheet.is_amount(rows[0].cells[-1]) :]
+    is_value = sheet.is_amount if _are_times(sheet, rows) else sheet.is_number
+    if any(row.cells[1] is not None and not is_value(row.cells[1]) for row in below):
         return True
     return shape.axes[0] == shape.axes[1] and len(below) > 3
+
+
+def _are_times(sheet: Sheet, rows: list[Row]) -> bool:
+    """Whether the values are clock times or dates. Among numbers, those are members."""
+    lasts = (row.cells[-1] for row in rows[1:])
+    return any(sheet.is_amount(each) and not sheet.is_number(each) for each in lasts)

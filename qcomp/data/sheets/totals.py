@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from qcomp.data.moments import Moment
 from qcomp.data.sheets.notes import check_rows_apart, without_notes
 from qcomp.data.sheets.sheet import Row, Sheet, Unreadable
 
@@ -70,10 +71,11 @@ def _label(cells: Sequence[Any]) -> str:
 def _adds_up(sheet: Sheet, total: Row, rows: Sequence[Row]) -> bool:
     def number(row: Row, at: int) -> float:
         cell = row.cells[at]
-        return (sheet.number(cell, row.line) or 0) if is_known(cell) else 0
+        value = sheet.number(cell, row.line) if is_known(cell) else 0
+        return float(value.amount) if isinstance(value, Moment) else value or 0
 
     def is_known(cell: Any) -> bool:
-        return sheet.is_number(cell) and not isinstance(cell, Unreadable)
+        return sheet.is_amount(cell) and not isinstance(cell, Unreadable)
 
     columns = [at for at, cell in enumerate(total.cells) if is_known(cell)]
     sums = [(number(total, at), sum(number(row, at) for row in rows)) for at in columns]

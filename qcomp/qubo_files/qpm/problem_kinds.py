@@ -205,7 +205,7 @@ KINDS = [
     Kind.of_class("sets", Sets, "which starts items"),
     Kind.of_class("index", Index, "axes listed"),
     Kind.of_class("text", Source, "name text"),
-    Kind.of_class("table", DataTable, "name index values missing"),
+    Kind.of_class("table", DataTable, "name index values missing unit"),
     Kind.of_class(
         "tasks", Tasks, "word segments names start duration use present capacity recognised"
     ),
