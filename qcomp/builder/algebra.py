@@ -209,10 +209,10 @@ class Algebra:
         if all(isinstance(value, Condition) for value in values):
             parts = [(rows, self.condition(value)) for rows, value in pieces]
             return junction(False, len(places), parts)
-        joined = self._concat(values)
+        joined = self.concat(values)
         return joined if is_identity(places, len(places)) else joined.take(sort_order(places))
 
-    def _concat(self, values: Sequence[Value]) -> Value:
+    def concat(self, values: Sequence[Value]) -> Value:
         if isinstance(values[0], Sets):
             return Sets.concat([as_sets(value) for value in values])
         if all(isinstance(value, Numbers | Truth) for value in values):

@@ -1,8 +1,9 @@
-"""Finds the highest value that a sum in whole numbers really takes, up to a ceiling."""
+"""Finds the values that a sum in whole numbers really takes: all, or the highest up to a limit."""
 
 from __future__ import annotations
 
 import math
+from functools import cache, partial
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from qcomp.program.variables import NO_CHOICE, Variables
 _WIDEST_BIT_SET = 2**24
 _MOST_POINTS = 2**16
 _MOST_CELLS = 2**24
+
+_Stages = tuple[tuple[int, ...], ...]
 
 
 def highest_values(sums: Polynomials, ceilings: Array, helpers: Helpers) -> tuple[Array, bool]:
@@ -40,6 +43,63 @@ def highest_values(sums: Polynomials, ceilings: Array, helpers: Helpers) -> tupl
     return highest, is_sure
 
 
+def all_values(
+    sums: Polynomials, least: Array, most: Array, ceiling: int, helpers: Helpers
+) -> list[Array | None]:
+    """For each sum, within its bounds: its values in order, or None if there are over `ceiling`.
+
+    A tangled sum with too many points to try may be given some values that it never takes.
+    """
+    variables, operands = helpers.variables, _Operands(helpers)
+    tangled, found = is_tangled(sums, helpers), list[Array | None]()
+    by_stages = cache(partial(_sums_of, ceiling=ceiling))
+    for at, (low, high) in enumerate(zip(least.tolist(), most.tolist())):
+        row, values = sums.take(np.array([at])), None
+        tried, is_whole = _tried(row, operands) if tangled[at] else (None, False)
+        if tried is not None and is_whole:
+            values = np.unique(tried)
+        elif row.degree == 1 or not variables.has_wide_factor(row).any():
+            values = by_stages(_stages(row, variables))
+        if tangled[at] and not is_whole:
+            # Term by term, max(a, b) = b + max(a - b, 0) would seem to reach twice as far.
+            if values is None and high - low < ceiling:
+                values = np.arange(low, high + 1)
+            values = None if values is None else values[(low <= values) & (values <= high)]
+        found.append(None if values is None or len(values) > ceiling else values)
+    return found
+
+
+def _sums_of(stages: _Stages, ceiling: int) -> Array | None:
+    """Of one step from each stage. A further stage never makes them fewer."""
+    reached = np.zeros(1, np.int64)
+    for stage in stages:
+        if len(reached := np.unique(np.add.outer(reached, stage))) > ceiling:
+            return None
+    return reached
+
+
+def _stages(row: Polynomials, variables: Variables) -> _Stages:
+    """The sum takes one step from each. A product of bits counts as a bit of its own."""
+    by_leader: dict[int, list[int]] = {}
+    stages: list[tuple[int, ...]] = []
+    leaders = variables.leader[row.factors[-1]].tolist()
+    for leader, step, degree in zip(leaders, row.coefficients.integers, row.term_degrees):
+        if degree > 1:
+            stages.append((0, int(step)))
+        else:
+            by_leader.setdefault(leader, []).append(int(step))
+    for leader, steps in by_leader.items():
+        if variables.choice[leader] != NO_CHOICE:
+            stages.append((*steps, *[0] * int(len(steps) < variables.options[leader])))
+            continue
+        left, count = int(variables.span[leader]), 1
+        while left:  # 1, 2, 4, ... and the rest add up to every count
+            stages.append((0, steps[0] * count))
+            left -= count
+            count = min(2 * count, left)
+    return tuple(stages)
+
+
 def is_tangled(sums: Polynomials, helpers: Helpers) -> Array:
     """Flags the sums with a helper or a product, whose terms cannot vary each by itself."""
     is_helper = _Operands(helpers).definition[sums.factors] >= 0
@@ -48,19 +108,7 @@ def is_tangled(sums: Polynomials, helpers: Helpers) -> Array:
 
 def _by_bit_set(row: Polynomials, ceiling: int, variables: Variables) -> int | None:
     """For a linear sum. Bit k of `reached` says that it can be k above its least."""
-    by_leader: dict[int, list[int]] = {}
-    for leader, step in zip(variables.leader[row.factors[-1]].tolist(), row.coefficients.integers):
-        by_leader.setdefault(leader, []).append(int(step))
-    stages: list[list[int]] = []
-    for leader, steps in by_leader.items():
-        if variables.choice[leader] != NO_CHOICE:
-            stages.append(steps + [0] * int(len(steps) < variables.options[leader]))
-            continue
-        left, count = int(variables.span[leader]), 1
-        while left:  # 1, 2, 4, ... and the rest add up to every count
-            stages.append([0, steps[0] * count])
-            left -= count
-            count = min(2 * count, left)
+    stages = _stages(row, variables)
     least = sum(map(min, stages))
     room, reached = ceiling - least, 1
     if room > _WIDEST_BIT_SET:
@@ -75,9 +123,21 @@ def _by_bit_set(row: Polynomials, ceiling: int, variables: Variables) -> int | N
 
 def _by_trial(row: Polynomials, ceiling: int, operands: _Operands) -> int | None:
     """Try every point. Where there are too many, a sample may still hit the ceiling itself."""
+    values, is_whole = _tried(row, operands)
+    if values is None:
+        return None
+    below = values[values <= ceiling]
+    highest = int(below.max()) if len(below) else None
+    if is_whole:
+        return ceiling if highest is None else highest
+    return ceiling if highest == ceiling else None
+
+
+def _tried(row: Polynomials, operands: _Operands) -> tuple[Array | None, bool]:
+    """The sum at some points, and whether those are all that there are."""
     variables = operands.variables
     if (needed := operands.closure(row)) is None:
-        return None
+        return None, False
     free = [each for each in needed if operands.definition[each] < 0]
     leaders, digit = np.unique(variables.leader[free], return_inverse=True)
     radices = variables.positions[leaders]
@@ -93,12 +153,7 @@ def _by_trial(row: Polynomials, ceiling: int, operands: _Operands) -> int | None
     for each in needed:
         if each not in points:
             points[each] = operands.value(each, points)
-    (values,) = _values(row, points)
-    below = values[values <= ceiling]
-    highest = int(below.max()) if len(below) else None
-    if count <= budget:
-        return ceiling if highest is None else highest
-    return ceiling if highest == ceiling else None
+    return _values(row, points)[0], count <= budget
 
 
 def _values(sums: Polynomials, points: dict[int, Array]) -> Array:

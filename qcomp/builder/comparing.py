@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,7 +27,6 @@ from qcomp.builder.values import (
     as_members,
     as_numbers,
     case_by_case,
-    depends_on_choices,
     is_data,
     numbers_if_any,
 )
@@ -67,14 +67,13 @@ def compare(algebra: Algebra, left: Value, sign: str, right: Value) -> Condition
     left, right = comparable(left, right)
     if is_data(left) and is_data(right):
         return Truth(_compare_data(left, sign, right))
-    if all(is_data(side) or depends_on_choices(side) for side in (left, right)):
+    if has_cases(left) and has_cases(right):
         if sign == "==" and isinstance(left, Cases) and isinstance(right, Cases):
             return _same_choice(left, right)
         cases, resolved = case_by_case([left, right])
         return cases.where(_compare_data(resolved[0], sign, resolved[1]))
-    if sign == "==" and isinstance(left, Listed) and isinstance(right, Listed):
-        if len(left.items) == len(right.items):
-            return all_of([compare(algebra, a, sign, b) for a, b in zip(left.items, right.items)])
+    if sign == "==" and (mine := _parts(left)) and len(mine) == len(theirs := _parts(right)):
+        return all_of([compare(algebra, a, sign, b) for a, b in zip(mine, theirs)])
     if sign == "==" and isinstance(left, Condition) and isinstance(right, Condition):
         return agreement(left, right)
     difference, zero = (
@@ -83,6 +82,21 @@ def compare(algebra: Algebra, left: Value, sign: str, right: Value) -> Condition
     )
     lower, upper = (None if "<" in sign else zero), (None if ">" in sign else zero)
     return Comparison(difference, lower, upper, (sign == ">", sign == "<"))
+
+
+def has_cases(value: Value) -> bool:
+    """Whether it is data, a choice, or a tuple of those alone."""
+    if isinstance(value, Listed):
+        return all(map(has_cases, value.items))
+    return is_data(value) or isinstance(value, Cases)
+
+
+def _parts(value: Value) -> Sequence[Value]:
+    if isinstance(value, Cases):
+        return [replace(value, values=as_members(each)) for each in _parts(value.values)]
+    if isinstance(value, Members):
+        return value.parts() or ()
+    return value.items if isinstance(value, Listed) else ()
 
 
 def _compare_data(left: Value, sign: str, right: Value) -> Array:
@@ -130,7 +144,7 @@ def is_member(algebra: Algebra, value: Value, sets: Sets) -> Condition:
         sets = sets if days is items else Sets.collect(len(sets), owners, as_members(days))
     if is_data(value):
         return Truth(sets.contains(as_members(value)))
-    if depends_on_choices(value):
+    if has_cases(value):
         cases, (resolved,) = case_by_case([value])
         return cases.where(sets.take(cases.owners).contains(as_members(resolved)))
     owners, items = sets.expand()
@@ -140,6 +154,7 @@ def is_member(algebra: Algebra, value: Value, sets: Sets) -> Condition:
         order = sort_order(owners)
         owners = owners[order]
         items = Members.of_parts([Members.concat(ends) for ends in both]).take(order)
-    parts = items.parts() if isinstance(value, Listed) else None
-    wanted = Listed(tuple(map(as_numbers, parts))) if parts else as_numbers(items)
+    if not len(items):
+        return Truth(np.zeros(len(sets), bool))
+    wanted = items if isinstance(value, Listed) else as_numbers(items)
     return junction(True, len(sets), [(owners, compare(algebra, value.take(owners), "==", wanted))])

@@ -38,6 +38,8 @@ class Helpers:
         self.definitions: list[Definition] = []
         self.owner = ""
         self.style = AS_WRITTEN
+        # For maxima of maxima, whose bounds would double with each q + max(p - q, 0).
+        self.names_each_maximum = False
 
     def new_variables(self, span: Array, choice: Array | None = None) -> Array:
         self.variables = self.variables.extended(span, choice)
@@ -60,7 +62,7 @@ class Helpers:
         # max(p, q) is q + max(p - q, 0), and the zero needs no row of its own.
         operands, starts = self._contenders(operands, starts)
         counts = counts_of(starts)
-        pairs = np.flatnonzero(counts == 2)
+        pairs = np.flatnonzero((counts == 2) & (not self.names_each_maximum))
         common = operands.take(starts[pairs + 1] - 1).sum_into(pairs, len(counts))
         operands, starts = self._contenders(operands - common.take(owners_of(counts)), starts)
         counts = counts_of(starts)
@@ -91,16 +93,16 @@ class Helpers:
             self.variables.has_wide_factor(values), values.starts
         )
         is_named = is_sum & ((most - least).floats() <= _MOST_NAMED_VALUES) & is_whole
-        return self._with_names(values, is_named)
+        return self.with_names(values, is_named)
 
     def named_roots(self, values: Polynomials) -> Polynomials:
         """The same values, with a helper for each long sum whose square still fits a solver."""
         least, most = bounds(values, self.variables)
         steps = values.coefficients.gcd_by(values.starts).floats()
         fits = (most - least).floats() <= _MOST_VALUES_OF_A_ROOT * steps
-        return self._with_names(values, fits & (values.counts >= _FEWEST_TERMS_OF_A_ROOT))
+        return self.with_names(values, fits & (values.counts >= _FEWEST_TERMS_OF_A_ROOT))
 
-    def _with_names(self, values: Polynomials, is_named: Array) -> Polynomials:
+    def with_names(self, values: Polynomials, is_named: Array) -> Polynomials:
         sums, others = np.flatnonzero(is_named), np.flatnonzero(~is_named)
         if not len(sums):
             return values

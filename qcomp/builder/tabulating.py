@@ -11,22 +11,29 @@ from dataclasses import replace
 import numpy as np
 
 from qcomp.builder.algebra import Algebra
-from qcomp.builder.attained import highest_values, is_tangled
+from qcomp.builder.attained import all_values, highest_values, is_tangled
 from qcomp.builder.conditions import Condition
 from qcomp.builder.frame import Frame
+from qcomp.builder.gaps import Gaps
 from qcomp.builder.helpers import Helpers
 from qcomp.builder.interpolation import interpolated
-from qcomp.builder.values import Cases, Listed, Value, as_numbers, case_by_case, is_data
+from qcomp.builder.numerals import numerals_for
+from qcomp.builder.values import Cases, Listed, Value, as_members, as_numbers, case_by_case, is_data
 from qcomp.columns.arrays import (
     Array,
+    any_in_segments,
+    counts_of,
     cross,
     distinct,
     join,
+    joint_keys,
     owners_of,
     ranges,
     ranks,
     reduce_segments,
+    select_segments,
     sort_order,
+    starts_by_owner,
     starts_of,
 )
 from qcomp.columns.numbers import Numbers
@@ -45,6 +52,7 @@ class Tabulator:
         self.algebra = algebra
         # For each integer variable that has a bit per value, the first of those.
         self._first_bit: dict[int, int] = {}
+        self.gaps = Gaps()
 
     @property
     def _helpers(self) -> Helpers:
@@ -57,10 +65,10 @@ class Tabulator:
         if all(map(is_data, arguments)):
             return function(*map(as_numbers, arguments), frame)
         unknown = [each for each in arguments if not is_data(each)]
-        if len(unknown) == 1 and not isinstance(unknown[0], Cases):
+        if len(unknown) == 1 and not isinstance(unknown[0], Cases) and not self.gaps.are_allowed:
             only = self.algebra.simplified(unknown[0])
             arguments = [each if is_data(each) else only for each in arguments]
-            if (only.counts <= 1).all() and not self._helpers.variables.has_wide_factor(only).any():
+            if self._are_of_free_bits(only):
 
                 def at(values: Numbers, rows: Array) -> Numbers:
                     own = (values if e is only else as_numbers(e).take(rows) for e in arguments)
@@ -68,7 +76,21 @@ class Tabulator:
 
                 return interpolated(only, at, self._helpers.variables)
         cases, resolved = case_by_case([self.cases(each) for each in arguments])
-        return replace(cases, values=function(*map(as_numbers, resolved), frame.take(cases.owners)))
+        columns, inner = [*map(as_numbers, resolved)], frame.take(cases.owners)
+
+        def at_cases(rows: Array) -> Numbers:
+            return function(*(each.take(rows) for each in columns), inner.take(rows))
+
+        return replace(cases, values=as_numbers(self.gaps.filled(cases, frame, at_cases)))
+
+    def _are_of_free_bits(self, sums: Polynomials) -> bool:
+        """Of one bit each, or of two that can take all four values: those need no table."""
+        variables = self._helpers.variables
+        if sums.counts.max(initial=0) > 2 or variables.has_wide_factor(sums).any():
+            return False
+        pairs = sums.take(np.flatnonzero(sums.counts == 2))
+        leaders = variables.leader[pairs.factors[-1]]
+        return not (is_tangled(pairs, self._helpers).any() or (leaders[::2] == leaders[1::2]).any())
 
     def cases(self, value: Value) -> Value:
         """Data, sets and choices are left as they are."""
@@ -116,39 +138,77 @@ class Tabulator:
     def _bits_of_variables(self, integers: Array) -> list[int]:
         new = np.setdiff1d(integers, np.fromiter(self._first_bit, np.int64))
         if len(new):
-            firsts = self._new_bits(
-                Polynomials.monomials(new), self._helpers.variables.span[new] + 1
-            )
-            self._first_bit.update(zip(new.tolist(), firsts.tolist()))
+            counts = self._helpers.variables.span[new] + 1
+            starts = starts_of(counts)
+            bits = self._new_bits(Polynomials.monomials(new), starts, ranks(counts))
+            self._first_bit.update(zip(new.tolist(), bits[starts[:-1]].tolist()))
         return [self._first_bit[each] for each in integers.tolist()]
 
     def _of_sums(self, numbers: Polynomials) -> Cases:
-        """A case for each step from the least value to the most."""
+        """A case for each value that the sum takes."""
         scaled = scale(numbers, self._helpers.variables, upper=numbers.constant)
         sums, least, most = scaled.rows.sums, scaled.rows.least, scaled.rows.most
-        if len(tangled := np.flatnonzero(is_tangled(sums, self._helpers))):
-            # Term by term, max(a, b) = b + max(a - b, 0) would seem to reach twice as far.
-            least, most, own = least.copy(), most.copy(), sums.take(tangled)
-            most[tangled] = highest_values(own, most[tangled], self._helpers)[0]
-            least[tangled] = -highest_values(-own, -least[tangled], self._helpers)[0]
-        counts = most - least + 1
-        _check_few(np.where(sums.counts > 0, counts, np.inf))
+        _check_few(np.where(sums.counts > 0, 1, np.inf))
         first, alike = distinct(first_equal_rows(sums, least))
-        firsts = self._new_bits(sums.shifted(Numbers(-least)).take(first), counts[first])[alike]
-        steps = Numbers(ranges(least, counts)) * scaled.unit.repeat(counts)
-        values = steps + numbers.constant.repeat(counts)
-        return Cases(starts_of(counts), ranges(firsts, counts)[None], values)
+        sums, least, most = sums.take(first), least[first], most[first]
+        starts, levels = self._levels(sums, least, most)
+        if numerals := numerals_for(sums, most - least, counts_of(starts), self._helpers.variables):
+            sums, rows = numerals.codes, numerals.rows
+            least[rows], most[rows] = 0, numerals.highest
+            starts, levels = self._levels(sums, least, most)
+        lowest = levels[starts[:-1]]
+        bits = self._new_bits(
+            sums.shifted(Numbers(-lowest)), starts, levels - lowest.repeat(counts_of(starts))
+        )
+        levels = numerals.values(starts, levels) if numerals else levels
+        starts, cases = select_segments(starts, alike)
+        counts = counts_of(starts)
+        values = Numbers(levels[cases]) * scaled.unit.repeat(counts)
+        return Cases(starts, bits[None, cases], values + numbers.constant.repeat(counts))
 
-    def _new_bits(self, subjects: Polynomials, counts: Array) -> Array:
-        """The first of each subject's bits."""
-        starts = starts_of(counts)
-        bits = self._helpers.new_variables(np.ones(starts[-1], np.int64))
-        self._helpers.definitions.append(ValueBits(self._helpers.owner, subjects, starts, bits))
-        return np.asarray(bits[starts[:-1]])
+    def _levels(self, sums: Polynomials, least: Array, most: Array) -> tuple[Array, Array]:
+        """The values of each sum, end to end, after their starts. A count skips none."""
+        helpers = self._helpers
+        tangled = is_tangled(sums, helpers)
+        is_option = helpers.variables.padded_choice[sums.factors[-1]] != NO_CHOICE
+        steps = sums.coefficients.integers
+        may_skip = tangled | any_in_segments(
+            (steps != 1) & (is_option | (steps != -1)), sums.starts
+        )
+        if len(rows := np.flatnonzero(tangled)):
+            least, most, own = least.copy(), most.copy(), sums.take(rows)
+            most[rows] = highest_values(own, most[rows], helpers)[0]
+            least[rows] = -highest_values(-own, -least[rows], helpers)[0]
+        counts, rows = most - least + 1, np.flatnonzero(may_skip)
+        found = all_values(sums.take(rows), least[rows], most[rows], MOST_VALUES, helpers)
+        counts[rows] = [MOST_VALUES + 1 if each is None else len(each) for each in found]
+        _check_few(counts)
+        levels = ranges(least, counts)
+        levels[may_skip.repeat(counts)] = join([each for each in found if each is not None])
+        return starts_of(counts), levels
+
+    def renamed(self, cases: Cases) -> Cases:
+        """The same values, with one case and one bit for each, however many led to it."""
+        members = as_members(cases.values)
+        first, value = distinct(joint_keys([cases.owners, members.positions]))
+        starts = starts_by_owner(cases.owners[first], len(cases))
+        levels = ranks(counts_of(starts))
+        subjects = self.algebra.simplified(cases.weighted(Numbers(levels[value])))
+        return Cases(starts, self._new_bits(subjects, starts, levels)[None], members.take(first))
+
+    def _new_bits(self, subjects: Polynomials, starts: Array, levels: Array) -> Array:
+        """Each subject has a segment of `levels`, and gets a bit for each."""
+        helpers, bits = self._helpers, self._helpers.new_variables(np.ones(len(levels), np.int64))
+        listed = None if (levels == ranks(counts_of(starts))).all() else levels
+        helpers.definitions.append(ValueBits(helpers.owner, subjects, starts, bits, listed))
+        return bits
 
 
 def _check_few(counts: Array) -> None:
     if counts.max(initial=0) > MOST_VALUES:
         message = f"this depends on variables, and has over {MOST_VALUES:,} values to tabulate"
-        note = "narrow their ranges, or declare a `one of` the values that matter"
+        note = (
+            "narrow their ranges, or declare a `one of` the values that matter; a sum has fewer "
+            "values if its data is rounded, as in `sum(round(w[i], 1) * x[i] for i in S)`"
+        )
         raise SpecError(Code.NEEDS_DATA, message, note=note)

@@ -6,6 +6,7 @@ turns out to be defined for every n.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Protocol
@@ -81,27 +82,28 @@ def by_its_guard(evaluator: Splits, node: ast.Node, frame: Frame) -> Value | Non
 
 
 def _deciding_uses(
-    node: ast.Node, unknowns: Container[str], assumed: Container[ast.Node]
+    node: ast.Node, unknowns: set[str], assumed: Container[ast.Node]
 ) -> list[ast.Node]:
     """Every use of the next variable that decides whether the node is defined, if few do."""
-    open_ = (use for use in _uses(_guards(node), unknowns) if use not in assumed)
-    texts = list(dict.fromkeys(use.span.text.strip("() ") for use in open_))
+    inner = list(_descendants(node))
+    repeated = {text for text, count in Counter(map(_text, inner)).items() if count > 1}
+    repeated = repeated if _has_a_test(node) else set()
+    open_ = (use for use in _uses(_guards(node), unknowns, repeated) if use not in assumed)
+    texts = list(dict.fromkeys(map(_text, open_)))
     if not 0 < len(texts) <= (_MOST_TESTED if _has_a_test(node) else 1):
         return []
-    inner = list(_descendants(node))
     if any(isinstance(each, ast.Text) for each in inner):
         return []  # as data, a misspelt option would pass unnoticed
-    patterns = (each.pattern for each in inner if isinstance(each, ast.Binding))
-    bound = {name.name for pattern in patterns for name in ast.pattern_names(pattern)}
     targets = {each.target for each in inner if isinstance(each, ast.Subscript | ast.Call)}
-    uses: list[ast.Node] = [
-        each
-        for each in inner
-        if isinstance(each, ast.Name | ast.Subscript)
-        and each not in targets
-        and each.span.text.strip("() ") == texts[0]
-    ]
+    uses = [each for each in inner if each not in targets and _text(each) == texts[0]]
+    bindings = (each for each in inner if isinstance(each, ast.Binding))
+    around = (each.pattern for each in bindings if not any(use.contains(each) for use in uses))
+    bound = {name.name for pattern in around for name in ast.pattern_names(pattern)}
     return [] if any(use.names & bound for use in uses) else uses
+
+
+def _text(node: ast.Node) -> tuple[type, str]:
+    return type(node), "".join(node.span.text.split()).strip("()")
 
 
 def _has_a_test(node: ast.Node) -> bool:
@@ -126,14 +128,20 @@ def _guards(node: ast.Node) -> Sequence[ast.Node]:
     return []
 
 
-def _uses(nodes: Sequence[ast.Node], unknowns: Container[str]) -> Iterator[ast.Node]:
+def _uses(
+    nodes: Sequence[ast.Node], unknowns: set[str], repeated: Container[tuple[type, str]]
+) -> Iterator[ast.Node]:
+    """A sum that is written out again counts as one variable, as it would through a `let`."""
     for node in nodes:
         name = node.target if isinstance(node, ast.Subscript) else node
-        if isinstance(name, ast.Name) and name.name in unknowns:
+        is_sum = isinstance(node, ast.Call | ast.Operation) and not _has_a_test(node)
+        if (isinstance(name, ast.Name) and name.name in unknowns) or (
+            is_sum and _text(node) in repeated and node.names & unknowns
+        ):
             yield node
         else:
             parts = node.arguments if isinstance(node, ast.Call) else [*node.children()]
-            yield from _uses(parts, unknowns)
+            yield from _uses(parts, unknowns, repeated)
 
 
 def _descendants(node: ast.Node) -> Iterator[ast.Node]:

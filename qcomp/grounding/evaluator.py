@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 from itertools import groupby, islice
@@ -12,9 +12,19 @@ import numpy as np
 from qcomp.builder import arithmetic, data_arithmetic
 from qcomp.builder.algebra import Algebra
 from qcomp.builder.calendar import as_dates, dated_sum, dates_in
+from qcomp.builder.chosen_sets import is_among, number_of_values
 from qcomp.builder.comparing import compare, compare_chain, has_value, is_member
-from qcomp.builder.conditions import Branch, Condition, Truth, junction, settled_rows
+from qcomp.builder.conditions import (
+    Branch,
+    Comparison,
+    Condition,
+    Truth,
+    all_of,
+    junction,
+    settled_rows,
+)
 from qcomp.builder.frame import Frame
+from qcomp.builder.gaps import UNDEFINED
 from qcomp.builder.globals.all_different import AllDifferent
 from qcomp.builder.globals.base import Built, global_named
 from qcomp.builder.measuring import as_measured
@@ -76,24 +86,48 @@ class Evaluator:
         self.absences: list[Absence] = []
         self.tables: dict[str, Table] = {}
         self.graphs: dict[str, GraphNames] = {}
+        self._gaps, self._depth = self.tabulator.gaps, 0
 
     def evaluate(self, node: ast.Node, frame: Frame) -> Value:
+        gaps, absences = len(self._gaps.found), len(self.absences)
+        self._depth += 1
         try:
             if node in frame.assumed:
                 return frame.assumed[node]
             evaluate = self._evaluate
             if node in self.spec.splits and not isinstance(node, ast.Count):
                 evaluate = partial(by_its_sets, self, self._evaluate)
-            if frame.size > 1 and isinstance(node, _WORTH_HOISTING) and not frame.assumed:
+            if frame.size > 1 and isinstance(node, _WORTH_HOISTING) and frame.has_only_indices:
                 if node.names.isdisjoint(frame.indices):
                     return evaluate(node, Frame()).take(np.zeros(frame.size, np.int64))
             return evaluate(node, frame)
         except QcompError as error:
             error.span = error.span or node.span
-            if error.code in (Code.UNDEFINED_VALUE, Code.OUTSIDE_SET):
-                if (value := by_its_guard(self, node, frame)) is not None:
-                    return value
-            raise
+            if error.code not in UNDEFINED or self._gaps.are_allowed:
+                raise
+            if (value := by_its_guard(self, node, frame)) is not None:
+                return value
+            if self._depth > 1:
+                raise
+            del self.absences[absences:]
+            return self._with_gaps(node, frame)
+        finally:
+            self._depth -= 1
+            for gap in self._gaps.found[gaps:]:
+                gap.span, gap.owner = gap.span or node.span, self.algebra.helpers.owner
+
+    def _with_gaps(self, node: ast.Node, frame: Frame) -> Value:
+        self._gaps.are_allowed = True
+        try:
+            return self.evaluate(node, frame)
+        finally:
+            self._gaps.are_allowed = False
+
+    def _guarded(self, frame: Frame, rows: Array, guard: Condition) -> Frame:
+        """These rows, whose values are read only where the guard holds."""
+        if self._gaps.are_allowed:
+            frame = replace(frame, guards=(*frame.guards, guard))
+        return frame.take(rows)
 
     def has_variables(self, node: ast.Node) -> bool:
         tables = (self.tables[name] for name in node.names if name in self.tables)
@@ -192,9 +226,28 @@ class Evaluator:
             )
         elif isinstance(node, ast.Compare):
             sides, signs = self._each(node.operands, frame), list(node.operators)
+            if signs == ["=="] and any(map(_holds_names, sides)):  # those are missed by one
+                holds = self.algebra.polynomial(self.condition(node, frame))
+                return Comparison(holds, Numbers.full(frame.size, 1))
+        elif isinstance(node, ast.Operation) and node.operators[0] == "and":
+            first, *rest = node.operands
+            return self._junction(
+                "and", self._measured_part(first, frame), rest, frame, self._measured_part
+            )
+        elif isinstance(node, ast.Call) and (each := _generator_of_all(node)):
+            inner = expand(each.bindings, frame, self)
+            part = self._measured_part(each.element, inner.frame)
+            return junction(False, frame.size, [(inner.origin, part)])
         else:
             return self.condition(node, frame)
         return compare_chain(self.algebra, [self.algebra.polynomial(side) for side in sides], signs)
+
+    def _measured_part(self, node: ast.Node, frame: Frame) -> Condition:
+        """One of several that must all hold. A part of data alone still guards those after it."""
+        if isinstance(node, ast.Operation | ast.Call):
+            return self._with_limits(node, frame)
+        part = self.condition(node, frame)
+        return part if isinstance(part, Truth | Comparison) else self._with_limits(node, frame)
 
     def _each(self, nodes: Sequence[ast.Node], frame: Frame) -> list[Value]:
         return [self.evaluate(node, frame) for node in nodes]
@@ -226,6 +279,8 @@ class Evaluator:
                 centres = as_members(self.evaluate(vertex, frame))
                 radii = self.whole_numbers(steps, frame, "the number of steps")
                 return self._graph(target).within(centres, radii, frame)
+            case ast.Call(_, ast.Name(_, "size", None), (of,)) if of in self.spec.chosen_sets:
+                return number_of_values(self.tabulator, self._chosen_members(of, frame))
             case ast.Call(_, ast.Name(_, name, None), arguments) if name in FUNCTIONS:
                 return self._call(name, self._each(arguments, frame), frame)
             case ast.Subscript(_, target, (vertex,)) | ast.Call(_, target, (vertex,)):
@@ -276,7 +331,7 @@ class Evaluator:
 
     def _joined(self, node: ast.Compare, frame: Frame) -> Condition | None:
         """`bin[i] == b`, where many rows would each go through all the options of one choice."""
-        if node.operators not in (("==",), ("!=",)) or frame.assumed:
+        if node.operators not in (("==",), ("!=",)) or not frame.has_only_indices:
             return None
         for choice, other in (node.operands, node.operands[::-1]):
             table = (
@@ -307,12 +362,12 @@ class Evaluator:
         is_slice = any(isinstance(each, Sets) for each in subscripts)
         with located(node.span):
             try:
-                return table.subscripted(subscripts, frame, self.algebra), None
+                return table.subscripted(subscripts, frame, self.algebra, self._gaps), None
             except DataError:
                 if is_slice or table.missing is None or not isinstance(table.values, Numbers):
                     raise
             reads, value = (
-                each.subscripted(subscripts, frame, self.algebra)
+                each.subscripted(subscripts, frame, self.algebra, self._gaps)
                 for each in (missing_numbers(table), replace(table, missing=None))
             )
         return value, Absence(table, self.algebra.polynomial(reads), frame, node.span)
@@ -372,6 +427,10 @@ class Evaluator:
 
     def _membership(self, node: ast.Membership, frame: Frame) -> Condition:
         member, container = self.evaluate(node.member, frame), node.container
+        if container in self.spec.chosen_sets:
+            if isinstance(container, ast.Range):
+                return self._is_between(member, container, frame)
+            return is_among(self.algebra, member, self._chosen_members(container, frame))
         if isinstance(container, ast.Range) and not (is_data(member) or depends_on_choices(member)):
             value = self.algebra.simplified(member)
             if value.constant.is_whole().all() and value.coefficients.is_whole().all():
@@ -380,6 +439,29 @@ class Evaluator:
         sets = as_sets(self.evaluate(container, frame))
         check_spelling([node.member, container], [member, sets], self.warnings)
         return is_member(self.algebra, member, sets)
+
+    def _chosen_members(self, node: ast.Node, frame: Frame) -> Collection:
+        if isinstance(node, ast.SetBuilder):
+            inner = expand(node.bindings, frame, self)
+            return gathered(frame.size, inner.origin, self.evaluate(node.element, inner.frame))
+        assert isinstance(node, ast.SetLiteral)
+        rows = all_rows(frame.size)
+        return Collection(frame.size, tuple((rows, each) for each in self._each(node.items, frame)))
+
+    def _is_between(self, member: Value, ends: ast.Range, frame: Frame) -> Condition:
+        def is_whole(value: Value) -> bool:
+            terms = self.algebra.simplified(value)
+            return bool(terms.constant.is_whole().all() and terms.coefficients.is_whole().all())
+
+        low, high = self._each((ends.low, ends.high), frame)
+        if not (is_whole(low) and is_whole(high)):
+            raise SpecError(Code.WRONG_KIND, "the end of a range must be a whole number", ends.span)
+        inside = compare_chain(self.algebra, [low, member, high], ["<=", "<="])
+        if is_whole(member):
+            return inside
+        one, zero = Numbers.full(frame.size, 1), Numbers.zeros(frame.size)
+        fraction = arithmetic.divide_whole(self.tabulator, "%", member, one, frame)
+        return all_of([inside, compare(self.algebra, fraction, "==", zero)])
 
     def _operation(self, node: ast.Operation, frame: Frame) -> Value:
         operators, algebra = node.operators, self.algebra
@@ -398,6 +480,36 @@ class Evaluator:
             for base in reversed(bases):
                 result = arithmetic.power(self.tabulator, base, result, frame)
             return result
+        if self._gaps.are_allowed and (tests := self._tests_among_factors(node)):
+            test = all_of([self.condition(each, frame) for each in tests])
+            rows = np.flatnonzero(~settled_rows(test, as_true=False))
+            value = self._term(node, self._guarded(frame, rows, test))
+            whole = algebra.polynomial(value).sum_into(rows, frame.size)
+            return whole.constant if is_data(value) else whole
+        return self._term(node, frame)
+
+    def _tests_among_factors(self, node: ast.Operation) -> list[ast.Node]:
+        """`(n > 0) * log(n)` is a guard too."""
+
+        def is_test(factor: ast.Node) -> bool:
+            match factor:
+                case ast.Name(_, name) | ast.Subscript(_, ast.Name(_, name)):
+                    table = self.tables.get(name)
+                    is_single = isinstance(factor, ast.Subscript) or not (
+                        table and table.index.axes
+                    )
+                    return (
+                        type(table) is Table and isinstance(table.values, Condition) and is_single
+                    )
+                case ast.Operation(_, _, (operator, *_)) | ast.Prefix(_, operator):
+                    return operator in (*LOGIC, "not")
+            return isinstance(factor, ast.Compare | ast.Membership | ast.Count)
+
+        factors = zip(("*", *node.operators), node.operands)
+        return [each for sign, each in factors if sign == "*" and is_test(each)]
+
+    def _term(self, node: ast.Operation, frame: Frame) -> Value:
+        operators, algebra = node.operators, self.algebra
         if set(operators) == {"*"}:
             return self._product(node, frame)
         result = self.evaluate(node.operands[0], frame)
@@ -463,19 +575,25 @@ class Evaluator:
         return result
 
     def _junction(
-        self, operator: str, first: Condition, rest: Sequence[ast.Node], frame: Frame
+        self,
+        operator: str,
+        first: Condition,
+        rest: Sequence[ast.Node],
+        frame: Frame,
+        read: Callable[[ast.Node, Frame], Condition] | None = None,
     ) -> Condition:
         """As in Python, an operand is not looked at where the data has settled the answer."""
         is_any, rows, size = operator != "and", all_rows(frame.size), frame.size
         parts: list[tuple[Array, Condition]] = []
         for place in range(len(rest) + 1):
-            part = self.condition(rest[place - 1], frame) if place else first
+            part = (read or self.condition)(rest[place - 1], frame) if place else first
             # `a implies b implies c` is `not a or not b or c`.
             part = part.negated() if operator == "implies" and place < len(rest) else part
             parts.append((rows, part))
             settled = settled_rows(part, as_true=is_any)
-            if settled.any():
-                rows, frame = rows[~settled], frame.take(np.flatnonzero(~settled))
+            if settled.any() or self._gaps.are_allowed:
+                guard = part.negated() if is_any else part
+                rows, frame = rows[~settled], self._guarded(frame, np.flatnonzero(~settled), guard)
         return junction(is_any, size, parts)
 
     def _conditional(self, node: ast.Conditional, frame: Frame) -> Value:
@@ -483,7 +601,8 @@ class Evaluator:
         pieces = []
         for branch, skipped in ((node.then, False), (node.otherwise, True)):
             rows = np.flatnonzero(~settled_rows(test, as_true=skipped))
-            own, before = frame.take(rows), len(self.absences)
+            own = self._guarded(frame, rows, test.negated() if skipped else test)
+            before = len(self.absences)
             pieces.append((rows, self.evaluate(branch, own)))
             for at, absence in enumerate(self.absences[before:], before):
                 if absence.frame is own:
@@ -496,3 +615,15 @@ class Evaluator:
             return Branch(test, yes, no)
         then, otherwise = (algebra.polynomial(value).sum_into(rows, size) for rows, value in pieces)
         return algebra.add([otherwise, algebra.multiply(test, then - otherwise)])
+
+
+def _holds_names(value: Value) -> bool:
+    members = value.values if isinstance(value, Cases) else value
+    return isinstance(members, Members) and members.numbers() is None and not dates_in(members)
+
+
+def _generator_of_all(node: ast.Call) -> ast.Generator | None:
+    match node:
+        case ast.Call(_, ast.Name(_, "all", None), (ast.Generator() as generator,)):
+            return generator if isinstance(generator.element, ast.Compare | ast.Operation) else None
+    return None

@@ -9,7 +9,7 @@ import numpy as np
 
 from qcomp.builder.frame import Frame
 from qcomp.builder.helpers import Helpers
-from qcomp.builder.values import Cases, Value, as_cases, as_members, as_sets
+from qcomp.builder.values import Cases, Value, as_cases, as_members, as_sets, is_data
 from qcomp.columns.arrays import Array, distinct, first_true, owners_of
 from qcomp.columns.index import describe_set
 from qcomp.columns.members import Members
@@ -177,6 +177,11 @@ def _entries(family: ast.Node, frame: Frame, evaluator: Evaluator) -> tuple[Memb
                 rows, members = sets.expand()
                 cells = cells.take(rows)
                 cells = replace(cells, assumed={**cells.assumed, node: members})
+        if family.target.name in evaluator.tables and cells.size:
+            arguments = [evaluator.evaluate(each, cells) for each in family.arguments]
+            if all(map(is_data, arguments)):
+                is_left_out = evaluator.tables[family.target.name].leaves_out(arguments)
+                cells = cells.take(np.flatnonzero(~is_left_out))
         columns, values = list(cells.assumed.values()), evaluator.evaluate(family, cells)
     else:
         assert isinstance(family, ast.Name), "the checker lets nothing else through"

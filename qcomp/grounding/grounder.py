@@ -61,7 +61,9 @@ class Instance:
         for statement in self.spec.statements:
             grounder.run(statement)
         raise_together(grounder.errors or grounder.absent_entries())
-        return grounder.program()
+        program = grounder.program()
+        grounder.check_gaps(program)
+        return program
 
 
 class _Grounder:
@@ -111,6 +113,20 @@ class _Grounder:
             ranks=ranks,
             fixed=tuple(self._fixed),
         )
+
+    def check_gaps(self, program: Program) -> None:
+        if not (gaps := self._evaluator.tabulator.gaps.found):
+            return
+        from qcomp.grounding.reachable import refuse_if_reached
+
+        owners = {each.owner for each in gaps}
+        unsafe = owners | {
+            name
+            for each, name in self._spec.constraint_names.items()
+            if owners & self._spec.names_behind([each.condition])
+        }
+        rules = [each for each in program.hard if each.name not in unsafe]
+        refuse_if_reached(gaps, program, rules, self._algebra)
 
     def _with_routes(self) -> tuple[Constraint, ...]:
         """What is known of routes depends on all the constraints together."""

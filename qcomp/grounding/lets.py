@@ -25,6 +25,7 @@ from qcomp.grounding.objective import as_polynomial
 from qcomp.grounding.planning.planner import is_worth_planning, planned
 from qcomp.grounding.planning.plans import PlannedTable
 from qcomp.grounding.planning.scopes import Scope
+from qcomp.grounding.recurrences import recurrence_table
 from qcomp.grounding.tables import Table
 from qcomp.language import syntax as ast
 from qcomp.program.program import DataTable
@@ -35,6 +36,8 @@ _SMALL = 2**16
 
 def let_table(statement: ast.Let, evaluator: Evaluator) -> Table:
     declarator, node = statement.declared, statement.value
+    if declarator.name.name in evaluator.spec.recurrences:
+        return recurrence_table(statement, evaluator)
     is_literal = isinstance(node, ast.TableLiteral)
     grid = None if is_literal else declared_grid(declarator, evaluator)
     if grid is not None and len(grid) and is_worth_planning(node, evaluator):

@@ -10,7 +10,8 @@ import numpy as np
 from qcomp.builder.algebra import Algebra
 from qcomp.builder.calendar import as_dates, dates_in
 from qcomp.builder.conditions import Bit, Condition, Truth
-from qcomp.builder.frame import Frame
+from qcomp.builder.frame import FaultyRowsError, Frame
+from qcomp.builder.gaps import Gaps
 from qcomp.builder.values import (
     Cases,
     Listed,
@@ -48,7 +49,9 @@ class Table:
         items = self._entries(ranks(counts), frame, owners)
         return gathered(frame.size, owners, items)
 
-    def subscripted(self, arguments: Sequence[Value], frame: Frame, algebra: Algebra) -> Value:
+    def subscripted(
+        self, arguments: Sequence[Value], frame: Frame, algebra: Algebra, gaps: Gaps | None = None
+    ) -> Value:
         """A set among the arguments gives a collection; a choice gives a value for each case."""
         arguments, origin, sliced = list(arguments), all_rows(frame.size), False
         for place in range(len(arguments)):
@@ -59,10 +62,38 @@ class Table:
                 origin, sliced = origin[rows] if sliced else rows, True
         if any(map(depends_on_choices, arguments)):
             cases, resolved = case_by_case(arguments)
-            items = by_case(cases, self._look_up(resolved, frame, origin, cases), algebra)
+            if gaps and gaps.are_allowed:
+                rows = origin[cases.owners]
+
+                def at_cases(own: Array) -> Value:
+                    return self._look_up([c.take(own) for c in resolved], frame, rows[own], None)
+
+                items = by_case(cases, gaps.filled(cases, frame.take(origin), at_cases), algebra)
+            else:
+                items = by_case(cases, self._look_up(resolved, frame, origin, cases), algebra)
         else:
+            if sliced and len(origin) and (is_left_out := self.leaves_out(arguments)).any():
+                rows = np.flatnonzero(~is_left_out)
+                arguments, origin = [each.take(rows) for each in arguments], origin[rows]
             items = self._look_up(arguments, frame, origin, None)
         return gathered(frame.size, origin, items) if sliced else items
+
+    def leaves_out(self, arguments: list[Value]) -> Array:
+        """Flags the entries that a slice passes over: their members belong to the declared sets,
+        but a filter or a set of pairs has left them out. `x[i, N]` has no `x[i, i]`."""
+        axes = self.index.axes
+        if not (self.index.listed or any(axis.parts for axis in axes)):
+            return np.zeros(len(arguments[0]), bool)
+        columns = self._one_per_axis(arguments)
+        positions = [_find(axis, column) for axis, column in zip(axes, columns)]
+        is_left_out: Array = self.index.find(positions) < 0
+        for axis, column, found in zip(axes, columns, positions):
+            if isinstance(column, Listed) and axis.parts and len(axis.parts) == len(column.items):
+                for own, item in zip(axis.parts, column.items):
+                    is_left_out &= own.universe.find(as_members(item)) >= 0
+            else:
+                is_left_out &= found >= 0
+        return is_left_out
 
     def _look_up(
         self, arguments: list[Value], frame: Frame, origin: Array, cases: Cases | None
@@ -72,11 +103,13 @@ class Table:
         columns = self._one_per_axis(arguments)
         positions = [_find(axis, column) for axis, column in zip(self.index.axes, columns)]
         entries = self.index.find(positions)
-        if cases is not None and (entries.min() < 0 or self.missing is not None):
+        if cases is not None and (
+            entries.min() < 0 or self.missing is not None or frame.entry is not None
+        ):
             origin = origin[cases.owners]
         if entries.min() < 0:
             row = int(entries.argmin())
-            raise self._outside(columns, positions, row, frame.where(origin[row]))
+            raise self._outside(columns, positions, row, frame.where(origin[row])).at(entries < 0)
         return self._entries(entries, frame, origin)
 
     def _entries(self, entries: Array, frame: Frame, origin: Array) -> Value:
@@ -118,7 +151,7 @@ class Table:
 
     def _outside(
         self, columns: list[Value], positions: list[Array], row: int, where: str | None
-    ) -> SpecError:
+    ) -> FaultyRowsError:
         members = [as_members(column.take(np.array([row]))).item(0) for column in columns]
         shown = [show_member(member) for member in members]
         cause = f"{self._declared} has no such entry"
@@ -133,7 +166,9 @@ class Table:
             else ", ".join(shown)
         )
         note = "\n".join(filter(None, [where, cause]))
-        return SpecError(Code.OUTSIDE_SET, f"{self.name}[{written}] does not exist", note=note)
+        return FaultyRowsError(
+            Code.OUTSIDE_SET, f"{self.name}[{written}] does not exist", note=note
+        )
 
 
 def _parts(value: Value) -> Sequence[Value] | None:

@@ -94,7 +94,10 @@ class _Uses:
                 case ast.Constraint():
                     self._visit(statement, Use.OTHER)
                 case ast.Let(_, declared, value):
-                    for use in tuple(self.by_name[declared.name.name]) or (Use.OTHER,):
+                    own = self.by_name[declared.name.name]
+                    if declared.name.name in spec.recurrences:  # it is one of its own users
+                        self._visit(value, next(iter(sorted(own, key=str)), Use.OTHER))
+                    for use in tuple(own) or (Use.OTHER,):
                         self._visit(value, use)
                     if declared.name.name in measured:
                         measured |= value.names

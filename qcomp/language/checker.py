@@ -8,7 +8,7 @@ from pathlib import PurePath
 from qcomp.errors import Code, QcompError, raise_together
 from qcomp.language import syntax as ast
 from qcomp.language.expression_checker import GRAPH_WORDS, ExpressionChecker
-from qcomp.language.kinds import MEMBERS, SCALARS, Kind, Sort, Symbol, Type
+from qcomp.language.kinds import MEMBERS, SCALARS, UNKNOWN, Kind, Sort, Symbol, Type
 from qcomp.language.parser import parse_recovering
 from qcomp.language.scope import Scope
 from qcomp.language.spec import Spec, Subject
@@ -41,11 +41,13 @@ def check_statements(
     return Spec(
         name,
         source,
-        tuple(statements),
+        tuple(part for each in statements for part in checker.parts.get(each, [each])),
         checker.constraint_names,
         checker.bare_sets,
         checker.splits,
         checker.graph_words,
+        frozenset(checker.chosen_sets),
+        checker.recurrences,
     )
 
 
@@ -55,6 +57,9 @@ class _StatementChecker(ExpressionChecker):
         self.problem: str | None = None
         self.constraint_names: dict[ast.Constraint, str] = {}
         self.graph_words: dict[ast.Node, Subject] = {}
+        self.recurrences: dict[str, Kind] = {}
+        # A `require` that joins words for graphs by `and` is one statement for each.
+        self.parts: dict[ast.Node, list[ast.Constraint]] = {}
         self._objective: ast.Objective | None = None
         self._unnamed, self._has_unparsed = 0, False
 
@@ -69,7 +74,11 @@ class _StatementChecker(ExpressionChecker):
             case ast.Let(_, declarator, value):
                 with self.scope.nested():
                     axes = self.bind(declarator.axes)
-                    type_ = self.type_of(value)
+                    own = declarator.name.name
+                    if axes and own not in self.scope.symbols and _subscripts(value, own):
+                        type_ = self._recurrence(declarator.name, axes, value)
+                    else:
+                        type_ = self.type_of(value)
                 if type_.kind is Kind.SET and type_.sort is None and not axes:
                     type_ = replace(type_, sort=declarator.name.name)
                 self.scope.declare(declarator.name, Symbol("let", type_, axes))
@@ -93,6 +102,18 @@ class _StatementChecker(ExpressionChecker):
             case ast.Unparsed(_, names):
                 self.scope.excuse(names)
                 self._has_unparsed = True
+
+    def _recurrence(self, name: ast.Name, axes: tuple[Sort, ...], value: ast.Node) -> Type:
+        """A first pass, in which its own entries fit anywhere, shows what kind they are."""
+        symbols = self.scope.symbols
+        symbols[name.name] = Symbol("let", UNKNOWN, axes)
+        found = self.type_of(value)
+        is_variable = any(symbols[each].type.variable for each in value.names & symbols.keys())
+        is_variable |= any(map(value.contains, self.bare_sets))
+        kind = Kind.MEMBER if found.kind in (Kind.UNKNOWN, Kind.TEXT) else found.kind
+        symbols[name.name] = Symbol("let", Type(kind, is_variable, found.sort), axes)
+        self.recurrences[name.name] = kind
+        return self.expect(value, (*MEMBERS, Kind.SET), "a single value").depending(is_variable)
 
     def _given(self, statement: ast.Given) -> None:
         kind = statement.type.kind
@@ -139,14 +160,22 @@ class _StatementChecker(ExpressionChecker):
             self._unnamed += 1
         name = statement.name or ast.Name(statement.span, f"_{self._unnamed}")
         self.scope.declare_constraint(name)
-        self.constraint_names[statement] = name.name
+        self.parts[statement] = parts = _apart(statement)
+        for number, part in enumerate(parts, 1):
+            self.constraint_names[part] = name.name + f".{number}" * (number > 1)
+            self._rule(part)
+
+    def _rule(self, statement: ast.Constraint) -> None:
         with self.scope.nested():
             self.bind(statement.bindings)
             condition = statement.condition
-            if isinstance(condition, ast.Call) and condition.target.name in GRAPH_WORDS:
-                if not statement.price and not condition.target.graph:
-                    self._graph_word(condition)
-                    return
+            if (
+                isinstance(condition, ast.Call)
+                and _is_graph_word(condition)
+                and not statement.price
+            ):
+                self._graph_word(condition)
+                return
             type_ = self.expect(condition, SCALARS, "a condition")
             is_product = isinstance(condition, ast.Operation) and condition.operators[0] == "*"
             if type_.kind in (Kind.NUMBER, Kind.MEMBER) and type_.variable and not is_product:
@@ -218,3 +247,25 @@ class _StatementChecker(ExpressionChecker):
                 sorts = self.bind(family.bindings)
                 self.expect(family.element, MEMBERS, "a single value")
         return sorts[0] if len(sorts) == 1 else sorts
+
+
+def _is_graph_word(node: ast.Node) -> bool:
+    return isinstance(node, ast.Call) and node.target.name in GRAPH_WORDS and not node.target.graph
+
+
+def _apart(statement: ast.Constraint) -> list[ast.Constraint]:
+    whole = statement.condition
+    if statement.price or not isinstance(whole, ast.Operation) or whole.operators[0] != "and":
+        return [statement]
+    words = [*filter(_is_graph_word, whole.operands)]
+    rest = tuple(each for each in whole.operands if each not in words)
+    others = [ast.Operation(whole.span, rest, ("and",) * (len(rest) - 1))] if rest[1:] else rest
+    return (
+        [replace(statement, condition=each) for each in (*words, *others)] if words else [statement]
+    )
+
+
+def _subscripts(node: ast.Node, name: str) -> bool:
+    if isinstance(node, ast.Subscript) and node.target.name == name and not node.target.graph:
+        return True
+    return name in node.names and any(_subscripts(each, name) for each in node.children())

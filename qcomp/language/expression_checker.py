@@ -53,6 +53,9 @@ _OTHER_NAMES |= {"ln": "log", "previous": "prev"}
 # A choice that is combined with data, or looked up in it, still has one value for each option.
 _CHOICE = Type(Kind.MEMBER, variable=True)
 _FILTER_ADVICE = "multiply by the condition instead, as in `sum(cost[i] * (x[i] == 1) for i in S)`"
+_CHOSEN_ADVICE = (
+    "such a set can only stand after `in`, or be counted: `a in {b, 3}`, `size({c[i] for i in S})`"
+)
 _SET_ADVICE = "go over all members and test each, as in `sum(w[u] * (u in N(c)) for u in V)`"
 
 
@@ -61,6 +64,7 @@ class ExpressionChecker:
         self.scope = scope
         self.bare_sets: dict[ast.Node, str] = {}
         self.splits: dict[ast.Node, tuple[ast.Node, ...]] = {}
+        self.chosen_sets: set[ast.Node] = set()
         # Variables that pick a set, each with the indices that it uses, until a value is reached.
         self._undecided: list[tuple[ast.Node, set[str]]] = []
 
@@ -93,6 +97,7 @@ class ExpressionChecker:
     def _needs_data(self, node: ast.Node, use: str) -> Type:
         message = f"{use} cannot depend on a variable, but `{node.span.brief}` does"
         note = {"a filter": _FILTER_ADVICE, "this set": _SET_ADVICE}.get(use)
+        note = _CHOSEN_ADVICE if use in ("a set", "a range") else note
         return self.scope.report(Code.NEEDS_DATA, message, node.span, note)
 
     def bind(self, bindings: Sequence[ast.Binding]) -> tuple[Sort, ...]:
@@ -163,8 +168,7 @@ class ExpressionChecker:
                 return self._compare(node)
             case ast.Membership(_, member, container):
                 found = self.expect(member, MEMBERS, "a member")
-                self.expect(container, (Kind.SET,), "a set")
-                return _result(Kind.CONDITION, found)
+                return _result(Kind.CONDITION, found, self._perhaps_chosen(container, (Kind.SET,)))
             case ast.Count(_, _, amount, collection):
                 wanted = self.expect(amount, SCALARS, "a number")
                 return _result(Kind.CONDITION, wanted, self._counted(collection))
@@ -200,6 +204,23 @@ class ExpressionChecker:
                     sort = self.expect_data(element, MEMBERS, "a member", "a set").sort
                 return Type(Kind.SET, sort=sort)
         raise AssertionError(node)
+
+    def _perhaps_chosen(self, node: ast.Node, kinds: Sequence[Kind]) -> Type:
+        """After `in`, and in `size`, a set that is written out may depend on variables."""
+        match node:
+            case ast.Range(_, low, high):
+                types = [self.expect(end, SCALARS, "a number") for end in (low, high)]
+            case ast.SetLiteral(_, items):
+                types = [self.expect(item, MEMBERS, "a member") for item in items]
+            case ast.SetBuilder(_, element, bindings):
+                with self.scope.nested():
+                    self.bind(bindings)
+                    types = [self.expect(element, MEMBERS, "a member")]
+            case _:
+                return self.expect(node, kinds, "a set")
+        if (found := _result(Kind.SET, *types)).variable:
+            self.chosen_sets.add(node)
+        return found
 
     def _symbol(self, name: ast.Name) -> Symbol | None:
         symbol = None if name.graph else self.scope.symbols.get(name.name)
@@ -274,8 +295,13 @@ class ExpressionChecker:
             message = f"`{name}` takes one argument, not {len(arguments)}"
             return self.scope.report(Code.ARGUMENT_COUNT, message, node.span)
         if name == "size":
-            self.expect(arguments[0], COLLECTIONS, "a set")
-            return Type(Kind.NUMBER)
+            is_range = isinstance(arguments[0], ast.Range)
+            found = (
+                self.expect(arguments[0], COLLECTIONS, "a set")
+                if is_range
+                else self._perhaps_chosen(arguments[0], COLLECTIONS)
+            )
+            return Type(Kind.NUMBER, found.variable and arguments[0] in self.chosen_sets)
         for digits in arguments[1:]:
             self.expect_data(digits, SCALARS, "a number", "the number of digits")
         return _result(Kind.NUMBER, self.expect(arguments[0], SCALARS, "a number"))

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from qcomp.language import syntax as ast
+from qcomp.language.kinds import Kind
 from qcomp.support.source import Source
 
 
@@ -29,6 +30,10 @@ class Spec:
     # The values that are worked out case by case, with the variables that tell the cases apart.
     splits: Mapping[ast.Node, tuple[ast.Node, ...]]
     graph_words: Mapping[ast.Node, Subject]
+    # The sets that are written out with members, or ends, that depend on variables.
+    chosen_sets: frozenset[ast.Node]
+    # The `let`s that read their own entries, with the kind of those.
+    recurrences: Mapping[str, Kind]
 
     @cached_property
     def givens(self) -> dict[str, tuple[ast.Declarator, ast.Given]]:

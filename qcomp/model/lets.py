@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from qcomp.builder.conditions import Truth
+from qcomp.builder.gaps import UNDEFINED
 from qcomp.builder.values import Collection, Listed, Value, as_numbers
 from qcomp.columns.arrays import Array, reduce_segments
 from qcomp.columns.index import Index
@@ -22,6 +23,7 @@ from qcomp.columns.numbers import Numbers, plain
 from qcomp.columns.sets import Sets
 from qcomp.data.graph import GraphData
 from qcomp.data.simple_graph import SimpleGraph
+from qcomp.errors import SpecError
 from qcomp.grounding.bindings import declared_index
 from qcomp.grounding.evaluator import Evaluator
 from qcomp.grounding.graphs import GraphNames
@@ -73,13 +75,21 @@ class Lets:
         evaluator, statement = self._evaluator, self._statements[name]
         with lifted():
             if self._variables_behind[name] & self._unset:
-                for used in self._lets_behind(statement.declared.axes):
+                return self._without_values(statement)
+            try:
+                for used in self._lets_behind([statement]):
                     self._work_out(used)
-                index = declared_index(statement.declared, evaluator)[0]
-                return index, [None] * len(index)
-            for used in self._lets_behind([statement]):
-                self._work_out(used)
+            except SpecError as error:  # only a broken constraint lets a point get there
+                if error.code not in UNDEFINED:
+                    raise
+                return self._without_values(statement)
             return evaluator.tables[name].index, _as_python(evaluator.tables[name].values)
+
+    def _without_values(self, statement: ast.Let) -> tuple[Index, list[Any]]:
+        for used in self._lets_behind(statement.declared.axes):
+            self._work_out(used)
+        index = declared_index(statement.declared, self._evaluator)[0]
+        return index, [None] * len(index)
 
     def _work_out(self, name: str) -> None:
         if name not in self._evaluator.tables:

@@ -63,14 +63,20 @@ class Division(Function):
 
 @dataclass(frozen=True, eq=False)
 class ValueBits(Function):
-    """Each subject has a segment of helpers, of which the k-th is 1 if the subject equals k."""
+    """Each subject has a segment of helpers, of which the k-th is 1 if the subject equals k; or,
+    if the subject skips some values, the k-th of its `listed` ones."""
 
     owner: str
     subjects: Polynomials
     starts: Array
     helpers: Array
+    listed: Array | None = None
 
     outputs_are_bits = True
+
+    @property
+    def levels(self) -> Array:
+        return ranks(counts_of(self.starts)) if self.listed is None else self.listed
 
     @property
     def inputs(self) -> tuple[Polynomials, Array]:
@@ -81,19 +87,18 @@ class ValueBits(Function):
         return self.helpers, owners_of(counts_of(self.starts))
 
     def outputs_from(self, values: Array) -> Array:
-        return np.asarray(values[self.outputs[1]] == ranks(counts_of(self.starts))[:, None])
+        return np.asarray(values[self.outputs[1]] == self.levels[:, None])
 
     def take(self, calls: Array) -> ValueBits:
         starts, items = select_segments(self.starts, calls)
-        return ValueBits(self.owner, self.subjects.take(calls), starts, self.helpers[items])
+        listed = None if self.listed is None else self.listed[items]
+        return ValueBits(self.owner, self.subjects.take(calls), starts, self.helpers[items], listed)
 
     def rows(self, polarity: Polarity, variables: Variables) -> list[Rows]:
         is_used = (polarity.down | polarity.up)[self.helpers]
         used = np.flatnonzero(any_in_segments(is_used, self.starts))
         count = Polynomials.of_terms(self.starts, self.helpers)
-        value = Polynomials.of_terms(
-            self.starts, self.helpers, Numbers(ranks(counts_of(self.starts)))
-        )
+        value = Polynomials.of_terms(self.starts, self.helpers, Numbers(self.levels))
         gaps = (count.complement(), value - self.subjects)
         return [_all_zero(each.take(used), variables) for each in gaps]
 

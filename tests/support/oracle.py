@@ -1,5 +1,6 @@
 """A slow, obvious interpreter of the language in exact fractions. It shares only the parser."""
 
+import contextlib
 import functools
 import itertools
 import math
@@ -60,6 +61,15 @@ class Family(dict):
         raise KeyError(key)
 
 
+class Lazy(dict):
+    def __init__(self, work_out):
+        self.work_out = work_out
+
+    def __missing__(self, key):
+        self[key] = self.work_out(key)
+        return self[key]
+
+
 def exact(value):
     return Fraction(str(value)) if isinstance(value, float) else value
 
@@ -98,7 +108,8 @@ class Oracle:
         self.data = data or {}
         self.domains = {}
         self.binary_families = []
-        self.judge(None)
+        with contextlib.suppress(ZeroDivisionError, KeyError):  # a rule may bar the first point
+            self.judge(None)
 
     def points(self, fix=None):
         """Every assignment that has the values of `fix`, in the shape of `Solution.values`."""
@@ -144,7 +155,7 @@ class Oracle:
                     )
             elif isinstance(statement, ast.Let):
                 entries = self.entries(statement.declared.axes, statement.value, scope)
-                values = Family({key: self.value(cell, inner) for key, cell, inner in entries})
+                values = self.worked_out(statement.declared.name.name, entries)
                 scope[statement.declared.name.name] = (
                     values if statement.declared.axes else values[()]
                 )
@@ -166,6 +177,17 @@ class Oracle:
                         cost += units * self.value(statement.price, inner)
         self.sign, self.scope = sign, scope
         return objective + sign * cost, hard, soft
+
+    def worked_out(self, name, entries):
+        """Each entry when it is first read, since it may read the others."""
+        cells = {key: (cell, inner) for key, cell, inner in entries}
+
+        def entry(key):
+            cell, inner = cells[key]
+            return self.value(cell, inner | {name: own})
+
+        own = Lazy(entry)
+        return Family({key: own[key] for key in cells})
 
     def given(self, declarator, statement, scope):
         name, kind = declarator.name.name, statement.type.kind
@@ -308,8 +330,14 @@ class Oracle:
             case ast.Subscript(_, target, arguments):
                 keys = [of(argument) for argument in arguments]
                 grid = itertools.product(*(key if isinstance(key, Set) else [key] for key in keys))
-                found = [of(target)[key[0] if len(key) == 1 else key] for key in grid]
-                return found if any(isinstance(key, Set) for key in keys) else found[0]
+                wanted, family = [key[0] if len(key) == 1 else key for key in grid], of(target)
+                if not any(isinstance(key, Set) for key in keys):
+                    return family[wanted[0]]
+                found = []
+                for key in wanted:  # a slice passes over what a filter left out
+                    with contextlib.suppress(*[KeyError] * (len(keys) > 1)):
+                        found.append(family[key])
+                return found
             case ast.Call(_, ast.Name(_, "connected" | "acyclic" | "circuit" as word), arguments):
                 return self.graph_word(word, arguments, scope)
             case ast.Call(_, ast.Name(_, "routes"), (family, depot)):

@@ -80,18 +80,21 @@ def planned(node: ast.Node, scope: Scope, evaluator: Evaluator) -> Plan | None:
     """A filter may guard a subscript or a division, so a fault is tried again without masks."""
     if any(node.contains(each) for each in evaluator.spec.splits):  # its sets depend on variables
         return None
-    absences = len(evaluator.absences)
+    gaps = evaluator.tabulator.gaps.found
+    absences, earlier_gaps = len(evaluator.absences), len(gaps)
     for masks_allowed in (True, False):
         try:
             plan = _Planner(evaluator, masks_allowed).plan(node, scope)
             # Whether a missing entry matters is for the evaluator, which sees the whole product.
-            return plan if len(evaluator.absences) == absences else None
+            return (
+                plan if (len(evaluator.absences), len(gaps)) == (absences, earlier_gaps) else None
+            )
         except NoContractionError:
             break
         except QcompError:
             continue
         finally:
-            del evaluator.absences[absences:]
+            del evaluator.absences[absences:], gaps[earlier_gaps:]
     return None
 
 

@@ -86,6 +86,10 @@ def _helpers(
             return Division(owner, operands, constants, firsts, others)
         case "value bits":
             return ValueBits(owner, operands, constants, outputs)
+        case "listed value bits":
+            return ValueBits(
+                owner, operands, constants[: len(starts)], outputs, constants[len(starts) :]
+            )
     raise ValueError("a helper is of no known kind")
 
 
@@ -98,8 +102,10 @@ def _parts_of_helpers(function: Function) -> tuple[Any, ...]:
             operation, constants = "maximum", function.least
         case Division(owner):
             operation, constants = "division", function.divisors
-        case ValueBits(owner):
+        case ValueBits(owner, listed=None):
             operation, constants = "value bits", function.starts
+        case ValueBits(owner):
+            operation, constants = "listed value bits", np.append(function.starts, function.levels)
     return operation, owner, *function.inputs, function.outputs[0], constants
 
 
