@@ -8,7 +8,7 @@ from qcomp.certificates.problem import Polynomial, Problem, collected, require, 
 from qcomp.certificates.records import Reason, Snapshot
 from qcomp.certificates.reductions import check_reduction
 from qcomp.certificates.reformulation.meanings import Meanings
-from qcomp.certificates.reformulation.records import Meaning, Restated, Walls
+from qcomp.certificates.reformulation.records import Forked, Meaning, Restated, Walls
 from qcomp.certificates.reformulation.steps import check_restated
 
 
@@ -40,7 +40,10 @@ class Chain:
     def restate(self, step: Restated) -> None:
         """A step of reformulation."""
         has_walls = any(isinstance(each.reason, Walls) for each in self._steps)
-        require(not has_walls, "nothing may follow the walls, which use up the helpers' meanings")
+        require(
+            not has_walls or isinstance(step.reason, Forked),
+            "only forks may follow the walls, which use up the helpers' meanings",
+        )
         check_restated(self.problem, step, self._meanings)
         self._meanings.follow_replacement(step.forms)
         self._steps.append(step)

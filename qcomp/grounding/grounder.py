@@ -84,7 +84,7 @@ class _Grounder:
         self._fix, self._fixed, self._families = instance.fix, list[Fixed](), 0
         self._required = spec.names_behind(each for each in spec.constraint_names if not each.price)
         self._algebra.helpers.style = style
-        self._restyled = restyled_variables(spec, style.is_free)
+        self._restyled = restyled_variables(spec, style)
 
     def program(self) -> Program:
         helpers, constraints = self._algebra.helpers, self._with_routes()

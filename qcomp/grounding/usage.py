@@ -1,15 +1,17 @@
 """Reads how each variable is used, and says which are better held the other way than declared.
 
 `int in 1..9` and `one of 1..9` mean the same. Under `all different` or as a subscript a choice
-gives the better matrix, and in comparisons with other variables a number does.
+gives the better matrix. In comparisons with other variables a number does, and also under `all
+different` if a constraint adds the values up: a wall moves a sum by single steps.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Iterator
 from enum import Enum, auto
 
+from qcomp.builder.style import Style
 from qcomp.language import syntax as ast
 from qcomp.language.expression_checker import (
     ORDER_FUNCTIONS,
@@ -35,11 +37,13 @@ _TABULATED = {
 
 
 class Use(Enum):
-    LABEL = auto()  # under `all different`, as a subscript, or tabulated
+    LABEL = auto()  # as a subscript, or tabulated
+    DISTINCT = auto()  # under `all different`
     EQUALITY = auto()
     ORDER = auto()  # in a comparison by size with another variable
     EXTREME = auto()  # under `max` or `min`
     NUMBER = auto()
+    SUMMAND = auto()  # in a constraint's sum with other variables
     OTHER = auto()
 
 
@@ -47,7 +51,7 @@ _FUNCTIONS = {"sum": Use.NUMBER, "abs": Use.NUMBER, "min": Use.EXTREME, "max": U
 _FUNCTIONS |= dict.fromkeys(TASK_PARTS, Use.ORDER)
 
 
-def restyled_variables(spec: Spec, is_free: Callable[[str], bool]) -> set[str]:
+def restyled_variables(spec: Spec, style: Style) -> set[str]:
     """The `int`s to hold as choices, and the `one of` ranges to hold as numbers."""
     domains = {
         declarator.name.name: statement.domain
@@ -56,26 +60,29 @@ def restyled_variables(spec: Spec, is_free: Callable[[str], bool]) -> set[str]:
         for declarator in statement.declared
         if statement.domain.kind == "int" or isinstance(statement.domain.options, ast.Range)
     }
-    if not any(map(is_free, domains)):
+    if not any(map(style.is_free, domains)):
         return set()
-    uses = _Uses(spec).by_name
+    uses = _Uses(spec, style.is_for_matrix).by_name
     return {
         name
         for name, domain in domains.items()
-        if is_free(name) and _prefers_the_other(domain.kind == "int", uses[name])
+        if style.is_free(name) and _prefers_the_other(domain.kind == "int", uses[name])
     }
 
 
 def _prefers_the_other(is_number: bool, uses: set[Use]) -> bool:
+    if {Use.DISTINCT, Use.SUMMAND} <= uses and Use.LABEL not in uses:
+        return not is_number and Use.OTHER not in uses
     if is_number:
-        return Use.OTHER not in uses and (
-            Use.LABEL in uses or uses - {Use.EXTREME} == {Use.EQUALITY}
+        return Use.OTHER not in uses and bool(
+            uses & {Use.LABEL, Use.DISTINCT} or uses - {Use.EXTREME} == {Use.EQUALITY}
         )
-    return Use.ORDER in uses and uses <= {Use.ORDER, Use.EXTREME, Use.NUMBER}
+    return Use.ORDER in uses and uses <= {Use.ORDER, Use.EXTREME, Use.NUMBER, Use.SUMMAND}
 
 
 class _Uses:
-    def __init__(self, spec: Spec) -> None:
+    def __init__(self, spec: Spec, is_for_matrix: bool) -> None:
+        self._is_for_matrix = is_for_matrix
         self.by_name: dict[str, set[Use]] = defaultdict(set)
         self._unknowns: set[str] = set()
         for statement in spec.statements:
@@ -120,12 +127,16 @@ class _Uses:
             case ast.Name(_, name):
                 self.by_name[name].add(use)
             case ast.Subscript(_, target):
+                if use is Use.EQUALITY and self._is_for_matrix and parts[1:] and parts[0] is target:
+                    use = Use.ORDER  # the choice guards a comparison for each option
                 for part in parts:
                     self._visit(part, use if part is target else Use.LABEL)
             case ast.Operation(_, operands, signs) if {"/", "//", "%", "^"} & set(signs):
                 for sign, operand in zip(("*", *signs), operands):
                     if operand in parts:
-                        is_label = sign != "*" or (use is Use.LABEL and len(parts) == 1)
+                        is_label = sign != "*" or (
+                            use in (Use.LABEL, Use.DISTINCT) and len(parts) == 1
+                        )
                         self._visit(operand, Use.LABEL if is_label else Use.OTHER)
             case _:
                 inner = _use_within(node, use, len(parts))
@@ -133,13 +144,34 @@ class _Uses:
                     inner = Use.NUMBER  # as in `total == sum(x)`
                 for part in parts:
                     self._visit(part, inner)
+                if isinstance(node, ast.Compare) and use is Use.OTHER and self._is_for_matrix:
+                    for name in (n for part in parts for n in self._summands(part, False)):
+                        self.by_name[name].add(Use.SUMMAND)
+
+    def _summands(self, node: ast.Node, is_added: bool) -> Iterator[str]:
+        """The variables that this adds up, as they are or times data."""
+        parts = [child for child in node.children() if self._is_unknown(child)]
+        match node:
+            case ast.Name(_, name) | ast.Subscript(_, ast.Name(_, name)) if is_added:
+                yield name
+                return
+            case ast.Call(_, target) if target.name == "sum":
+                is_added = True
+            case ast.Operation(_, _, signs) if set(signs) <= _ARITHMETIC:
+                is_added |= len(parts) > 2 or (len(parts) == 2 and "+" in signs)
+            case ast.Generator() | ast.Prefix(_, "-"):
+                pass
+            case _:
+                return
+        for part in parts:
+            yield from self._summands(part, is_added)
 
 
 def _use_within(node: ast.Node, use: Use, unknown_parts: int) -> Use:
     """Arithmetic with data alone leaves a variable's use as it is: `q[i] + i` is still a label."""
     match node:
         case ast.AllDifferent():
-            return Use.LABEL
+            return Use.DISTINCT
         case ast.Membership():
             return Use.EQUALITY
         case ast.Compare(_, _, operators) if set(operators) <= {"==", "!="}:

@@ -21,7 +21,7 @@ from qcomp.columns.index import member_texts
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.encodings import FOR_CHOICES, FOR_NUMBERS
 from qcomp.lowering.encodings.code import Coded, Encoding
-from qcomp.lowering.encodings.domain_wall import WallBits
+from qcomp.lowering.encodings.domain_wall import StandIns
 from qcomp.lowering.options import Options
 from qcomp.program.program import ChoiceFamily, NumberFamily
 from qcomp.program.reformulated import Reformulated
@@ -48,10 +48,10 @@ class Block:
 
     def bits_for(self, point: Array) -> Array:
         values = point[self.variables]
+        if isinstance(self.encoding, StandIns):
+            return self.encoding.bits_for(self.span, values)
         if isinstance(self.family, ChoiceFamily):
             values = sum_segments(values * ranks(self.span + 1), starts_of(self.span + 1))
-        elif isinstance(self.encoding, WallBits):
-            values = sum_segments(values, starts_of(self.span))
         return self.encoding.bits_for(self.span, np.clip(values, 0, self.span))
 
     def labels(self) -> list[str]:
@@ -123,7 +123,7 @@ def _plans(
     problem: Reformulated, declared: Sequence[Family], options: Options
 ) -> Iterator[tuple[Family | None, Encoding, tuple[Array, Array, Array]]]:
     """For each block its family and encoding, and then its entries, variables and spans."""
-    flat, owners = problem.flat, problem.wall_owners
+    flat, (bits, owners) = problem.flat, problem.stand_ins
     for family in declared:
         for encoding, entries in options.encodings_for(
             family, flat.variables.span[family.variables]
@@ -131,8 +131,11 @@ def _plans(
             yield family, encoding, _open_entries(family, entries, flat.variables.span)
         is_own = (owners >= family.first) & (owners < family.first + len(family.variables))
         if is_own.any():
-            entries, counts = np.unique(owners[is_own] - family.first, return_counts=True)
-            yield family, WallBits(), (entries, problem.wall_bits[is_own], counts)
+            places = owners[is_own] - family.first
+            if isinstance(family, ChoiceFamily):
+                places = np.searchsorted(family.starts, places, "right") - 1
+            entries, counts = np.unique(places, return_counts=True)
+            yield family, StandIns(), (entries, bits[is_own], counts)
     helpers = np.flatnonzero(flat.is_helper)
     encoding = options.usual_encoding(flat.variables.span[helpers])
     yield None, encoding, _open_entries(None, helpers, flat.variables.span)

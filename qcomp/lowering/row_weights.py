@@ -42,14 +42,17 @@ def row_weights(
     if may_be_light.any():
         bounds = np.where(may_be_light, np.maximum(bounds, prover.surplus), bounds)
     floors = filled(len(bounds), 0.0)
+    # A digit that weighs what it counts is seldom left broken, but few bits cannot hold that.
+    pays_by_unit = weigher.options.shape.largest_entries is None
     if margins.level:
         if weigher.options.favour == "sampling" and not weigher.options.shape.keeps_degree:
             # A window saves slack, which carries have none of, and would add a second limit.
             gains = _gain_by_carries(flat, plan)
             plan = plan.with_form(CARRIES, gains).with_limits_of(flat.rows, gains)
         proved, is_repaired = margins.for_rows(bounds), arguments == Argument.LOCAL_REPAIR
-        raised = balanced(problem, proved, is_repaired, plan.has(CARRIES), margins.small)
-        if (is_carried := plan.has(CARRIES)).any():
+        powers = np.where(plan.has(CARRIES), int(pays_by_unit), 2)
+        raised = balanced(problem, proved, is_repaired, powers, margins.small)
+        if not pays_by_unit and (is_carried := plan.has(CARRIES)).any():
             raised = np.where(is_carried & ~is_repaired, TUNING.carried_weight * proved, raised)
         if raised is not proved:
             floors = np.where(raised > proved, margins.on_grain(rounded_up(raised)), 0)
@@ -98,7 +101,9 @@ def row_weights(
     plan = plan.with_form(TWO_WEIGHTS, shortfall_weights != surplus_weights)
     prices = np.zeros(len(weights))
     if plan.has(CARRIES).any():  # a repair is paid for by each unit of the miss
-        prices = np.where(arguments == Argument.LOCAL_REPAIR, weights, prover.prices)
+        prices = np.where(
+            pays_by_unit | (arguments == Argument.LOCAL_REPAIR), weights, prover.prices
+        )
     by_row = Weights(shortfall_weights, surplus_weights, prices)
     if (is_unbalanced := plan.has(UNBALANCED)).any():
         names = dict.fromkeys(f"`{flat.families[at].name}`" for at in flat.family[is_unbalanced])
@@ -124,8 +129,8 @@ def _up_to_prices(flat: FlatProgram, plan: RowPlan, weights: Array, shares: Arra
 
 
 def _gain_by_carries(flat: FlatProgram, plan: RowPlan) -> Array:
-    """Measured: knapsacks where nothing opposes emptying them. Where covering rows do, for
-    equalities, and where one item can fill the knapsack, such reads are seldom feasible."""
+    """Rows with one limit and large coefficients. Where other rows pull against them, each stays
+    broken in some reads, so only a few can be afforded."""
     rows, sums = plan.rows, plan.rows.sums
     fits = sums.counts >= TUNING.fewest_carried_terms
     if not (
@@ -134,11 +139,9 @@ def _gain_by_carries(flat: FlatProgram, plan: RowPlan) -> Array:
         and sums.coefficients.peak >= TUNING.smallest_carried_coefficient
     ):
         return np.zeros(len(rows), bool)
-    up, down = locks(flat)
     largest = reduce_segments(np.maximum, np.abs(sums.coefficients.integers), sums.starts)
-    fits &= (largest >= TUNING.smallest_carried_coefficient) & (
-        rows.upper - rows.lower >= 2 * largest
-    )
-    fits &= plan.has(PAIRED) & plan.is_free & (sums.row_degrees == 1)
+    fits &= (largest >= TUNING.smallest_carried_coefficient) & (sums.row_degrees == 1)
+    fits &= plan.has(PAIRED) & plan.is_free & flat.rows_with(Role.CONSTRAINT)
     fits &= flat.rows.lower_binds != flat.rows.upper_binds
-    return np.asarray(fits & (not (up & down).any()))
+    is_affordable = np.count_nonzero(fits) <= TUNING.most_opposed_carries
+    return np.asarray(fits & (is_affordable or not np.logical_and(*locks(flat)).any()))

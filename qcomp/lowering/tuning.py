@@ -17,8 +17,11 @@ class LoweringTuning:
     # A knapsack is added up digit by digit, with carries, only if it has so many terms and a
     # coefficient so large. Below that, plain slack does not freeze its items.
     fewest_carried_terms: int = 6
-    smallest_carried_coefficient: int = 32
-    # Times the proved weight. At that weight itself, too many reads stay over the capacity.
+    smallest_carried_coefficient: int = 8
+    # Where other rows pull against them, more would leave hardly a read feasible.
+    most_opposed_carries: int = 8
+    # Times the proved weight, where all digits weigh alike. With less, too many reads stay over the
+    # capacity.
     carried_weight: int = 2
     # Where a machine wants small steps, an integer gets at most so many bits of its largest one.
     most_equal_steps: int = 8

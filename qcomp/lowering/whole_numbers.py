@@ -16,7 +16,6 @@ from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.limits import check_limit
 from qcomp.lowering.slack import Slack
-from qcomp.presolve.cost_bounds import CostReasoning
 from qcomp.program.bounds import bounds
 from qcomp.program.flat import FlatProgram
 from qcomp.program.reformulated import Reformulated
@@ -28,6 +27,8 @@ def with_whole_objective(problem: Reformulated, scale: Fraction) -> Reformulated
     flat, evidence = problem.flat, problem.flat.evidence
     flat = replace(flat, objective=_rounded(problem, scale), evidence=None)
     if evidence is not None:
+        from qcomp.presolve.cost_bounds import CostReasoning  # -O0 has no need of presolve
+
         flat = CostReasoning(None, evidence.point + flat.base).with_evidence(flat, windows=False)
     return replace(problem, flat=flat)
 

@@ -60,13 +60,25 @@ class Compiled:
         points, invalid = self.points(bits[None])
         return solution_at(self.program, points[:, 0], energy, invalid)
 
+    def _values(self, bits: Array) -> Array:
+        """Of the presolved variables. Those of a joint choice are -1 where that is invalid."""
+        layout, problem = self.layout, self.layout.problem
+        choice, joint = layout.lowered.variables.choice, problem.joint_options
+        if problem.values is None or not joint.counts.any():
+            values = whole_values(layout.forms, bits)
+            _keep_first_options(values, layout.lenient_options, choice)
+            return values
+        lowered = whole_values(layout.codebook.forms, bits)
+        _keep_first_options(lowered, layout.lenient_options, choice)
+        is_invalid = (whole_values(joint, lowered) != 1) & (joint.counts > 0)[:, None]
+        return np.where(is_invalid, -1, whole_values(problem.values, lowered))
+
     def points(self, reads: Array) -> tuple[Array, dict[Family, Array]]:
         """The program's variables by read, and which entries' bits encode no value."""
         codebook, flat, variables = self.layout.codebook, self.layout.flat, self.program.variables
         bits = np.zeros((codebook.size, len(reads)), np.int64)
         bits[: codebook.declared_bits] = reads[:, : codebook.declared_bits].T
-        points = whole_values(self.layout.forms, bits) + flat.base[:, None]
-        _keep_first_options(points, self.layout.lenient_options, variables.choice)
+        points = self._values(bits) + flat.base[:, None]
         invalid: dict[Family, Array] = {}
         for family in self.program.declared:
             if isinstance(family, ChoiceFamily) and len(family.index):

@@ -101,12 +101,11 @@ class FlatProgram:
         )
         return replace(self, rows=rows, family=family, instance=instance, origin=origin)
 
-    def with_products_as_clauses(self) -> FlatProgram:
-        """A row that allows none of its products of bits, as `a != b` does for two choices, becomes
-        a linear row for each: x y <= 0 is x + y <= 1."""
+    @cached_property
+    def bans(self) -> Array:
+        """Flags the rows that allow none of their products of bits, as `a != b` does for two
+        choices."""
         rows, sums = self.rows, self.rows.sums
-        if sums.degree == 1:
-            return self
         is_positive = sums.coefficients.positive()
         has_positive, has_negative, has_wide = (
             any_in_segments(flags, sums.starts)
@@ -114,7 +113,14 @@ class FlatProgram:
         )
         is_ban = np.where(has_positive, rows.upper, rows.lower) == 0
         is_ban &= (has_positive != has_negative) & (rows.lower <= 0) & (rows.upper >= 0)
-        is_ban &= (sums.row_degrees > 1) & ~has_wide & ~sums.constant.nonzero()
+        return np.asarray(is_ban & (sums.row_degrees > 1) & ~has_wide & ~sums.constant.nonzero())
+
+    def with_products_as_clauses(self) -> FlatProgram:
+        """Each of the `bans` becomes a linear row for each product: x y <= 0 is x + y <= 1."""
+        rows, sums = self.rows, self.rows.sums
+        if sums.degree == 1:
+            return self
+        is_ban = self.bans
         factors = sums.factors[:, is_ban[sums.owners]].T
         sizes = (factors != PAD).sum(axis=1)
         bits = Polynomials.of_terms(starts_of(sizes), factors[factors != PAD])

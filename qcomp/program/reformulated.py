@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, first_true
+from qcomp.columns.arrays import Array, distinct, first_true, reduce_segments
 from qcomp.columns.polynomials import Polynomials
 from qcomp.program.definitions import Definition
 from qcomp.program.flat import FlatProgram
+from qcomp.program.variables import NO_CHOICE
 
 
 def _none() -> Array:
@@ -33,7 +35,7 @@ class Reformulated:
     # Variable wall_bits[k] is a bit of the domain wall of variable wall_owners[k], in order.
     wall_bits: Array = field(default_factory=_none)
     wall_owners: Array = field(default_factory=_none)
-    # The variables that an equality defines, and that were therefore substituted.
+    # The variables that an equality or a joint choice defines, and that were substituted.
     defined: Array = field(default_factory=_none)
 
     @staticmethod
@@ -51,6 +53,30 @@ class Reformulated:
         if self.values is not None:
             assert len(self.values) == len(old)
             new.validate_polynomials(self.values, all_open=True)
+
+    @cached_property
+    def joint_options(self) -> Polynomials:
+        """By variable of `source`: the sum of the options of the joint choice that it has become a
+        part of. That has no terms for any other."""
+        variables, size = self.flat.variables, len(self.source.variables)
+        if self.values is None or not (variables.choice[size:] != NO_CHOICE).any():
+            return Polynomials.full(size, 0)
+        choices = variables.padded_choice[self.values.factors[-1]]
+        choice = reduce_segments(np.maximum, choices, self.values.starts, NO_CHOICE)
+        joined = np.flatnonzero((choice >= size) & ~self.source.is_helper)
+        place, options = variables.open_options(choice[joined])
+        return Polynomials.monomials(options).sum_into(joined[place], size)
+
+    @cached_property
+    def stand_ins(self) -> tuple[Array, Array]:
+        """The new bits that hold the values of old variables, in order of those; and for each, the
+        first variable that it stands for."""
+        joint = self.joint_options
+        first = distinct(joint.factors[-1])[0]
+        bits = np.append(self.wall_bits, joint.factors[-1, first])
+        owners = np.append(self.wall_owners, joint.owners[first])
+        order = np.argsort(owners, kind="stable")
+        return bits[order], owners[order]
 
     def first_lost(self, source_point: Array) -> int | None:
         """A declared variable whose value at this point `flat` has no way to state."""

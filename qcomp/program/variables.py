@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, join
+from qcomp.columns.arrays import Array, join, owners_of, ranges
 from qcomp.columns.polynomials import PAD, Polynomials
 
 NO_CHOICE = -1
@@ -80,6 +80,12 @@ class Variables:
         """
         counts = np.where(self.choice == NO_CHOICE, self.span + 1, self.options[:-1])
         return np.append(counts, 1)
+
+    def open_options(self, choices: Array) -> tuple[Array, Array]:
+        """For each option that these choices still have: its place in `choices`, and itself."""
+        options, counts = np.flatnonzero((self.choice != NO_CHOICE) & (self.span > 0)), self.options
+        firsts = np.searchsorted(options, choices)
+        return owners_of(counts[choices]), options[ranges(firsts, counts[choices])]
 
     def values_at(self, variables: Array, positions: Array) -> Array:
         """A number's value is its position; an option is 1 at its own position, and PAD always."""

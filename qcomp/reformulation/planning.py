@@ -12,6 +12,8 @@ from qcomp.columns.polynomials import Polynomials
 from qcomp.program.definitions import Definition
 from qcomp.program.flat import FlatProgram, Role
 from qcomp.program.reformulated import Reformulated
+from qcomp.program.variables import NO_CHOICE
+from qcomp.reformulation.forked_walls import NO_SWITCH, switches_of
 from qcomp.reformulation.grids import plane_type, with_their_inputs
 from qcomp.reformulation.guards import Guards, find_guards
 from qcomp.reformulation.scopes import Scopes, is_derived, scopes_of_variables
@@ -50,7 +52,7 @@ def plan_walls(
         is_seen_through = is_derived(scopes, flat)
         goes = is_seen_through & (variables.padded_span > 0)
         of_rows = scopes.of_rows(sums)
-        is_table = ~of_rows.is_wide & _reads(sums, is_integer | goes)
+        is_table = ~of_rows.is_wide & (_reads(sums, is_integer | goes) | wants_a_table(flat))
         is_table &= ~flat.rows_with(Role.CHOICE)
         guards = find_guards(flat, of_rows.is_wide, np.append(is_small, False) & ~goes)
         others = sums.take(np.flatnonzero(~is_table & ~mask_of(guards.rows, len(sums))))
@@ -60,10 +62,11 @@ def plan_walls(
             is_kept |= must_stay
             continue
         reached = [of_rows.take(is_table).units, scopes.take(goes).units, guards.sums.factors[-1]]
-        units = np.unique(np.concatenate(reached))
+        is_forked = _forked(flat, others, is_small & ~goes[:-1])
+        units = np.unique(np.concatenate([*reached, np.flatnonzero(is_forked)]))
         is_evaluated = with_their_inputs(goes, definitions, is_seen_through)
         is_wall = mask_of(units, len(is_integer)) & is_integer
-        too_costly = _too_costly(flat, scopes, others, is_wall, goes)
+        too_costly = _too_costly(flat, scopes, others, is_wall, goes, is_forked)
         planes = np.count_nonzero(is_table & of_rows.is_pair)
         of_helpers = is_evaluated & scopes.is_pair
         planes += np.count_nonzero(of_helpers) * plane_type(of_helpers, definitions).itemsize
@@ -76,6 +79,31 @@ def plan_walls(
         if not too_costly.any():
             return WallPlan(scopes, goes, is_evaluated, np.flatnonzero(is_table), guards, units)
         is_small &= ~too_costly
+
+
+def wants_a_table(flat: FlatProgram) -> Array:
+    """Flags the rows on choices that would otherwise take slack or gates, or whose penalty would
+    fall below zero where a choice has two options."""
+    rows, sums = flat.rows, flat.rows.sums
+    if not flat.variables.has_choices:
+        return np.zeros(len(rows), bool)
+    is_costly = rows.upper - rows.lower > 1
+    if sums.degree > 1:
+        is_costly = np.where(sums.row_degrees > 1, ~flat.bans, is_costly)
+    if not is_costly.any():
+        return np.asarray(is_costly)
+    return np.asarray(is_costly & _reads(sums, flat.variables.padded_choice != NO_CHOICE))
+
+
+def _forked(flat: FlatProgram, sums: Polynomials, is_small: Array) -> Array:
+    """By variable, and for PAD: the user's integers whose walls will fork."""
+    variables = flat.variables
+    integer = np.where(variables.padded_span > 1, np.arange(len(variables) + 1), -1)
+    switch = switches_of(flat, sums, integer)
+    is_short = variables.padded_span * variables.positions[switch] <= TUNING.widest_sum_of_walls
+    return np.asarray(
+        (switch != NO_SWITCH) & is_short & np.append(is_small & ~flat.is_helper, False)
+    )
 
 
 def _most_positions(flat: FlatProgram, counts: Array) -> Array:
@@ -105,7 +133,12 @@ def _unfit_for_a_table(flat: FlatProgram, scopes: Scopes, sums: list[Polynomials
 
 
 def _too_costly(
-    flat: FlatProgram, scopes: Scopes, sums: Polynomials, is_wall: Array, goes: Array
+    flat: FlatProgram,
+    scopes: Scopes,
+    sums: Polynomials,
+    is_wall: Array,
+    goes: Array,
+    is_forked: Array,
 ) -> Array:
     """By variable: the walls that would make a wide sum, or a product, too large.
 
@@ -115,9 +148,11 @@ def _too_costly(
     size, objective, span = len(is_wall), flat.objective, flat.variables.padded_span
     is_spread = is_wall | (goes & (span > 1))
     terms = np.where(is_spread, span, 0)
-    too_wide = sum_segments(terms[sums.factors[-1]], sums.starts) > TUNING.widest_sum_of_walls
-    costly = mask_of(sums.factors[-1][too_wide[sums.owners]], size)
-    costly |= _in_terms(sums, 2, size) | _in_terms(objective, 3, size)
+    widths = sum_segments(terms[sums.factors].max(axis=0), sums.starts)
+    costly = mask_of(
+        sums.factors[:, (widths > TUNING.widest_sum_of_walls)[sums.owners]].ravel(), size
+    )
+    costly |= _in_terms(sums, 2, size) & ~is_forked | _in_terms(objective, 3, size)
     if objective.degree > 1:
         pairs = objective.factors[-2:, objective.term_degrees == 2]
         products = np.maximum(terms[pairs], 1).prod(axis=0, dtype=float) - 1

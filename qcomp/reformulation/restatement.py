@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from qcomp.certificates.reformulation.records import Reason
-from qcomp.columns.arrays import Array, all_rows, join, mask_of
+from qcomp.columns.arrays import Array, all_rows, join, mask_of, starts_of
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.presolve.rewriting import with_rows
+from qcomp.program.arithmetic_helpers import ValueBits
 from qcomp.program.definitions import Definition, Threshold
 from qcomp.program.flat import RowFamily
 from qcomp.program.proof import ProofStep
 from qcomp.program.reformulated import Reformulated
-from qcomp.program.rows import Rows, scale
+from qcomp.program.rows import Rows, exactly_one, scale
 
 _NO_LIMIT = 2**60
 
@@ -63,12 +64,28 @@ class Restatement:
         self._definitions.append(Threshold("", bits, _between(sums, limits, None)))
         return bits
 
-    def replace(self, variables: Array, forms: Polynomials) -> None:
-        """These variables lose their bits: each is now its form, in variables that stay."""
+    def new_choices(self, positions: Polynomials, counts: Array) -> Array:
+        """The options of a new choice for each sum of old variables, which says the true one."""
+        starts = starts_of(counts)
+        options = len(self.variables) + np.arange(starts[-1])
+        leaders = np.repeat(options[starts[:-1]], counts)
+        self.variables = self.variables.extended(np.ones(len(options), np.int64), leaders)
+        self._is_helper = np.append(self._is_helper, np.zeros(len(options), bool))
+        self._definitions.append(ValueBits("", positions, starts, options))
+        return options
+
+    def replace(self, variables: Array, forms: Polynomials, are_defined: bool = False) -> None:
+        """These variables lose their bits: each is now its form, in variables that stay. If they
+        `are_defined` by their forms, later steps see through them."""
         self._replaced.append((variables, forms))
+        if are_defined:
+            self._start = replace(self._start, defined=np.append(self._start.defined, variables))
         span = self.variables.span.copy()
         span[variables] = 0
         self.variables = replace(self.variables, span=span)
+
+    def set_walls(self, bits: Array, owners: Array) -> None:
+        self._start = replace(self._start, wall_bits=bits, wall_owners=owners)
 
     def rewritten(self, polynomials: Polynomials) -> Polynomials:
         return self.variables.simplify(polynomials.substituted(self._forms, self.variables.is_bit))
@@ -83,12 +100,28 @@ class Restatement:
         """Rows in the variables that stay, which help to stand for the old rows `origin`."""
         self._rows.append((_between(sums, lower, upper), origin))
 
+    def rewrite(self, numbers: Array, change: Callable[[Polynomials], Polynomials]) -> None:
+        """Adds these old rows again, with their sums changed before the forms are put in."""
+        rows = self._flat.rows.take(numbers)
+        # An old limit that could not bind may not start to, now that the bounds are found anew.
+        self.add_rows(
+            change(rows.sums).substituted(self._forms, self.variables.is_bit),
+            numbers,
+            np.where(rows.lower_binds, rows.lower, -_NO_LIMIT),
+            np.where(rows.upper_binds, rows.upper, _NO_LIMIT),
+        )
+
+    def add_choices(self, family: RowFamily, options: Polynomials) -> None:
+        self._families.append((family, exactly_one(options)))
+
     def add_family(self, family: RowFamily, sums: Polynomials, lower: int) -> None:
         """Rows that stand for no old row."""
         limits = Numbers.full(len(sums), lower)
         self._families.append((family, scale(sums, self.variables, limits).rows))
 
-    def finish(self, dropped: Array, reason: Callable[[], Reason]) -> Step:
+    def finish(
+        self, dropped: Array, reason: Callable[[], Reason], objective: Polynomials | None = None
+    ) -> Step:
         """The step to the new program. `dropped` flags the old rows that the new ones stand for;
         all others are rewritten in the variables that stay. Rows with no old row behind them, such
         as the order of a wall, come last, as families under names of their own. The way back to the
@@ -100,19 +133,13 @@ class Restatement:
             variables=self.variables,
             base=np.append(old.base, np.zeros(added, np.int64)),
             is_helper=self._is_helper,
-            objective=self.rewritten(old.objective),
+            objective=self.rewritten(old.objective if objective is None else objective),
             evidence=None,
             origin=all_rows(len(old.rows)),
         )
         touched = np.flatnonzero(self._reads_replaced(old.rows.sums) & ~dropped)
-        rows = old.rows.take(touched)
-        # An old limit that could not bind may not start to, now that the bounds are found anew.
-        rewritten = _between(
-            rows.sums.substituted(forms, is_bit),
-            np.where(rows.lower_binds, rows.lower, -_NO_LIMIT),
-            np.where(rows.upper_binds, rows.upper, _NO_LIMIT),
-        )
-        blocks = [(rewritten, touched), *self._rows]
+        self.rewrite(touched, lambda sums: sums)
+        blocks = [self._rows.pop(), *self._rows]
         flat = with_rows(
             flat,
             np.append(np.flatnonzero(dropped), touched),

@@ -66,18 +66,22 @@ class Scopes:
 
 
 def scopes_of_variables(
-    problem: Reformulated, definitions: Sequence[Definition], is_small: Array, is_kept: Array
+    problem: Reformulated,
+    definitions: Sequence[Definition],
+    is_small: Array,
+    is_kept: Array,
+    leaders: Array | None = None,
 ) -> Scopes:
     """The scope of every variable. A user's variable is its own unit, and a substituted one has the
     scope of its form. A helper that is a threshold or a maximum has the joint scope of its
     operands, unless it `is_kept` or that is wide: then it stays a unit itself.
 
     Only a unit that `is_small` counts as one. Any other is marked wide, and so is all that reads
-    it.
+    it. With `leaders`, each variable counts for that unit, and not for its own.
     """
     flat, variables = problem.flat, problem.flat.variables
     is_open = np.append(variables.span > 0, False)
-    unit = np.where(is_open, variables.leader, NO_UNIT)
+    unit = np.where(is_open, variables.leader if leaders is None else leaders, NO_UNIT)
     # A helper without a range is unused or fixed. Until its definition is read it is unknown.
     is_unknown = np.where(is_open, ~np.append(is_small, True), np.append(flat.is_helper, False))
     scopes = Scopes(unit, unit.copy(), is_unknown)

@@ -5,13 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from qcomp.columns.arrays import Array
 from qcomp.presolve.cost_bounds import CostReasoning
 from qcomp.program.flat import FlatProgram
 from qcomp.program.program import Program
 from qcomp.program.reformulated import Reformulated
+from qcomp.reformulation.by_option import by_option
+from qcomp.reformulation.forked_walls import with_forked_walls
+from qcomp.reformulation.implied_pairs import with_implied_pairs
+from qcomp.reformulation.joint_choices import with_joint_choices
+from qcomp.reformulation.planning import plan_walls, wants_a_table
 from qcomp.reformulation.restatement import Step
-from qcomp.reformulation.selected_bits import by_option
 from qcomp.reformulation.substitution import without_defined_variables
 from qcomp.reformulation.tuning import TUNING
 from qcomp.reformulation.walls import with_walls
@@ -24,9 +30,9 @@ def reformulate(
     is_free: Array,
     witness: Callable[[Step], None] = lambda step: None,
 ) -> Reformulated:
-    """Restates a presolved program so that it samples better, in three steps: rows that ask for the
-    bit which a choice selects are split, integers that an equality defines are substituted, and
-    integers become domain walls.
+    """Restates a presolved program so that it samples better. Variables that belong together are
+    joined, rows about what a choice selects are split, and integers that an equality defines are
+    substituted. Then integers become domain walls, which fork where a choice multiplies them.
 
     `is_free` flags the variables whose encoding is ours to choose, and the `witness` is shown each
     step.
@@ -40,14 +46,25 @@ def reformulate(
             result = step.result
         return bool(step)
 
+    has_integers, has_helpers = (
+        not flat.variables.all_bits,
+        flat.variables.span[flat.is_helper].any(),
+    )
+    # Among bits alone, -O2 may have fixed a helper against its meaning, so none is seen through.
+    may_tabulate = has_integers or level == 1 or not has_helpers
+    has_tables = may_tabulate and (has_integers or has_helpers or wants_a_table(flat).any())
+    if has_tables and take(with_joint_choices(result, program, is_free)):
+        is_free = np.append(is_free, np.ones(len(result.flat.variables) - len(is_free), bool))
     take(by_option(result, is_free))
-    has_integers = not flat.variables.all_bits
     for _ in range(TUNING.rounds_of_substitution if has_integers else 0):
         if not take(without_defined_variables(result, is_free)):
             break
-    # Among bits alone, -O2 may have fixed a helper against its meaning, so none is seen through.
-    if has_integers or (level == 1 and flat.variables.span[flat.is_helper].any()):
-        take(with_walls(result, program, is_free))
+    if has_tables:
+        plan = plan_walls(result, program.definitions, is_free)
+        if take(with_implied_pairs(result, plan.units)):
+            plan = plan_walls(result, program.definitions, is_free)
+        if take(with_walls(result, program, plan)):
+            take(with_forked_walls(result))
     return result if result.flat is flat else _with_evidence(result)
 
 

@@ -5,8 +5,6 @@ Slack that a user or an LP file wrote out is the common case: s + a.x = b become
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from qcomp.analysis.equalities import independent, solved_for
@@ -34,8 +32,8 @@ def without_defined_variables(problem: Reformulated, is_free: Array) -> Step | N
     span = flat.variables.span[defined]
     least, most = _bounds(forms, flat.variables)
 
-    restatement = Restatement(replace(problem, defined=np.append(problem.defined, defined)))
-    restatement.replace(defined, forms)
+    restatement = Restatement(problem)
+    restatement.replace(defined, forms, are_defined=True)
     binds = np.flatnonzero((least < 0) | (most > span))
     restatement.add_rows(forms.take(binds), rows[binds], lower=0, upper=span[binds])
     return restatement.finish(

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from qcomp.certificates.reformulation.records import Axis, Walls
-from qcomp.columns.arrays import Array, mask_of
+from qcomp.columns.arrays import Array, mask_of, run_starts
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.program.flat import FlatProgram, Role, RowFamily
 from qcomp.program.program import Program
@@ -20,13 +20,13 @@ from qcomp.program.variables import NO_CHOICE, Variables
 from qcomp.reformulation.axes import Axes
 from qcomp.reformulation.grids import Grids
 from qcomp.reformulation.guards import add_guards
-from qcomp.reformulation.planning import WallPlan, plan_walls
+from qcomp.reformulation.planning import WallPlan
 from qcomp.reformulation.restatement import Restatement, Step
 from qcomp.reformulation.scopes import NO_UNIT, Scopes
 from qcomp.reformulation.tables import add_tables, remaining_positions, tabulate_rows
 
 
-def with_walls(start: Reformulated, program: Program, is_free: Array) -> Step | None:
+def with_walls(start: Reformulated, program: Program, plan: WallPlan) -> Step | None:
     """The step that turns small integers into domain walls, or None if none is worth it.
 
     Each row of one or two units is evaluated at all their values. Values that those tables rule out
@@ -34,7 +34,6 @@ def with_walls(start: Reformulated, program: Program, is_free: Array) -> Step | 
     stated on those bits, in place of their rows.
     """
     flat = start.flat
-    plan = plan_walls(start, program.definitions, is_free)
     if not len(plan.units):
         return None
     counts = flat.variables.positions[plan.units]
@@ -62,10 +61,11 @@ def with_walls(start: Reformulated, program: Program, is_free: Array) -> Step | 
         listed = _listed_axes(axes, bits, owners, names)
         return Walls(listed, _rows_by_units(plan, scopes, names), guards())
 
+    restatement.set_walls(bits, owners)
     step = restatement.finish(dropped, reason)
     flat = step.result.flat
     flat = replace(flat, objective=_without_implied_bits(flat, bits, owners))
-    return step._replace(result=replace(step.result, flat=flat, wall_bits=bits, wall_owners=owners))
+    return step._replace(result=replace(step.result, flat=flat))
 
 
 def _first_open_variables(variables: Variables, units: Array) -> dict[int, int]:
@@ -108,8 +108,8 @@ def _axes(
     basis = np.where((places == 1) & (counts[:, None] > 1), units[:, None], PAD)
 
     is_open_choice = is_choice & (counts > 1)
-    options = np.flatnonzero((variables.choice != NO_CHOICE) & (variables.span > 0))
-    first_option = np.searchsorted(options, units[is_open_choice])
+    choice, options = variables.open_options(units[is_open_choice])
+    first_option = run_starts(choice)[: np.count_nonzero(is_open_choice)]
     basis[is_open_choice] = options[first_option[:, None] + values[is_open_choice]]
 
     is_integer = ~is_choice & (variables.span[units] > 1)

@@ -10,9 +10,10 @@ from qcomp.language import syntax as ast
 from qcomp.language.checker import read_spec
 from qcomp.lowering.codebook import Block, Family
 from qcomp.lowering.encodings import FOR_CHOICES, FOR_NUMBERS
-from qcomp.lowering.encodings.domain_wall import WallBits
+from qcomp.lowering.encodings.domain_wall import StandIns
 from qcomp.model.compiled import Compiled
 from qcomp.program.program import ChoiceFamily
+from qcomp.program.variables import NO_CHOICE
 
 
 def encoding_choices(compiled: Compiled) -> list[tuple[str, str, str, str]]:
@@ -35,14 +36,26 @@ def _of_family(
     for block in layout.codebook.blocks:
         if block.family is family and len(block.entries):
             yield len(block.entries), *_of_block(compiled, block, family, is_restyled)
-    if defined := int(np.isin(layout.problem.defined, family.variables).sum()):
+    is_joined = layout.problem.joint_options.counts[family.variables] > 0
+    has_block = any(
+        each.family is family and each.encoding == StandIns() for each in layout.codebook.blocks
+    )
+    if is_joined.any() and not has_block:
+        leaders = layout.flat.variables.leader[family.variables[is_joined]]
+        yield len(np.unique(leaders)), "no bits", "it shares the choice of another variable"
+    if defined := int(np.isin(layout.problem.defined, family.variables[~is_joined]).sum()):
         yield defined, "no bits", "an equality defines it, so it is substituted"
 
 
 def _of_block(
     compiled: Compiled, block: Block, family: Family, is_restyled: bool
 ) -> tuple[str, str]:
-    if isinstance(block.encoding, WallBits):
+    if isinstance(block.encoding, StandIns):
+        lowered = compiled.layout.lowered
+        if (lowered.variables.choice[block.variables] != NO_CHOICE).any():
+            return "one_hot", "it is one choice with another variable, so conditions become tables"
+        if (block.counts > compiled.layout.flat.variables.span[family.first + block.entries]).any():
+            return "domain_wall", "a choice or a bit multiplies it, and each case has its own wall"
         return "domain_wall", "it is compared, and such conditions are then quadratic with no slack"
     table = FOR_CHOICES if isinstance(family, ChoiceFamily) else FOR_NUMBERS
     name = next((name for name, each in table.items() if each == block.encoding), "bounded")

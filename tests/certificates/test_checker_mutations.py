@@ -20,7 +20,7 @@ from qcomp.columns.numbers import Numbers
 from qcomp.lowering import assembly, energy, products
 from qcomp.lowering.encodings.domain_wall import DomainWall
 from qcomp.lowering.encodings.weighted import WeightedSum
-from qcomp.lowering.penalties import BY_NAME, FORMS
+from qcomp.lowering.penalties import BY_NAME, FORMS, MISS_POLYNOMIAL, UNBALANCED, carries
 from qcomp.lowering.penalties.carries import Carries
 from qcomp.lowering.penalties.form import Penalties
 from qcomp.lowering.row_penalties import RowPlan
@@ -140,8 +140,15 @@ NAMED = {id(form): name for name, form in BY_NAME.items()}
 PLACES = {
     NAMED.get(id(form), type(form).__name__): (in_form(form), {"encoding": NAMED.get(id(form))})
     for form in FORMS
+    if form is not UNBALANCED  # it claims nothing
 }
 PLACES |= {
+    "MissPolynomial": (in_form(MISS_POLYNOMIAL), {"target": "gates"}),
+    "joint forms": (restating("replace", 2, "_joined"), {}),
+    "implied pairs": (restating("add_rows", 1, "with_implied_pairs"), {}),
+    "forked forms": (restating("replace", 2, "with_forked_walls"), {}),
+    "forked rows": (restating("add_rows", 1, "with_forked_walls"), {}),
+    "selected integers": (restating("add_rows", 1, "by_option"), {}),
     "gates": (on_result(energy.Gates, "penalties", mutated_sums), {}),
     "gadgets": (on_result(products, "_bit_counts", mutated_sums), {}),
     "weighted bits": (on_result(WeightedSum, "code", mutated_code), {"encoding": "log"}),
@@ -156,12 +163,38 @@ PLACES |= {
     "comparisons": (restating("add_rows", 1, "_add_comparisons"), {}),
     "assembly": (on_result(assembly.Assembly, "matrix", mutated_matrix), {}),
 }
+
+
+def small_rows(draw):
+    costs = " + ".join(f"{draw.randint(-5, 5)} * {name}" for name in "abcd")
+    rows = draw.sample(["c iff a and b", "d iff a or c", "b iff c and not d", "a iff b or d"], 2)
+    return "\n".join(
+        ["var a, b, c, d: binary", f"minimize {costs}", *map("require {}".format, rows)]
+    )
+
+
+def products_in_a_row(draw):
+    costs = " + ".join(f"{draw.randint(-5, 5)} * {name}" for name in "abcde")
+    row = (
+        f"a * b + 2 * c * d + 3 * b * e + d {draw.choice(['<=', '==', '>='])} {draw.randint(2, 4)}"
+    )
+    return f"var a, b, c, d, e: binary\nminimize {costs}\nrequire {row}"
+
+
 # Where few of the programs reach the code, the kinds that do.
 KINDS_FOR = {
     "Carries": [integer_programs.heavy_knapsack],
     "ClauseTree": [structured_programs.covering],
     "SumTree": [structured_programs.packing],
     "GatedClause": [structured_programs.covering],
+    "TruthTable": [small_rows],
+    "gates": [products_in_a_row],
+    "MissPolynomial": [structured_programs.packing],
+    "joint forms": [integer_programs.places_on_a_grid],
+    "implied pairs": [integer_programs.chained_times],
+    "forked forms": [integer_programs.integers_times_conditions],
+    "forked rows": [integer_programs.integers_times_conditions],
+    "selected integers": [integer_programs.subscripted_integers],
     "selected bits": [integer_programs.colours_or_bins],
     "substituted forms": [integer_programs.defined_integers],
     "substituted ranges": [integer_programs.defined_integers],
@@ -193,9 +226,7 @@ def outcome_of(text, options, install, fault, seed, monkeypatch):
         except qcomp.InfeasibleError:
             assert optimum_and_names(text)[0] is None
             return None
-        is_same = (
-            model.matrix.shape == sound.matrix.shape and not (model.matrix != sound.matrix).nnz
-        )
+        is_same = model.to_polynomial() == sound.to_polynomial()
         if is_same or not (model.exact and sound.exact):
             return None
         if certificate_faults(model):
@@ -232,13 +263,15 @@ def test_a_fault_is_rejected_or_harmless(place, monkeypatch):
     assert not counts["too large to enumerate"]
 
 
+def emit_one_side(form, rows, penalties):
+    carries._add_digits(rows, np.arange(len(rows)), np.where(rows.upper_binds, 1, -1), 0, penalties)
+
+
 def test_the_checker_alone_rejects_carries_that_keep_the_wrong_side_of_a_window(monkeypatch):
     path = ROOT / "tests" / "data" / "faults" / "carries_window_proved.qp"
     assert certificate_faults(qcomp.compile_problem(path, optimize=2)) == []
     monkeypatch.setattr(RowPlan, "with_limits_of", lambda plan, *_: plan)
-    with pytest.raises(AssertionError, match="Carries cannot express"):
-        qcomp.compile_problem(path, optimize=2)
-    monkeypatch.delattr(Carries, "expresses")
+    monkeypatch.setattr(Carries, "emit", emit_one_side)
     model = qcomp.compile_problem(path, optimize=2)
     assert model.exact
     (fault,) = certificate_faults(model)

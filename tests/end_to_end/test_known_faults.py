@@ -381,7 +381,7 @@ def test_a_file_of_blank_lines_is_refused_by_their_number(file):
 
 @pytest.mark.parametrize("level", [0, 1])
 def test_a_vast_row_is_refused_before_presolve_and_lowering(level, monkeypatch):
-    monkeypatch.setattr("qcomp.compiler.model_of", None)
+    monkeypatch.setattr("qcomp.targets.base.model_of", None)
     monkeypatch.setattr(rules, "presolve", None)
     with pytest.raises(qcomp.LimitError, match="with its 2,000,000 terms, five would take about"):
         qcomp.compile_problem(

@@ -204,4 +204,6 @@ def test_each_form_meets_each_rule_that_can_reach_it(monkeypatch):
             assert model.exact and certificate_faults(model) == []
             assert qcomp.verify(model).status == "proved"
         reached |= found
-    assert set(product(FORM_NAMES, RULES)) - reached == OUT_OF_REACH
+    # One has no proof. The other is only for gates, whose own tests run it at every level.
+    proved = set(FORM_NAMES) - {"unbalanced", "MissPolynomial"}
+    assert set(product(proved, RULES)) - reached == OUT_OF_REACH

@@ -92,7 +92,7 @@ def test_arrays_lists_and_spins(model):
         (["10x0"], None, "bit 2 of the sample"),
         ([{"a": 1, "b": 0}], None, "lacks c"),
         ([BEST | {"z": 0}], None, "unknown z"),
-        ({"0011": 0.5}, "qiskit", "whole number"),
+        ({"0011": -0.5}, "qiskit", "count"),
         ({"0x1f": 1}, "qiskit", "has 5 bits"),
         ([BEST], "qiskit", "take no `order`"),
         (["0011"], "backwards", "`order` is"),

@@ -55,7 +55,7 @@ def test_no_matrix_is_built_until_it_is_asked_for(solver, monkeypatch):
         "knapsack", {"value": [4, 5, 3], "weight": [3, 4, 2], "capacity": 5}
     )
     with monkeypatch.context() as patch:
-        patch.delattr("qcomp.compiler.model_of")
+        patch.delattr("qcomp.targets.base.model_of")
         result = qcomp.solve(problem, solver, seed=1)
         assert (result.best.objective, result.best.energy, result.best.chosen("take")) == (
             7,
@@ -188,7 +188,7 @@ def test_a_bound_is_borrowed_from_a_row_that_presolve_turned_round():
 
 
 def test_a_picture_of_the_answer_needs_no_matrix(monkeypatch):
-    monkeypatch.delattr("qcomp.compiler.model_of")
+    monkeypatch.delattr("qcomp.targets.base.model_of")
     result = qcomp.solve(qcomp.load_problem("tsp", example_data("tsp")), seed=1)
     for kind in (None, "solution", "objectives", "progress"):
         assert qcomp.plot(result, kind).axes[0].get_title().startswith("tsp")

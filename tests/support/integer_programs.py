@@ -263,7 +263,79 @@ def choices_with_room(random):
     )
 
 
+def _small(random, name):
+    """An int or a choice, with two or three values."""
+    low = random.randint(-1, 1)
+    return f"var {name}: {random.choice(['int in', 'one of'])} {low}..{low + random.randint(1, 2)}"
+
+
+def places_on_a_grid(random):
+    apart = "abs(x[0] - x[1]) + abs(y[0] - y[1])"
+    rules = [
+        "x[0] != x[1] or y[0] != y[1]",
+        f"{apart} {random.choice(['==', '<=', '>='])} {random.randint(1, 2)}",
+        "x[0] == x[1] implies y[0] < y[1]",
+        "x[0] * y[1] != x[1] + y[0]",
+    ]
+    others = ["x[0] + y[1] + z >= 1", "z implies x[1] > y[1]", "x[0] != 1", "true"]
+    terms = [apart, "x[0] * y[0]", "x[1]", "y[0] * y[1]", "z", f"({apart} == 1)", "max(x[0], y[1])"]
+    objective = " + ".join(f"{_price(random)} * ({each})" for each in random.sample(terms, 3))
+    lines = [_small(random, "x[0..1]"), _small(random, "y[0..1]"), "var z: binary"]
+    lines += [f"{random.choice(['minimize', 'maximize'])} {objective}"]
+    return "\n".join(
+        [*lines, f"require {random.choice(rules)}", _stated(random, random.choice(others))]
+    )
+
+
+def integers_times_conditions(random):
+    one, other = random.choice(
+        [("p == 0", "p == 1"), ("p != 2", "x"), ("x", "not x"), ("x", "p > 0")]
+    )
+    total = (
+        f"{random.randint(1, 2)} * a * ({one}) + b * ({other}) + {random.choice(['0', 'x', 'b'])}"
+    )
+    lines = [*_integers(random, ["a", "b"]), "var x: binary", "var p: one of 0..2"]
+    lines += [_objective(random, ["a", "b"], ["x", "p", "p * (a > 0)", "x * a", "b * p"])]
+    lines += [f"require {total} {random.choice(['==', '<=', '>='])} {random.randint(0, 4)}"]
+    return "\n".join([*lines, _stated(random, random.choice(["true", "a <= b", "x or p == 1"]))])
+
+
+def subscripted_integers(random):
+    low, sign = random.randint(-1, 1), random.choice(["<", "==", ">=", "!="])
+    other = random.choice(["n[0]", "n[1] + 1", "2 * n[2] - 1", "1"])
+    costs = " + ".join(f"{_price(random)} * {each}" for each in ("n[0]", "n[1]", "n[2]", "p"))
+    lines = [f"var n[0..2]: int in {low}..{low + 2}", "var p: one of 0..2", f"minimize {costs}"]
+    lines += [f"require n[p] + {random.choice(['0', 'p', '1'])} {sign} {other}"]
+    return "\n".join(
+        [*lines, _stated(random, random.choice(["true", "n[0] != n[2]", "n[1] == 1"]))]
+    )
+
+
+def chained_times(random):
+    lines = ["var a, b: int in 0..4", "var p, q: one of 0..1"]
+    lines += [f"let d[k in 0..1] = {[random.randint(1, 3) for _ in range(2)]}"]
+    lines += [_objective(random, ["a", "b"], ["p", "q", "abs(b - 2)", "max(a, 1)"])]
+    gap, sign = (
+        random.choice(["d[p]", "d[p] - q", "d[p] * d[q]"]),
+        random.choice([">=", "==", "<="]),
+    )
+    return "\n".join([*lines, f"require b {sign} a + {gap}", _stated(random, "p == q")])
+
+
+def distinct_under_a_sum(random):
+    costs = " + ".join(f"{_price(random)} * n[{k}]" for k in range(3))
+    total = f"n[0] + {random.randint(1, 2)} * n[1] {random.choice(['==', '<=', '>='])}"
+    lines = [f"var n[0..2]: {random.choice(['int in', 'one of'])} 1..{random.randint(3, 4)}"]
+    lines += [f"minimize {costs}", "require all different n"]
+    return "\n".join([*lines, f"require {total} {random.randint(4, 6)}"])
+
+
 KINDS = [
+    places_on_a_grid,
+    integers_times_conditions,
+    subscripted_integers,
+    chained_times,
+    distinct_under_a_sum,
     choices_with_room,
     nearly_a_grid,
     assignment_with_offsets,

@@ -48,10 +48,43 @@ Meaning: TypeAlias = Reaches | Largest | IsFirstLargest
 
 
 @dataclass(frozen=True)
-class SelectedBits:
-    """Each of these rows wants the bit that a choice selects, and becomes a row for each option."""
+class ByOption:
+    """Each of these rows becomes one for each option of a choice: this is its first, by row."""
 
-    rows: Sequence[int]
+    choices: Mapping[int, int]
+
+
+@dataclass(frozen=True)
+class ImpliedRows:
+    """Rows are added, each of which follows from its source."""
+
+
+class Joint(NamedTuple):
+    """Two units become a new choice, whose options run through the positions of the second for each
+    position of the first."""
+
+    first: int
+    second: int
+    choice: int
+
+
+@dataclass(frozen=True)
+class Joined:
+    joints: Sequence[Joint]
+
+
+class Fork(NamedTuple):
+    """A wall gets a branch for each case of a `switch`: the options of a choice, or a bit and then
+    its opposite. The branches' bits are numbered on from `first_bit`."""
+
+    wall: Sequence[int]
+    switch: int
+    first_bit: int
+
+
+@dataclass(frozen=True)
+class Forked:
+    forks: Sequence[Fork]
 
 
 @dataclass(frozen=True)
@@ -91,7 +124,7 @@ class Walls:
     guards: Sequence[Guard]
 
 
-Reason: TypeAlias = SelectedBits | Substitution | Walls
+Reason: TypeAlias = Joined | ByOption | Substitution | ImpliedRows | Walls | Forked
 
 
 @dataclass(frozen=True)

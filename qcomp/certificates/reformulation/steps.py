@@ -6,11 +6,31 @@ forms. Each solution of the old whose helpers have their true values must give o
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from qcomp.certificates.implication import is_implied
-from qcomp.certificates.problem import Problem, Row, collected, require, scaled, variables_in
+from qcomp.certificates.problem import (
+    Problem,
+    Row,
+    collected,
+    least_in_box,
+    require,
+    scaled,
+    substituted,
+    variables_in,
+)
+from qcomp.certificates.reformulation.forks import check_forked
+from qcomp.certificates.reformulation.joints import check_joined
 from qcomp.certificates.reformulation.matching import Rewriter
 from qcomp.certificates.reformulation.meanings import Meanings
-from qcomp.certificates.reformulation.records import Restated, SelectedBits, Substitution, Walls
+from qcomp.certificates.reformulation.records import (
+    ByOption,
+    Forked,
+    Joined,
+    Restated,
+    Substitution,
+    Walls,
+)
 from qcomp.certificates.reformulation.walls import check_walls
 
 
@@ -31,39 +51,47 @@ def check_restated(old: Problem, step: Restated, meanings: Meanings) -> None:
     for polynomial in (*step.forms.values(), *(row.sum for row in new.rows)):
         is_whole = all(coefficient.denominator == 1 for _, coefficient in polynomial)
         require(is_whole, "a variable or a row could take a value that is not whole")
-    if isinstance(step.reason, Walls):
-        check_walls(old, step, step.reason, meanings)
-        return
+    match step.reason:
+        case Walls():
+            check_walls(old, step, step.reason, meanings)
+        case Joined():
+            check_joined(old, step, step.reason)
+        case Forked():
+            check_forked(old, step, step.reason)
+        case _:
+            _check_in_the_same_variables(old, step)
+
+
+def _check_in_the_same_variables(old: Problem, step: Restated) -> None:
+    new, reason = step.problem, step.reason
     require(
         len(new.span) == len(old.span) and new.choices == old.choices, "the variables have changed"
     )
     rewriter = Rewriter(new, step.forms)
-    rows = [row._replace(sum=rewriter.rewritten(row.sum)) for row in old.rows]
-    if isinstance(step.reason, SelectedBits):
-        require(not step.forms, "a variable is replaced for no reason")
-        split = set(step.reason.rows)
-        expected = [(number, row) for number, row in enumerate(rows) if number not in split]
-        expected += [(number, row) for number in split for row in _by_option(old, number)]
+    expected = [*enumerate(row._replace(sum=rewriter.rewritten(row.sum)) for row in old.rows)]
+    if isinstance(reason, Substitution):
+        expected += _ranges_of_defined(old, step, reason)
     else:
-        expected = [*enumerate(rows), *_ranges_of_defined(old, step, step.reason)]
+        require(not step.forms, "a variable is replaced for no reason")
+    if isinstance(reason, ByOption):
+        expected = [each for each in expected if each[0] not in reason.choices]
+        for number, first in reason.choices.items():
+            require(first in old.choice_of, f"row {number} is not split by a choice")
+            expected += [(number, row) for row in _by_option(old, old.rows[number], first)]
     rewriter.check_matches(old.objective, expected, list(zip(step.sources, new.rows)))
 
 
-def _by_option(problem: Problem, number: int) -> list[Row]:
-    """One option is 1, so sum(option * bit) >= 1 holds just if each option implies its bit."""
-    row, fault = problem.rows[number], f"row {number} does not ask for a selected bit"
-    options, implications = [], []
-    for monomial, coefficient in row.sum:
-        own = [each for each in monomial if each in problem.choice_of]
-        bits = [each for each in monomial if each not in own]
-        require(
-            coefficient == 1 == len(own) and [problem.span[b] for b in bits] in ([], [1]), fault
-        )
-        options += own
-        implications += [Row(collected([((b,), 1), ((own[0],), -1)]), 0, None) for b in bits]
-    require(options and tuple(sorted(options)) == problem.choice_of[options[0]], fault)
-    require(row.lower == 1 and (row.upper is None or row.upper >= 1), fault)
-    return implications
+def _by_option(problem: Problem, row: Row, first: int) -> Iterator[Row]:
+    """One option is 1, so the row holds just if it does for that option. For each of the others, a
+    big M puts the limit within reach of every point."""
+    options = problem.choice_of[first]
+    for option in options:
+        values = dict.fromkeys(options, ()) | {option: (((), 1),)}
+        own = substituted(row.sum, values, problem.span)
+        for sign, limit in row.sides():
+            if (big_m := limit - least_in_box(scaled(own, sign), problem.box)) > 0:
+                waived = collected([*scaled(own, sign), ((), big_m), ((option,), -big_m)])
+                yield Row(waived, limit, None)
 
 
 def _ranges_of_defined(old: Problem, step: Restated, reason: Substitution) -> list[tuple[int, Row]]:

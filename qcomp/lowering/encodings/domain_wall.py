@@ -30,14 +30,15 @@ class DomainWall:
 
 
 @dataclass(frozen=True)
-class WallBits:
-    """For a wall whose bits are the program's own variables, which its own rows keep in order."""
+class StandIns:
+    """For the bits of a wall or of a joint choice. They are the reformulated program's own
+    variables, which its own rows keep valid."""
 
     def code(self, span: Array) -> Coded:
         return Coded(span, Polynomials.monomials(np.arange(span.sum())))
 
     def bits_for(self, span: Array, values: Array) -> Array:
-        return DomainWall().bits_for(span, values)
+        return values
 
 
 class DomainWallChoice(DomainWall):

@@ -9,7 +9,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, distinct, joint_keys, reduce_segments, sum_segments
+from qcomp.columns.arrays import (
+    Array,
+    any_in_segments,
+    distinct,
+    joint_keys,
+    mask_of,
+    reduce_segments,
+    sum_segments,
+)
 from qcomp.lowering.tuning import TUNING
 from qcomp.program.flat import Role
 from qcomp.program.reformulated import Reformulated
@@ -19,22 +27,27 @@ _ROOM_IN_FLOATS = 2.0**42
 
 
 def balanced(
-    problem: Reformulated, weights: Array, is_repaired: Array, is_split: Array, unit: float
+    problem: Reformulated, weights: Array, is_repaired: Array, powers: Array, unit: float
 ) -> Array:
     """Weights no lighter than these. `unit` is the size of a small step of the objective.
 
     A row that `is_repaired` locally is left alone if one of its variables stays free to move.
-    One that `is_split` into digits is not stiff.
+    A row's penalty grows with its miss to this one of the `powers`: 2 for a square, and less for
+    one that is added up digit by digit.
     """
     flat, rows = problem.flat, problem.flat.rows
     sums, size = rows.sums, len(flat.variables) + 1
     if flat.variables.all_bits and not len(problem.wall_bits):
         if sums.coefficients.peak < TUNING.smallest_stiff_step:
             return weights
-    steps = np.where(is_split[sums.owners], 1, _steps(problem))
+    steps = _steps(problem) ** (powers[sums.owners] / 2)
     largest = np.maximum(reduce_segments(np.maximum, steps, sums.starts), 1)
     needs_slack = (rows.upper - rows.lower != 1)[sums.owners]
-    is_source = (steps >= TUNING.smallest_stiff_step) & needs_slack
+    is_source = (steps >= TUNING.smallest_stiff_step) & needs_slack | (powers == 1)[sums.owners]
+    # Walls can only pass each other by breaking the tables between them for a moment.
+    is_off_wall = ~mask_of(problem.wall_bits, size)[sums.factors[-1]]
+    is_between_walls = ~any_in_segments(is_off_wall | needs_slack, sums.starts)
+    is_between_walls &= ~flat.rows_with(Role.WALL)
     raised = weights
     share = np.where(
         is_source & (steps == np.abs(sums.coefficients.floats())), TUNING.share_of_stiffness, 1
@@ -50,7 +63,7 @@ def balanced(
         is_exempt = (is_repaired & (has_free_variable | flat.rows_with(Role.HELPER))) | (
             weights == 0
         )
-        raised = np.where(is_exempt, weights, np.maximum(raised, wanted))
+        raised = np.where(is_exempt | is_between_walls, weights, np.maximum(raised, wanted))
         is_source |= (raised > weights)[sums.owners]
     reach = sum_segments(np.abs(sums.coefficients.floats()), sums.starts)
     reach = np.maximum(reach, rows.most - rows.least) * 3

@@ -29,6 +29,8 @@ def rows_behind_the_objective(flat: FlatProgram) -> Array:
     variable, row, objective = sums.factors[place, term], size + sums.owners[term], size + len(sums)
     holds = is_helper[variable] | of_walls[row - size]
     priced = np.flatnonzero(is_hidden & mask_of(flat.objective.factors.ravel(), size))
+    # A choice is one node, so that the branches of a forked wall lead to each other.
+    variable, priced = flat.variables.leader[variable], flat.variables.leader[priced]
     tails = np.concatenate([variable[holds], row, np.full(len(priced), objective)])
     heads = np.concatenate([row[holds], variable, priced])
     graph = sparse.csr_array((np.ones(len(tails)), (tails, heads)), shape=(objective + 1,) * 2)

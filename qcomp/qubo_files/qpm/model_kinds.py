@@ -19,7 +19,7 @@ from qcomp.columns.ladder import Ladders
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.codebook import Block, Codebook, Family
 from qcomp.lowering.encodings.code import Encoding
-from qcomp.lowering.encodings.domain_wall import DomainWall, DomainWallChoice, WallBits
+from qcomp.lowering.encodings.domain_wall import DomainWall, DomainWallChoice, StandIns
 from qcomp.lowering.encodings.one_hot import OneHot, OneHotChoice
 from qcomp.lowering.encodings.prefix import PrefixChoice
 from qcomp.lowering.encodings.weighted import WeightedSum
@@ -49,7 +49,7 @@ ENCODINGS: dict[str, Encoding] = {
     "one hot choice": OneHotChoice(),
     "wall": DomainWall(),
     "wall choice": DomainWallChoice(),
-    "wall variables": WallBits(),
+    "wall variables": StandIns(),
     "prefix choice": PrefixChoice(),
 }
 # The checker's records. Each is stored as its fields, in their order.
@@ -66,7 +66,12 @@ REASONS: dict[str, type] = {
     "cost bounds": of_presolve.CostBounds,
     "probe": of_presolve.Probe,
     "window": of_presolve.Window,
-    "selected bits": of_reformulation.SelectedBits,
+    "joined": of_reformulation.Joined,
+    "joint": of_reformulation.Joint,
+    "by option": of_reformulation.ByOption,
+    "implied pairs": of_reformulation.ImpliedRows,
+    "forked": of_reformulation.Forked,
+    "fork": of_reformulation.Fork,
     "substitution": of_reformulation.Substitution,
     "walls": of_reformulation.Walls,
     "axis": of_reformulation.Axis,

@@ -18,7 +18,7 @@ from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.columns.sets import Sets
 from qcomp.lowering.codebook import Block, Codebook
-from qcomp.lowering.encodings.domain_wall import DomainWall, DomainWallChoice, WallBits
+from qcomp.lowering.encodings.domain_wall import DomainWall, DomainWallChoice, StandIns
 from qcomp.lowering.encodings.one_hot import OneHot, OneHotChoice
 from qcomp.lowering.encodings.prefix import PrefixChoice
 from qcomp.lowering.encodings.weighted import WeightedSum
@@ -111,7 +111,7 @@ _RECORDS: dict[str, tuple[Callable[..., Any], str]] = {
     "Tuples": (Tuples, "components unordered edges"),
     "ValueBits": (ValueBits, "owner subjects starts helpers"),
     "Variables": (Variables, "span choice"),
-    "WallBits": (WallBits, ""),
+    "WallBits": (StandIns, ""),
     "WeightedSum": (WeightedSum, "cap"),
     "Window": (Window, "row sign limit multipliers price"),
 }

@@ -113,9 +113,8 @@ class Steering:
         excess = (by_family > 0).mean(axis=1) - allowed
         errors = excess / np.where(excess > 0, 1 - allowed, allowed)
         broken = by_family.mean(axis=1)
-        return np.where(
-            errors > 0, np.sqrt(errors.clip(0) * broken / max(broken.max(), 1e-9)), errors
-        )
+        need = np.sqrt(errors.clip(0) * broken / max(broken.max(), 1e-9))
+        return np.asarray(np.where(errors > 0, need, errors))
 
     def _shift_equalities(self, misses: Array) -> None:
         sides = np.sign(misses) * self._is_equality[:, None]

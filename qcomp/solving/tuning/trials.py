@@ -50,7 +50,7 @@ class Candidate:
     @property
     def best(self) -> float:
         """Its lowest objective; infinite if it has had no feasible read."""
-        return min(each.costs[each.is_feasible].min(initial=np.inf) for each in self.batches)
+        return min(float(e.costs[e.is_feasible].min(initial=np.inf)) for e in self.batches)
 
 
 class Trials:
