@@ -24,6 +24,7 @@ class Episodes:
         self._turns, self._number = np.ones(len(TUNING.tactics)), -1
         self._planned = TUNING.first_episode[0] + TUNING.first_episode[1] * state.units
         self._length, self._stage, self._climbs, self._temperature = 0.0, 0, 0.0, state.temperature
+        self._cooling = 1.0
         self._draws, self._good_draws = np.zeros(0), dict[int, Array]()
         self.has_gained, self.stage_end, self._lowest = False, 0.0, math.inf
 
@@ -50,19 +51,18 @@ class Episodes:
         self._planned *= TUNING.growth if not is_last else 1
         self._stage, self.has_gained = 0, False
         state.lowest, state.climbs = math.inf, 0.0
-        self._draws = self._random.random(6)
+        ranges = [tactic.climbs or (1, 1), tactic.cooling, tactic.weight_gain, tactic.weight_decay]
+        ranges += [tactic.easing, tactic.tightening, tactic.jump, tactic.noise, tactic.tenure]
+        ranges += [tactic.focus, tactic.lead or (1, 1)]
+        self._draws = self._random.random(len(ranges))
         if self._number in self._good_draws and self._random.random() < TUNING.repeat:
-            self._draws = self._good_draws[self._number] + self._random.normal(0, 0.1, 6)
-        ranges = (
-            tactic.weight_gain,
-            tactic.weight_decay,
-            tactic.easing,
-            tactic.tightening,
-            tactic.jump,
-        )
-        least, most = np.array([tactic.climbs or (1, 1), *ranges]).T
+            self._draws = self._good_draws[self._number] + self._random.normal(0, 0.1, len(ranges))
+        least, most = np.array(ranges).T
         drawn = (least * (most / least) ** self._draws.clip(0, 1)).tolist()
-        self._climbs, state.weight_gain, decay, easing, tightening, state.jump = drawn
+        self._climbs, self._cooling, state.weight_gain, decay, easing, tightening = drawn[:6]
+        state.jump, state.noise, tenure, state.focus, lead = drawn[6:]
+        state.tenure = int(min(tenure, state.units / 3))
+        state.lead = lead * state.typical_cost if tactic.lead else math.inf
         state.is_greedy, state.version = int(tactic.climbs is None), state.version + 1
         state.weight_decay = decay / max(state.rows, 50)
         state.easing, state.tightening = easing * self._has_objective, easing * tightening
@@ -81,9 +81,7 @@ class Episodes:
         if state.sweeps_of_all and not self._stage:
             self._stage, length = TUNING.stages - 1, self._length
         if self._stage < TUNING.stages - 1 and not state.is_greedy:
-            state.climbs = (
-                self._climbs ** (1 - share) * min(TUNING.last_climbs, self._climbs) ** share
-            )
+            state.climbs = self._climbs * self._cooling**share
             rate = _STEPS_OF_A_STAGE * _WORK_OF_A_MOVE / (length * state.climbs)
             state.steering_rate = min(max(rate, _STEERING_RATES[0]), _STEERING_RATES[1])
         elif state.climbs:

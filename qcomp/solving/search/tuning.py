@@ -39,8 +39,27 @@ class Tactic(NamedTuple):
     easing: Range = (0.001, 0.01)
     tightening: Range = (0.3, 3)
     jump: Range = (0.01, 1)
+    # What share of its first `climbs` are left at the end.
+    cooling: Range = (0.01, 0.3)
+    focus: Range = (0.02, 0.3)
+    # For a greedy tactic. A tenure is rounded down.
+    noise: Range = (0.01, 0.3)
+    tenure: Range = (0.5, 0.5)
+    # How far beyond the record the objective still draws it, against a typical cost.
+    lead: Range | None = None
     # Whether each round offers a change of every unit, and is annealed at length.
     is_all_in_one: bool = False
+
+
+_BY_WEIGHTS = Tactic(
+    0.6,
+    0.05,
+    weight_gain=(0.05, 1),
+    easing=(0.001, 0.03),
+    tightening=(0.01, 1),
+    focus=(0.2, 0.9),
+    tenure=(0.3, 4),
+)
 
 
 @dataclass(frozen=True)
@@ -63,10 +82,11 @@ class SearchTuning:
     units_for_a_tile: int = 24
     # The first episode has the first of these.
     tactics: tuple[Tactic, ...] = (
-        Tactic(1, 0, climbs=(0.0002, 0.002)),
-        Tactic(1, 0, climbs=(0.004, 0.02)),
-        Tactic(0.7, 0.1, climbs=(0.02, 0.2)),
-        Tactic(0.6, 0.05, weight_gain=(0.1, 1), easing=(0.001, 0.03), tightening=(0.01, 1)),
+        Tactic(1, 0, climbs=(0.0005, 0.005)),
+        Tactic(1, 0, climbs=(0.005, 0.05)),
+        Tactic(0.7, 0.1, climbs=(0.05, 0.35)),
+        _BY_WEIGHTS,
+        _BY_WEIGHTS._replace(lead=(0.3, 3)),
         Tactic(0.8, 0.2, easing=(0.1, 0.2), is_all_in_one=True),
     )
     # The chance that an episode takes the draws with which its tactic last bettered the record.
@@ -75,13 +95,12 @@ class SearchTuning:
     rounds_of_all: int = 6
     most_work_of_all: float = 1e8
     quench: float = 0.1
-    last_climbs: float = 0.001
     # A greedy walk's temperature and first strictness, against a typical cost.
     greedy_temperature: float = 0.02
     first_strictness: float = 2
     # The first episode's work, and more for each unit; and the factor by which episodes grow.
     first_episode: tuple[float, float] = (3e5, 3e3)
-    growth: float = 1.2
+    growth: float = 1.15
     stages: int = 24
     # A tactic that betters the record gets so many more turns, and keeps this share of them.
     favour: float = 4

@@ -128,7 +128,7 @@ class Walk:
                     yield state.objective, self.point
             return
         state.sweeps_of_all, state.climbs, state.easing = 0, 0.0, 0.0
-        state.is_greedy, state.most_rounds = 0, math.inf
+        state.is_greedy, state.tenure, state.lead, state.most_rounds = 0, 0, math.inf, math.inf
         for heat in np.geomspace(*TUNING.heat_of_strolls, count).tolist():
             self.go_to(best)
             state.temperature = heat * state.typical_cost
@@ -199,7 +199,8 @@ def _own_values(
         "changed changed_from changed_by logged_before cost_before penalty_before": changes,
         "logged_sum logged_total": logged + 2 * int(uses.max()) + layout["wholes"] + 2,
         "waiting is_waiting due due_at": nodes,
-        "holder held target best_taken": units,
+        "holder held free_at target best_taken": units,
+        "flipped_in": layout["variables"],
         "labels": units + 2,
         "after before order route_start route_of position draft": stops + 3,
         "recent": RECENT,
@@ -258,6 +259,7 @@ def _own_values(
         "sweeps": manner.sweeps or 0,
         "is_coin": manner.is_coin,
         "record": math.inf,
+        "lead": math.inf,
         "lowest": math.inf,
     }
 

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 
+from qcomp.solving.search.kernel.chance import below
 from qcomp.solving.search.kernel.heaps import pop, push
 from qcomp.solving.search.kernel.state import NONE, State
 
@@ -23,7 +24,12 @@ def miss(s: State, row: int, total: float) -> float:
 
 def energy(s: State) -> float:
     """Of the trial so far."""
-    return math.inf if s.is_void else s.cost + s.strictness * s.penalty
+    return math.inf if s.is_void else felt_cost(s) + s.strictness * s.penalty
+
+
+def felt_cost(s: State) -> float:
+    room = s.floor - s.objective
+    return max(s.cost, room) - max(room, 0.0)
 
 
 def is_choice(s: State, unit: int) -> bool:
@@ -249,6 +255,7 @@ def _note_arrival(s: State, unit: int, variable: int) -> None:
             s.before[s.arc_head[unit]] = s.arc_tail[unit]
     elif is_choice(s, unit):
         return
+    s.free_at[unit] = s.tries + 1 + s.tenure // 2 + below(s, s.tenure + 1) if s.tenure else 0
     s.recent[s.recent_count % RECENT] = unit
     s.recent_count += 1
 

@@ -14,6 +14,7 @@ from qcomp.solving.search.kernel.chance import scrambled, uniform
 from qcomp.solving.search.kernel.evaluation import (
     energy,
     entry,
+    felt_cost,
     is_choice,
     miss,
     set_unit,
@@ -88,7 +89,7 @@ def judge_unless_known(s: State, bar: float) -> float:
         return math.inf
     change = judge(s, bar)
     s.known[slot], s.known_penalty[slot] = key, s.penalty
-    s.known_cost[slot] = math.inf if s.is_void else s.cost
+    s.known_cost[slot] = math.inf if s.is_void else felt_cost(s)
     return change
 
 

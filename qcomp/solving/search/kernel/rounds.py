@@ -133,6 +133,7 @@ def _prepare(s: State) -> bool:
     """Whether there is a QUBO in which some read might gain."""
     review(s)
     clear_moves(s)
+    s.floor = s.record - s.lead if s.record < math.inf else -math.inf
     s.round_began, s.tries = s.work, s.tries + 1
     s.work += _WORK_OF_A_ROUND
     s.shape = s.shapes - 1 if s.sweeps_of_all else pick_shape(s)
@@ -168,7 +169,8 @@ def _offer_best(s: State, bits: int, share: float) -> None:
         arm = pick_arm(s)
         began, bonus, bar = s.work, _begin_trial(s), usual if s.moves else 0.0
         proposed, screened = proposed + 1, screened + (s.moves > 0)
-        if _find_wish(s, s.arm_source[arm]) and _act(s, s.arm_action[arm], bonus, bar):
+        is_wished = _find_wish(s, s.arm_source[arm]) and _is_fresh(s, s.arm_action[arm])
+        if is_wished and _act(s, s.arm_action[arm], bonus, bar) and not _is_tabu(s):
             change = judge_unless_known(s, bar + bonus)
             s.judged += 1
             if change < bar + bonus and offer_trial(s, arm, bonus) and 0 < change < bonus:
@@ -180,6 +182,22 @@ def _offer_best(s: State, bits: int, share: float) -> None:
         usual *= 0.9 if s.moves - 1 > share * screened else 1.1
         s.shape_bar[s.shape] = min(max(usual, 1e-6 * s.typical_cost), 1e6 * s.typical_cost)
     steer_temperature(s, proposed, climbing)
+
+
+def _is_fresh(s: State, action: int) -> bool:
+    """Not if the wish's unit is tabu, or if this round has judged that flip already."""
+    if s.free_at[s.unit_of[s.wish]] > s.tries:
+        return False
+    if action != ALONE or s.high[s.wish] > 1 or (s.x[s.wish] and is_choice(s, s.unit_of[s.wish])):
+        return True
+    is_fresh, s.flipped_in[s.wish] = s.flipped_in[s.wish] != s.tries, s.tries
+    return is_fresh
+
+
+def _is_tabu(s: State) -> bool:
+    """If it ends by moving such a unit. A long move may well pass over some."""
+    unit = s.unit_of[s.changed[s.changes - 1]] if s.tenure and s.changes else NONE
+    return unit != NONE and s.free_at[unit] > s.tries
 
 
 def _offer_block(s: State, bits: int) -> None:
@@ -253,6 +271,8 @@ def _act(s: State, action: int, bonus: float, bar: float) -> bool:
         return turn(s, action == REVERSE, math.inf if s.broken_count else bonus, bar)
     if action == REJOIN:
         return rejoin(s)
+    if action == EMPTY and s.broken_count and beats(s.objective, s.record):
+        return False  # mending what is broken would be a gain already
     if action <= EMPTY:
         return close(s, some_switch(s, 1.0), action == EMPTY)
     if action == OPEN:
@@ -313,4 +333,4 @@ def _credit_moves(s: State, part: int, change: float) -> float:
             total += worth
     if s.shape_share[s.shape] < 1:
         return total
-    return max(min(abs(change) / s.temperature, total), _WORTH_OF_A_STEP * total)
+    return min(max(abs(change) / s.temperature, _WORTH_OF_A_STEP), total, math.sqrt(s.moves))

@@ -242,6 +242,8 @@ class Scratch:
     wish: int
     wish_value: float
     held: Ints
+    # By variable: the last try in which it was flipped alone.
+    flipped_in: Ints
     seen: Ints
     labels: Ints
     draft: Ints
@@ -348,6 +350,16 @@ class Steering:
     tightening: float
     easing: float
     is_greedy: int
+    # A greedy walk's temperature, against a typical cost or a miss, whichever is less.
+    noise: float
+    # A unit that has moved is left alone for about so many tries, until its `free_at`.
+    tenure: int
+    free_at: Ints
+    # An objective below the `floor` counts for no more. That is the record less the `lead`.
+    lead: float
+    floor: float
+    # The least share of moves that begin at a broken row, if there is one.
+    focus: float
     # If `points` is not 0, the moves go to each point in turn, until none of them gains.
     points: int
     next_point: int

@@ -36,21 +36,26 @@ def review(s: State) -> None:
         s.next_review = s.work + min(_WORK_OF_A_REVIEW, s.work // 4)
         _set_odds(s, 0, s.arms)
         _set_odds(s, s.arms, s.arms + s.shapes)
-        _fill_wheel(s, 0, s.arms - s.mending_arms)
-        _fill_wheel(s, WHEEL, s.arms)
+        _fill_wheel(s, 0, 0, s.arms - s.mending_arms)
+        _fill_wheel(s, WHEEL, s.arms - s.mending_arms, s.arms)
 
 
-def _fill_wheel(s: State, first: int, arms: int) -> None:
-    arm, shift = 0, uniform(s)
+def _fill_wheel(s: State, first_slot: int, arm: int, end: int) -> None:
+    least, shift = s.odds[arm - 1] if arm else 0.0, uniform(s)
     for slot in range(WHEEL):
-        while arm + 1 < arms and s.odds[arm] <= (slot + shift) / WHEEL * s.odds[arms - 1]:
+        ticket = least + (slot + shift) / WHEEL * (s.odds[end - 1] - least)
+        while arm + 1 < end and s.odds[arm] <= ticket:
             arm += 1
-        s.wheel[first + slot] = arm
+        s.wheel[first_slot + slot] = arm
 
 
 def pick_arm(s: State) -> int:
-    """By the second wheel if there is a row to mend."""
-    return s.wheel[below(s, WHEEL) + (WHEEL if s.broken_count else 0)]
+    """The second wheel has the arms that mend. They get their odds, or the walk's `focus`."""
+    is_mending = False
+    if s.broken_count and s.mending_arms:
+        others = s.odds[s.arms - s.mending_arms - 1] / s.odds[s.arms - 1]
+        is_mending = uniform(s) < max(s.focus, 1 - others)
+    return s.wheel[below(s, WHEEL) + (WHEEL if is_mending else 0)]
 
 
 def _set_odds(s: State, first: int, end: int) -> None:
@@ -95,6 +100,8 @@ def steer_weights(s: State, has_gained: bool) -> None:
         strictness = s.strictness * (1 + s.tightening if is_lax else 1 - s.easing)
         least, most = _STRICTNESS_RANGE
         s.strictness = min(max(strictness, least * s.typical_cost), most * s.typical_cost)
+    if s.is_greedy:
+        s.temperature = s.noise * min(s.typical_cost, s.strictness)
     s.stalls += 1
     if s.stalls * s.weight_decay > 0.1:
         s.stalls = 0
