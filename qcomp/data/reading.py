@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
@@ -13,7 +13,7 @@ from typing import Any
 
 from qcomp.data.accents import with_one_spelling
 from qcomp.data.fields import Fields, Shape
-from qcomp.data.textfile import TextFile
+from qcomp.data.textfile import TextFile, parse_number
 from qcomp.errors import Code, DataError, LimitError, QcompError, did_you_mean, listing
 from qcomp.limits import limited
 from qcomp.support.files import PathLike, split_part
@@ -46,8 +46,13 @@ FORMATS = {
         "edge_lists.read_pace_or_dimacs", ".gr .hgr", r"^\s*p\s+[a-z]+\s+\d+\s+\d+\s*$"
     ),
     "tsplib": DataFormat(
-        "tsplib.read_tsplib", ".tsp .atsp", r"^\s*((?i:EDGE_WEIGHT_TYPE)|DIMENSION)\s*:"
+        "tsplib.read_tsplib", ".tsp .atsp .vrp", r"^\s*((?i:EDGE_WEIGHT_TYPE)|DIMENSION)\s*:"
     ),
+    "steinlib": DataFormat("steiner.read_steiner", ".stp", r"(?i)^\s*section\s+graph\b"),
+    "orlib_jobshop": DataFormat(
+        "shops.read_job_shop", ".jss .jsp", r"^ *\+{3,}\s+instance \S+ *$|^ *Nb of jobs, Nb of M"
+    ),
+    "taillard": DataFormat("shops.read_flow_shop", ".fsp", r"^ *number of jobs, number of mach"),
     "json": DataFormat("structured.read_json", ".json", r"\A\s*[{\[]"),
     "toml": DataFormat("structured.read_toml", ".toml", r"^\w+\s*=\s*[-\d\[{\"]"),
     "xlsx": DataFormat("xlsx.read_xlsx", ".xlsx .xlsm"),
@@ -68,13 +73,23 @@ FORMATS = {
     "orlib_mknap": DataFormat("number_streams.read_multi_knapsack"),
     "knapsack": DataFormat("number_streams.read_knapsack", ".kp"),
     "qaplib": DataFormat("number_streams.read_qaplib", ".qap"),
+    "orlib_binpack": DataFormat("allocations.read_bin_packing", ".bpp"),
+    "orlib_assign": DataFormat("allocations.read_assignment"),
+    "orlib_gap": DataFormat("allocations.read_generalised_assignment", ".gap"),
+    "orlib_pmed": DataFormat("allocations.read_p_median"),
 }
 _OTHER_NAMES = {"rudy": "gset", "snap": "edgelist", "edges": "edgelist", "edge_list": "edgelist"}
 _OTHER_NAMES |= {"gr": "pace", "mtx": "matrix_market", "g6": "graph6", "adjacency": "alist"}
+_OTHER_NAMES |= {"cvrplib": "tsplib", "vrp": "tsplib", "stp": "steinlib"}
 
 # These have no mark of their own, so each is tried.
 _BARE_GRAPHS = ("alist", "gset", "metis", "edgelist", "matrix")
 _BARE_FIELDS = ("orlib_scp", "knapsack", "orlib_mknap", "qaplib")
+# These are tried if none of those fits, and the file is no plain table.
+_FURTHER_FIELDS = (
+    *("orlib_jobshop", "taillard", "orlib_binpack"),
+    *("orlib_assign", "orlib_gap", "orlib_pmed"),
+)
 
 
 class _DataFile(TextFile):
@@ -131,18 +146,11 @@ def _only_reading(file: TextFile, wanted: Mapping[str, Shape] | None) -> Any:
     names = [*_BARE_GRAPHS * wants_graph, *_BARE_FIELDS * (wanted is None or not wants_graph)]
     if not file.text.strip():
         raise file.error(1, "the file is empty")
-    readings: dict[str, Any] = {}
     failures: dict[str, QcompError] = {}
-    for name in names:
-        try:
-            with warnings.catch_warnings(record=True) as notices:
-                warnings.simplefilter("always")
-                reading = FORMATS[name].read(file)
-        except (DataError, LimitError) as error:
-            failures[name] = error
-        else:
-            if wanted is None or not isinstance(reading, Fields) or _fits(reading, wanted):
-                readings[name] = reading, notices
+    readings = _readings(file, names, wanted, failures)
+    is_grid = wanted is not None and not wants_graph and _is_grid(file, wanted)
+    if not readings and (wanted is None or not wants_graph) and not (is_grid and _is_even(file)):
+        readings = _readings(file, _FURTHER_FIELDS, wanted, failures)
     if len(readings) == 1:
         ((reading, notices),) = readings.values()
         for notice in notices:
@@ -157,14 +165,43 @@ def _only_reading(file: TextFile, wanted: Mapping[str, Shape] | None) -> Any:
             message,
             note="say which with --data-format, or `format=` in Python",
         )
-    if wanted is not None and not wants_graph and _is_grid(file, wanted):
+    if is_grid:
         return FORMATS["tsv"].read(file)
     raise _no_reading(file, failures)
 
 
+def _readings(
+    file: TextFile,
+    names: Sequence[str],
+    wanted: Mapping[str, Shape] | None,
+    failures: dict[str, QcompError],
+) -> dict[str, Any]:
+    """By format: what the file holds, and the warnings from reading it so."""
+    readings = {}
+    for name in names:
+        try:
+            with warnings.catch_warnings(record=True) as notices:
+                warnings.simplefilter("always")
+                reading = FORMATS[name].read(file)
+        except (DataError, LimitError) as error:
+            failures[name] = error
+        else:
+            if wanted is None or not isinstance(reading, Fields) or _fits(reading, wanted):
+                readings[name] = reading, notices
+    return readings
+
+
+def _is_even(file: TextFile) -> bool:
+    """Whether its lines have one width, or else start with a word, as a table's would."""
+    lines = list(file.lines("#"))
+    has_labels = sum(parse_number(each.words[0]) is None for each in lines) > len(lines) / 2
+    has_title = len(lines) > 1 and len(lines[0].words) == 1
+    return has_labels or len({len(each.words) for each in lines[has_title:]}) == 1
+
+
 def _fits(fields: Fields, wanted: Mapping[str, Shape]) -> bool:
     """The problem takes all of the file's tables."""
-    supplied = fields.renamed_for(wanted)
+    supplied = fields.names_in(wanted).values()
     tables = [name for name, shape in fields.shapes.items() if shape.axes]
     outlines = sorted(wanted[name].outline for name in supplied if wanted[name].axes)
     return outlines == sorted(fields.shapes[name].outline for name in tables)
@@ -194,10 +231,12 @@ def _no_reading(file: TextFile, failures: Mapping[str, QcompError]) -> QcompErro
         )
     likeliest = max(failures, key=progress)
     error = failures[likeliest]
-    others = listing((f"`{name}`" for name in failures if name != likeliest), "nor")
+    others = listing((f"`{name}`" for name in failures if name != likeliest), "nor", most=20)
     advice = (
-        f"that is as `{likeliest}`; it does not read as {others} either. --data-format names the "
-        "format"
+        f"the format is not known. That is as `{likeliest}`; it does not read as {others} either\n"
+        "--data-format names a format; JSON, or a table with a header, can hold any data"
     )
-    error.note = "\n".join(filter(None, [error.note, advice]))
+    # Only a file whose format is known can be seen to be cut off.
+    own = [line for line in (error.note or "").splitlines() if "cut off" not in line]
+    error.note = "\n".join([*own, advice])
     return error

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
+from itertools import groupby, pairwise
 from math import prod
 from typing import Any, NamedTuple
 
@@ -61,7 +61,7 @@ def in_settled_order(
                     f"another; give `{name}` itself if you mean that one"
                 )
             return natural
-        orders = orders or _distinct(found)
+        orders = orders or _distinct(found) or list(_ragged_listing(name, supplied, len(spelling)))
     if len(orders) == 1:
         return [spelling[member] for member in orders[0].members]
     if orders:
@@ -111,6 +111,24 @@ def _listings(name: str, table: str, supplied: Supplied, size: int) -> Iterator[
     if not shape.optional and _is_full(lines, axes, size):
         if order := _only_order([line for axis in axes for line in lines[axis]], size):
             yield _Listing(table, order, is_side=False)
+
+
+def _ragged_listing(name: str, supplied: Mapping[str, Supplied], size: int) -> Iterator[_Listing]:
+    """Several tables with just the same gaps are not sparse: they are rows of unequal length, such
+    as the steps of jobs. Their rows give the order, if each member's stand together."""
+    tables = {table: own for table, own in supplied.items() if name in own.shape.axes}
+    if len(tables) < 2 or {len(own.shape.axes) for own in tables.values()} != {2}:
+        return
+    cells = {
+        tuple(each.keys for each in records(raw, [1, 1], shape.kind in ("set", "member"), table))
+        for table, (shape, raw) in tables.items()
+    }
+    table, first = next(iter(tables.items()))
+    if len(cells) == 1:
+        axis = first.shape.axes.index(name)
+        runs = [one_spelling(key) for key, _ in groupby(keys[axis] for keys in cells.pop())]
+        order = runs if len(runs) == size else _only_order(_lines_of(first, table)[axis], size)
+        yield from [_Listing(table, order, is_side=False)] if order else ()
 
 
 def _is_nested(raw: Any) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
+from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -72,6 +73,7 @@ class Supply:
                 self._add_named(item.name, item.value, item.format)
         for sheet in self._hidden:
             self._add_hidden(sheet)
+        self._pad_short_rows()
         if not any(len(s.axes) > 1 or (s.axes and s.optional) for s in self._unfilled.values()):
             for message in self.spare.warnings():
                 warnings.warn(message, QcompWarning, stacklevel=1)
@@ -81,6 +83,19 @@ class Supply:
         if (table := self.spare.table(name, self._shapes[name], axes)) is not None:
             self._values[name] = table
         return table
+
+    def _pad_short_rows(self) -> None:
+        """A short row is a slip, unless several tables with defaults have just the same ones."""
+        by_lengths = defaultdict(list)
+        for name, rows in self._values.items():
+            shape = self._shapes[name]
+            if len(shape.axes) == 2 and shape.optional and shape.kind != "set":
+                if type(rows) is list and all(type(row) is list for row in rows):
+                    by_lengths[shape.axes, tuple(map(len, rows))].append(name)
+        for (_, lengths), names in by_lengths.items():
+            for name in names if len(names) > 1 and len(set(lengths)) > 1 else ():
+                rows = self._values[name]
+                self._values[name] = [row + [None] * (max(lengths) - len(row)) for row in rows]
 
     def get(self, name: str) -> Any:
         return self._values.get(name)
@@ -189,6 +204,12 @@ class Supply:
                     "declares none of them"
                 )
                 raise DataError(Code.UNDECLARED_DATA, message)
+            for name in (n for n in value.essential if n not in value.names_in(self._shapes)):
+                message = f"{origin} has `{name}`, and the problem declares nothing like it"
+                note = f"declare `given {name}`; without it, this would be another problem"
+                raise DataError(Code.UNDECLARED_DATA, message, note=note)
+            for doubt in value.doubts_for(self._shapes):
+                warnings.warn(f"{origin}: {doubt}", QcompWarning, stacklevel=1)
             self._add_mapping(renamed, paths=False)
         elif isinstance(value, Mapping) and not self._is_graph(value):
             self._add_mapping(value, paths=value is item.value)

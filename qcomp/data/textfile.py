@@ -6,10 +6,12 @@ import io
 import json
 import re
 import warnings
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from operator import itemgetter
 from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -223,6 +225,21 @@ class NumberStream:
     @property
     def line(self) -> int:
         return self._words[max(self._next - 1, 0)][1] if self._words else 1
+
+    @property
+    def left_on_line(self) -> int:
+        end = bisect_right(self._words, self.line, key=itemgetter(1))
+        return end - self._next
+
+    def whole_line(self, count: int, what: str) -> list[int | float]:
+        """Numbers that may run over several lines, but end with one."""
+        numbers = self.numbers(count, what)
+        if self.left_on_line:
+            raise self._file.error(self.line, f"this line goes on after {what}")
+        return numbers
+
+    def word(self, what: str) -> str:
+        return self._take(1, what)[0][0]
 
     def numbers(self, count: int, what: str) -> list[int | float]:
         return [self._file.number(*word) for word in self._take(count, what)]

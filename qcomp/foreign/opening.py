@@ -22,11 +22,17 @@ def opened(spec: Any) -> ForeignModel | Source:
 
         return from_cqm(spec)
     if not isinstance(spec, str | os.PathLike):
-        message = (
-            f"a problem is a name, a path, source text or a dimod CQM, not {type(spec).__name__}"
-        )
-        raise SpecError(Code.NO_SUCH_PROBLEM, message)
+        from qcomp.foreign.unconstrained import from_object
+
+        if (found := from_object(spec)) is not None:
+            return found
+        kinds = "a name, a path, source text, a dimod model or a QUBO's matrix"
+        raise SpecError(Code.NO_SUCH_PROBLEM, f"a problem is {kinds}, not {type(spec).__name__}")
     suffix = "" if is_source_text(spec) else suffix_of(spec)
+    if not is_source_text(spec) and _is_saved_by_dimod(spec):
+        from qcomp.foreign.unconstrained import from_dimod_file
+
+        return from_dimod_file(TextFile.open(spec))
     if suffix in SUFFIXES and (model := _read(TextFile.open(spec))):
         return model
     try:
@@ -39,6 +45,13 @@ def opened(spec: Any) -> ForeignModel | Source:
     if reader := reader_for(source.text):
         return reader(TextFile(source.name, source.text.encode(errors="replace")))
     return source
+
+
+def _is_saved_by_dimod(path: Any) -> bool:
+    if not (os.path.isfile(path) and os.access(path, os.R_OK)):
+        return False
+    with open(path, "rb") as file:
+        return file.read(8) in (b"DIMODCQM", b"DIMODDQM", b"DIMODBQM")
 
 
 def _read(file: TextFile) -> ForeignModel | None:

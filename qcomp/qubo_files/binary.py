@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import json
-import struct
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from qcomp.data.textfile import TextFile
+from qcomp.foreign.unconstrained import check_neighbours
 from qcomp.limits import check_limit
 from qcomp.model.model import Model
 from qcomp.qubo_files.notes import (
@@ -34,24 +34,9 @@ def read_bqm(file: TextFile) -> Model:
     import dimod
 
     with file.parsing("a dimod model"):
-        _check_neighbours(file.content)
+        check_neighbours(file.content)
         bqm = dimod.BinaryQuadraticModel.from_file(io.BytesIO(file.content))
     return from_bqm(file, bqm)
-
-
-def _check_neighbours(content: bytes) -> None:
-    """dimod's loader trusts the stored sizes and indices, and can crash on damaged ones."""
-    (length,) = struct.unpack_from("<I", content, 10)
-    header = json.loads(content[14 : 14 + length])
-    (bits, couplers), bias = header["shape"], np.dtype(header["dtype"])
-    start, record = 14 + length + bias.itemsize, np.dtype([("at", header["ntype"]), ("bias", bias)])
-    firsts = np.frombuffer(content, record, bits, start)["at"]
-    pairs = np.dtype([("at", header["itype"]), ("bias", bias)])
-    others = np.frombuffer(content, pairs, 2 * couplers, start + bits * record.itemsize)["at"]
-    if (np.diff(np.concatenate([[0], firsts, [2 * couplers]])) < 0).any() or (
-        (others < 0) | (others >= bits)
-    ).any():
-        raise ValueError("its indices are out of range")
 
 
 def from_bqm(file: TextFile, bqm: Any, notes: Notes | None = None) -> Model:

@@ -7,6 +7,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from qcomp.data.textfile import TextFile
 from qcomp.errors import Code, DataError, QcompWarning, did_you_mean, listing
@@ -109,7 +110,7 @@ def read_qubo(
     path: PathLike, format: str | None = None, *, limits: Mapping[str, int] | None = None
 ) -> Model:
     """From `.qpm`, the model that was saved. From any other format, a model with no constraints,
-    whose variables are the file's bits.
+    whose variables are the file's bits. A dimod BQM may stand for its file.
 
     >>> model = qcomp.compile_problem("var n: int in 0..7 maximize n require n <= 5\\n")
     >>> qcomp.write_qubo(model, "number.qpm")
@@ -117,9 +118,20 @@ def read_qubo(
     {'n': 5}
     """
     with limited(limits):
+        if not isinstance(path, str | os.PathLike):
+            return _of_object(path)
         name = None if format is None else format_called(format)
         file = TextFile.open(*split_part(path))
         return FORMATS[name or _by_suffix(file.suffix) or _by_content(file)].read(file)
+
+
+def _of_object(bqm: Any) -> Model:
+    if not hasattr(bqm, "to_numpy_vectors"):
+        message = f"expected a path or a dimod BQM, but got {type(bqm).__name__}"
+        raise DataError(Code.UNREADABLE_FILE, message, note="`compile_problem` takes other models")
+    from qcomp.qubo_files.binary import from_bqm
+
+    return from_bqm(TextFile("bqm", b""), bqm)
 
 
 def format_for(path: PathLike, format_name: str | None) -> str:

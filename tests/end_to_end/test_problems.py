@@ -1,8 +1,9 @@
 """Each shipped problem's example, against a direct search that knows nothing of the .qp file."""
 
 import json
+import math
 import tomllib
-from itertools import combinations, permutations, product
+from itertools import combinations, pairwise, permutations, product
 
 import networkx as nx
 import numpy as np
@@ -201,6 +202,87 @@ def vehicle_routing():
     )
 
 
+def flexible_job_shop():
+    time = data("flexible_job_shop")["time"]
+    ends = []
+    for machines, starts in product(product(*time.values()), product(range(4), repeat=3)):
+        runs = [range(s, s + time[t][m]) for t, m, s in zip(time, machines, starts)]
+        busy = [(machine, hour) for machine, run in zip(machines, runs) for hour in run]
+        if len(set(busy)) == len(busy) and runs[0].stop <= runs[1].start:
+            ends.append(max(run.stop for run in runs))
+    return min(ends)
+
+
+def project_scheduling():
+    duration, before, capacity, uses = data("project_scheduling").values()
+    ends = []
+    for starts in product(range(6), repeat=4):
+        runs = {t: range(s, s + duration[t]) for t, s in zip(duration, starts)}
+        if all(runs[p].stop <= runs[t].start for t in before for p in before[t]) and all(
+            sum(uses[t].get(r, 0) for t in runs if day in runs[t]) <= capacity[r]
+            for r, day in product(capacity, range(8))
+        ):
+            ends.append(max(run.stop for run in runs.values()))
+    return min(ends)
+
+
+def flow_shop():
+    def length(jobs):
+        sawn = painted = 0
+        for saw, paint in jobs:
+            sawn += int(saw)
+            painted = max(painted, sawn) + int(paint)
+        return painted
+
+    return min(map(length, permutations(zip(*(row[1:] for row in cells("flow_shop"))))))
+
+
+def shortest_rounds(length, is_allowed, vans):
+    """Over the three stops after the depot, 0."""
+    plans = (
+        [(0, *order[a:b], 0) for a, b in pairwise((0, *sorted(cuts), 3))]
+        for order in permutations((1, 2, 3))
+        for cuts in subsets((1, 2))
+    )
+    return min(
+        sum(length(a, b) for trip in plan for a, b in pairwise(trip))
+        for plan in plans
+        if len(plan) <= vans and all(map(is_allowed, plan))
+    )
+
+
+def capacitated_routing():
+    places, demand = [(0, 0), (3, 4), (6, 0), (-4, 3)], [0, 2, 2, 1]
+    return shortest_rounds(
+        lambda a, b: round(math.dist(places[a], places[b])),
+        lambda trip: sum(demand[stop] for stop in trip) <= 4,
+        vans=3,
+    )
+
+
+def routing_with_time_windows():
+    _, travel, opens, closes, vans = data("routing_with_time_windows").values()
+
+    def is_in_time(trip):
+        now = 0
+        return all(
+            (now := max(now + travel[a][b], opens[b])) <= closes[b] for a, b in pairwise(trip)
+        )
+
+    return shortest_rounds(lambda a, b: travel[a][b], is_in_time, vans)
+
+
+def generalised_assignment():
+    cost, need, capacity = map(np.array, data("generalised_assignment").values())
+    plans = (np.eye(2)[:, agents] for agents in product(range(2), repeat=4))
+    return min((cost * x).sum() for x in plans if ((need * x).sum(axis=1) <= capacity).all())
+
+
+def p_median():
+    dist, p = data("p_median").values()
+    return min(sum(min(row[d] for d in own) for row in dist) for own in combinations(range(4), p))
+
+
 GRID, SMALL_GRID, FRUCHT = nx.grid_2d_graph(3, 4), nx.grid_2d_graph(3, 3), nx.frucht_graph()
 OPTIMA = {
     # The first four are the paper's.
@@ -232,7 +314,9 @@ OPTIMA = {
     "directed_feedback_vertex_set": lambda: feedback("directed_feedback_vertex_set", nx.DiGraph),
     **{each.__name__: each for each in (connected_dominating_set, steiner_tree, longest_path)},
     **{each.__name__: each for each in (degree_bounded_spanning_tree, mixed_dominating_set)},
-    "vehicle_routing": vehicle_routing,
+    **{each.__name__: each for each in (vehicle_routing, capacitated_routing, p_median, flow_shop)},
+    **{each.__name__: each for each in (routing_with_time_windows, generalised_assignment)},
+    **{each.__name__: each for each in (project_scheduling, flexible_job_shop)},
     **{
         each.__name__: each
         for each in (matching, max_cut, set_cover, exact_cover, knapsack, multi_knapsack, tsp, qap)
@@ -286,3 +370,32 @@ def test_the_sudoku_is_solved():
     clues, boxes = np.array(data("sudoku")["clue"]), grid.reshape(2, 2, 2, 2).swapaxes(1, 2)
     assert (grid == clues)[clues > 0].all()
     assert all(set(group) == {1, 2, 3, 4} for group in [*grid, *grid.T, *boxes.reshape(4, 4)])
+
+
+@pytest.mark.parametrize(
+    ("machine", "duration"),
+    [
+        ([["saw", "drill"], ["saw"]], [[1, 2], [3]]),
+        ({"a": {1: 7, 2: 8}, "b": {1: 7}}, {"a": {1: 1, 2: 2}, "b": {1: 3}}),
+    ],
+)
+def test_a_job_shop_with_named_machines_and_jobs_of_unequal_length(machine, duration):
+    problem = qcomp.load_problem("job_shop", {"machine": machine, "duration": duration})
+    assert qcomp.solve(problem, "exact").best.objective == 1 + 3
+
+
+@pytest.mark.parametrize("heading", ["Machine", "machine"])
+def test_a_job_shop_from_a_sheet(heading, file):
+    rows = f"Job,Step,{heading},Duration\nb,cut,saw,1\nb,bore,drill,2\na,cut,saw,3\n"
+    problem = qcomp.load_problem("job_shop", file("shop.csv", rows))
+    assert qcomp.solve(problem, "exact").best["start"] == {
+        ("b", "cut"): 0,
+        ("b", "bore"): pytest.approx(1.5, abs=0.5),
+        ("a", "cut"): 1,
+    }
+
+
+@pytest.mark.parametrize("duration", [[[1, 2], [3]], [[1, 2], [3, None]]])
+def test_a_step_with_a_machine_needs_its_duration(duration):
+    with pytest.raises(qcomp.QcompError, match=r"has a list of 1|complete"):
+        qcomp.load_problem("job_shop", {"machine": [[1, 2], [2, 1]], "duration": duration})

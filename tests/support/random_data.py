@@ -26,7 +26,7 @@ def random_data(spec, random):
         elif kind == "set" and given.type.members is None:
             data[name] = sets[name] = list(range(random.choice([1, 2, 2, 3, 3, 4])))
         elif None not in axes and (given.default is None or random.random() < 0.7):
-            members = given.type.members and sets[given.type.members.span.text]
+            members = given.type.members and sets[given.type.members.span.text.split()[0]]
             keys = [key[0] if len(key) == 1 else key for key in itertools.product(*axes)]
             values = {key: _value(random, kind, members, real) for key in keys}
             data[name] = values if axes else values[()]

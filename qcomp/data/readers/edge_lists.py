@@ -8,7 +8,9 @@ from itertools import islice
 import numpy as np
 
 from qcomp.columns.members import Interval
+from qcomp.data.fields import Fields
 from qcomp.data.graph import GraphData, from_edges, from_integer_edges
+from qcomp.data.readers.steiner import read_steiner
 from qcomp.data.scalars import member_from_text
 from qcomp.data.textfile import Columns, Line, TextFile
 from qcomp.errors import DataError
@@ -21,8 +23,11 @@ _HYPERGRAPHS = ("hs", "htd", "hgr", "hypergraph", "sc", "set")
 _PUNCTUATED = re.compile(r"[:,;]$|^[^(]*\)$|^\([^)]*$|^-+>?$")
 
 
-def read_pace_or_dimacs(file: TextFile) -> GraphData:
-    """`p KIND n m`, then `u v` (PACE), or `e u v` with `n v weight` (DIMACS)."""
+def read_pace_or_dimacs(file: TextFile) -> GraphData | Fields:
+    """`p KIND n m`, then `u v` (PACE), or `e u v` with `n v weight` (DIMACS). PACE's Steiner graphs
+    have the same extension, and a layout of their own."""
+    if re.search(r"(?im)^\s*section\s+graph\b", file.text[:20_000]):
+        return read_steiner(file)
     header = file.header("c", "a line `p KIND vertices edges`")
     if header.words[0] != "p" or len(header.words) != 4:
         raise file.error(header.number, "expected the line `p KIND vertices edges` first")

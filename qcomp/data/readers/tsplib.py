@@ -1,4 +1,4 @@
-"""TSPLIB, with distances rounded as its documentation prescribes."""
+"""TSPLIB and CVRPLIB, with distances rounded as its documentation prescribes."""
 
 from __future__ import annotations
 
@@ -8,14 +8,17 @@ from collections.abc import Callable
 import numpy as np
 
 from qcomp.columns.arrays import Array
+from qcomp.columns.members import Interval
 from qcomp.data.fields import Fields
+from qcomp.data.graph import GraphData
 from qcomp.data.textfile import Line, NumberStream, TextFile
 from qcomp.errors import listing
 from qcomp.limits import check_limit
 
 # Any other section, such as a list of the edges that exist, changes which tours are allowed.
 _SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "TOUR_SECTION")
-_USED_SETTINGS = ("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
+_SECTIONS_OF_VANS = ("DEMAND_SECTION", "DEPOT_SECTION")
+_USED_SETTINGS = ("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "CAPACITY")
 
 
 def _gaps(points: Array) -> Array:
@@ -60,8 +63,8 @@ def read_tsplib(file: TextFile) -> Fields:
         return NumberStream(file, iter(sections[key]))
 
     kind, line = settings.get("TYPE", ("TSP", 1))
-    if kind not in ("TSP", "ATSP"):
-        raise file.error(line, "only TSP and ATSP instances are read")
+    if kind not in ("TSP", "ATSP", "CVRP", "ACVRP"):
+        raise file.error(line, "only TSP, ATSP and CVRP instances are read")
     size = file.count(*setting("DIMENSION"), "cities")
     check_limit("size", size * size, f"{file.name}: the distance table has {{}} entries")
     rule, line = setting("EDGE_WEIGHT_TYPE")
@@ -79,7 +82,44 @@ def read_tsplib(file: TextFile) -> Fields:
     else:
         raise file.error(line, f"`{rule}` is none of {listing([*_DISTANCES, 'EXPLICIT'])}")
     np.fill_diagonal(distance, 0)
-    return Fields(City=("set", range(1, size + 1)), dist=("City City", distance))
+    if not kind.endswith("CVRP"):
+        for key in sections.keys() & _SECTIONS_OF_VANS:
+            raise file.error(line, f"{key} cannot be honoured", "for that, write `TYPE : CVRP`")
+        return Fields(City=("set", range(1, size + 1)), dist=("City City", distance))
+    for key in settings.keys() & {"DISTANCE", "SERVICE_TIME"}:
+        raise file.error(settings[key][1], f"`{key}` cannot be honoured: only loads are limited")
+    demand = _points(file, section("DEMAND_SECTION"), size, 1)[:, 0]
+    depots = section("DEPOT_SECTION")
+    depot, end = depots.integers(2, "the depot and -1")
+    if end != -1 or not 1 <= depot <= size:
+        raise file.error(depots.line, f"expected one depot in 1..{size}, and then -1")
+    fields = _routing(distance, demand, depot - 1, file.number(*setting("CAPACITY")))
+    if "NODE_COORD_SECTION" in sections and not rule.endswith("3D"):
+        across, up = _points(file, section("NODE_COORD_SECTION"), size, 2).T
+        fields.with_extras(x=("Node", lambda: across), y=("Node", lambda: up))
+    if stated := re.search(r"(?im)^\s*VEHICLES\s*:\s*(\d+)|^\s*NAME.*-k(\d+)\b", file.text):
+        fields.with_extras(vehicles=("", lambda: int(stated[1] or stated[2])))
+    return fields
+
+
+def _routing(distance: Array, demand: Array, depot: int, capacity: float) -> Fields:
+    """The places count from 0, as in CVRPLIB's solutions."""
+    size = len(demand)
+
+    def roads() -> GraphData:
+        tails, heads = np.nonzero(~np.eye(size, dtype=bool))
+        lengths = {"weight": distance[tails, heads]}
+        return GraphData(Interval(0, size), tails, heads, False, {}, lengths)
+
+    fields = Fields(
+        Node=("set", range(size)),
+        dist=("Node Node", distance),
+        demand=("Node", demand),
+        capacity=("", capacity),
+    )
+    fields.with_extras(depot=("", lambda: depot), G=("graph", roads))
+    fields.known_as(Node="stop place city", dist="distance", vehicles="van truck K", capacity="Q")
+    return fields.needing("demand", "capacity")
 
 
 def _split(file: TextFile) -> tuple[dict[str, tuple[str, int]], dict[str, list[Line]]]:
@@ -90,10 +130,10 @@ def _split(file: TextFile) -> tuple[dict[str, tuple[str, int]], dict[str, list[L
         key, value = [*re.split(r"\s*:\s*|\s+", " ".join(line.words).upper()), ""][:2]
         if key == "EOF":
             break
-        if key in _SECTIONS:
+        if key in (*_SECTIONS, *_SECTIONS_OF_VANS):
             current = sections.setdefault(key, [])
         elif key.endswith("_SECTION") or key in ("FIXED_EDGES", "EDGE_DATA"):
-            note = "only TSP and ATSP instances with all their edges, and none fixed, are read"
+            note = "only instances with all their edges, and none fixed, are read"
             raise file.error(line.number, f"{key} cannot be honoured", note)
         elif current is None or ":" in "".join(line.words):
             if key in _USED_SETTINGS and settings.get(key, (value,))[0] != value:

@@ -84,6 +84,8 @@ class Sheet:
         *others, last = [widths[row.line] for row in rows]
         if others and last < min(others) and rows[-1].line == self.rows[-1].line:
             note = "is the file cut off? If not, end the row with its empty cells"
+            if self.delimiter == " ":  # any file of numbers looks like such a table
+                note = "it is read as a table; if it is none, --data-format names its format"
             raise self.error(rows[-1].line, "this row ends before its last column", note)
 
     @property
