@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 
+from qcomp.analysis.heuristics.halves import ideal_points
 from qcomp.claims import Claims
 from qcomp.errors import LimitError, SolverError
 from qcomp.program.pair_tables import has_large_tables
@@ -45,6 +46,7 @@ class _Turns:
         search.walk(lambda: search.work >= TUNING.work_as_python / 2)
         if self._suits(_TERMS_OF_A_GLANCE, needs_a_solution=False):
             self._cp_sat(_GLANCE, _WORK_OF_A_GLANCE)
+        self._meet_in_the_middle()
         if math.isinf(self._seconds):
             reason = search.walk()
             if self._suits(_TERMS_OF_A_TURN):
@@ -90,6 +92,17 @@ class _Turns:
         return terms_in(flat) <= most_terms and (
             products <= _MOST_PRODUCTS or bool(flat.soft_costs)
         )
+
+    def _meet_in_the_middle(self) -> None:
+        """For a few equalities over a few dozen bits, on which both of the others are lost."""
+        if not self._suits(_TERMS_OF_A_GLANCE, needs_a_solution=False):
+            return
+        flat = self._claims.flat
+        with self._control.share(_LATER_TURN) as part:
+            for point in ideal_points(flat, part):
+                self._search.hear_of(point + flat.base, "meeting in the middle")
+                if self._reason_to_end():
+                    break
 
     def _cp_sat(self, share: float, work: float | None = None) -> bool:
         """Whether it found a better solution. If it cannot take the problem, the search goes on."""

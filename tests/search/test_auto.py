@@ -83,3 +83,23 @@ def test_the_summary_has_the_first_value_beside_the_last(command, file):
     run = command("solve", spec, "--start", file("a.json", '{"x": [0, 0, 0, 0, 0]}'), "--json")
     answer = json.loads(run.out)
     assert (answer["first"] <= 55, answer["objective"]) == (True, 0)
+
+
+@pytest.mark.parametrize(
+    "wording",
+    [
+        "minimize sum(abs(gap[r]) for r in 0..3)",
+        "minimize sum(gap[r]^2 for r in 0..3)",
+        "require for r in 0..3: gap[r] == 0",
+    ],
+)
+def test_a_planted_subset_is_found_by_its_halves(wording, idle_search, monkeypatch):
+    monkeypatch.setattr("qcomp.analysis.heuristics.halves._BITS_OF_A_HALF", 16)
+    monkeypatch.setattr("qcomp.solving.auto._WORK_OF_A_GLANCE", 1e-3)
+    draw = np.random.default_rng(1)
+    sizes, planted = draw.integers(-999, 999, (4, 35)), draw.integers(2, size=35)
+    text = f"""given a[0..3, 0..34], b[0..3]: int  var x[0..34]: binary
+    let gap[r in 0..3] = sum(a[r, k] * x[k] for k in 0..34) - b[r]  {wording}"""
+    result = qcomp.solve(qcomp.load_problem(text, {"a": sizes, "b": sizes @ planted}), seed=1)
+    assert list(result.best["x"].values()) == planted.tolist()
+    assert (result.optimal, result.info["found_by"]) == (True, "meeting in the middle")
