@@ -43,7 +43,7 @@ def row_weights(
         bounds = np.where(may_be_light, np.maximum(bounds, prover.surplus), bounds)
     floors = filled(len(bounds), 0.0)
     # A digit that weighs what it counts is seldom left broken, but few bits cannot hold that.
-    pays_by_unit = weigher.options.shape.largest_entries is None
+    pays_by_unit = weigher.options.shape.scale is None
     if margins.level:
         if weigher.options.favour == "sampling" and not weigher.options.shape.keeps_degree:
             # A window saves slack, which carries have none of, and would add a second limit.

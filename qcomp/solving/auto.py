@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 
-from qcomp.analysis.heuristics.halves import ideal_points
+from qcomp.analysis.heuristics.halves import balanced_points
 from qcomp.claims import Claims
 from qcomp.errors import LimitError, SolverError
 from qcomp.program.pair_tables import has_large_tables
@@ -99,7 +99,7 @@ class _Turns:
             return
         flat = self._claims.flat
         with self._control.share(_LATER_TURN) as part:
-            for point in ideal_points(flat, part):
+            for point in balanced_points(flat, part):
                 self._search.hear_of(point + flat.base, "meeting in the middle")
                 if self._reason_to_end():
                     break

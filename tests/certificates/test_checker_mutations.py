@@ -26,7 +26,7 @@ from qcomp.lowering.penalties.form import Penalties
 from qcomp.lowering.row_penalties import RowPlan
 from qcomp.reformulation.restatement import Restatement
 from tests.support import integer_programs, structured_programs
-from tests.support.energies import TooLargeToCheck, ground_solutions
+from tests.support.energies import TooLargeToCheck, all_states, ground_solutions
 from tests.support.large_programs import prefer_trees
 from tests.support.oracle import Oracle
 from tests.support.places import ROOT
@@ -233,12 +233,22 @@ def outcome_of(text, options, install, fault, seed, monkeypatch):
             return "rejected"
     optimum, names = optimum_and_names(text)
     try:
-        for solution in ground_solutions(model, names)[1] if optimum is not None else ():
+        for solution in ground_states_of(model, names) if optimum is not None else ():
             assert solution.feasible, text
             assert solution.objective == pytest.approx(float(optimum)), text
     except TooLargeToCheck:
         return "too large to enumerate"
     return "harmless"
+
+
+def ground_states_of(model, names):
+    if hasattr(model, "matrix"):
+        return ground_solutions(model, names)[1]
+    if model.num_variables > 16:
+        raise TooLargeToCheck
+    states = all_states(model.num_variables)
+    energies = model.to_polynomial().energies((states, model.labels))
+    return map(model.decode, states[energies <= energies.min() + 1e-9])
 
 
 @pytest.mark.parametrize("place", PLACES)

@@ -143,8 +143,8 @@ RULES = [
     "window",
 ]
 OUT_OF_REACH = {
-    # Carries needs plain bits whose rows all push one way; these rules need integers or choices.
-    *product(["Carries"], ["chained bounds", "fewest used", "symmetry"]),
+    # These programs have no long sum of large coefficients beside a chain of integers or a tour.
+    *product(["Carries"], ["chained bounds", "symmetry"]),
     # A window gives a linear row a second limit. These forms take products, equalities or clauses.
     *product(["Direct", "TwoWeights", "GatedClause"], ["window"]),
 }

@@ -214,7 +214,7 @@ def flexible_job_shop():
 
 
 def project_scheduling():
-    duration, before, capacity, uses = data("project_scheduling").values()
+    duration, before, capacity, uses, _ = data("project_scheduling").values()
     ends = []
     for starts in product(range(6), repeat=4):
         runs = {t: range(s, s + duration[t]) for t, s in zip(duration, starts)}

@@ -135,10 +135,18 @@ def test_every_reason_and_encoding_has_a_name_in_the_format():
     assert {type(each) for each in encodings} == {WeightedSum}, DECIDE
 
 
-@pytest.mark.parametrize("name", problem_names())
+SHIPPED = ROOT / "tests" / "data" / "version_1" / "shipped.zip"
+
+
+def released_problems():
+    with zipfile.ZipFile(SHIPPED) as archive:
+        return [each.removesuffix("_0.qpm") for each in archive.namelist() if "_0.qpm" in each]
+
+
+@pytest.mark.parametrize("name", released_problems())
 def test_what_the_release_saved_of_a_shipped_problem_opens_whole(name, tmp_path, monkeypatch):
     """`facts.json` has what that release made of each: its QUBO file, labels and decodings."""
-    with zipfile.ZipFile(ROOT / "tests" / "data" / "version_1" / "shipped.zip") as archive:
+    with zipfile.ZipFile(SHIPPED) as archive:
         facts = json.loads(archive.read("facts.json"))
         paths = [archive.extract(f"{name}_{level}.qpm", tmp_path) for level in range(3)]
 

@@ -186,7 +186,7 @@ def test_carries_cost_nothing_just_where_the_knapsack_holds(seed):
 
 
 def test_light_rows_are_raised_beside_large_coefficients():
-    data = {"weight": [37, 92, 28, 52, 35], "capacity": 150}
+    data = {"weight": [37, 92, 28, 52], "capacity": 150}  # too few items for long addition
     penalties = qcomp.compile_problem("bin_packing", data, optimize=1).penalties
     assert penalties["bin"].weight >= penalties["fits"].weights.min() * 92**2 / 3
 

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 from html.parser import HTMLParser
+from importlib import import_module
 
 import networkx as nx
 import numpy as np
@@ -47,9 +48,12 @@ def test_q3_shows_the_papers_equation_and_table(q3):
 
 @pytest.mark.parametrize("level", [0, 1])
 @pytest.mark.parametrize("name", problem_names())
-def test_the_printed_penalties_add_up_to_the_energy(name, level):
+def test_the_printed_penalties_add_up_to_the_energy(name, level, monkeypatch):
+    monkeypatch.setattr(import_module("qcomp.reports.explain"), "_MOST_BITS_IN_FULL", 200)
     model = qcomp.compile_problem(name, example_data(name), optimize=level)
-    lines = re.findall(r"(?m)^    (?!require|for|E =)\S+: (.*)$", qcomp.explain(model))
+    lines = re.findall(
+        r"(?m)^    (?!require|for|E =)\S+(?: with \S+)?: (.*)$", qcomp.explain(model)
+    )
     for bits in np.random.default_rng(1).integers(0, 2, (4, model.num_variables)).tolist():
         assert sum(value_of(line, model.labels, bits) for line in lines) == pytest.approx(
             model.energy(bits)

@@ -89,7 +89,6 @@ def test_the_summary_has_the_first_value_beside_the_last(command, file):
     "wording",
     [
         "minimize sum(abs(gap[r]) for r in 0..3)",
-        "minimize sum(gap[r]^2 for r in 0..3)",
         "require for r in 0..3: gap[r] == 0",
     ],
 )

@@ -40,7 +40,7 @@ def frozen(values):
 def certificate_faults(model):
     """What the checker alone has against the model's matrix."""
     try:
-        ground_states(model, model.matrix)
+        ground_states(model, model._quadratic)
     except RejectedError as fault:
         return [str(fault)]
     return []

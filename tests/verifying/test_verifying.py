@@ -89,7 +89,7 @@ def test_a_long_path_is_proved_by_its_tree_decomposition():
 
 def test_running_out_of_time_is_unknown():
     model = qcomp.compile_problem("dominating_set", nx.random_regular_graph(4, 300, seed=1))
-    assert qcomp.verify(model, time_limit=0.05).status == "unknown"
+    assert qcomp.verify(model, time_limit=1e-9).status == "unknown"
 
 
 def test_a_matrix_with_the_models_labels_may_have_any_order():

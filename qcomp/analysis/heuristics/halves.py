@@ -10,58 +10,37 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, mask_of
+from qcomp.columns.arrays import Array, any_in_segments
 from qcomp.program.flat import FlatProgram
 from qcomp.support.control import Control
 
 # The two lists are of so many bits at most. Each further bit doubles the time.
-_BITS_OF_A_HALF, _MOST_BITS = 22, 52
-_MOST_TERMS, _MOST_MATCHES = 10_000, 100
+_BITS_OF_A_HALF, _MOST_BITS = 22, 48
+_MOST_MATCHES = 100
 
 
-def ideal_points(flat: FlatProgram, control: Control) -> Iterator[Array]:
-    """Points at which each term of the objective is at its lowest, and the rows that this leaves no
-    slack in hold. Other rows may be broken."""
-    rows, point = flat.rows, _cheapest_values(flat)
-    if point is None or rows.sums.degree > 1 or len(rows.sums.coefficients) > _MOST_TERMS:
+def balanced_points(flat: FlatProgram, control: Control) -> Iterator[Array]:
+    """Points at which every equality holds, and every sum under an `abs` or a `max` is at its
+    kink: its helper is 0, and its row has no room. Other rows may be broken."""
+    rows, sums = flat.rows, flat.rows.sums
+    bits = np.flatnonzero((flat.variables.span > 0) & ~flat.is_helper)
+    if sums.degree > 1 or not 0 < len(bits) <= _MOST_BITS or (flat.variables.span[bits] > 1).any():
         return
-    read, span = rows.sums.factors[-1], flat.variables.span
-    bits = np.unique(read[~mask_of(flat.objective.factors.ravel(), len(span) + 1)[read]])
-    if not 0 < len(bits) <= _MOST_BITS or (span[bits] > 1).any():
+    is_held = flat.is_helper[sums.factors[-1]]
+    is_tight = any_in_segments(is_held, sums.starts) | (rows.lower == rows.upper)
+    if not is_tight.any():
         return
-    sizes, is_open = rows.sums.coefficients.integers.astype(np.int64), np.isin(read, bits)
-    matrix, settled = np.zeros((len(rows), len(bits)), np.int64), np.zeros(len(rows), np.int64)
-    matrix[rows.sums.owners[is_open], bits.searchsorted(read[is_open])] = sizes[is_open]
-    np.add.at(settled, rows.sums.owners, sizes * point[read])
-    matrix, totals = _equalities(matrix, rows.lower - settled, rows.upper - settled)
-    if len(totals):
-        # A random blend of the rows, modulo 2^64, stands for them all.
-        blend = np.random.default_rng(0).integers(2**62, size=len(totals)) * 2 + 1
-        for values in _subsets(blend @ matrix, blend @ totals[:, None], control):
-            point[bits] = values
-            yield point.copy()
-
-
-def _cheapest_values(flat: FlatProgram) -> Array | None:
-    """If the objective is a sum of lines and parabolas, each in one variable."""
-    objective, span = flat.objective, flat.variables.span
-    variable, degrees = objective.factors[-1], objective.term_degrees
-    if objective.degree > 2 or (objective.factors[0] != variable)[degrees == 2].any():
-        return None
-    sizes = objective.coefficients.floats()
-    slope, curve = (np.bincount(variable, sizes * (degrees == each), len(span)) for each in (1, 2))
-    vertex = np.clip(np.rint(-slope / np.where(curve > 0, 2 * curve, 1)), 0, span)
-    return np.where(curve > 0, vertex, span * (slope + curve * span < 0)).astype(np.int64)
-
-
-def _equalities(matrix: Array, lower: Array, upper: Array) -> tuple[Array, Array]:
-    """Those that the rows come to, alone or with their opposites, as under an `abs`."""
-    both, limits = np.vstack([matrix, -matrix]), np.append(upper, -lower)
-    sums, which = np.unique(both, axis=0, return_inverse=True)
-    tightest, which = np.full(len(sums), limits.max()), which.ravel()
-    np.minimum.at(tightest, which, limits)
-    most, least = tightest[which[: len(matrix)]], -tightest[which[len(matrix) :]]
-    return matrix[most == least], most[most == least]
+    # A random blend of those rows, modulo 2^64, stands for them all.
+    blend = (np.random.default_rng(0).integers(2**62, size=len(rows)) * 2 + 1) * is_tight
+    sizes = np.zeros(len(flat.variables), np.int64)
+    np.add.at(
+        sizes, sums.factors[-1], blend[sums.owners] * sums.coefficients.integers.astype(np.int64)
+    )
+    limits = np.where(rows.lower_binds, rows.lower, rows.upper).astype(np.int64)
+    for values in _subsets(sizes[bits], blend @ limits[:, None], control):
+        point = np.zeros(len(flat.variables), np.int64)
+        point[bits] = values
+        yield point
 
 
 def _subsets(sizes: Array, total: Array, control: Control) -> Iterator[Array]:
