@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -27,7 +28,7 @@ from qcomp.program.reformulated import Reformulated
 _LARGEST_STEPS = (UNCAPPED, 16, 4, 2)
 # With this much finer a unit, whole weights can keep the margins that they have in floats.
 _FINEST_UNIT = 8
-_MOST_RESCALINGS = 8
+_MOST_RESCALINGS, _LEAST_GROWTH = 8, 1.25
 
 
 class _Trial(NamedTuple):
@@ -36,6 +37,7 @@ class _Trial(NamedTuple):
     extra_bits: float
     # How many times its largest entry is too large.
     overshoot: float
+    is_exact: bool = False
 
 
 def lower_again(
@@ -49,22 +51,42 @@ def lower_again(
 
 def fitting_shape(problem: Reformulated, declared: Sequence[Family], options: Options) -> Shape:
     """For the `largest_entries` of the options' shape. The rows are never rounded."""
+    return _best_fit(problem, declared, options).shape
+
+
+def best_fitting(
+    problems: Sequence[Reformulated], declared: Sequence[Family], options: Options
+) -> tuple[Reformulated, Shape]:
+    """Of equivalent problems, the first; unless its objective must be rounded, and another one
+    keeps it much more finely."""
+    best, fit = problems[0], _best_fit(problems[0], declared, options)
+    for problem in problems[1:]:
+        if fit.is_exact:
+            break
+        with suppress(LimitError):
+            other = _best_fit(problem, declared, options)
+            if _fineness(other) >= TUNING.gain_of_other_encodings * _fineness(fit) and _fits(other):
+                best, fit = problem, other
+    return best, fit.shape
+
+
+def _best_fit(problem: Reformulated, declared: Sequence[Family], options: Options) -> _Trial:
     assert options.shape.largest_entries
     fitter = _Fitter(problem, declared, options, options.shape.largest_entries)
     unit = fitter.whole_scale()
     trials = list(fitter.narrower_and_narrower(unit))
-    fitting = [each for each in trials if fitter.is_exact(unit) and _fits(each)]
-    if fitting:
-        return fitter.with_margins(min(fitting, key=lambda each: each.bits + each.extra_bits))
+    if fitting := [each for each in trials if fitter.is_exact(unit) and _fits(each)]:
+        smallest = min(fitting, key=lambda each: each.bits + each.extra_bits)
+        return smallest._replace(shape=fitter.with_margins(smallest), is_exact=True)
     rounded = [fitter.rounded(each) for each in trials]
     if not any(map(_fits, rounded)):
-        return min(rounded, key=lambda each: each.bits + each.extra_bits).shape
+        return min(rounded, key=lambda each: each.bits + each.extra_bits)
     # Narrower forms take more bits, so they must earn them by a much finer objective.
-    scales = [each.shape.scale or 0 if _fits(each) else 0 for each in rounded]
-    finest = max(scales)
-    return next(
-        e.shape for e, scale in zip(rounded, scales) if scale * TUNING.gain_of_narrowing >= finest
-    )
+    return max(rounded, key=lambda each: _fineness(each) / max(each.bits, 1) ** 2)
+
+
+def _fineness(trial: _Trial) -> float:
+    return float(trial.shape.scale or 0) if _fits(trial) else 0.0
 
 
 def _fits(trial: _Trial) -> bool:
@@ -122,18 +144,32 @@ class _Fitter:
 
     def rounded(self, trial: _Trial) -> _Trial:
         """The same forms under a smaller scale, until they fit or the objective has no say."""
+        too_large = None
         for _ in range(_MOST_RESCALINGS):
             if _fits(trial):
                 break
-            assert trial.shape.scale
-            scale = _short_fraction(float(trial.shape.scale) / max(trial.overshoot, 1.1))
-            before, trial = trial, self.trial(replace(trial.shape, scale=scale))
-            if trial.overshoot >= before.overshoot:
-                return before
+            too_large, trial = trial, self.rescaled(trial, 1 / max(trial.overshoot, 1.1))
+            if trial.overshoot >= too_large.overshoot:
+                return too_large
+        return trial if too_large is None else self.filling_the_range(trial)
+
+    def filling_the_range(self, trial: _Trial) -> _Trial:
+        """Small terms vanish in rounding, and weights fall with them, which leaves room."""
+        factor = 1 / max(trial.overshoot, 1 / 4)
+        while factor > _LEAST_GROWTH:
+            if not (finer := self.rescaled(trial, factor)).extra_bits:
+                return finer
+            factor = math.sqrt(factor)
         return trial
 
+    def rescaled(self, trial: _Trial, factor: float) -> _Trial:
+        scale = _short_fraction(float(trial.shape.scale or 1) * factor)
+        return self.trial(replace(trial.shape, scale=scale))
+
     def trial(self, shape: Shape) -> _Trial:
-        matrix = lower(self.problem, self.declared, replace(self.options, shape=shape)).matrix
+        """It is measured before any entry is shared out."""
+        unshared = replace(self.options, shape=replace(shape, largest_entries=None))
+        matrix = lower(self.problem, self.declared, unshared).matrix
         extra, overshoot = extra_bits(matrix, self.largest), _overshoot(matrix, self.largest)
         return _Trial(
             replace(shape, largest_entries=self.largest), matrix.shape[0], extra, overshoot

@@ -42,18 +42,19 @@ def row_weights(
     if may_be_light.any():
         bounds = np.where(may_be_light, np.maximum(bounds, prover.surplus), bounds)
     floors = filled(len(bounds), 0.0)
-    # A digit that weighs what it counts is seldom left broken, but few bits cannot hold that.
-    pays_by_unit = weigher.options.shape.scale is None
+    pays_by_unit = False
     if margins.level:
         if weigher.options.favour == "sampling" and not weigher.options.shape.keeps_degree:
             # A window saves slack, which carries have none of, and would add a second limit.
             gains = _gain_by_carries(flat, plan)
             plan = plan.with_form(CARRIES, gains).with_limits_of(flat.rows, gains)
+        # A digit that weighs what it counts is seldom left broken, but it freezes the items early,
+        # and few bits cannot hold it.
+        if plan.has(CARRIES).any() and weigher.options.shape.scale is None:
+            pays_by_unit = _rows_oppose(flat)
         proved, is_repaired = margins.for_rows(bounds), arguments == Argument.LOCAL_REPAIR
         powers = np.where(plan.has(CARRIES), int(pays_by_unit), 2)
         raised = balanced(problem, proved, is_repaired, powers, margins.small)
-        if not pays_by_unit and (is_carried := plan.has(CARRIES)).any():
-            raised = np.where(is_carried & ~is_repaired, TUNING.carried_weight * proved, raised)
         if raised is not proved:
             floors = np.where(raised > proved, margins.on_grain(rounded_up(raised)), 0)
     weights, starts = np.zeros(len(bounds)), flat.family_starts
@@ -101,9 +102,10 @@ def row_weights(
     plan = plan.with_form(TWO_WEIGHTS, shortfall_weights != surplus_weights)
     prices = np.zeros(len(weights))
     if plan.has(CARRIES).any():  # a repair is paid for by each unit of the miss
-        prices = np.where(
-            pays_by_unit | (arguments == Argument.LOCAL_REPAIR), weights, prover.prices
-        )
+        sums = plan.rows.sums
+        largest = reduce_segments(np.maximum, np.abs(sums.coefficients.floats()), sums.starts)
+        rising = np.maximum(prover.prices, TUNING.rise_of_digits * weights / np.maximum(largest, 1))
+        prices = np.where(pays_by_unit | (arguments == Argument.LOCAL_REPAIR), weights, rising)
     by_row = Weights(shortfall_weights, surplus_weights, prices)
     if (is_unbalanced := plan.has(UNBALANCED)).any():
         names = dict.fromkeys(f"`{flat.families[at].name}`" for at in flat.family[is_unbalanced])
@@ -144,4 +146,8 @@ def _gain_by_carries(flat: FlatProgram, plan: RowPlan) -> Array:
     fits &= plan.has(PAIRED) & plan.is_free & flat.rows_with(Role.CONSTRAINT)
     fits &= flat.rows.lower_binds != flat.rows.upper_binds
     is_affordable = np.count_nonzero(fits) <= TUNING.most_opposed_carries
-    return np.asarray(fits & (is_affordable or not np.logical_and(*locks(flat)).any()))
+    return np.asarray(fits & (is_affordable or not _rows_oppose(flat)))
+
+
+def _rows_oppose(flat: FlatProgram) -> bool:
+    return bool(np.logical_and(*locks(flat)).any())

@@ -20,17 +20,19 @@ class LoweringTuning:
     smallest_carried_coefficient: int = 8
     # Where other rows pull against them, more would leave hardly a read feasible.
     most_opposed_carries: int = 8
-    # Times the proved weight, where all digits weigh alike. With less, too many reads stay over the
-    # capacity.
-    carried_weight: int = 2
+    # Where nothing opposes a row, or few bits must hold the entries, its top digit gets only so
+    # many weights more than its lowest. With none, a large excess would cost no more than a small.
+    rise_of_digits: int = 12
+    # Up to about so many, the bits of a carry all count one.
+    most_bits_of_a_carry: int = 64
     # Where a machine wants small steps, an integer gets at most so many bits of its largest one.
     most_equal_steps: int = 8
     # To keep the objective exact in small whole numbers, so many extra bits may share out large
     # entries; or this share of all bits, if that is more.
     free_extra_bits: int = 32
     share_of_extra_bits: float = 1 / 8
-    # Where the objective is rounded, narrower forms must keep it so many times as finely.
-    gain_of_narrowing: int = 3
+    # Where the objective is rounded, other encodings must keep it so many times as finely.
+    gain_of_other_encodings: int = 3
     # Longer terms share no gates: they have too many pairs to count, and their own gadget needs
     # only a few bits.
     longest_sharing_term: int = 8

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from qcomp.errors import Code, SpecError
-from qcomp.lowering.fitting import fitting_shape
+from qcomp.lowering.fitting import best_fitting
 from qcomp.lowering.options import Options
 from qcomp.lowering.shape import Shape
 from qcomp.model.model import Model
@@ -36,6 +36,9 @@ class WholeNumbers(Target):
         return WholeNumbers(name.lower(), *widths)
 
     def model(self, program: Program, problems: Sequence[Reformulated], options: Options) -> Model:
-        problem = preferred(program, problems, options)
-        shape = fitting_shape(problem, program.declared, replace(options, shape=self._shape))
+        if options.favour == "bits":
+            problems = [preferred(program, problems, options)]
+        problem, shape = best_fitting(
+            problems, program.declared, replace(options, shape=self._shape)
+        )
         return shaped(program, problem, options, shape)

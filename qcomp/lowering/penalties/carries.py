@@ -16,6 +16,7 @@ from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.lowering.penalties.form import Penalties, PenaltyForm
 from qcomp.lowering.slack import Slack
+from qcomp.lowering.tuning import TUNING
 from qcomp.program.rows import Rows
 
 
@@ -58,7 +59,9 @@ def _add_digits(rows: Rows, places: Array, signs: Array, side: int, penalties: P
         excess = 1 - limit  # the carry is rounded up, which leaves each digit a play of one
         fitting = np.minimum(reach, most_taken + most_carried)
         most_carried = np.maximum(fitting + excess, 0) // 2 * goes_on
-        ladders = Ladders(2 * most_carried, penalties.largest_step, step=2)
+        # A carry of equal bits can follow an item by any one flip, and a binary one cannot.
+        rung = 2 ** bit_length(most_carried // TUNING.most_bits_of_a_carry)
+        ladders = Ladders(2 * most_carried, np.minimum(2 * rung, penalties.largest_step), step=2)
         twice = ladders.sums(penalties.next_bit)
         fill = Slack(column.shifted(Numbers(excess)), goes_on * 1, ladders, penalties.next_bit)
         penalties.new_bits(len(ladders.rungs), fill)
