@@ -130,7 +130,8 @@ def print_result(
         print_json(result_json(result, solution))
     else:
         if result.best is None:
-            print("no feasible solution was found")
+            is_checked = "checked" in result.info
+            print("this answer is not feasible" if is_checked else "no feasible solution was found")
         if solution is not None:
             print_solution(result._program, solution, options.long)
         is_judged = solution is not None and result.best is None and solution.objective is not None

@@ -47,7 +47,7 @@ def _judged_answer(program: Program, file: TextFile) -> Result:
         point = point_of(program, file)
     subject = Problem(_Grounded(program), None)
     reads = PointReads.of(subject, Presolved.as_written(program), [point])
-    return Result(f"the answer in {file.name}", reads)
+    return Result(f"the answer in {file.name}", reads, info={"checked": True})
 
 
 class _Grounded:

@@ -41,9 +41,9 @@ def target_facts(
 ) -> list[tuple[str, str]]:
     options, facts = compiled.options, []
     if options.target:
-        scale = options.shape.scale
-        scaled = f", where the energy is {float(scale):.12g} times the objective" if scale else ""
-        facts.append(("target", options.target + scaled))
+        scale = float(options.shape.scale or 1)
+        scaled = f", where the energy is {scale:.12g} times the objective"
+        facts.append(("target", options.target + scaled * (scale != 1)))
     if placement and placement.chains:
         lengths = placement.wiring.lengths
         facts.append(("qubits", f"{lengths.sum():,}, in chains of up to {lengths.max()}"))

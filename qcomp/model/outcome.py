@@ -209,14 +209,15 @@ def result_facts(result: Outcome) -> list[tuple[str, str]]:
     facts = []
     if best is not None:
         objective = with_unit(best, OBJECTIVE, best.objective)
-        facts.append(
-            ("objective", f"{objective} ({'optimal' if result.optimal else 'the best found'})")
-        )
+        standing = "feasible" if "checked" in info else "the best found"
+        facts.append(("objective", f"{objective} ({'optimal' if result.optimal else standing})"))
         facts += [("beware", each) for each in doubts_of(result)]
         facts += solution_facts(best)
     if result.bound is not None and not result.optimal and (result.bound or "rounds" not in info):
         facts.append(("bound", _bound_text(result.bound, best.objective if best else None)))
     facts.append(("solver", result.solver))
+    if "checked" in info:
+        return facts
     if "stopped" in info and not result.optimal:
         facts.append(("stopped", info["stopped"]))
     if "rounds" in info:

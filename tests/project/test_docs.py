@@ -5,6 +5,7 @@ import re
 import shlex
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import qcomp
@@ -29,6 +30,20 @@ def run_session(text, command):
         assert re.fullmatch(pattern, printed), f"{line}\n{printed}"
 
 
+def type_into_sheet(path, title, text):
+    """A block with the title `book.xlsx#Sheet` shows that sheet, as the reader is to leave it."""
+    if Path(path).exists():
+        book = openpyxl.load_workbook(path)
+    else:
+        book = openpyxl.Workbook()
+        book.active.title = title
+    sheet = book[title] if title in book else book.create_sheet(title)
+    for row, line in enumerate(text.splitlines(), 1):
+        for column, cell in enumerate(map(str.strip, line.split("|")), 1):
+            sheet.cell(row, column).value = int(cell) if cell.isdigit() else cell or None
+    book.save(path)
+
+
 def check_program(text):
     if stated := re.search(r"# error: (\w+)", text):
         with pytest.raises(qcomp.QcompError, match=stated[1]):
@@ -43,7 +58,9 @@ def check_program(text):
 def test_examples_and_links(page, command, file):
     text, names = page.read_text("utf-8"), {}
     for language, title, body in BLOCK.findall(text):
-        if title:
+        if "#" in title:
+            type_into_sheet(*title.split("#"), body)
+        elif title:
             file(title, body)
         elif language == "console":
             run_session(body, command)

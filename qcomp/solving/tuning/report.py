@@ -52,7 +52,8 @@ def _changes(model: Model) -> Iterator[str]:
             factors = dict.fromkeys(
                 f"{f(profile.factors[start:end]):.2g}" for f in (np.min, np.max)
             )
-            parts = [f"{' to '.join(factors)} times the proved weight"]
+            times = f"{' to '.join(factors)} times " * ([*factors] != ["1"])
+            parts = [f"{times}the proved weight"]
             parts += ["no slack"] * bool(profile.is_unbalanced[start:end].any())
             parts += ["multipliers"] * bool(profile.multipliers[start:end].any())
             yield f"{family.name}: {listing(parts)}"
