@@ -53,9 +53,11 @@ bench: .venv-peers/installed
 
 bench-quality: .venv-peers/installed
 	.venv-peers/bin/python -m benchmarks.quality
+	.venv-peers/bin/python -m benchmarks.unseen
 
 bench-search: .venv-peers/installed
 	.venv-peers/bin/python -m benchmarks.search $(INDEX)
+	.venv-peers/bin/python -m benchmarks.greedy
 
 paper: .venv/installed
 	$(BIN)/python -m benchmarks.paper_tables

@@ -2,8 +2,9 @@
 
     python -m benchmarks.search INDEX.csv [--seconds S] [--solvers A,B] [NAME...]
 
-The index has the columns name, spec, data and optimum; its paths start from its own folder.
-Compiling and converting are not timed. Every answer is judged by the model's own constraints.
+The index has the columns name, spec, data, and optimum or best; its paths start from its own
+folder. Reading the data, and converting it for Kerberos, are not timed.
+Every answer is judged by the model's own constraints.
 """
 
 from __future__ import annotations
@@ -13,9 +14,10 @@ import csv
 import os
 import statistics
 import warnings
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import dimod
 import numpy as np
@@ -26,55 +28,51 @@ from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.model.judging import solution_at
 from qcomp.model.model import compiled_of
 from qcomp.model.solution import Solution
-from qcomp.solving.search.search import Search, SearchPlan
 from qcomp.solving.search.walk import Manner
-from qcomp.support.control import Control
-
-Compile = Callable[[int], qcomp.Model]
 
 
-def search(model: Compile, seconds: float) -> Solution | None:
-    return qcomp.solve(model(2), "search", seed=1, time_limit=seconds).best
+def default(problem: qcomp.Problem, seconds: float) -> Solution | None:
+    return qcomp.solve(problem, seed=1, time_limit=seconds).best
 
 
-def random_bits(model: Compile, seconds: float) -> Solution | None:
-    compiled = model(2)
-    if not compiled.num_variables:
-        return qcomp.solve(compiled).best
-    plan = SearchPlan("random bits", Manner(is_coin=True))
-    search = Search(compiled, compiled_of(compiled).presolved, plan, Control(1, seconds))
-    return search.run(None, Search.walk).best
+def search(problem: qcomp.Problem, seconds: float) -> Solution | None:
+    return qcomp.solve(problem, "search", seed=1, time_limit=seconds).best
 
 
-def cp_sat(model: Compile, seconds: float) -> Solution | None:
-    return qcomp.solve(model(0), "exact", time_limit=seconds).best
+def random_bits(problem: qcomp.Problem, seconds: float) -> Solution | None:
+    with patch("qcomp.solving.search.options.Manner", partial(Manner, is_coin=True)):
+        return search(problem, seconds)
 
 
-def kerberos(model: Compile, seconds: float) -> Solution | None:
+def cp_sat(problem: qcomp.Problem, seconds: float) -> Solution | None:
+    return qcomp.solve(problem, "exact", time_limit=seconds).best
+
+
+def kerberos(problem: qcomp.Problem, seconds: float) -> Solution | None:
     """On dimod's conversion of the grounded rows. Its QPU branch gets the annealer."""
     from hybrid import KerberosSampler
 
-    compiled = compiled_of(model(0))
-    flat, problem = compiled.layout.flat, dimod.ConstrainedQuadraticModel()
+    compiled = compiled_of(problem.compile())
+    flat, cqm = compiled.layout.flat, dimod.ConstrainedQuadraticModel()
     rows, spans = flat.rows, flat.variables.span.tolist()
     if flat.objective.degree > 2 or rows.sums.degree > 1:
         raise NotImplementedError
     for variable, span in enumerate(spans):
         if span > 1:
-            problem.add_variable("INTEGER", variable, upper_bound=span)
+            cqm.add_variable("INTEGER", variable, upper_bound=span)
         elif span:
-            problem.add_variable("BINARY", variable)
-    problem.set_objective(_terms(flat.objective))
+            cqm.add_variable("BINARY", variable)
+    cqm.set_objective(_terms(flat.objective))
     for row in range(len(rows)):
         terms, lower, upper = _terms(rows.sums.take(np.array([row]))), rows.lower, rows.upper
         if lower[row] == upper[row]:
-            problem.add_constraint(terms, "==", lower[row])
+            cqm.add_constraint(terms, "==", lower[row])
             continue
         if rows.lower_binds[row]:
-            problem.add_constraint(terms, ">=", lower[row])
+            cqm.add_constraint(terms, ">=", lower[row])
         if rows.upper_binds[row]:
-            problem.add_constraint(terms, "<=", upper[row])
-    bqm, invert = dimod.cqm_to_bqm(problem)
+            cqm.add_constraint(terms, "<=", upper[row])
+    bqm, invert = dimod.cqm_to_bqm(cqm)
     limits = {"max_time": seconds, "max_iter": None, "convergence": None}
     samples = KerberosSampler().sample(bqm, qpu_sampler=SimulatedAnnealingSampler(), **limits)
     values = invert({bit: int(value) for bit, value in samples.first.sample.items()})
@@ -93,15 +91,21 @@ def _terms(row: Polynomials) -> list[tuple[Any, ...]]:
     return [(*(each for each in factors if each != PAD), value) for factors, value in terms]
 
 
-SOLVERS = {"search": search, "random": random_bits, "kerberos": kerberos, "cp-sat": cp_sat}
+SOLVERS = {
+    "default": default,
+    "search": search,
+    "random": random_bits,
+    "kerberos": kerberos,
+    "cp-sat": cp_sat,
+}
 
 
-def _compiler(row: dict[str, str]) -> Compile:
+def _problem(row: dict[str, str]) -> qcomp.Problem:
     words = row["data"].split()
     files = [word for word in words if "=" not in word]
     scalars = {name: int(value) for name, _, value in (w.partition("=") for w in words) if value}
     data = {**qcomp.read_data(files[0]), **scalars} if scalars else files or None
-    return lambda level: qcomp.compile_problem(row["spec"], data, optimize=level)
+    return qcomp.load_problem(row["spec"], data)
 
 
 def main() -> None:
@@ -117,10 +121,10 @@ def main() -> None:
     gaps: dict[str, list[float]] = {name: [] for name in given.solvers.split(",")}
     print(f"| Problem | Optimum | {' | '.join(gaps)} |\n|---|---|{'---|' * len(gaps)}")
     for row in (row for row in rows if row["name"] in given.names or not given.names):
-        optimum, cells = float(row["optimum"]), []
+        optimum, cells = float(row.get("optimum") or row["best"]), []
         for name in gaps:
             try:
-                best = SOLVERS[name](_compiler(row), given.seconds)
+                best = SOLVERS[name](_problem(row), given.seconds)
                 cells.append("none" if best is None else f"{best.objective:g}")
             except NotImplementedError:
                 best, cells = None, [*cells, "no conversion"]
