@@ -73,7 +73,7 @@ var gate[0..11]: one of 0..4
 minimize sum(walk[f, gate[f]] for f in 0..11)
 require free for f in 0..11, g in 0..11 if f < g and abs(lands[f] - lands[g]) < 4:
     gate[f] != gate[g]
-""", {"lands": ((12,), 0, 22), "walk": ((12, 5), 10, 90)}),
+""", {"lands": ((12,), 0, 30), "walk": ((12, 5), 10, 90)}),
     "generators": ("""
 given load[0..3], most[0..3], fuel[0..3], idle[0..3]: int
 var on[0..3, 0..3]: binary

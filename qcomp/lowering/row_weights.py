@@ -55,6 +55,8 @@ def row_weights(
         proved, is_repaired = margins.for_rows(bounds), arguments == Argument.LOCAL_REPAIR
         powers = np.where(plan.has(CARRIES), int(pays_by_unit), 2)
         raised = balanced(problem, proved, is_repaired, powers, margins.small)
+        if not pays_by_unit and plan.has(CARRIES).any():
+            raised = np.where(plan.has(CARRIES), proved, raised)
         if raised is not proved:
             floors = np.where(raised > proved, margins.on_grain(rounded_up(raised)), 0)
     weights, starts = np.zeros(len(bounds)), flat.family_starts
