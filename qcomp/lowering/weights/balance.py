@@ -7,6 +7,8 @@ row on the same variable, which is still ignored then, stays broken for good.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from qcomp.columns.arrays import (
@@ -32,8 +34,8 @@ def balanced(
     """Weights no lighter than these. `unit` is the size of a small step of the objective.
 
     A row that `is_repaired` locally is left alone if one of its variables stays free to move.
-    A row's penalty grows with its miss to this one of the `powers`: 2 for a square, and less for
-    one that is added up digit by digit.
+    A row's penalty grows with its miss to this one of the `powers`: 2 for a square, 1 where each
+    digit weighs what it counts, and 0 where digits rise gently. The top one is then the stiffest.
     """
     flat, rows = problem.flat, problem.flat.rows
     sums, size = rows.sums, len(flat.variables) + 1
@@ -41,9 +43,10 @@ def balanced(
         if sums.coefficients.peak < TUNING.smallest_stiff_step:
             return weights
     steps = _steps(problem) ** (powers[sums.owners] / 2)
+    steps[(powers == 0)[sums.owners]] = math.sqrt(TUNING.rise_of_digits)
     largest = np.maximum(reduce_segments(np.maximum, steps, sums.starts), 1)
     needs_slack = (rows.upper - rows.lower != 1)[sums.owners]
-    is_source = (steps >= TUNING.smallest_stiff_step) & needs_slack | (powers == 1)[sums.owners]
+    is_source = (steps >= TUNING.smallest_stiff_step) & needs_slack | (powers < 2)[sums.owners]
     # Walls can only pass each other by breaking the tables between them for a moment.
     is_off_wall = ~mask_of(problem.wall_bits, size)[sums.factors[-1]]
     is_between_walls = ~any_in_segments(is_off_wall | needs_slack, sums.starts)
