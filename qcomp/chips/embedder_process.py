@@ -83,7 +83,7 @@ class Embedder:
         couplers = [*self.job["couplers"], *loops]
         try:
             return dict(minorminer.find_embedding(couplers, region, random_seed=seed, **settings))
-        except RuntimeError:  # how it says that the given chains leave no room
+        except (RuntimeError, ValueError):  # the given chains leave no room, or are cut off
             return {}
 
     def around(self, qubits: list[int], size: float) -> Any:
@@ -91,7 +91,9 @@ class Embedder:
         if 1.5 * size >= len(self.chip):
             return self.chip
         nearest = (qubit for layer in nx.bfs_layers(self.chip, qubits) for qubit in layer)
-        return self.chip.subgraph(islice(nearest, int(size))).copy()
+        region = self.chip.subgraph(islice(nearest, int(size))).copy()
+        # minorminer refuses chains that lie outside its target's largest component.
+        return region if nx.is_connected(region) else self.around(qubits, 2 * size)
 
     def clique(self) -> list[list[int]]:
         """The chains of a clique with a place for each bit, or else of the largest. They are in

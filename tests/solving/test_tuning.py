@@ -52,7 +52,7 @@ class Dice(Counting):
 
 @pytest.fixture(scope="module")
 def knapsack():
-    return qcomp.compile_problem("knapsack", ITEMS, optimize=1)
+    return qcomp.compile_problem("knapsack", ITEMS, optimize=1, favour="bits")
 
 
 @pytest.fixture(scope="module")
@@ -137,6 +137,14 @@ def test_on_a_chip_the_budget_is_stated_first(caplog):
         qcomp.solve(tuned, chip, reads=20, seed=1).info["physical_qubits"]
         == tuned.embedding.num_qubits
     )
+
+
+def test_on_a_chip_a_dense_row_becomes_a_line_with_no_couplers():
+    draw = np.random.default_rng(1)
+    data = {"value": draw.integers(1, 99, 24), "weight": draw.integers(20, 99, 24), "capacity": 150}
+    model = qcomp.compile_problem("knapsack", data, optimize=1, target="pegasus:6")
+    tuned = qcomp.tune(model, reads=900, seed=1)
+    assert (tuned.num_couplers, tuned.exact) == (0, False)
 
 
 def test_whole_numbers_stay_whole_and_fit():

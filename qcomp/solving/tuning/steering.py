@@ -15,6 +15,7 @@ import numpy as np
 
 from qcomp.columns.arrays import Array
 from qcomp.lowering.penalties.unbalanced import typical_steps
+from qcomp.program.flat import FlatProgram
 from qcomp.solving.tuning.trials import Batch, Candidate
 from qcomp.solving.tuning.variants import Variant
 
@@ -30,6 +31,7 @@ _PACE_OF_MULTIPLIERS = 0.4
 # Once every family is so much heavier than proved, only their ratios can matter.
 _HEAVIEST = 2
 _WIDEST_FACTOR = 2.0**24
+_WEIGHT_ON_A_CHIP = 1.5
 
 
 class Steering:
@@ -47,6 +49,8 @@ class Steering:
         self._log_factors, self._multipliers = np.zeros(len(rows)), np.zeros(len(rows))
         if flat.evidence and flat.evidence.multipliers is not None:
             self._start_from_prices(flat.evidence.multipliers)
+        if variant.placement:
+            self._start_within_a_chips_range(flat)
 
     def _start_from_prices(self, prices: Array) -> None:
         """The relaxation's prices say how hard each row must push back."""
@@ -58,6 +62,18 @@ class Steering:
             counts = np.bincount(self._family[is_priced], minlength=len(self._sizes))
             typical = (by_family / np.maximum(counts, 1))[self._family]
             self._log_factors = typical * self.variant.is_unbalanced
+
+    def _start_within_a_chips_range(self, flat: FlatProgram) -> None:
+        """A chip feels nothing of an objective that is far below the penalties. So no row starts
+        much heavier than the objective's largest pull on one variable."""
+        objective = flat.objective
+        if len(objective.coefficients):
+            sizes = np.abs(objective.coefficients.floats())
+            size = len(flat.variables) + 1
+            pulls = sum(np.bincount(each % size, sizes**2, size) for each in objective.factors)
+            most = _WEIGHT_ON_A_CHIP * np.sqrt(np.asarray(pulls)[:-1].max())
+            ceilings = np.log(most / np.maximum(self._proved, 1e-300))
+            self._log_factors = np.minimum(self._log_factors, ceilings)
 
     @property
     def _slopes(self) -> Array:

@@ -30,7 +30,7 @@ _STEPS_OF_A_VARIANT, _FEWEST_READS_OF_A_STEP = 11, 8
 _ENTRANTS = 6
 # A winner must lead by so many standard errors, which luck gives once in twenty times.
 _CONVINCING_LEAD = 1.65
-_CHAIN_FACTORS = (0.7, 1.4, 2.0)
+_CHAIN_FACTORS = (0.55, 0.75, 1.4)
 _NUDGE = 1.3
 
 

@@ -23,7 +23,9 @@ from qcomp.support.control import Control
 # A row that many typical steps can fill is also tried with a flatter parabola. On a chip that is
 # a straight line, which takes no couplers at all.
 _FEWEST_STEPS_OF_A_WIDE_ROW, _FLAT = 3, 1 / 6
-_SECONDS_TO_EMBED = 6
+# There it is also tried for a row whose square would take long chains.
+_FEWEST_TERMS_OF_A_DENSE_ROW = 16
+_SECONDS_TO_EMBED = 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,7 @@ def variants_of(model: Model, is_for_a_chip: bool) -> Iterator[Variant]:
     if (has_slack := plan.has_slack & plan.is_free).any():
         yield Variant(model, weighed, has_slack, whole)
         is_wide = rows.upper - rows.lower >= _FEWEST_STEPS_OF_A_WIDE_ROW * typical_steps(rows)
+        is_wide |= is_for_a_chip & (rows.sums.counts >= _FEWEST_TERMS_OF_A_DENSE_ROW)
         if (is_wide := is_wide & has_slack & (rows.lower_binds != rows.upper_binds)).any():
             flat = 0 if is_for_a_chip else _FLAT
             yield Variant(model, weighed, has_slack, np.where(is_wide, flat, whole))
@@ -70,10 +73,12 @@ def variants_of(model: Model, is_for_a_chip: bool) -> Iterator[Variant]:
 
 def placed(variant: Variant, earlier: Placement, control: Control) -> Variant | None:
     """On the chip where the original model has these chains; None if it finds no place in time."""
-    if not variant.is_unbalanced.any():
-        matrix = variant.candidate(variant.curvature, 0 * variant.curvature).model.matrix
-        return replace(variant, placement=earlier) if earlier.for_matrix(matrix) else None
-    model = variant.candidate(variant.curvature, 0 * variant.curvature).model
+    # Under equal weights some couplers cancel, which steering would bring back.
+    uneven = np.random.default_rng(0).uniform(1, 2, len(variant.curvature))
+    model = variant.candidate(uneven * variant.curvature, 0 * uneven).model
+    if model.labels == variant.original.labels and not variant.is_unbalanced.any():
+        if earlier.for_matrix(model.matrix):
+            return replace(variant, placement=earlier)
     own = dict(zip(variant.original.labels, earlier.chains))
     chains = [own.get(label, ()) for label in model.labels]
     fits = all(chains) and Wiring(chains, earlier.topology.graph).fits(model.matrix)
