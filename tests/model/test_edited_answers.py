@@ -81,6 +81,8 @@ def test_cleared_cells_are_solved_anew(run):
     [
         ("part.csv", "Name,Day,on\nAda,2027-01-04,Off\n"),
         ("part.csv", "Day;Name;on\n2027-01-04;Ada;Off\n"),
+        ("part.csv", "DAY,NAME,ON\n2027-01-04,Ada,Off\n"),
+        ("part.csv", "on,Day,Name\nOff,2027-01-04,Ada\n"),
         ("on.csv", "Name,2027-01-04,2027-01-05\nAda,Off,\n"),
         ("on.csv", "Day,Ada,Bo\n2027-01-04,Off,\n"),
         ("part.json", '{"on": {"Ada": {"2027-01-04": "Off"}}}'),

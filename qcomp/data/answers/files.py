@@ -100,11 +100,15 @@ class _Reader:
 
     def read(self, sheet: Sheet, title: str, is_alone: bool) -> None:
         header, *rows = sheet.body
-        words = [str(cell) for cell in header.cells]
+        words = self._as_declared(header)
         folded = [word.casefold() for word in words]
         planes = [name for name, own in self._headings.items() if len(own) == 2]
         titled = [name for name in planes if title == grid_title(name)]
-        named = [at for at, word in enumerate(words) if at and self._headings.get(word)]
+        named = [
+            at
+            for at, word in enumerate(words)
+            if self._headings.get(word) and (at or {*self._headings[word]} <= {*words[1:]})
+        ]
         if tuple(words) == STOPS_HEADER and not is_alone:
             return
         if titled:
@@ -120,6 +124,16 @@ class _Reader:
             self._grid(sheet, title if title in planes else planes[0], header, rows)
         elif not any(word in self._others for word in words):
             sheet.warn(header.line, "this sheet names no variable, so it is not used")
+
+    def _as_declared(self, header: Row) -> list[str]:
+        """Its words, with the letter case of the one family or index that each can be."""
+        names = {*self._headings, *(each for own in self._headings.values() for each in own)}
+        words = []
+        for word in map(str, header.cells):
+            alike = [name for name in names if name.casefold() == word.casefold()]
+            is_kept = word in (*names, *self._others, "name", "value") or len(alike) != 1
+            words.append(word if is_kept else alike[0])
+        return words
 
     def _all_names(self, sheet: Sheet, sets: list[str], rows: list[Row], has_facts: bool) -> None:
         """A row for each value, under its name. A summary has its facts before those."""
@@ -137,11 +151,17 @@ class _Reader:
                     raise sheet.error(line, f"there is no variable `{name}`", guess)
 
     def _list(self, sheet: Sheet, named: list[int], header: Row, rows: list[Row]) -> None:
-        """Columns of members, and then one for each family."""
-        words = [str(cell) for cell in header.cells]
-        keys = [at for at in range(named[0]) if header.cells[at] is not None]
+        """A column for each family. Those of members are headed by their sets, or come first."""
+        words = self._as_declared(header)
         for at in named:
-            name, order = words[at], self._in_order(words[at], keys, words)
+            name = words[at]
+            keys = [
+                other
+                for other, cell in enumerate(header.cells)
+                if (other < named[0] and cell is not None)
+                or (other not in named and words[other] in self._headings[name])
+            ]
+            order = self._in_order(name, keys, words)
             cells = self.lists.setdefault(name, Cells())
             for line, row in rows:
                 cells.enter(name, [row[each] for each in order], Cell(row[at], sheet, line))

@@ -148,6 +148,8 @@ class Sheet:
             if moment := moment_in(text, f"{self.name}:{line}: "):
                 return moment
             note = "write a plain decimal, without a unit; an empty cell takes the default"
+            if re.search(r"\d[./ -]\w+,?[./ -]\d", text):
+                note += "\nwrite a date as 2027-03-14, which can be read in only one way"
             raise self.error(line, f"expected a number, but found `{cell[:40]}`", note)
         return value
 
