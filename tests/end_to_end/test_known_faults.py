@@ -389,3 +389,26 @@ def test_a_vast_row_is_refused_before_presolve_and_lowering(level, monkeypatch):
             optimize=level,
             limits={"couplers": 10**7},
         )
+
+
+# Each optimum is from enumeration, without qcomp.
+TINY = {
+    "four_values": 4.615219521841093,
+    "entropy_decimal_areas": 2.8655042441732657,
+    "guard_inline_sum": 11,
+    "ratio_required_nonzero": 11,
+    "recursive_let": 9,
+    "tuple_choice_and_bit": 3,
+    "distinct_values": 3,
+    "slice_without_diagonal": 21,
+    "search_entropy": 2.864733768764616,
+    "search_exp": -3.477954223238984,
+    "search_letters": 9,
+}
+
+
+@pytest.mark.parametrize("solver", ["auto", "search"])
+@pytest.mark.parametrize("name", TINY)
+def test_a_tiny_problem_in_a_natural_wording_is_never_missed(name, solver):
+    result = qcomp.solve(qcomp.load_problem(FAULTS / f"{name}.qp"), solver, seed=1)
+    assert result.best.objective == pytest.approx(TINY[name])

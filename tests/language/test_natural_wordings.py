@@ -108,6 +108,7 @@ def test_against_the_interpreter(name):
     optimum = pytest.approx(oracle.sign * min(values.values()))
     result = qcomp.solve(qcomp.load_problem(text), "exact", workers=1)
     assert (result.best.objective, result.optimal) == (optimum, True)
+    assert qcomp.solve(qcomp.load_problem(text), "search", seed=1).best.objective == optimum
     for level in (0, 1, 2):
         model = qcomp.compile_problem(text, optimize=level)
         assert qcomp.verify(model).status == "proved"

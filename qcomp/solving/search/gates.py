@@ -15,7 +15,6 @@ from qcomp.columns.arrays import (
     join,
     mask_of,
     owners_of,
-    ranks,
     select_segments,
     starts_of,
 )
@@ -116,8 +115,7 @@ def _as_gates(definition: Definition, polarity: Polarity) -> list[Gates]:
             floors = Gates.of(quotients, dividends.shifted(Numbers(1 - divisors)), None, divisors)
             return [Gates.of(remainders, rests), floors]
         case ValueBits(_, subjects, starts, helpers):
-            counts = counts_of(starts)
-            gaps = subjects.take(owners_of(counts)).shifted(Numbers(-ranks(counts)))
+            gaps = subjects.take(owners_of(counts_of(starts))).shifted(Numbers(-definition.levels))
             return [Gates.of(helpers, gaps, is_test=True)]
     return []
 
