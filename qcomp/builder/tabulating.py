@@ -74,7 +74,10 @@ class Tabulator:
                     own = (values if e is only else as_numbers(e).take(rows) for e in arguments)
                     return function(*own, frame.take(rows))
 
-                return interpolated(only, at, self._helpers.variables)
+                result = interpolated(only, at, self._helpers.variables)
+                # Roots and the like over two bits could never be scaled to a row, or tabulated.
+                if only.counts.max(initial=0) < 2 or not result.coefficients.approximate:
+                    return result
         cases, resolved = case_by_case([self.cases(each) for each in arguments])
         columns, inner = [*map(as_numbers, resolved)], frame.take(cases.owners)
 

@@ -31,6 +31,8 @@ PROGRAMS = {
     "three decimals": "var a, b, c: binary minimize cos(45.25*a + 54.76*b - 0.01*c) + a / 9",
     "wide steps that coincide": "var a[1..3]: int in 0..3 var b: binary "
     "minimize round(sin(b + sum(20 * i * a[i] for i in 1..3)), 1)",
+    "a rounded sine of two bits": "var a, b: binary minimize round(sin(a + 4 * b), 1)",
+    "a compared root of two bits": "var a, b: binary maximize a + b require sqrt(a + 2 * b) < 1.5",
     "wide steps": "var a, b: int in 0..2 minimize sin(5000*a + b)",
     "a skipped zero": "var a, b, c: binary minimize 6 / (2*a + 3*b + 3*c - 1)",
     "a skipped subscript": "let S = {0, 3, 5, 8} let w[S] = [2, 1, 4, 0] var a, b: binary "
