@@ -82,7 +82,8 @@ def _noise_facts(
         COUPLING_ERROR * math.sqrt(couplers),
     )
     ratio = cost / 2 / (reach or 1) / error
-    facts = [("noise", f"a typical term of the objective is {ratio:.2g} times the chip's errors")]
+    times = f"{ratio:.2g}" if ratio < 10 else f"{ratio:,.0f}"
+    facts = [("noise", f"a typical term of the objective is {times} times the chip's errors")]
     if ratio < 1:
         remedy = "" if compiled.options.profile else "`tune` the weights on the chip, or "
         advice = f"{remedy}use `--solver search`, which sends the chip small parts"

@@ -104,7 +104,7 @@ def judged(program, point):
     return solution_at(program, program.complete(point[:, None])[:, 0])
 
 
-@pytest.mark.parametrize("seed", SEEDS[::3])
+@pytest.mark.parametrize("seed", sorted({*SEEDS[::3], 60, 507}))  # those two have cycles
 def test_the_restated_problem_has_only_solutions_and_an_optimum(seed):
     program, text, _ = program_drawn(seed, [with_written_slack, with_alternatives])
     oracle, walk, units, found = (

@@ -118,13 +118,13 @@ def _gates_of(rows: Rows, heads: Array, span: Array) -> tuple[Gates, Array]:
 
 
 def _on_a_cycle(followers: Gates, others: Gates, span: Array) -> Array:
-    """Those could hold each other up for good. An operand of a wide number that also reads
-    something that moves is taken to be switched by that, and does not count."""
+    """Those could hold each other up for good. An operand of a wide number that also reads a
+    bit that moves is taken to be switched by that, and does not count."""
     if not len(followers):
         return np.zeros(0, bool)
     size, needs = len(span), followers.operands
     is_derived = mask_of(join([followers.variables, others.variables]), size + 1)
-    moves = ~is_derived[needs.factors[-1]]
+    moves = ~is_derived[needs.factors[-1]] & (span[needs.factors[-1]] == 1)
     is_switched = (
         any_in_segments(moves, needs.starts) & (span[followers.variables] > 1)[followers.heads]
     )

@@ -108,7 +108,7 @@ def _add_sums(layout: Layout, landscape: Landscape, rest: Polynomials) -> None:
     totals[: len(nodes)] = -np.inf
     steps = np.maximum(_USUAL_STEP * (layout["high"] - layout["low"]), 1)
     steps[layout["high"] == WIDEST_RANGE] = steps[landscape.units.variable].max(initial=1)
-    logarithms = np.log2(abs(sizes) * steps[factors].prod(axis=0))
+    logarithms = np.log2(np.where(sizes, abs(sizes), 1) * steps[factors].prod(axis=0))
     scales = np.exp2(reduce_segments(np.add, logarithms, sums.starts) / np.maximum(sums.counts, 1))
     count = len(nodes) + len(rows) + len(measures) + wholes
     by_edge = np.where(tails == one, scales[count:-1] / nodes.divisors[nodes.heads], np.inf)

@@ -39,6 +39,9 @@ class Orders:
         first, bits = alternatives.first, alternatives.bits
         if not len(bits) or max(first.degree, alternatives.second.degree) > 1:
             return None
+        # If both could hold with room to spare, times on a cycle would hold each other up.
+        if (-box_bounds((first + alternatives.second).merged(), variables)[0]).positive().any():
+            return None
         waived = Polynomials.monomials(bits).scaled(Numbers(1 - 2 * alternatives.first_at))
         waived = waived.shifted(Numbers(alternatives.first_at))
         held = at_most_zero(first - waived.scaled(box_bounds(first, variables)[1]))
