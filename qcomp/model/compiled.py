@@ -83,7 +83,8 @@ class Compiled:
         for family in self.program.declared:
             if isinstance(family, ChoiceFamily) and len(family.index):
                 invalid[family] = np.add.reduceat(points[family.variables], family.starts[:-1]) != 1
-            elif len(self.layout.problem.defined):  # a substituted one can leave its range
+            elif self.layout.problem.values is not None:
+                # A substituted one can leave its range, and so can the branches of a forked wall.
                 own = points[family.variables]
                 invalid[family] = (own < 0) | (own > variables.span[family.variables, None])
         for block in codebook.blocks:

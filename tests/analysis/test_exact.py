@@ -108,7 +108,7 @@ def near_tie_model(draw):
     return "\n".join(lines), [value(aim, x) for x in points]
 
 
-@pytest.mark.parametrize("seed", sorted({*range(MODELS), *MISLEAD_CP_SAT}))
+@pytest.mark.parametrize("seed", sorted({*range(MODELS), *MISLEAD_CP_SAT, 49}))
 def test_near_ties(seed):
     text, objectives = near_tie_model(random.Random(seed))
     try:

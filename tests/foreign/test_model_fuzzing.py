@@ -137,5 +137,8 @@ def test_a_file_that_is_cut_short_is_refused(kind, file):
         original = random.choice(paths)
         text = text_of(original).rstrip()
         text = text.rpartition("\n0")[0] if kind == "qplib" else text
+        text = text[: random.randrange(len(text))]
+        if kind == "lp" and text.split()[-1:] == ["end"]:  # of a name, but it makes a whole file
+            continue
         with pytest.raises(qcomp.DataError, match=r"m\.\w+:\d+: "):
-            opened(file(f"m{original.suffix}", text[: random.randrange(len(text))]))
+            opened(file(f"m{original.suffix}", text))

@@ -101,3 +101,13 @@ def test_arrays_lists_and_spins(model):
 def test_what_is_no_sample_is_refused(model, samples, order, message):
     with pytest.raises(qcomp.QcompError, match=message):
         model.decode_all(samples, order=order)
+
+
+def test_two_branches_of_a_wall_never_add_up_beyond_its_range():
+    text = """var n: int in 0..3 var a, b, c: binary
+    maximize 2 * n + a + c require 5 * n + 9 * a + 7 * c + 3 * b - 7 * n * b >= 10"""
+    model = qcomp.compile_problem(text, optimize=1)
+    bits = [label.startswith("n#") for label in model.labels]
+    assert sum(bits) == 6
+    solution = model.decode([*map(int, bits)])
+    assert (solution["n"], solution.feasible) == (None, False)

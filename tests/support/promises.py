@@ -135,6 +135,10 @@ def check_promises(text, data=None, **options):
         check_solution(solution)
         if key in feasible and level < 2:
             assert solution.energy == pytest.approx(feasible[key], abs=tolerance)
+    # A sampler may return any state at all, and none may pass for a solution unless it is one.
+    for share in (0.5, 0.8, 1):
+        noise = np.random.default_rng(1).random(model.num_variables) < share
+        assert not (read := model.decode(noise * 1)).feasible or frozen(read.values) in feasible
     if not feasible:
         return model
 
