@@ -28,7 +28,7 @@ lint: .venv/installed-test
 fuzz: .venv/installed-test
 	QCOMP_PROGRAMS=20000 $(BIN)/pytest -q -n auto tests/end_to_end/test_random_programs.py
 	QCOMP_PROGRAMS=2000 $(BIN)/pytest -q -n auto tests/formatting tests/language_server
-	QCOMP_PLANS=200 $(BIN)/pytest -q -n auto tests/solving/test_ranks_and_alternatives.py
+	QCOMP_PLANS=200 $(BIN)/pytest -q -n auto tests/solving/test_ranks_and_alternatives.py tests/grounding/test_planning_words.py
 	QCOMP_PROGRAMS=5000 $(BIN)/pytest -q -n auto tests/targets
 	QCOMP_LARGE=100 $(BIN)/pytest -q -n auto tests/end_to_end/test_large_programs.py
 	QCOMP_FAULTS=30 $(BIN)/pytest -q -s tests/certificates/test_checker_mutations.py

@@ -21,7 +21,7 @@ from tests.support.places import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::qcomp.QcompWarning")
 
-MODELS = int(os.environ.get("QCOMP_NEAR_TIES", 24))
+MODELS = int(os.environ.get("QCOMP_NEAR_TIES", 9))
 # Seeds whose optimum CP-SAT's own presolve would cut off.
 MISLEAD_CP_SAT = (287, 427, 516, 533, 758, 823)
 

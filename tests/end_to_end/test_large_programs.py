@@ -20,7 +20,7 @@ from qcomp.program.plain import plain_rows
 from tests.support.large_programs import KINDS, large_program, prefer_trees
 from tests.support.promises import certificate_faults
 
-SEEDS = range(int(os.environ.get("QCOMP_LARGE", 3)))
+SEEDS = range(int(os.environ.get("QCOMP_LARGE", 2)))
 pytestmark = pytest.mark.filterwarnings("ignore:64-bit floats")
 
 

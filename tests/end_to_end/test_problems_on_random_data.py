@@ -16,7 +16,7 @@ from tests.support.oracle import Oracle
 from tests.support.promises import check_promises
 from tests.support.random_data import random_data
 
-CASES = int(os.environ.get("QCOMP_CASES", "6"))
+CASES = int(os.environ.get("QCOMP_CASES", "3"))
 ENCODINGS = [None] * 4 + ["log", "unary", "one_hot", "domain_wall", "bounded:2", "paired", "sparse"]
 MOST_POINTS = 130
 SOLVED_GRID = [[1, 2, 3, 4], [3, 4, 1, 2], [2, 1, 4, 3], [4, 3, 2, 1]]

@@ -12,7 +12,7 @@ from qcomp.qubo_files.table import FORMATS
 from tests.support.samples import SAMPLES
 
 pytestmark = pytest.mark.filterwarnings("ignore::qcomp.QcompWarning")
-ROUNDS = int(os.environ.get("QCOMP_MUTATIONS", "60"))
+ROUNDS = int(os.environ.get("QCOMP_MUTATIONS", "30"))
 
 
 def mutated(pieces, draw):

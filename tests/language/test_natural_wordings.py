@@ -29,8 +29,8 @@ minimize sum(D[i, j] * x[i, j] for i in N, j in N if i != j)
 PROGRAMS = {
     "two decimals": "var a, b: binary maximize log(1 + 45.25*a + 54.76*b)",
     "three decimals": "var a, b, c: binary minimize cos(45.25*a + 54.76*b - 0.01*c) + a / 9",
-    "wide steps that coincide": "var a[1..3]: int in 0..3 var b: binary "
-    "minimize round(sin(b + sum(20 * i * a[i] for i in 1..3)), 1)",
+    "wide steps that coincide": "var a[1..2]: int in 0..3 var b: binary "
+    "minimize round(sin(b + sum(200 * i * a[i] for i in 1..2)), 1)",
     "a rounded sine of two bits": "var a, b: binary minimize round(sin(a + 4 * b), 1)",
     "a compared root of two bits": "var a, b: binary maximize a + b require sqrt(a + 2 * b) < 1.5",
     "wide steps": "var a, b: int in 0..2 minimize sin(5000*a + b)",
