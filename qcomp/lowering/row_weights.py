@@ -50,13 +50,14 @@ def row_weights(
             plan = plan.with_form(CARRIES, gains).with_limits_of(flat.rows, gains)
         # A digit that weighs what it counts is seldom left broken, but it freezes the items early,
         # and few bits cannot hold it.
-        if plan.has(CARRIES).any() and weigher.options.shape.scale is None:
+        is_carried = plan.has(CARRIES)
+        if is_carried.any() and weigher.options.shape.scale is None:
             pays_by_unit = _rows_oppose(flat)
         proved, is_repaired = margins.for_rows(bounds), arguments == Argument.LOCAL_REPAIR
-        powers = np.where(plan.has(CARRIES), int(pays_by_unit), 2)
+        powers = np.where(is_carried, int(pays_by_unit), 2)
         raised = balanced(problem, proved, is_repaired, powers, margins.small)
-        if not pays_by_unit and plan.has(CARRIES).any():
-            raised = np.where(plan.has(CARRIES), proved, raised)
+        if not pays_by_unit and is_carried.any():
+            raised = np.where(is_carried, proved, raised)
         if raised is not proved:
             floors = np.where(raised > proved, margins.on_grain(rounded_up(raised)), 0)
     weights, starts = np.zeros(len(bounds)), flat.family_starts

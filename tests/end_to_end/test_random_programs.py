@@ -89,7 +89,7 @@ def test_words_for_planning_with_ranks_and_fixed_values(level):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("level", [0, 1, 2])
 def test_problems_on_which_the_optimiser_acts(level, kind):
-    for number in range(2, 2 + max(5, PROGRAMS // 60)):
+    for number in range(max(7, PROGRAMS // 60)):
         source = random.Random(100 * level + number if number < 100 else f"{level} {number}")
         text = kind(source) + "\n"
         encodings = ["sparse", "log", "unary", "domain_wall"] if number % 4 == 3 else [None]

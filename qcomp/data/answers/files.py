@@ -116,7 +116,7 @@ class _Reader:
         elif title in map(grid_title, self._others):
             return
         elif named and (words[named[0]] != "value" or words[0] != "name"):
-            self._list(sheet, named, header, rows)
+            self._list(sheet, named, header, words, rows)
         elif folded[0] == "name" and "value" in folded:
             last = len(folded) - 1 - folded[::-1].index("value")
             self._all_names(sheet, words[1:last], rows, has_facts=bool(sheet.title) and last == 1)
@@ -150,9 +150,10 @@ class _Reader:
                 if not has_facts or (guess and isinstance(cell.value, int | float)):
                     raise sheet.error(line, f"there is no variable `{name}`", guess)
 
-    def _list(self, sheet: Sheet, named: list[int], header: Row, rows: list[Row]) -> None:
+    def _list(
+        self, sheet: Sheet, named: list[int], header: Row, words: list[str], rows: list[Row]
+    ) -> None:
         """A column for each family. Those of members are headed by their sets, or come first."""
-        words = self._as_declared(header)
         for at in named:
             name = words[at]
             keys = [

@@ -31,6 +31,7 @@ _PACE_OF_MULTIPLIERS = 0.4
 # Once every family is so much heavier than proved, only their ratios can matter.
 _HEAVIEST = 2
 _WIDEST_FACTOR = 2.0**24
+# At the start, against the objective's largest pull on one variable.
 _WEIGHT_ON_A_CHIP = 1.5
 
 

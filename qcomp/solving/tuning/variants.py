@@ -76,9 +76,9 @@ def placed(variant: Variant, earlier: Placement, control: Control) -> Variant | 
     # Under equal weights some couplers cancel, which steering would bring back.
     uneven = np.random.default_rng(0).uniform(1, 2, len(variant.curvature))
     model = variant.candidate(uneven * variant.curvature, 0 * uneven).model
-    if model.labels == variant.original.labels and not variant.is_unbalanced.any():
-        if earlier.for_matrix(model.matrix):
-            return replace(variant, placement=earlier)
+    has_same_forms = model.labels == variant.original.labels and not variant.is_unbalanced.any()
+    if has_same_forms and earlier.for_matrix(model.matrix):
+        return replace(variant, placement=earlier)
     own = dict(zip(variant.original.labels, earlier.chains))
     chains = [own.get(label, ()) for label in model.labels]
     fits = all(chains) and Wiring(chains, earlier.topology.graph).fits(model.matrix)
