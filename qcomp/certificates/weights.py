@@ -23,6 +23,7 @@ from qcomp.certificates.problem import (
     least_with_choices,
     require,
     scaled,
+    size_of,
     substituted,
 )
 from qcomp.certificates.reassignment import clearing_cost, reassignment_bounds
@@ -128,12 +129,12 @@ class _Checker:
     def bounds(self, argument: WeightArgument, unsettled: Collection[int]) -> dict[int, Number]:
         """What each of the argument's rows must weigh more than."""
         problem, flattened = self._problem, self._certificate.encodings.flattened
-        if not isinstance(argument, Range | FeasiblePoint | DualPrice):
+        if not isinstance(argument, Range | FeasiblePoint | DualPrice | LocalRepair):
             require(
                 all(
                     flattened[row] >= self.weights[row] for row in flattened.keys() & argument.rows
                 ),
-                "a repair needs the whole weight for each unit of a miss",
+                "this move needs the whole weight for each unit of a miss",
             )
         match argument:
             case Range(rows):
@@ -141,6 +142,9 @@ class _Checker:
             case FeasiblePoint(rows, point):
                 return dict.fromkeys(rows, problem.cost_of_solution(point) - self._least_over_bits)
             case LocalRepair(moves):
+                for row in flattened.keys() & moves.keys():
+                    if flattened[row] < self.weights[row]:
+                        _check_price_of_repair(problem, row, moves[row], flattened[row])
                 return {
                     row: _repair_bound(problem, row, own) for row, own in in_time(moves.items())
                 }
@@ -229,3 +233,15 @@ def _repair_bound(problem: Problem, number: int, moves: Sequence[Move]) -> Numbe
             step = abs(int(coefficients.get((variable,), 0)))
             require(step <= row.upper - row.lower + 1, f"a move can jump over row {number}")
     return max([0, *(problem.step_cost(*move) for move in moves)])
+
+
+def _check_price_of_repair(
+    problem: Problem, number: int, moves: Sequence[Move], price: Fraction | float
+) -> None:
+    """A move that leaves the row missed saves only the price of the units that it takes off."""
+    coefficients = dict(problem.rows[number].sum)
+    for move in moves:
+        saving = Fraction(price) * size_of(coefficients.get((move.variable,), 0))
+        require(
+            saving >= problem.step_cost(*move), f"a large miss of row {number} pays for no repair"
+        )

@@ -85,6 +85,12 @@ def _row_penalties(draft: Draft, names: _ProductNames) -> list[records.RowPenalt
                 squares[row].append(
                     square._replace(form=names.linear(square.form)) if has_products else square
                 )
+    orders = defaultdict(list)
+    for runs in draft.energy.orders:
+        for row, bits, weight in zip(
+            runs.origin.tolist(), np.split(runs.bits, runs.starts[1:-1]), runs.weight.tolist()
+        ):
+            orders[row].append(records.Order(bits.tolist(), weight))
     polynomials: dict[int, Polynomial] = {}
     for origin, unweighted in draft.energy.row_polynomials:
         polynomials |= zip(origin.tolist(), plain_polynomials(unweighted.merged()))
@@ -95,7 +101,13 @@ def _row_penalties(draft: Draft, names: _ProductNames) -> list[records.RowPenalt
         sums = plain_polynomials(draft.plan.rows.sums.take(rows))
         linear |= zip(rows.tolist(), map(names.linear, sums))
     return [
-        records.RowPenalty(squares.get(row, ()), polynomials.get(row), is_direct, linear.get(row))
+        records.RowPenalty(
+            squares.get(row, ()),
+            polynomials.get(row),
+            is_direct,
+            linear.get(row),
+            orders.get(row, ()),
+        )
         for row, is_direct in enumerate(draft.plan.has(DIRECT).tolist())
     ]
 

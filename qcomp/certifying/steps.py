@@ -30,7 +30,7 @@ from qcomp.reformulation.steps import reformulate
 
 
 class NotRepeatedError(RejectedError):
-    """The passes now take other steps than they did for this model, which kept none."""
+    """The passes now take other steps than they did for this model, which does not keep them."""
 
 
 def checked_presolve(presolved: Presolved) -> Chain:

@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, condensed, is_repeated
+from qcomp.columns.arrays import Array, condensed, counts_of, is_repeated, pairs_within, starts_of
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.limits import check_limit
@@ -72,6 +72,24 @@ class Gates:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class Orders:
+    """Runs of bits that stand alike in every square, each with a weight and the row it serves."""
+
+    starts: Array
+    bits: Array
+    weight: Array
+    origin: Array
+
+    def penalties(self) -> Polynomials:
+        """For each run, the number of pairs whose later bit is set and whose earlier is not."""
+        earlier, later = (self.bits[each] for each in pairs_within(self.starts))
+        counts = counts_of(self.starts)
+        starts = starts_of(counts * (counts - 1) // 2)
+        both = Polynomials.of_terms(starts, np.array([earlier, later]))
+        return (Polynomials.of_terms(starts, later) - both).merged()
+
+
 @dataclass(eq=False)
 class Energy:
     """The first terms are the objective's. An `origin` names the flat row behind each row."""
@@ -82,6 +100,7 @@ class Energy:
     completions: list[Completion] = field(default_factory=list)
     # For the checker: what some of the terms were made from, before they were weighted.
     gates: list[tuple[Gates, Array]] = field(default_factory=list)
+    orders: list[Orders] = field(default_factory=list)
     row_polynomials: list[tuple[Array, Polynomials]] = field(default_factory=list)
     shape: Shape = field(default_factory=Shape)
 
@@ -101,6 +120,11 @@ class Energy:
         self.completions.append(gates)
         self.gates.append((gates, weights))
         self.add(gates.penalties(), weights)
+
+    def add_orders(self, orders: Orders) -> None:
+        self.orders.append(orders)
+        weighted = orders.penalties().scaled(exact_weights(orders.weight))
+        self.terms.append(PlainTerms(weighted, orders.origin))
 
     def on_grain(self, weights: Array) -> Array:
         """Rounded up, if every entry is to be whole."""

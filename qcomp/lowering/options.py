@@ -40,6 +40,8 @@ class Options:
     target: str | None = None
     shape: Shape = field(default_factory=Shape)
     profile: Profile | None = None
+    # Only to find again how a saved matrix was made: by row, the least that a plain square weighs.
+    floors: Array | None = None
 
     @staticmethod
     def of(optimize: Any, penalty: Any, encoding: Any, favour: Any = FAVOURS[0]) -> Options:

@@ -6,22 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcomp.analysis.steps import locks
 from qcomp.certificates.records import Grid
-from qcomp.columns.arrays import Array, condensed, filled, reduce_segments
+from qcomp.columns.arrays import Array, condensed, filled
 from qcomp.errors import listing
+from qcomp.lowering.barriers import with_low_barriers
 from qcomp.lowering.penalties import CARRIES, TWO_WEIGHTS, UNBALANCED
 from qcomp.lowering.penalties.form import Weights
-from qcomp.lowering.penalties.square import PAIRED
 from qcomp.lowering.penalties.unbalanced import typical_steps
 from qcomp.lowering.row_penalties import RowPlan
-from qcomp.lowering.tuning import TUNING
 from qcomp.lowering.weights.balance import balanced
 from qcomp.lowering.weights.choice import Weigher
 from qcomp.lowering.weights.margins import rounded_up
-from qcomp.lowering.weights.proofs import Argument, Prover
+from qcomp.lowering.weights.proofs import Prover
 from qcomp.program.flat import FlatProgram, Role
-from qcomp.program.reformulated import Reformulated
 
 
 class RowWeights(NamedTuple):
@@ -32,32 +29,20 @@ class RowWeights(NamedTuple):
     grids: list[Grid]
 
 
-def row_weights(
-    problem: Reformulated, plan: RowPlan, prover: Prover, weigher: Weigher
-) -> RowWeights:
+def row_weights(plan: RowPlan, prover: Prover, weigher: Weigher) -> RowWeights:
     """Choices come last: an invalid one must also outweigh what other penalties then give back."""
-    flat, margins = problem.flat, weigher.margins
+    flat, margins = prover.flat, weigher.margins
     bounds, arguments, _ = prover.proof
     may_be_light = prover.surplus < np.inf
     if may_be_light.any():
         bounds = np.where(may_be_light, np.maximum(bounds, prover.surplus), bounds)
     floors = filled(len(bounds), 0.0)
-    pays_by_unit = False
     if margins.level:
-        if weigher.options.favour == "sampling" and not weigher.options.shape.keeps_degree:
-            # A window saves slack, which carries have none of, and would add a second limit.
-            gains = _gain_by_carries(flat, plan)
-            plan = plan.with_form(CARRIES, gains).with_limits_of(flat.rows, gains)
-        # A digit that weighs what it counts is seldom left broken, but it freezes the items early,
-        # and few bits cannot hold it.
-        is_carried = plan.has(CARRIES)
-        if is_carried.any() and weigher.options.shape.scale is None:
-            pays_by_unit = _rows_oppose(flat)
-        proved, is_repaired = margins.for_rows(bounds), arguments == Argument.LOCAL_REPAIR
-        powers = np.where(is_carried, int(pays_by_unit), 2)
-        raised = balanced(problem, proved, is_repaired, powers, margins.small)
-        if not pays_by_unit and is_carried.any():
-            raised = np.where(is_carried, proved, raised)
+        options, proved = weigher.options, margins.for_rows(bounds)
+        if (raised := options.floors) is None:
+            if options.favour == "sampling" and not options.shape.keeps_degree:
+                plan = with_low_barriers(plan, flat, bounds, prover.costs)
+            raised = balanced(plan, proved, prover)
         if raised is not proved:
             floors = np.where(raised > proved, margins.on_grain(rounded_up(raised)), 0)
     weights, starts = np.zeros(len(bounds)), flat.family_starts
@@ -103,12 +88,7 @@ def row_weights(
                 "one side of a row has less than its proved weight, so a ground state may break it"
             )
     plan = plan.with_form(TWO_WEIGHTS, shortfall_weights != surplus_weights)
-    prices = np.zeros(len(weights))
-    if plan.has(CARRIES).any():  # a repair is paid for by each unit of the miss
-        sums = plan.rows.sums
-        largest = reduce_segments(np.maximum, np.abs(sums.coefficients.floats()), sums.starts)
-        rising = np.maximum(prover.prices, TUNING.rise_of_digits * weights / np.maximum(largest, 1))
-        prices = np.where(pays_by_unit | (arguments == Argument.LOCAL_REPAIR), weights, rising)
+    prices = prover.unit_prices(weights) if plan.has(CARRIES).any() else weights
     by_row = Weights(shortfall_weights, surplus_weights, prices)
     if (is_unbalanced := plan.has(UNBALANCED)).any():
         names = dict.fromkeys(f"`{flat.families[at].name}`" for at in flat.family[is_unbalanced])
@@ -131,26 +111,3 @@ def _up_to_prices(flat: FlatProgram, plan: RowPlan, weights: Array, shares: Arra
         return weights
     priced = 2 * typical_steps(plan.rows) * np.abs(flat.evidence.multipliers)
     return np.asarray(np.maximum(weights, shares * priced))
-
-
-def _gain_by_carries(flat: FlatProgram, plan: RowPlan) -> Array:
-    """Rows with one limit and large coefficients. Where other rows pull against them, each stays
-    broken in some reads, so only a few can be afforded."""
-    rows, sums = plan.rows, plan.rows.sums
-    fits = sums.counts >= TUNING.fewest_carried_terms
-    if not (
-        fits.any()
-        and flat.variables.all_bits
-        and sums.coefficients.peak >= TUNING.smallest_carried_coefficient
-    ):
-        return np.zeros(len(rows), bool)
-    largest = reduce_segments(np.maximum, np.abs(sums.coefficients.integers), sums.starts)
-    fits &= (largest >= TUNING.smallest_carried_coefficient) & (sums.row_degrees == 1)
-    fits &= plan.has(PAIRED) & plan.is_free & flat.rows_with(Role.CONSTRAINT)
-    fits &= flat.rows.lower_binds != flat.rows.upper_binds
-    is_affordable = np.count_nonzero(fits) <= TUNING.most_opposed_carries
-    return np.asarray(fits & (is_affordable or not _rows_oppose(flat)))
-
-
-def _rows_oppose(flat: FlatProgram) -> bool:
-    return bool(np.logical_and(*locks(flat)).any())

@@ -11,6 +11,7 @@ from qcomp.columns.arrays import Array, bit_length, by_row, condensed
 from qcomp.columns.ladder import Ladders
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
+from qcomp.lowering.counts import add_orders, size_of_bits
 from qcomp.lowering.energy import Energy, Squares
 from qcomp.program.rows import Rows
 
@@ -19,6 +20,9 @@ class SlackKind(IntEnum):
     LOG = 0
     PAIRED = 1
     UNARY = 2
+    # The paired form, with a count for its slack that goes by twos, or by ones.
+    BY_TWOS = 3
+    BY_ONES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,13 +59,7 @@ def add_squares(
     """
     limits = [condensed(kinds), rows.lower, rows.upper, rows.least, rows.most]
     paired, direction = by_row(_is_paired, *limits[:3]), by_row(_direction, rows.lower, rows.least)
-    is_unary = kinds == SlackKind.UNARY
-    cap = energy.shape.largest_step
-    ladders = Ladders(
-        by_row(_span, *limits),
-        np.where(is_unary, 1, cap) if is_unary.any() else cap,
-        by_row(lambda each: 1 + each, paired) if paired.any() else 1,
-    )
+    ladders = _ladders(limits[0], by_row(_span, *limits), paired, energy.shape.largest_step)
     start = by_row(lambda way, low, high: np.where(way > 0, -low, -high), direction, *limits[1:3])
     distance = rows.sums.shifted(Numbers(start))
     slack = Slack(distance, direction.astype(np.int8), replace(ladders), energy.size)
@@ -74,11 +72,28 @@ def add_squares(
     second_root = by_row(np.multiply, direction, paired)
     energy.squares.append(Squares(distance, slack_sums, weights, second_root, origin, unit, side))
     energy.completions.append(slack)
+    if origin is not None and (is_counted := _is_counted(limits[0])).any():
+        add_orders(energy, ladders, slack.first_bit, weights * is_counted, origin)
     return slack
 
 
+def _ladders(kinds: Array, span: Array, paired: Array, largest_step: int) -> Ladders:
+    step = by_row(lambda each: 1 + each, paired) if paired.any() else 1
+    cap: Array | int = largest_step
+    if (is_unary := kinds == SlackKind.UNARY).any():
+        cap = np.where(is_unary, 1, cap)
+    if (is_counted := _is_counted(kinds)).any():
+        step = np.where(kinds == SlackKind.BY_ONES, 1, step)
+        cap = np.where(is_counted, np.minimum(size_of_bits(span, step), cap), cap)
+    return Ladders(span, cap, step)
+
+
+def _is_counted(kinds: Array) -> Array:
+    return by_row(lambda each: (each == SlackKind.BY_TWOS) | (each == SlackKind.BY_ONES), kinds)
+
+
 def _is_paired(kinds: Array, lower: Array, upper: Array) -> Array:
-    return np.asarray((kinds == SlackKind.PAIRED) & (upper > lower))
+    return np.asarray(((kinds == SlackKind.PAIRED) | _is_counted(kinds)) & (upper > lower))
 
 
 def _direction(lower: Array, least: Array) -> Array:

@@ -14,17 +14,13 @@ class LoweringTuning:
     # tree of 0/1 nodes is cheap, so it pays on narrower rows.
     widest_clause: int = 256
     widest_sum: int = 2048
-    # A knapsack is added up digit by digit, with carries, only if it has so many terms and a
-    # coefficient so large. Below that, plain slack does not freeze its items.
-    fewest_carried_terms: int = 6
-    smallest_carried_coefficient: int = 8
-    # Where other rows pull against them, more would leave hardly a read feasible.
-    most_opposed_carries: int = 8
-    # Where nothing opposes a row, or few bits must hold the entries, its top digit gets only so
-    # many weights more than its lowest. With none, a large excess would cost no more than a small.
-    rise_of_digits: int = 12
-    # Up to about so many, the bits of a carry all count one.
-    most_bits_of_a_carry: int = 64
+    # From this coefficient on, a row is added up digit by digit; from twice that, if it has two
+    # limits. Below it, a flip disturbs one square no more than it would the digits.
+    smallest_carried_coefficient: int = 3
+    # Up to so many, the bits of a count all have the smallest size.
+    most_bits_of_a_count: int = 64
+    # Slack counts by ones where a weight is so many times what a step does to the objective.
+    heavy_weight: float = 2
     # Where a machine wants small steps, an integer gets at most so many bits of its largest one.
     most_equal_steps: int = 8
     # To keep the objective exact in small whole numbers, so many extra bits may share out large
@@ -39,20 +35,19 @@ class LoweringTuning:
     # A weight exceeds its bound by this share. Less leaves fewer reads feasible, and more leaves
     # fewer optimal.
     margin: float = 1 / 8
+    # That of each unit of a large miss, over the least that the proof needs.
+    margin_of_prices: float = 1 / 4
     # That of a second option in a choice, as a share of a small cost. With less, second options
     # crowd the others out; with more, they are too rare to help.
     surplus_margin: float = 5 / 16
     # That of an empty line in a grid. Few cells come near their worst cost, so most have a wide
     # margin anyway.
     shortfall_margin: float = 1 / 32
-    # From this coefficient on, a row freezes its bit early enough that other rows are raised to
-    # match.
-    smallest_stiff_step: int = 3
-    # They are raised to this share of its stiffness. More leaves its own row broken, and less the
-    # others.
-    share_of_stiffness: float = 3 / 8
-    # A raised row stiffens its own bits in turn. That is followed so many times.
-    rounds_of_balancing: int = 2
+    # A light row is raised to this share of the barrier that a stiff row sets to one of its bits.
+    # More leaves the stiff row broken, and less the light one.
+    share_of_stiffness: float = 1 / 3
+    # A carried row counts as so many times its weight in that.
+    stiffness_of_a_digit: float = 2
 
 
 TUNING = LoweringTuning()

@@ -32,6 +32,8 @@ class Compiled:
     common_weight: float | None = None
     # The steps of presolve and reformulation, if it comes from a file that has them.
     proof: tuple[ProofStep, ...] | None = None
+    # If so, another version may have made its matrix, with other forms and weights.
+    is_from_a_file: bool = False
 
     @property
     def presolved(self) -> Presolved:

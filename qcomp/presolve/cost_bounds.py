@@ -13,6 +13,7 @@ import numpy as np
 from qcomp.analysis.heuristics.diving import greedy_point
 from qcomp.analysis.heuristics.rounding import rounded_point
 from qcomp.analysis.heuristics.thinning import thinned_point
+from qcomp.analysis.heuristics.walking import walked_point
 from qcomp.analysis.relaxation import Budget, Relaxation, Relaxed
 from qcomp.certificates.records import CostBounds, Probe, Window
 from qcomp.columns.arrays import Array, bit_length
@@ -41,8 +42,8 @@ class CostReasoning:
         self._program = program
         self._budget = Budget(BUDGETS.work_of_relaxations)
         self._best = best
-        # A greedy dive is slow, so it is made once, and only in presolve, which has the program.
-        self._may_dive = program is not None
+        # A dive and a walk are slow, so each is made once, and only in presolve.
+        self._may_dive = self._may_walk = program is not None
         # The program whose relaxation, or whose search for a solution, last came to nothing.
         self._fruitless: FlatProgram | None = None
 
@@ -110,7 +111,7 @@ class CostReasoning:
             relaxation = Relaxation(linear, self._budget)
             if (root := relaxation.minimise()) is not None:
                 rounded = rounded_point(linear, relaxation, root)
-        if (point := self._best_point(flat, rounded)) is None:
+        if (point := self._best_point(flat, rounded, root)) is None:
             return None
         known = float(flat.objective.at(point).item(0))
         if root is None:
@@ -132,7 +133,7 @@ class CostReasoning:
         root = relaxation.minimise()
         if root is None:
             return None
-        point = self._best_point(flat, rounded_point(flat, relaxation, root))
+        point = self._best_point(flat, rounded_point(flat, relaxation, root), root)
         if point is None:
             return None
         self._fruitless = None
@@ -140,7 +141,9 @@ class CostReasoning:
         ceiling = float(cost - objective.coefficients.gcd_by(objective.starts).item(0))
         return _Bounds(relaxation, root, point, float(cost), ceiling + 1e-12 * abs(ceiling))
 
-    def _best_point(self, flat: FlatProgram, rounded: Array | None) -> Array | None:
+    def _best_point(
+        self, flat: FlatProgram, rounded: Array | None, root: Relaxed | None
+    ) -> Array | None:
         """The best feasible point among the rounded relaxation, the other heuristics and the best
         so far. It is remembered for later calls."""
         found = [rounded]
@@ -150,12 +153,13 @@ class CostReasoning:
             self._may_dive = False
             found.append(greedy_point(flat))
         points = [self._with_true_helpers(flat, each) for each in found if each is not None]
-        points += [] if self._best is None else [self._best - flat.base]
-        points = [each for each in points if flat.is_feasible(each)]
-        if not points:
-            return None
-        best = min(reversed(points), key=lambda each: flat.objective.at(each).item(0))
-        self._best = best + flat.base
+        best = _cheapest(flat, [*points, None if self._best is None else self._best - flat.base])
+        if self._may_walk and self._program is not None and _gains_by_a_solution(flat):
+            self._may_walk = False
+            walked = walked_point(flat, self._program, best, _good_enough(flat, root))
+            best = _cheapest(flat, [walked, best])
+        if best is not None:
+            self._best = best + flat.base
         return best
 
     def _with_true_helpers(self, flat: FlatProgram, point: Array) -> Array:
@@ -188,9 +192,27 @@ def _is_assignment(flat: FlatProgram) -> bool:
     return bool(((flat.rows.lower == 1) & (flat.rows.upper == 1)).all())
 
 
+def _cheapest(flat: FlatProgram, points: list[Array | None]) -> Array | None:
+    """Of those that are feasible; the last, if several cost the same."""
+    feasible = [each for each in points if each is not None and flat.is_feasible(each)]
+    return min(reversed(feasible), key=lambda each: flat.objective.at(each).item(0), default=None)
+
+
+def _good_enough(flat: FlatProgram, root: Relaxed | None) -> float:
+    """Within the smallest coefficient of the relaxation's bound, no weight has much to gain."""
+    if root is None:
+        return -np.inf
+    smallest = np.abs(flat.objective.coefficients.floats()).min()
+    return float(root.floor + flat.objective.constant.floats()[0] + 0.99 * smallest)
+
+
+def _gains_by_a_solution(flat: FlatProgram) -> bool:
+    return bool(len(flat.rows) and len(flat.objective.coefficients) and not _is_assignment(flat))
+
+
 def _is_worth_a_dive(flat: FlatProgram, rounded: Array | None) -> bool:
     """Rounding does well on plain bits under a linear objective."""
-    if not len(flat.rows) or _is_assignment(flat) or not len(flat.objective.coefficients):
+    if not _gains_by_a_solution(flat):
         return False
     is_plain = flat.variables.all_bits and not flat.variables.has_choices
     return rounded is None or not is_plain or flat.objective.degree > 1

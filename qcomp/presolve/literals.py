@@ -6,7 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qcomp.columns.arrays import Array, any_in_segments, select_segments, sum_segments
+from qcomp.columns.arrays import (
+    Array,
+    any_in_segments,
+    owners_of,
+    reduce_segments,
+    select_segments,
+    sum_segments,
+)
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
 from qcomp.program.flat import FlatProgram
@@ -74,6 +81,23 @@ class Demands:
         by_term = (part[terms] for part in (self.variable, self.rises, self.weight, self.span))
         variable, rises, weight, span = by_term
         return Demands(self.rows[flags], starts, variable, rises, weight, span, self.need[flags])
+
+    def as_implications(self) -> Demands:
+        """ "The heaviest bit, or this one", for each other bit of the rows that need all those
+        where the heaviest is against them."""
+        heaviest = reduce_segments(np.maximum, self.weight, self.starts)
+        is_gate = self.weight == np.repeat(heaviest, self.counts)
+        room = sum_segments(self.weight, self.starts) - heaviest - self.need
+        is_odd = (self.weight <= np.repeat(room, self.counts)) | (self.span > 1)
+        fits = (sum_segments(is_gate, self.starts) == 1) & (room >= 0)
+        fits &= ~any_in_segments(is_odd, self.starts)
+        owners = owners_of(self.counts)
+        rest = np.flatnonzero(~is_gate & fits[owners])
+        gates = np.repeat(np.flatnonzero(is_gate & fits[owners]), self.counts[fits] - 1)
+        terms = np.column_stack([gates, rest]).ravel()
+        one, starts = np.ones(len(terms), np.int64), 2 * np.arange(len(rest) + 1)
+        variable, rises = self.variable[terms], self.rises[terms]
+        return Demands(self.rows[owners[rest]], starts, variable, rises, one, one, one[::2])
 
     def as_rows(self) -> Rows:
         signed = np.where(self.rises, self.weight, -self.weight)

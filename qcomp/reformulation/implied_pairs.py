@@ -1,9 +1,4 @@
-"""Adds what a row says about its two integers, whatever its other terms are.
-
-From b >= a + time[job] follows b >= a + the shortest time. On walls that is a table, where a worse
-miss breaks more rows. The row itself only has guards, which cost the same however far b is behind,
-and so give a sampler no direction.
-"""
+"""Adds what a longer row says about two of its variables, whatever its other terms are."""
 
 from __future__ import annotations
 
@@ -12,6 +7,8 @@ import numpy as np
 from qcomp.certificates.reformulation.records import ImpliedRows
 from qcomp.columns.arrays import Array, any_in_segments, mask_of
 from qcomp.columns.numbers import Numbers
+from qcomp.presolve.budgets import BUDGETS
+from qcomp.presolve.literals import Demands
 from qcomp.program.bounds import bounds
 from qcomp.program.flat import Role
 from qcomp.program.reformulated import Reformulated
@@ -20,7 +17,12 @@ from qcomp.reformulation.restatement import Restatement, Step
 
 
 def with_implied_pairs(problem: Reformulated, walls: Array) -> Step | None:
-    """`walls` are the variables that are about to become such."""
+    """From b >= a + time[job] follows b >= a + the shortest time. On walls that is a table, where a
+    worse miss breaks more rows. The row itself only has guards, which cost the same however far b
+    is behind, and so give a sampler no direction.
+
+    `walls` are the variables that are about to become such.
+    """
     flat, variables, sums = problem.flat, problem.flat.variables, problem.flat.rows.sums
     is_integer = variables.has_wide_factor(sums)
     is_wall = mask_of(walls, len(variables))[sums.factors[-1]] & (sums.term_degrees == 1)
@@ -39,3 +41,19 @@ def with_implied_pairs(problem: Reformulated, walls: Array) -> Step | None:
     pairs = pairs.keep(pairs.binds)
     restatement.add_rows(pairs.sums, origin, pairs.lower, pairs.upper)
     return restatement.finish(np.zeros(len(sums), bool), ImpliedRows)
+
+
+def with_implied_switches(problem: Reformulated) -> Step | None:
+    """From 3a + 5b + 4c <= 9 open follow a <= open, and so on. Without those the relaxation opens
+    a little of everything, and the weights must make up for its poor bound."""
+    flat = problem.flat
+    if flat.rows.sums.coefficients.peak <= 1:
+        return None
+    demands = Demands.of(flat)
+    is_stated = flat.rows_with(Role.CONSTRAINT)[demands.rows]
+    pairs = demands.keep(is_stated & (demands.counts > 2)).as_implications()
+    if not 0 < len(pairs.rows) <= BUDGETS.most_relaxed_rows - len(flat.rows):
+        return None
+    restatement, rows = Restatement(problem), pairs.as_rows()
+    restatement.add_rows(rows.sums, pairs.rows, rows.lower)
+    return restatement.finish(np.zeros(len(flat.rows), bool), ImpliedRows)

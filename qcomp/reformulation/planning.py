@@ -63,7 +63,8 @@ def plan_walls(
             continue
         reached = [of_rows.take(is_table).units, scopes.take(goes).units, guards.sums.factors[-1]]
         is_forked = _forked(flat, others, is_small & ~goes[:-1])
-        units = np.unique(np.concatenate([*reached, np.flatnonzero(is_forked)]))
+        is_added = _only_added(flat, others) & np.append(is_small, False)
+        units = np.unique(np.concatenate([*reached, np.flatnonzero(is_forked | is_added)]))
         is_evaluated = with_their_inputs(goes, definitions, is_seen_through)
         is_wall = mask_of(units, len(is_integer)) & is_integer
         too_costly = _too_costly(flat, scopes, others, is_wall, goes, is_forked)
@@ -104,6 +105,19 @@ def _forked(flat: FlatProgram, sums: Polynomials, is_small: Array) -> Array:
     return np.asarray(
         (switch != NO_SWITCH) & is_short & np.append(is_small & ~flat.is_helper, False)
     )
+
+
+def _only_added(flat: FlatProgram, sums: Polynomials) -> Array:
+    """By variable, and for PAD: the user's integers that stand in these sums, and only in those
+    whose coefficients are all 1 or -1. On walls, a step then never shifts a row by more than 1."""
+    size = len(flat.variables) + 1
+    is_odd = ~abs(sums.coefficients).equals(1) | (sums.term_degrees > 1)
+    is_plain = ~any_in_segments(is_odd, sums.starts)[sums.owners]
+    in_plain, in_others = (
+        mask_of(sums.factors[:, flags].ravel(), size) for flags in (is_plain, ~is_plain)
+    )
+    is_own_integer = np.append((flat.variables.span > 1) & ~flat.is_helper, False)
+    return np.asarray(in_plain & ~in_others & is_own_integer)
 
 
 def _most_positions(flat: FlatProgram, counts: Array) -> Array:

@@ -14,7 +14,7 @@ from qcomp.program.program import Program
 from qcomp.program.reformulated import Reformulated
 from qcomp.reformulation.by_option import by_option
 from qcomp.reformulation.forked_walls import with_forked_walls
-from qcomp.reformulation.implied_pairs import with_implied_pairs
+from qcomp.reformulation.implied_pairs import with_implied_pairs, with_implied_switches
 from qcomp.reformulation.joint_choices import with_joint_choices
 from qcomp.reformulation.planning import plan_walls, wants_a_table
 from qcomp.reformulation.restatement import Step
@@ -65,6 +65,7 @@ def reformulate(
             plan = plan_walls(result, program.definitions, is_free)
         if take(with_walls(result, program, plan)):
             take(with_forked_walls(result))
+    take(with_implied_switches(result))
     return result if result.flat is flat else _with_evidence(result)
 
 

@@ -11,6 +11,7 @@ from qcomp.columns.arrays import Array
 from qcomp.errors import Code, SpecError, did_you_mean, listing
 from qcomp.lowering.lower import Draft, draft_energy
 from qcomp.model.model import Model, compiled_of
+from qcomp.model.origins import MADE_OTHERWISE, options_that_repeat
 from qcomp.program.flat import Role
 from qcomp.reports.pieces import Pieces, expanded
 from qcomp.support.document import (
@@ -27,11 +28,16 @@ _MOST_TERMS_EXPANDED = 300
 
 class Details:
     def __init__(self, model: Model) -> None:
-        self.model, self.flat = model, compiled_of(model).layout.lowered
+        options, self.caveats = options_that_repeat(model), list[Block]()
+        if options is None:
+            model = model.with_penalty(compiled_of(model).options.penalty)
+            options = compiled_of(model).options
+            note = f"What follows is not the saved matrix, but a new one: {MADE_OTHERWISE}."
+            self.caveats.append(Paragraph(note))
+        compiled = compiled_of(model)
+        self.model, self.flat = model, compiled.layout.lowered
         self.draft: Draft = draft_energy(
-            compiled_of(model).layout.problem,
-            compiled_of(model).program.declared,
-            compiled_of(model).options,
+            compiled.layout.problem, compiled.program.declared, options
         )
         self.labels = model.labels
         self.pieces = Pieces(self.draft, self.labels)

@@ -56,7 +56,7 @@ def _of_block(
             return "one_hot", "it is one choice with another variable, so conditions become tables"
         if (block.counts > compiled.layout.flat.variables.span[family.first + block.entries]).any():
             return "domain_wall", "a choice or a bit multiplies it, and each case has its own wall"
-        return "domain_wall", "it is compared, and such conditions are then quadratic with no slack"
+        return "domain_wall", "it is compared or only added up, and a step is then one flip"
     table = FOR_CHOICES if isinstance(family, ChoiceFamily) else FOR_NUMBERS
     name = next((name for name, each in table.items() if each == block.encoding), "bounded")
     options = compiled.options
@@ -70,7 +70,7 @@ def _of_block(
         return name, "it has two values left"
     if options.favour == "bits":
         return name, "that takes the fewest bits"
-    return name, "it only stands in sums and products, or has too many values for a wall"
+    return name, "it only stands in weighted sums and products, or has too many values for a wall"
 
 
 def _written_as_choice(compiled: Compiled) -> dict[str, bool]:

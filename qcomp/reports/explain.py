@@ -71,6 +71,7 @@ def explain(
         blocks = report.of_row(row)
     else:
         blocks = report.whole() if bit is None else report.of_bit(bit)
+    blocks = [*report.caveats, *blocks]
     if format == "html":
         return as_html(model.name, blocks)
     return as_latex(blocks) if format == "latex" else as_text(blocks)
@@ -79,7 +80,7 @@ def explain(
 class _Report(Details):
     def __init__(self, model: Model) -> None:
         super().__init__(model)
-        self.in_full = model.num_variables <= _MOST_BITS_IN_FULL
+        self.in_full = self.model.num_variables <= _MOST_BITS_IN_FULL
         self.starts = starts_by_owner(self.flat.family, len(self.flat.families))
 
     def whole(self) -> list[Block]:

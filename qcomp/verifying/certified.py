@@ -21,6 +21,7 @@ from qcomp.lowering.options import Options
 from qcomp.lowering.precision import promise
 from qcomp.lowering.shape import Shape
 from qcomp.model.model import Model, compiled_of
+from qcomp.model.origins import MADE_OTHERWISE, options_that_repeat
 from qcomp.program.flat import flatten
 from qcomp.support.control import Control
 
@@ -75,7 +76,10 @@ def ground_states(model: Model, matrix: sparse.csr_array) -> GroundStates:
                 return checker.check(matrix, options, _tolerance(model), scale)
             except RejectedError:
                 continue
-    return checker.check(matrix, compiled.options, _tolerance(model), higher=model._higher_terms)
+    own = options_that_repeat(model) if compiled.is_from_a_file else compiled.options
+    if own is None:
+        raise NotRepeatedError(MADE_OTHERWISE)
+    return checker.check(matrix, own, _tolerance(model), higher=model._higher_terms)
 
 
 def _tolerance(model: Model) -> float:

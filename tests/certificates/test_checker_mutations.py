@@ -109,6 +109,7 @@ def in_form(form):
         for method, change in (
             ("add_terms", mutated_sums),
             ("add_paired", mutated_rows),
+            ("add_digits", mutated_rows),
             ("add_own_squares", mutated_rows),
         )
     ]
@@ -274,7 +275,7 @@ def test_a_fault_is_rejected_or_harmless(place, monkeypatch):
 
 
 def emit_one_side(form, rows, penalties):
-    carries._add_digits(rows, np.arange(len(rows)), np.where(rows.upper_binds, 1, -1), 0, penalties)
+    carries._add_digits(rows, np.arange(len(rows)), 0, 1, penalties)
 
 
 def test_the_checker_alone_rejects_carries_that_keep_the_wrong_side_of_a_window(monkeypatch):

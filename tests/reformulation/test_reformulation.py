@@ -186,16 +186,22 @@ def test_carries_cost_nothing_just_where_the_knapsack_holds(seed):
 
 
 def test_light_rows_are_raised_beside_large_coefficients():
-    data = {"weight": [37, 92, 28, 52], "capacity": 150}  # too few items for long addition
-    penalties = qcomp.compile_problem("bin_packing", data, optimize=1).penalties
+    data = {"weight": [37, 92, 28, 52], "capacity": 150}
+    penalties = qcomp.compile_problem("bin_packing", data, optimize=1, favour="bits").penalties
     assert penalties["bin"].weight >= penalties["fits"].weights.min() * 92**2 / 3
 
 
 def test_explain_says_which_encoding_was_chosen_and_why():
     text = TWO_TASKS + "var v[1..3]: int in 1..3\nrequire all different v\nvar n: int in 0..9\n"
-    text += "var s: int in 0..40\nrequire n + a + b + s == 20"
+    text += "var s: int in 0..40\nvar k: int in 0..5\nrequire 2*n + a + b + s == 20 require k + a + b >= 4"
     lines = {line.split()[0]: line for line in qcomp.explain(compiled(text)).splitlines() if line}
-    said = {"v": "as a label", "n": "only stands in sums", "s": "substituted", "b": "domain_wall"}
+    said = {
+        "v": "as a label",
+        "n": "weighted sums",
+        "k": "only added up",
+        "s": "substituted",
+        "b": "domain_wall",
+    }
     for name, words in said.items():
         assert words in lines[name]
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import combinations
 from typing import NamedTuple
 
 from qcomp.certificates.energy.encodings import check_encodings
@@ -20,6 +21,7 @@ from qcomp.certificates.optimal_boxes import check_windows
 from qcomp.certificates.problem import (
     Monomial,
     Number,
+    Polynomial,
     RejectedError,
     collected,
     require,
@@ -96,6 +98,8 @@ def _tally(certificate: EnergyCertificate, bits: Bits) -> Tally:
             tally.add_squares([Square((((), -1), *row.sum), 0, weight)])
     for penalty, weight in zip(certificate.penalties, certificate.weights):
         tally.add_squares(penalty.squares)
+        for order in penalty.orders:
+            tally.add(_pairs_out_of_order(order.bits), order.weight)
         if penalty.polynomial is not None:
             tally.add(penalty.polynomial, weight)
     for output, left, right, weight in certificate.gates:
@@ -113,3 +117,8 @@ def _tally(certificate: EnergyCertificate, bits: Bits) -> Tally:
             terms.append((factors, coefficient))
         tally.add(collected(terms))
     return tally
+
+
+def _pairs_out_of_order(bits: Sequence[int]) -> Polynomial:
+    later = [((bit,), place) for place, bit in enumerate(bits)]
+    return (*later, *((pair, -1) for pair in combinations(bits, 2)))

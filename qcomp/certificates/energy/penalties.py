@@ -66,7 +66,7 @@ class PenaltyChecker:
         if penalty.polynomial is None:
             self._check_squares(number, in_bits, penalty)
             return
-        require(not penalty.squares, "it has penalties of two kinds")
+        require(not (penalty.squares or penalty.orders), "it has penalties of two kinds")
         certificate = self._certificate
         require(certificate.weights[number] == certificate.surplus_weights[number], "two weights")
         if penalty.is_direct:
@@ -107,6 +107,8 @@ class PenaltyChecker:
         read = variables_in(in_bits.sum)
         own_bits = set().union(*(variables_in(each.form) for each in penalty.squares)) - read
         self._bits.claim(own_bits)
+        if penalty.orders:
+            _check_orders(penalty, own_bits)
 
         places = {bit: place for place, bit in enumerate(sorted(read | own_bits))}
         kept = self._within_windows(number)
@@ -130,6 +132,18 @@ class PenaltyChecker:
             elif window.sign < 0 and (row.upper is None or -window.limit < row.upper):
                 row = row._replace(upper=-window.limit)
         return row
+
+
+def _check_orders(penalty: RowPenalty, own_bits: set[int]) -> None:
+    """Sorting the bits of an order makes it zero, and changes nothing else. So the least that the
+    row's penalty can be is that of its squares."""
+    ordered = [bit for order in penalty.orders for bit in order.bits]
+    require(len(own_bits.intersection(ordered)) == len(ordered), "an order's bits are not its own")
+    forms = [dict(square.form) for square in penalty.squares]
+    for bits, weight in penalty.orders:
+        require(weight >= 0, "an order has a negative weight")
+        is_alike = all(len({form.get((bit,), 0) for bit in bits}) == 1 for form in forms)
+        require(is_alike, "the bits of an order do not stand alike in its squares")
 
 
 def _check_shape(

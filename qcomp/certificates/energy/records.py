@@ -24,6 +24,13 @@ class Square(NamedTuple):
     side: int = 0
 
 
+class Order(NamedTuple):
+    """The weight, for each two of these bits of which the later is set and the earlier is not."""
+
+    bits: Sequence[int]
+    weight: float
+
+
 class RowPenalty(NamedTuple):
     """Either `squares`, or a `polynomial` that is still to be multiplied by the row's weight.
 
@@ -34,6 +41,7 @@ class RowPenalty(NamedTuple):
     polynomial: Polynomial | None = None
     is_direct: bool = False
     linear: Polynomial | None = None
+    orders: Sequence[Order] = ()
 
 
 class Gate(NamedTuple):

@@ -55,16 +55,19 @@ class Link(NamedTuple):
             form, min(second_root, 0), max(second_root, 0), weight * (2 if second_root else 1), unit
         )
 
-    def without(self, bits: Collection[int]) -> Link:
-        """What the rest of the form must be, for some setting of these bits to make it zero."""
+    def without(self, bits: Collection[int], play: int = 0) -> Link:
+        """What the rest of the form must be, for some setting of these bits to make it zero. With
+        a `play` of 1, both the rest and the bits' coefficients are known to be even."""
         slack = tuple(term for term in self.form if term[0] and term[0][0] in bits)
         if not slack:
             return self
-        is_even = has_no_gaps((size_of(value) for _, value in slack), int(self.high - self.low))
+        is_even = has_no_gaps(
+            (size_of(value) for _, value in slack), int(self.high - self.low) + play
+        )
         require(is_even, "slack bits leave a gap between their values")
         least, most = range_in_box(slack, ANY_BITS)
         rest = tuple(term for term in self.form if not term[0] or term[0][0] not in bits)
-        return self._replace(form=rest, low=self.low - most, high=self.high - least)
+        return self._replace(form=rest, low=self.low - most - play, high=self.high - least + play)
 
     @property
     def row(self) -> Row:
@@ -123,7 +126,7 @@ def check_in_turn(links: Sequence[Link], row: Row, own_bits: Collection[int]) ->
     for link in links:
         new = unset & variables_in(link.form)
         unset -= new
-        needed = link.without(new)
+        needed = link.without(new, play=int(_is_even(link, earlier, row)))
         own = tuple(term for term in needed.form if term[0])
         if sign := 1 if own == terms else -1 if own == scaled(terms, -1) else 0:
             shift = constant_of(row.sum) - sign * constant_of(needed.form)
@@ -137,6 +140,17 @@ def check_in_turn(links: Sequence[Link], row: Row, own_bits: Collection[int]) ->
     return limits
 
 
+def _is_even(link: Link, earlier: Sequence[Link], row: Row) -> bool:
+    """Whether the link is the next digit of an equality, so that its form is even where that and
+    the earlier links hold: the equality less all these links leaves only higher digits."""
+    links = [*earlier, link]
+    if row.lower is None or row.lower != row.upper or any(each.low < each.high for each in links):
+        return False
+    taken = [term for each in links for term in scaled(each.form, -each.unit)]
+    left = collected([*row.sum, ((), -row.lower), *taken])
+    return all(value % (2 * link.unit) == 0 for _, value in left)
+
+
 def _over(links: Sequence[Link], total: Polynomial) -> Problem:
     """A problem in which all of these are free bits."""
     bits = variables_in(total).union(*(variables_in(link.form) for link in links))
@@ -147,7 +161,11 @@ def _rests(row: Row, links: Sequence[Link]) -> list[Row]:
     """What the row says of the rest of its sum, once the lower digits have been taken off."""
     taken = [term for link in links for term in scaled(link.form, link.unit)]
     least = sum(link.unit * link.low for link in links)
-    return [
+    rests = [
         Row(collected([*scaled(row.sum, -sign), *scaled(tuple(taken), -1)]), None, -limit - least)
         for sign, limit in row.sides()
     ]
+    if row.lower is not None and row.lower == row.upper:
+        most = sum(link.unit * link.high for link in links)
+        rests.append(Row(collected([*row.sum, *scaled(tuple(taken), -1)]), row.lower - most, None))
+    return rests

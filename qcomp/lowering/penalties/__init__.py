@@ -11,7 +11,7 @@ from qcomp.lowering.penalties.direct import Direct
 from qcomp.lowering.penalties.form import PenaltyForm
 from qcomp.lowering.penalties.gate import GatedClause
 from qcomp.lowering.penalties.miss_polynomial import MissPolynomial
-from qcomp.lowering.penalties.square import LOG, PAIRED, UNARY
+from qcomp.lowering.penalties.square import BY_ONES, BY_TWOS, LOG, PAIRED, UNARY
 from qcomp.lowering.penalties.tree import SPARSE, ClauseTree, SumTree
 from qcomp.lowering.penalties.truth_table import TruthTable
 from qcomp.lowering.penalties.two_weights import TwoWeights
@@ -25,6 +25,8 @@ FORMS: tuple[PenaltyForm, ...] = (
     LOG,
     PAIRED,
     UNARY,
+    BY_TWOS,
+    BY_ONES,
     SPARSE,
     DIRECT,
     TWO_WEIGHTS,

@@ -14,9 +14,9 @@ from qcomp.columns.arrays import Array, bit_length, reduce_segments, sum_segment
 from qcomp.columns.ladder import Ladders
 from qcomp.columns.numbers import Numbers
 from qcomp.columns.polynomials import Polynomials
+from qcomp.lowering.counts import size_of_bits
 from qcomp.lowering.penalties.form import Penalties, PenaltyForm
 from qcomp.lowering.slack import Slack
-from qcomp.lowering.tuning import TUNING
 from qcomp.program.rows import Rows
 
 
@@ -30,19 +30,21 @@ class Carries(PenaltyForm):
         return np.asarray(rows.sums.row_degrees == 1)
 
     def emit(self, rows: Rows, penalties: Penalties) -> None:
-        """Long addition compares a sum with one limit, so a row with two is added up twice."""
-        is_two_sided = rows.lower_binds & rows.upper_binds
-        if len(single := np.flatnonzero(~is_two_sided)):
-            signs = np.where(rows.upper_binds[single], 1, -1)
-            _add_digits(rows.take(single), single, signs, 0, penalties)
-        if len(double := np.flatnonzero(is_two_sided)):
-            for side in (1, -1):
-                _add_digits(rows.take(double), double, np.full(len(double), -side), side, penalties)
+        """Long addition compares a sum with one number, so a row with room between two limits is
+        added up twice."""
+        has_two_limits = rows.lower_binds & rows.upper_binds
+        is_equality = has_two_limits & (rows.lower == rows.upper)
+        additions = [(~has_two_limits, 0, 1), (is_equality, 0, 0)]
+        additions += [(has_two_limits & ~is_equality, side, 1) for side in (1, -1)]
+        for flags, side, play in additions:
+            if len(places := np.flatnonzero(flags)):
+                _add_digits(rows.take(places), places, side, play, penalties)
 
 
-def _add_digits(rows: Rows, places: Array, signs: Array, side: int, penalties: Penalties) -> None:
-    """A sign is 1 for a row's upper limit, and -1 for its lower. `places` are the rows' own among
-    those of the form."""
+def _add_digits(rows: Rows, places: Array, side: int, play: int, penalties: Penalties) -> None:
+    """`places` are the rows' own among those of the form. A `side` picks the lower limit (1) or
+    the upper (-1). With a `play` of 1 each carry is rounded up, and with 0 the digits are exact."""
+    signs = np.full(len(rows), -side) if side else np.where(rows.upper_binds, 1, -1)
     literals, sizes, capacity = _as_packing(rows, signs)
     starts, owners = rows.sums.starts, rows.sums.owners
     last_digit = bit_length(reduce_segments(np.maximum, sizes, starts)) - 1
@@ -55,20 +57,21 @@ def _add_digits(rows: Rows, places: Array, signs: Array, side: int, penalties: P
         ones, goes_on = sizes >> digit & 1, digit < last_digit
         column = literals.scaled(Numbers(ones)).sum_by(starts) + carry
         limit = np.where(goes_on, capacity >> digit & 1, capacity >> digit)
-        reach = sum_segments(ones, starts) + most_carried
-        excess = 1 - limit  # the carry is rounded up, which leaves each digit a play of one
-        fitting = np.minimum(reach, most_taken + most_carried)
-        most_carried = np.maximum(fitting + excess, 0) // 2 * goes_on
-        # A carry of equal bits can follow an item by any one flip, and a binary one cannot.
-        rung = 2 ** bit_length(most_carried // TUNING.most_bits_of_a_carry)
-        ladders = Ladders(2 * most_carried, np.minimum(2 * rung, penalties.largest_step), step=2)
+        fitting = np.minimum(sum_segments(ones, starts), most_taken) + most_carried
+        most_carried = np.maximum(fitting + play - limit, 0) // 2 * goes_on
+        cap = np.minimum(size_of_bits(2 * most_carried, 2), penalties.largest_step)
+        ladders = Ladders(2 * most_carried, cap, step=2)
         twice = ladders.sums(penalties.next_bit)
-        fill = Slack(column.shifted(Numbers(excess)), goes_on * 1, ladders, penalties.next_bit)
-        penalties.new_bits(len(ladders.rungs), fill)
-        lower = np.where(goes_on, limit - 1, 0)
+        fill = Slack(
+            column.shifted(Numbers(play - limit)), goes_on * 1, ladders, penalties.next_bit
+        )
+        # A paired square has half its row's weight, and the next digit reads half of `twice`.
+        own, above = (penalties.weights_of(places, 2**digit * each) for each in (1, 2))
+        penalties.add_count(fill, places, (own + above / 4) / (1 + play))
+        lower = np.where(goes_on | (play == 0), limit - play, 0)
         digits = Rows((column - twice).merged(), lower, limit, lower - 1, limit + 1)
         served = np.flatnonzero(digit <= last_digit)
-        penalties.add_paired(digits.take(served), places[served], unit=2**digit, side=side)
+        penalties.add_digits(digits.take(served), places[served], 2**digit, side)
         carry = replace(twice, coefficients=Numbers(ladders.rungs // 2))
 
 

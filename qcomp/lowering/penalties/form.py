@@ -9,8 +9,9 @@ import numpy as np
 
 from qcomp.columns.arrays import Array
 from qcomp.columns.polynomials import Polynomials
+from qcomp.lowering.counts import add_orders
 from qcomp.lowering.energy import Completion, Energy, Squares
-from qcomp.lowering.slack import SlackKind, add_squares
+from qcomp.lowering.slack import Slack, SlackKind, add_squares
 from qcomp.lowering.tuning import TUNING
 from qcomp.lowering.weights.margins import rounded_up
 from qcomp.program.rows import Rows
@@ -98,19 +99,32 @@ class Penalties:
             polynomials, self._weights.shortfall[self._origin[served]], self._origin[served]
         )
 
-    def add_paired(
-        self, rows: Rows, served: Array, for_surplus: bool = False, unit: int = 1, side: int = 0
-    ) -> None:
-        """The paired penalty of these linear rows, whose miss by 1 stands for one by `unit`. With
-        a `side` they serve only the lower limit (1) or the upper (-1)."""
+    def add_paired(self, rows: Rows, served: Array, for_surplus: bool = False) -> None:
+        """The paired penalty of these linear rows."""
         origin = self._origin[served]
         self.served.append(origin)
         weights = (self._weights.surplus if for_surplus else self._weights.shortfall)[origin]
-        if unit > 1:
-            weights = rounded_up(weights + self._weights.price[origin] * (unit - 1))
-            weights = self._energy.on_grain(weights)
-        kinds = np.full(len(rows), SlackKind.PAIRED)
-        add_squares(self._energy, rows, kinds, weights, origin, unit, side)
+        add_squares(self._energy, rows, np.full(len(rows), SlackKind.PAIRED), weights, origin)
+
+    def add_digits(self, rows: Rows, served: Array, unit: int, side: int) -> None:
+        """The paired penalty, with counted slack, of rows whose miss by 1 stands for one by `unit`.
+        With a `side` they serve only the lower limit (1) or the upper (-1)."""
+        origin, kinds = self._origin[served], np.full(len(rows), SlackKind.BY_TWOS)
+        self.served.append(origin)
+        add_squares(self._energy, rows, kinds, self.weights_of(served, unit), origin, unit, side)
+
+    def weights_of(self, served: Array, unit: int) -> Array:
+        """What a miss by `unit` must cost."""
+        origin = self._origin[served]
+        weights = self._weights.shortfall[origin]
+        if unit == 1:
+            return np.asarray(weights)
+        return self._energy.on_grain(rounded_up(weights + self._weights.price[origin] * (unit - 1)))
+
+    def add_count(self, fill: Slack, served: Array, curvature: Array) -> None:
+        """New bits for the ladders of `fill`, in order."""
+        self.new_bits(len(fill.ladders.rungs), fill)
+        add_orders(self._energy, fill.ladders, fill.first_bit, curvature, self._origin[served])
 
     def add_parabolas(self, forms: Polynomials, second_roots: Array, shares: Array) -> None:
         """For each of the form's rows, r (r - second_root) times that share of its weight."""

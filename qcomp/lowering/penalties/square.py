@@ -34,3 +34,5 @@ class Square(PenaltyForm):
 LOG = Square(SlackKind.LOG, "a square with log-encoded slack, (s - b - slack)^2")
 PAIRED = Square(SlackKind.PAIRED, "the paired form, (s - b - slack)(s - b - slack - 1)/2")
 UNARY = Square(SlackKind.UNARY, "a square with unary slack")
+BY_TWOS = Square(SlackKind.BY_TWOS, "the paired form, with slack bits that count by twos, in order")
+BY_ONES = Square(SlackKind.BY_ONES, "the paired form, with slack bits that count by ones, in order")

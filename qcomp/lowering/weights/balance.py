@@ -1,92 +1,83 @@
 """Raises light rows towards the stiff rows beside them. A heavier weight is always still right.
 
-A row of weight w resists the move of a variable with coefficient c by about w c^2, which is its
-*stiffness*. An annealer freezes that variable at a temperature of this size, and a much softer
-row on the same variable, which is still ignored then, stays broken for good.
+A square of weight w resists the flip of a bit with the coefficient c by about w c^2, and long
+addition by the weights of c's digits. That is the row's *stiffness*. An annealer freezes the bit at
+a temperature of this size, and a much lighter row on it, which is still ignored then, stays broken.
 """
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
-from qcomp.columns.arrays import (
-    Array,
-    any_in_segments,
-    distinct,
-    joint_keys,
-    mask_of,
-    reduce_segments,
-    sum_segments,
-)
+from qcomp.columns.arrays import Array, any_in_segments, reduce_segments, sum_segments
+from qcomp.columns.polynomials import PAD, Polynomials
+from qcomp.lowering.penalties import CARRIES
+from qcomp.lowering.row_penalties import RowPlan
 from qcomp.lowering.tuning import TUNING
+from qcomp.lowering.weights.proofs import Argument, Prover
 from qcomp.program.flat import Role
-from qcomp.program.reformulated import Reformulated
+from qcomp.program.rows import Rows
 
 # The energies must stay well within a float's digits, or the matrix would not be exact.
 _ROOM_IN_FLOATS = 2.0**42
 
 
-def balanced(
-    problem: Reformulated, weights: Array, is_repaired: Array, powers: Array, unit: float
-) -> Array:
-    """Weights no lighter than these. `unit` is the size of a small step of the objective.
-
-    A row that `is_repaired` locally is left alone if one of its variables stays free to move.
-    A row's penalty grows with its miss to this one of the `powers`: 2 for a square, 1 where each
-    digit weighs what it counts, and 0 where digits rise gently. The top one is then the stiffest.
-    """
-    flat, rows = problem.flat, problem.flat.rows
-    sums, size = rows.sums, len(flat.variables) + 1
-    if flat.variables.all_bits and not len(problem.wall_bits):
-        if sums.coefficients.peak < TUNING.smallest_stiff_step:
-            return weights
-    steps = _steps(problem) ** (powers[sums.owners] / 2)
-    steps[(powers == 0)[sums.owners]] = math.sqrt(TUNING.rise_of_digits)
-    largest = np.maximum(reduce_segments(np.maximum, steps, sums.starts), 1)
-    needs_slack = (rows.upper - rows.lower != 1)[sums.owners]
-    is_source = (steps >= TUNING.smallest_stiff_step) & needs_slack | (powers < 2)[sums.owners]
-    # Walls can only pass each other by breaking the tables between them for a moment.
-    is_off_wall = ~mask_of(problem.wall_bits, size)[sums.factors[-1]]
-    is_between_walls = ~any_in_segments(is_off_wall | needs_slack, sums.starts)
-    is_between_walls &= ~flat.rows_with(Role.WALL)
-    raised = weights
-    share = np.where(
-        is_source & (steps == np.abs(sums.coefficients.floats())), TUNING.share_of_stiffness, 1
+def balanced(plan: RowPlan, weights: Array, prover: Prover) -> Array:
+    """Weights no lighter than these."""
+    sums, flat, is_carried = plan.rows.sums, prover.flat, plan.has(CARRIES)
+    if sums.coefficients.peak < TUNING.smallest_carried_coefficient:
+        return weights
+    sizes = np.abs(sums.coefficients.floats())
+    # What a weight of 1 sets against a flip. Carried rows follow only the high bits of integers,
+    # which can freeze on the wrong side of a limit, where no low bit can make up for them.
+    largest = np.maximum(reduce_segments(np.maximum, sizes, sums.starts), 1)
+    has_integers = any_in_segments(
+        flat.variables.has_wide_factor(flat.rows.sums), flat.rows.sums.starts
     )
-    for _ in range(TUNING.rounds_of_balancing):
-        stiffness = np.zeros(size)
-        for factors in sums.factors[:, is_source]:
-            np.maximum.at(stiffness, factors, (raised[sums.owners] * steps**2 * share)[is_source])
-        stiffness[-1] = 0
-        of_terms = stiffness[sums.factors].max(axis=0)
-        has_free_variable = reduce_segments(np.minimum, of_terms, sums.starts) == 0
-        wanted = reduce_segments(np.maximum, of_terms, sums.starts) / largest**2
-        is_exempt = (is_repaired & (has_free_variable | flat.rows_with(Role.HELPER))) | (
-            weights == 0
-        )
-        raised = np.where(is_exempt | is_between_walls, weights, np.maximum(raised, wanted))
-        is_source |= (raised > weights)[sums.owners]
-    reach = sum_segments(np.abs(sums.coefficients.floats()), sums.starts)
-    reach = np.maximum(reach, rows.most - rows.least) * 3
+    of_carries = np.where(has_integers, TUNING.stiffness_of_a_digit, np.inf)
+    of_unit_weight = np.where(is_carried, of_carries, largest**2)
+    is_repaired = prover.proof.arguments == Argument.LOCAL_REPAIR
+
+    raised, stiffness = weights, TUNING.share_of_stiffness * _stiffness(plan, weights, prover)
+    # A raised square stiffens its other bits in turn, so there is a second round.
+    for _ in range(2):
+        stiffness = _stiffest_on_the_same_bits(sums, stiffness)
+        # A row that is repaired locally mends itself, as long as one of its bits can still move.
+        has_free_bit = reduce_segments(np.minimum, stiffness, sums.starts) == 0
+        mends_itself = is_repaired & (has_free_bit | flat.rows_with(Role.HELPER))
+        wanted = reduce_segments(np.maximum, stiffness, sums.starts) / of_unit_weight
+        raised = np.maximum(raised, wanted * (~mends_itself & (weights > 0)))
+        of_squares = np.where((raised > weights) & ~is_carried, raised, 0)
+        stiffness = np.maximum(stiffness, of_squares[sums.owners] * sizes**2)
+    return _within_floats(plan.rows, weights, raised, prover.margins.small)
+
+
+def _stiffness(plan: RowPlan, weights: Array, prover: Prover) -> Array:
+    """By term. Small coefficients have none to speak of, nor has a row with two values."""
+    rows, sizes = plan.rows, np.abs(plan.rows.sums.coefficients.integers)
+    owners, is_carried = rows.sums.owners, plan.has(CARRIES)
+    weight, has_two_values = weights[owners], (rows.upper - rows.lower == 1)[owners]
+    is_steep = (sizes >= TUNING.smallest_carried_coefficient) & ~has_two_values
+    of_squares = weight * sizes.astype(float) ** 2 * is_steep
+    if not is_carried.any():
+        return np.asarray(of_squares)
+    price = prover.unit_prices(weights)[owners]
+    of_digits = (weight - price) * np.bitwise_count(sizes) + price * sizes
+    return np.asarray(np.where(is_carried[owners], of_digits, of_squares))
+
+
+def _stiffest_on_the_same_bits(sums: Polynomials, by_term: Array) -> Array:
+    by_bit = np.zeros(sums.factors.max() + 2)
+    for factors in sums.factors:
+        np.maximum.at(by_bit, factors, by_term)
+    by_bit[PAD] = 0
+    return np.asarray(by_bit[sums.factors].max(axis=0))
+
+
+def _within_floats(rows: Rows, weights: Array, raised: Array, unit: float) -> Array:
+    """As far towards `raised` as floats can still tell a `unit` of the objective."""
+    sizes = sum_segments(np.abs(rows.sums.coefficients.floats()), rows.sums.starts)
+    reach = 3 * np.maximum(sizes, rows.most - rows.least)
     before, added = (float((each * reach**2).sum()) for each in (weights, raised - weights))
     room = max(_ROOM_IN_FLOATS * min(unit, 1) - before, 0)
     return np.asarray(weights + (raised - weights) * min(1, room / max(added, 1e-300)))
-
-
-def _steps(problem: Reformulated) -> Array:
-    """By term: how far its row moves when the variable crosses half its range, or a bit flips.
-
-    In a constraint the bits of a wall count together, as the one integer that they are.
-    """
-    flat, sums = problem.flat, problem.flat.rows.sums
-    last, sizes = sums.factors[-1], np.abs(sums.coefficients.floats())
-    steps = sizes * np.maximum(flat.variables.span[last] / 2, 1)
-    owner = np.full(len(flat.variables), -1)
-    owner[problem.wall_bits] = problem.wall_owners
-    is_stated = flat.rows_with(Role.CONSTRAINT)[sums.owners]
-    on_wall = np.flatnonzero((owner[last] >= 0) & (sums.term_degrees == 1) & is_stated)
-    group = distinct(joint_keys([sums.owners[on_wall], owner[last[on_wall]]]))[1]
-    steps[on_wall] = np.maximum(np.bincount(group, sizes[on_wall])[group] / 2, sizes[on_wall])
-    return np.asarray(steps)

@@ -29,7 +29,7 @@ from qcomp.lowering.weights.assignment import (
 from qcomp.lowering.weights.exposure import rows_behind_the_objective
 from qcomp.lowering.weights.grids import AssignmentGrids, find_grids
 from qcomp.lowering.weights.margins import Margins
-from qcomp.lowering.weights.repair import repair_bounds, repair_certificate
+from qcomp.lowering.weights.repair import repair_bounds, repair_certificate, repair_prices
 from qcomp.lowering.weights.shortfalls import shortfall_bounds, with_margin
 from qcomp.lowering.weights.surplus import Reassigning, reassigning, surplus_bounds
 from qcomp.program.bounds import bounds, box_bounds, paired_bounds
@@ -143,7 +143,7 @@ class Prover:
         is_open = is_free & (self.proof.arguments == Argument.ASSIGNMENT_REPAIR)
         if not (self.margins.level and is_open.any() and self._grids.is_square.any()):
             return weights, []
-        clearing, sums = self._costs.down.floats(), self.flat.rows.sums
+        clearing, sums = self.costs.down.floats(), self.flat.rows.sums
         lighter, lightened = weights.copy(), []
         for first, grid in islice(listed_grids(self._grids).items(), _MOST_GRIDS):
             rows = np.array([*grid.lines, *grid.crossings])
@@ -169,16 +169,16 @@ class Prover:
         """By row: the bound for its upper limit alone, or infinity. That is settled first."""
         if not self.margins.level:
             return filled(len(self.flat.rows), np.inf)
-        return surplus_bounds(self.flat, self._costs)
+        return surplus_bounds(self.flat, self.costs)
 
     def _certificate(self, argument: Argument, rows: Array) -> records.WeightArgument:
         """The record by which the checker follows this argument for these rows."""
         if argument is Argument.RANGE:
             return records.Range(rows.tolist())
         if argument is Argument.LOCAL_REPAIR:
-            return repair_certificate(self.flat, self._costs, rows, self.proof.bounds)
+            return repair_certificate(self.flat, self.costs, rows, self.proof.bounds)
         if argument is Argument.REASSIGNMENT:
-            return self._reassigning.certificate(self.flat, self._costs, rows, self._repaired)
+            return self._reassigning.certificate(self.flat, self.costs, rows, self._repaired)
         if argument is Argument.ASSIGNMENT_REPAIR:
             return assignment_certificate(self._grids, rows)
         evidence = self.flat.evidence
@@ -211,11 +211,16 @@ class Prover:
             proof = proof.improved(reassigned, Argument.REASSIGNMENT)
         return proof._replace(order=_STANDING_ALONE)
 
-    @property
-    def prices(self) -> Array:
-        """What each row must cost for each unit of a miss, if any row rests on dual prices."""
-        dual = self._priced() if Argument.DUAL_PRICE in self.proof.arguments else None
-        return filled(len(self.flat.rows), 0.0) if dual is None else dual[0]
+    def unit_prices(self, weights: Array) -> Array:
+        """By row: what each unit of a miss after the first must cost, where that first costs its
+        weight. It is the relaxation's price, or what mending the row costs for each unit."""
+        evidence, prices = self.flat.evidence, np.zeros(len(weights))
+        if evidence is not None and evidence.multipliers is not None:
+            prices = np.abs(evidence.multipliers)
+        if (is_repaired := self.proof.arguments == Argument.LOCAL_REPAIR).any():
+            mending = repair_prices(self.flat, self.costs, self.proof.bounds)
+            prices = np.where(is_repaired, np.maximum(prices, mending), prices)
+        return np.asarray(np.minimum(weights, prices * (1 + TUNING.margin_of_prices)))
 
     def _priced(self) -> tuple[Array, Array] | None:
         """Each row's price, and its bound by that price."""
@@ -229,7 +234,7 @@ class Prover:
         return prices, np.where(self._behind_the_objective, np.inf, priced)
 
     @cached_property
-    def _costs(self) -> StepCosts:
+    def costs(self) -> StepCosts:
         return StepCosts(self.flat)
 
     @cached_property
@@ -240,11 +245,11 @@ class Prover:
 
     @cached_property
     def _repaired(self) -> Array:
-        return repair_bounds(self.flat, self._costs, cheapest=self.margins.level > 0)
+        return repair_bounds(self.flat, self.costs, cheapest=self.margins.level > 0)
 
     @cached_property
     def _reassigning(self) -> Reassigning:
-        return reassigning(self.flat, self._costs, self.surplus, self._repaired)
+        return reassigning(self.flat, self.costs, self.surplus, self._repaired)
 
     @cached_property
     def _grids(self) -> AssignmentGrids:
@@ -257,7 +262,7 @@ class Prover:
             return filled(len(rows), np.inf)
         if not (self._grids.grid >= 0).any():
             return filled(len(rows), np.inf)
-        return assignment_bounds(self.flat, self._grids, self._setting, self._costs.down.floats())
+        return assignment_bounds(self.flat, self._grids, self._setting, self.costs.down.floats())
 
     @cached_property
     def _setting(self) -> Array:

@@ -40,6 +40,17 @@ def repair_bounds(flat: FlatProgram, costs: StepCosts, cheapest: bool) -> Array:
     return condensed(bounds)
 
 
+def repair_prices(flat: FlatProgram, costs: StepCosts, bounds: Array) -> Array:
+    """For each row the most that one of its certificate's steps costs for each unit that it takes
+    off a large miss."""
+    sums, prices = flat.rows.sums, np.zeros(len(bounds))
+    for _, binds, cost in _sides(flat, costs):
+        is_used = binds[sums.owners] & (cost <= bounds[sums.owners])
+        by_unit = np.where(is_used, cost / np.abs(sums.coefficients.floats()), 0)
+        prices = np.maximum(prices, reduce_segments(np.maximum, by_unit, sums.starts))
+    return prices
+
+
 def repair_certificate(
     flat: FlatProgram, costs: StepCosts, rows: Array, bounds: Array
 ) -> LocalRepair:

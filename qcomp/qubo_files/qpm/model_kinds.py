@@ -220,7 +220,7 @@ def _compilation(
     tolerance: float | None,
     proof: tuple[ProofStep, ...] | None,
 ) -> Compiled:
-    return Compiled(problem, lowering, options, tolerance, proof=proof)
+    return Compiled(problem, lowering, options, tolerance, proof=proof, is_from_a_file=True)
 
 
 def _parts_of_compilation(compiled: Compiled) -> tuple[Any, ...]:

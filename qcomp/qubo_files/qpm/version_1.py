@@ -10,7 +10,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from qcomp.certificates.records import Window
+from qcomp.columns.arrays import mask_of, reduce_segments
 from qcomp.columns.index import Index
 from qcomp.columns.ladder import Ladders
 from qcomp.columns.members import Integers, Interval, Members, Symbols, Tuples
@@ -24,9 +27,7 @@ from qcomp.lowering.encodings.prefix import PrefixChoice
 from qcomp.lowering.encodings.weighted import WeightedSum
 from qcomp.lowering.energy import Gates
 from qcomp.lowering.layout import Layout
-from qcomp.lowering.lower import draft_energy
 from qcomp.lowering.options import Options
-from qcomp.lowering.penalties import CARRIES
 from qcomp.lowering.products import AllSet
 from qcomp.lowering.slack import Slack
 from qcomp.lowering.weights.choice import Penalty
@@ -52,13 +53,20 @@ from qcomp.program.variables import Variables
 from qcomp.qubo_files.qpm.kinds import Kind
 from qcomp.support.source import Source, Span
 
+
+def _compiled(
+    program: Program, layout: Layout, options: Options, tolerance: float | None
+) -> Compiled:
+    return Compiled(program, layout, options, tolerance, is_from_a_file=True)
+
+
 _RECORDS: dict[str, tuple[Callable[..., Any], str]] = {
     "AllSet": (AllSet, "output counts"),
     "Auxiliaries": (Auxiliaries, "variables source at against"),
     "Block": (Block, "family entries encoding variables span first_bit counts validity"),
     "ChoiceFamily": (ChoiceFamily, "name index first starts options kind"),
     "Codebook": (Codebook, "blocks forms declared_bits size"),
-    "Compiled": (Compiled, "program layout options tolerance"),
+    "Compiled": (_compiled, "program layout options tolerance"),
     "Constraint": (Constraint, "name index scaled instance span cost graph_conditions"),
     "DataTable": (DataTable, "name index values missing"),
     "Derived": (Derived, "index values"),
@@ -127,8 +135,11 @@ def with_true_claims(model: Model) -> Model:
     if not (compiled and model.exact and evidence and evidence.window):
         return model
     rows, (lower, upper) = compiled.layout.lowered.rows, evidence.window
-    plan = draft_energy(compiled.layout.problem, compiled.program.declared, compiled.options).plan
-    if not (plan.has(CARRIES) & ((rows.lower != lower) | (rows.upper != upper))).any():
+    # It carried long sums of large coefficients, which then have no slack of their own.
+    largest = reduce_segments(np.maximum, np.abs(rows.sums.coefficients.integers), rows.sums.starts)
+    is_carried = (rows.sums.counts >= 6) & (largest >= 8)
+    is_carried &= ~mask_of(compiled.layout.slack_rows, len(rows))
+    if not (is_carried & ((rows.lower != lower) | (rows.upper != upper))).any():
         return model
     doubt = (
         "the qcomp that saved this model could leave a constraint out of such a matrix; "
