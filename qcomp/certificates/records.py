@@ -144,7 +144,7 @@ class WeightCertificate:
 
     problem: Problem
     weights: Sequence[Fraction | float]
-    # For a miss above the upper limit. It may differ only under `Surplus` or `Shortfalls`.
+    # For a miss above the upper limit. It may differ only under `Surplus`, `Shortfalls` or a price.
     surplus_weights: Sequence[Fraction | float]
     encodings: Encodings
     arguments: Sequence[WeightArgument]

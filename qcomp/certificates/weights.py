@@ -18,6 +18,7 @@ from qcomp.certificates.problem import (
     Number,
     Polynomial,
     Problem,
+    RejectedError,
     least_in_box,
     least_over_bits,
     least_with_choices,
@@ -52,12 +53,12 @@ def check_weights(certificate: WeightCertificate) -> bool:
     unsettled = set(range(len(certificate.problem.rows))) - checker.rows_that_bits_satisfy()
     checker.check_surplus(unsettled)
     for argument in certificate.arguments:
-        for row, bound in checker.bounds(argument, unsettled).items():
-            require(
-                row not in unsettled or checker.weights[row] > bound,
-                f"the weight of row {row} is not above {float(bound):g}, which its "
-                f"{type(argument).__name__} needs",
-            )
+        if isinstance(argument, DualPrice):
+            checker.check_prices(argument, unsettled)
+        else:
+            for row, bound in checker.bounds(argument).items():
+                if row in unsettled:
+                    checker.check_sides(row, bound, bound, argument)
         unsettled.difference_update(argument.rows)
     require(not unsettled, f"no argument covers row {min(unsettled, default=0)}")
     if certificate.point is not None:
@@ -75,14 +76,65 @@ class _Checker:
 
     @cached_property
     def weights(self) -> list[Fraction]:
-        """Those of G. A choice's own row first pays for what its failure can take off others."""
-        weights = [Fraction(weight) for weight in self._certificate.weights]
+        """Those of G, for a miss below the lower limit."""
+        return self._in_g(self._certificate.weights)
+
+    @cached_property
+    def _surplus_weights(self) -> list[Fraction]:
+        if self._certificate.surplus_weights == self._certificate.weights:
+            return self.weights
+        return self._in_g(self._certificate.surplus_weights)
+
+    def _in_g(self, stated: Sequence[Fraction | float]) -> list[Fraction]:
+        """A choice's own row first pays for what its failure can take off others."""
+        weights = [Fraction(weight) for weight in stated]
         for row in self._problem.choice_rows - self.rows_that_bits_satisfy():
             weights[row] -= self._deficit
         for row in self.rows_that_bits_satisfy():
             weights[row] = max(weights[row], Fraction(0))
         require(min(weights, default=0) >= 0, "a weight is negative")
         return weights
+
+    def check_sides(
+        self, row: int, shortfall: Number, surplus: Number, argument: WeightArgument
+    ) -> None:
+        """The row's weights exceed these bounds, on each side where it can still be missed."""
+        sides = [(self.weights[row], shortfall)]
+        if row not in self._lines_without_surplus:
+            sides.append((self._surplus_weights[row], surplus))
+        for weight, bound in sides:
+            require(
+                weight > bound,
+                f"the weight of row {row} is not above {float(bound):g}, which its "
+                f"{type(argument).__name__} needs",
+            )
+
+    def check_prices(self, argument: DualPrice, unsettled: Collection[int]) -> None:
+        """A miss gains its row's price on the side that the multiplier's sign names, and loses it
+        on the other."""
+        problem, flattened = self._problem, self._certificate.encodings.flattened
+        multipliers = {row: Fraction(value) for row, value in argument.multipliers.items()}
+        for row, multiplier in multipliers.items():
+            if row in unsettled and (multiplier > 0 or row not in self._lines_without_surplus):
+                weight = self.weights[row] if multiplier > 0 else self._surplus_weights[row]
+                require(
+                    weight >= abs(multiplier),
+                    "a row that is not yet settled weighs less than its price",
+                )
+        require(
+            all(
+                Fraction(own) >= abs(multipliers.get(row, Fraction(0)))
+                for row, own in flattened.items()
+            ),
+            "a large miss of a row costs less than its price",
+        )
+        aim = linear_floor(problem.objective, problem.span)
+        floor = dual_bound(aim, argument.multipliers, problem, problem.box).least
+        gap = problem.cost_of_solution(argument.point) - floor
+        for row in argument.rows:
+            if row in unsettled:
+                multiplier = multipliers.get(row, Fraction(0))
+                self.check_sides(row, gap + multiplier, gap - multiplier, argument)
 
     def rows_that_bits_satisfy(self) -> set[int]:
         """Under some encodings a choice's options add up to 1 whatever the bits are."""
@@ -116,7 +168,8 @@ class _Checker:
                 f"the weight of a surplus in row {line} is not above {float(bound):g}",
             )
         may_differ = self._lines_without_surplus.union(
-            *(each.rows for each in certificate.arguments[:1] if isinstance(each, Shortfalls))
+            *(each.rows for each in certificate.arguments[:1] if isinstance(each, Shortfalls)),
+            *(each.rows for each in certificate.arguments if isinstance(each, DualPrice)),
         )
         for row, weights in enumerate(zip(certificate.weights, certificate.surplus_weights)):
             require(weights[0] == weights[1] or row in may_differ, f"row {row} has two weights")
@@ -126,10 +179,10 @@ class _Checker:
         arguments = self._certificate.arguments
         return {line for each in arguments if isinstance(each, Surplus) for line in each.lines}
 
-    def bounds(self, argument: WeightArgument, unsettled: Collection[int]) -> dict[int, Number]:
+    def bounds(self, argument: WeightArgument) -> dict[int, Number]:
         """What each of the argument's rows must weigh more than."""
         problem, flattened = self._problem, self._certificate.encodings.flattened
-        if not isinstance(argument, Range | FeasiblePoint | DualPrice | LocalRepair):
+        if not isinstance(argument, Range | FeasiblePoint | LocalRepair):
             require(
                 all(
                     flattened[row] >= self.weights[row] for row in flattened.keys() & argument.rows
@@ -166,20 +219,7 @@ class _Checker:
                 require(bounds.keys() >= set(argument.rows), "a row is in none of the grids")
                 # The move is paid for by every row that may still be missed, whoever claims it.
                 return bounds
-            case DualPrice(rows, point, multipliers):
-                prices = {row: abs(Fraction(value)) for row, value in multipliers.items()}
-                require(
-                    all(self.weights[row] >= prices[row] for row in prices if row in unsettled),
-                    "a row that is not yet settled weighs less than its price",
-                )
-                require(
-                    all(Fraction(own) >= prices.get(row, 0) for row, own in flattened.items()),
-                    "a large miss of a row costs less than its price",
-                )
-                aim = linear_floor(problem.objective, problem.span)
-                floor = dual_bound(aim, multipliers, problem, problem.box).least
-                gap = problem.cost_of_solution(point) - floor
-                return {row: prices.get(row, 0) + gap for row in rows}
+        raise RejectedError(f"there is no argument {type(argument).__name__}")
 
     @cached_property
     def _deficit(self) -> Number:

@@ -123,6 +123,8 @@ def _presolve_again(
             presolved.level,
             witness=lambda step: take(ProofStep.to(step.result, step.reason())),
             is_over=lambda flat: len(flat.reductions) >= len(presolved.flat.reductions),
+            # A file that kept no steps is of version 1, whose writer took no walk.
+            may_walk=not presolved.is_from_a_file,
         )
 
 

@@ -163,7 +163,8 @@ def with_penalties(weighed: Weighed, profile: Profile | None) -> Draft:
     validity = _add_validity(energy, codebook, reach, plan.deficit(weights.surplus), weigher)
     long_terms = None if energy.shape.keeps_degree else reduce_degree(energy, margins.above)
 
-    lenient = _options_in(flat, (weights.surplus < weights.shortfall) & flat.rows_with(Role.CHOICE))
+    may_hold_two = (weights.surplus < weights.shortfall) & (prover.surplus < np.inf)
+    lenient = _options_in(flat, may_hold_two & flat.rows_with(Role.CHOICE))
     completions = tuple(energy.completions)
     layout = Layout(
         problem,

@@ -12,6 +12,7 @@ from qcomp.errors import listing
 from qcomp.lowering.barriers import with_low_barriers
 from qcomp.lowering.penalties import CARRIES, TWO_WEIGHTS, UNBALANCED
 from qcomp.lowering.penalties.form import Weights
+from qcomp.lowering.penalties.square import PAIRED
 from qcomp.lowering.penalties.unbalanced import typical_steps
 from qcomp.lowering.row_penalties import RowPlan
 from qcomp.lowering.weights.balance import balanced
@@ -31,14 +32,14 @@ class RowWeights(NamedTuple):
 
 def row_weights(plan: RowPlan, prover: Prover, weigher: Weigher) -> RowWeights:
     """Choices come last: an invalid one must also outweigh what other penalties then give back."""
-    flat, margins = prover.flat, weigher.margins
+    flat, margins, options = prover.flat, weigher.margins, weigher.options
     bounds, arguments, _ = prover.proof
     may_be_light = prover.surplus < np.inf
     if may_be_light.any():
         bounds = np.where(may_be_light, np.maximum(bounds, prover.surplus), bounds)
     floors = filled(len(bounds), 0.0)
     if margins.level:
-        options, proved = weigher.options, margins.for_rows(bounds)
+        proved = margins.for_rows(bounds)
         if (raised := options.floors) is None:
             if options.favour == "sampling" and not options.shape.keeps_degree:
                 plan = with_low_barriers(plan, flat, bounds, prover.costs)
@@ -82,6 +83,12 @@ def row_weights(plan: RowPlan, prover: Prover, weigher: Weigher) -> RowWeights:
         surplus_weights[light[gains]] = wanted[gains]
     is_plain = is_free & (plan.rows.sums.counts == flat.rows.sums.counts) & (deficit == 0)
     shortfall_weights, grids = prover.lighter_shortfalls(weights, is_plain, by_multiple)
+    is_open = is_free & (floors == 0) & (plan.rows.sums.row_degrees == 1) & (deficit == 0)
+    if options.floors is None and (is_open := is_open & plan.has(PAIRED)).any():
+        shortfall_weights, surplus_weights = (
+            _lightened(own, bounds, is_open, by_multiple, weigher)
+            for own, bounds in zip((shortfall_weights, surplus_weights), prover.unpriced_sides())
+        )
     if min(multiples, default=1) < 1 and not weigher.warnings:
         if ((by_multiple < 1) & (shortfall_weights != surplus_weights)).any():
             weigher.warnings.append(
@@ -103,6 +110,20 @@ def row_weights(plan: RowPlan, prover: Prover, weigher: Weigher) -> RowWeights:
         own = _up_to_prices(flat, plan, shortfall_weights, by_multiple * is_raised)
         by_row = Weights(own, np.where(is_unbalanced, own, surplus_weights), prices)
     return RowWeights(plan, by_row, grids)
+
+
+def _lightened(
+    weights: Array, bounds: Array, is_open: Array, multiples: Array, weigher: Weigher
+) -> Array:
+    """One side's weights, where it has lower `bounds` than the whole row."""
+    rows = np.flatnonzero(is_open & (bounds < np.inf))
+    if not len(rows):
+        return weights
+    wanted = weigher.margins.on_grain(weigher.margins.above(bounds[rows]) * multiples[rows])
+    weigher.note_margin(float((wanted - bounds[rows]).min()))
+    lighter = weights.copy()
+    lighter[rows] = np.minimum(wanted, weights[rows])
+    return lighter
 
 
 def _up_to_prices(flat: FlatProgram, plan: RowPlan, weights: Array, shares: Array) -> Array:

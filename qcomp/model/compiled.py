@@ -37,7 +37,8 @@ class Compiled:
 
     @property
     def presolved(self) -> Presolved:
-        return Presolved(self.program, self.layout.flat, self.options.level, self.proof)
+        level = self.options.level
+        return Presolved(self.program, self.layout.flat, level, self.proof, self.is_from_a_file)
 
     def bits_for(self, point: Array) -> Array:
         """The bits of lowest energy for these values of the program's variables."""

@@ -382,7 +382,7 @@ def remade(earlier: Model, options: Options, lowered: Lowered) -> Model:
     place on a chip if that still fits."""
     model, compiled = model_of(earlier._record.program, options, lowered), earlier._record
     placement = earlier._placement and earlier._placement.for_matrix(lowered.matrix)
-    record = replace(model._record, proof=compiled.proof)
+    record = replace(model._record, proof=compiled.proof, is_from_a_file=compiled.is_from_a_file)
     return changed(model, _compiled=record, _placement=placement)
 
 

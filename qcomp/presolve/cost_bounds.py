@@ -37,13 +37,15 @@ class _Bounds:
 class CostReasoning:
     """Holds the best solution so far, in the program's own values, and the budget of work."""
 
-    def __init__(self, program: Program | None, best: Array | None = None) -> None:
+    def __init__(
+        self, program: Program | None, best: Array | None = None, may_walk: bool = True
+    ) -> None:
         """With the `program`, the known solution's helpers are given their true values."""
         self._program = program
         self._budget = Budget(BUDGETS.work_of_relaxations)
         self._best = best
         # A dive and a walk are slow, so each is made once, and only in presolve.
-        self._may_dive = self._may_walk = program is not None
+        self._may_dive, self._may_walk = program is not None, may_walk
         # The program whose relaxation, or whose search for a solution, last came to nothing.
         self._fruitless: FlatProgram | None = None
 

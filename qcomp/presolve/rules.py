@@ -48,6 +48,7 @@ def presolve(
     level: int,
     witness: Callable[[Reduction], None] = lambda step: None,
     is_over: Callable[[FlatProgram], bool] = lambda flat: False,
+    may_walk: bool = True,
 ) -> FlatProgram:
     """The `witness` is shown each step that changes something. Once it `is_over`, no more rules
     are tried; so a presolve that was cut short took the first steps of a whole one."""
@@ -83,7 +84,7 @@ def presolve(
     def with_evidence(flat: FlatProgram) -> FlatProgram:
         return flat if is_over(flat) else costs.with_evidence(flat, windows=level > 1)
 
-    costs = CostReasoning(program)
+    costs = CostReasoning(program, may_walk=may_walk)
     if level == 1:
         return with_evidence(with_chained_bounds(flat, KEEP_EVERY_SOLUTION))
     closed = apply(flat, "fewest used", partial(close_unneeded, program=program))

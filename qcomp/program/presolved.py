@@ -20,6 +20,7 @@ class Presolved:
     level: int
     # The steps that were taken, if it comes from a file that has them.
     proof: tuple[ProofStep, ...] | None = None
+    is_from_a_file: bool = False
 
     @staticmethod
     def as_written(program: Program) -> Presolved:

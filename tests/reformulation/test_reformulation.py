@@ -193,7 +193,8 @@ def test_light_rows_are_raised_beside_large_coefficients():
 
 def test_explain_says_which_encoding_was_chosen_and_why():
     text = TWO_TASKS + "var v[1..3]: int in 1..3\nrequire all different v\nvar n: int in 0..9\n"
-    text += "var s: int in 0..40\nvar k: int in 0..5\nrequire 2*n + a + b + s == 20 require k + a + b >= 4"
+    text += "var s: int in 0..40\nvar k: int in 0..5\n"
+    text += "require 2*n + a + b + s == 20 require k + a + b >= 4"
     lines = {line.split()[0]: line for line in qcomp.explain(compiled(text)).splitlines() if line}
     said = {
         "v": "as a label",

@@ -76,7 +76,7 @@ class EnergyCertificate:
     # Each variable over the bits.
     forms: Sequence[Polynomial]
     validity: Sequence[Validity]
-    # These three are by row. The two weights differ only under `Surplus` or `Shortfalls`.
+    # These three are by row. The second weight is for a miss above the upper limit.
     penalties: Sequence[RowPenalty]
     weights: Sequence[float]
     surplus_weights: Sequence[float]

@@ -29,7 +29,7 @@ class Cost(NamedTuple):
 
 
 class Weights(NamedTuple):
-    """By row of the program. The first two differ only in rows that want exactly one bit."""
+    """By row of the program. The first two differ only in equalities."""
 
     shortfall: Array
     surplus: Array

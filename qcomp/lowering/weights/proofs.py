@@ -211,6 +211,19 @@ class Prover:
             proof = proof.improved(reassigned, Argument.REASSIGNMENT)
         return proof._replace(order=_STANDING_ALONE)
 
+    def unpriced_sides(self) -> tuple[Array, Array]:
+        """By row: bounds for a shortfall and for a surplus, or infinity. An equality's price is
+        what a miss gains on one side, and so what it loses on the other."""
+        rows, evidence = self.flat.rows, self.flat.evidence
+        is_priced = (self.proof.arguments == Argument.DUAL_PRICE) & (rows.lower == rows.upper)
+        if evidence is None or evidence.multipliers is None or not is_priced.any():
+            return filled(len(rows), np.inf), filled(len(rows), np.inf)
+        prices = evidence.multipliers * is_priced
+        bounds = np.maximum(evidence.known - evidence.floor - np.abs(prices), 0)
+        # A line's surplus may have an argument of its own, which the checker holds it to.
+        has_free_surplus = (prices > 0) & (self.surplus == np.inf)
+        return np.where(prices < 0, bounds, np.inf), np.where(has_free_surplus, bounds, np.inf)
+
     def unit_prices(self, weights: Array) -> Array:
         """By row: what each unit of a miss after the first must cost, where that first costs its
         weight. It is the relaxation's price, or what mending the row costs for each unit."""

@@ -137,7 +137,7 @@ def with_true_claims(model: Model) -> Model:
     rows, (lower, upper) = compiled.layout.lowered.rows, evidence.window
     # It carried long sums of large coefficients, which then have no slack of their own.
     largest = reduce_segments(np.maximum, np.abs(rows.sums.coefficients.integers), rows.sums.starts)
-    is_carried = (rows.sums.counts >= 6) & (largest >= 8)
+    is_carried = (rows.sums.counts >= 6) & (largest >= 32)
     is_carried &= ~mask_of(compiled.layout.slack_rows, len(rows))
     if not (is_carried & ((rows.lower != lower) | (rows.upper != upper))).any():
         return model
