@@ -56,7 +56,7 @@ def check_weights(certificate: WeightCertificate) -> bool:
         if isinstance(argument, DualPrice):
             checker.check_prices(argument, unsettled)
         else:
-            for row, bound in checker.bounds(argument).items():
+            for row, bound in checker.bounds(argument, unsettled).items():
                 if row in unsettled:
                     checker.check_sides(row, bound, bound, argument)
         unsettled.difference_update(argument.rows)
@@ -179,7 +179,7 @@ class _Checker:
         arguments = self._certificate.arguments
         return {line for each in arguments if isinstance(each, Surplus) for line in each.lines}
 
-    def bounds(self, argument: WeightArgument) -> dict[int, Number]:
+    def bounds(self, argument: WeightArgument, unsettled: set[int]) -> dict[int, Number]:
         """What each of the argument's rows must weigh more than."""
         problem, flattened = self._problem, self._certificate.encodings.flattened
         if not isinstance(argument, Range | FeasiblePoint | LocalRepair):
@@ -198,8 +198,10 @@ class _Checker:
                 for row in flattened.keys() & moves.keys():
                     if flattened[row] < self.weights[row]:
                         _check_price_of_repair(problem, row, moves[row], flattened[row])
+                has_valid_choices = unsettled.isdisjoint(problem.choice_rows)
                 return {
-                    row: _repair_bound(problem, row, own) for row, own in in_time(moves.items())
+                    row: _repair_bound(problem, row, own, has_valid_choices)
+                    for row, own in in_time(moves.items())
                 }
             case Surplus():
                 return {}
@@ -253,12 +255,16 @@ class _Checker:
         return substituted(polynomial, self._forms)
 
 
-def _repair_bound(problem: Problem, number: int, moves: Sequence[Move]) -> Number:
+def _repair_bound(
+    problem: Problem, number: int, moves: Sequence[Move], has_valid_choices: bool = False
+) -> Number:
     """While the row is missed one of its moves is left, and takes at least 1 off the miss."""
     row = problem.rows[number]
     coefficients = dict(row.sum)
     for sign, limit in row.sides():
         reach = least_in_box(scaled(row.sum, sign), problem.box)
+        if has_valid_choices and problem.choice_of.keys().isdisjoint(each for each, _ in moves):
+            reach = least_with_choices(scaled(row.sum, sign), problem, problem.box)
         for variable, direction in set(moves):
             gain = sign * direction * coefficients.get((variable,), 0)
             if gain > 0:

@@ -38,6 +38,10 @@ _ARGUMENTS = {
     "local repair": (
         "a broken row can be mended by steps that break nothing else, and a step costs at most {}"
     ),
+    "late repair": (
+        "once every choice is valid, a broken row can be mended by steps that break nothing else; "
+        "a step, and the row's price in the linear relaxation, are at most {}"
+    ),
     "assignment repair": (
         "any state can be made an assignment by clearing and setting bits, for at most {} per "
         "unit missed"

@@ -14,7 +14,7 @@ from qcomp.columns.polynomials import PAD, Polynomials
 from qcomp.lowering.penalties import CARRIES
 from qcomp.lowering.row_penalties import RowPlan
 from qcomp.lowering.tuning import TUNING
-from qcomp.lowering.weights.proofs import Argument, Prover
+from qcomp.lowering.weights.proofs import Prover
 from qcomp.program.flat import Role
 from qcomp.program.rows import Rows
 
@@ -36,7 +36,6 @@ def balanced(plan: RowPlan, weights: Array, prover: Prover) -> Array:
     )
     of_carries = np.where(has_integers, TUNING.stiffness_of_a_digit, np.inf)
     of_unit_weight = np.where(is_carried, of_carries, largest**2)
-    is_repaired = prover.proof.arguments == Argument.LOCAL_REPAIR
 
     raised, stiffness = weights, TUNING.share_of_stiffness * _stiffness(plan, weights, prover)
     # A raised square stiffens its other bits in turn, so there is a second round.
@@ -44,7 +43,7 @@ def balanced(plan: RowPlan, weights: Array, prover: Prover) -> Array:
         stiffness = _stiffest_on_the_same_bits(sums, stiffness)
         # A row that is repaired locally mends itself, as long as one of its bits can still move.
         has_free_bit = reduce_segments(np.minimum, stiffness, sums.starts) == 0
-        mends_itself = is_repaired & (has_free_bit | flat.rows_with(Role.HELPER))
+        mends_itself = prover.is_repaired & (has_free_bit | flat.rows_with(Role.HELPER))
         wanted = reduce_segments(np.maximum, stiffness, sums.starts) / of_unit_weight
         raised = np.maximum(raised, wanted * (~mends_itself & (weights > 0)))
         of_squares = np.where((raised > weights) & ~is_carried, raised, 0)

@@ -45,6 +45,7 @@ class Argument(IntEnum):
     FEASIBLE_POINT = 3
     DUAL_PRICE = 4
     REASSIGNMENT = 5
+    LATE_REPAIR = 6
 
     @property
     def words(self) -> str:
@@ -116,6 +117,27 @@ class Prover:
 
     @cached_property
     def proof(self) -> Proof:
+        """Last of all, once every choice is known to be valid, more rows can be repaired. Until
+        then they are open, and so weigh at least their prices."""
+        proof, flat = self._up_to_prices(), self.flat
+        if not (self.margins.level and flat.variables.has_choices and len(flat.rows)):
+            return proof
+        is_open = (self._repaired == np.inf) & (self._assigned == np.inf)
+        is_open &= ~flat.rows_with(Role.CHOICE, Role.WALL)
+        if not is_open.any():
+            return proof
+        repaired = repair_bounds(flat, self.costs, cheapest=True, has_valid_choices=True)
+        late = np.where(is_open, np.maximum(repaired, self._prices), np.inf)
+        return proof.improved(late, Argument.LATE_REPAIR)
+
+    @property
+    def is_repaired(self) -> Array:
+        arguments = self.proof.arguments
+        return np.asarray(
+            (arguments == Argument.LOCAL_REPAIR) | (arguments == Argument.LATE_REPAIR)
+        )
+
+    def _up_to_prices(self) -> Proof:
         """Assignment repair and dual prices each ask something of every row still unsettled.
 
         So either the grids go first, and none of their rows rests on its price; or the prices go
@@ -175,7 +197,7 @@ class Prover:
         """The record by which the checker follows this argument for these rows."""
         if argument is Argument.RANGE:
             return records.Range(rows.tolist())
-        if argument is Argument.LOCAL_REPAIR:
+        if argument in (Argument.LOCAL_REPAIR, Argument.LATE_REPAIR):
             return repair_certificate(self.flat, self.costs, rows, self.proof.bounds)
         if argument is Argument.REASSIGNMENT:
             return self._reassigning.certificate(self.flat, self.costs, rows, self._repaired)
@@ -227,13 +249,18 @@ class Prover:
     def unit_prices(self, weights: Array) -> Array:
         """By row: what each unit of a miss after the first must cost, where that first costs its
         weight. It is the relaxation's price, or what mending the row costs for each unit."""
-        evidence, prices = self.flat.evidence, np.zeros(len(weights))
-        if evidence is not None and evidence.multipliers is not None:
-            prices = np.abs(evidence.multipliers)
-        if (is_repaired := self.proof.arguments == Argument.LOCAL_REPAIR).any():
+        prices = self._prices
+        if (is_repaired := self.is_repaired).any():
             mending = repair_prices(self.flat, self.costs, self.proof.bounds)
             prices = np.where(is_repaired, np.maximum(prices, mending), prices)
         return np.asarray(np.minimum(weights, prices * (1 + TUNING.margin_of_prices)))
+
+    @property
+    def _prices(self) -> Array:
+        evidence = self.flat.evidence
+        if evidence is None or evidence.multipliers is None:
+            return filled(len(self.flat.rows), 0.0)
+        return np.abs(evidence.multipliers)
 
     def _priced(self) -> tuple[Array, Array] | None:
         """Each row's price, and its bound by that price."""
@@ -242,7 +269,7 @@ class Prover:
             return None
         # At the bare prices, many broken states come close to the optimum and sampling suffers.
         room = self.margins.small / abs(sums.coefficients).max_by(sums.starts).floats()
-        prices = np.abs(evidence.multipliers)
+        prices = self._prices
         priced = prices + max(evidence.known - evidence.floor, 0.0) + room
         return prices, np.where(self._behind_the_objective, np.inf, priced)
 

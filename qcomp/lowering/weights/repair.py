@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -20,21 +20,31 @@ from qcomp.columns.arrays import (
     sum_segments,
     sums_before,
 )
-from qcomp.columns.polynomials import PAD
+from qcomp.columns.numbers import Numbers
+from qcomp.columns.polynomials import PAD, Polynomials
+from qcomp.program.bounds import bounds as bounds_over_choices
 from qcomp.program.bounds import box_bounds, term_peaks
 from qcomp.program.flat import FlatProgram, Role
+from qcomp.program.variables import Variables
+
+_Reach = Callable[[Polynomials, Variables], tuple[Numbers, Numbers]]
 
 
-def repair_bounds(flat: FlatProgram, costs: StepCosts, cheapest: bool) -> Array:
+def repair_bounds(
+    flat: FlatProgram, costs: StepCosts, cheapest: bool, has_valid_choices: bool = False
+) -> Array:
     """For each row a cost per step that suffices to mend it, or infinity.
 
     A step is safe if it takes no other row towards a limit, and cannot jump over this row's
     range. If safe steps alone can mend the row, a miss by d takes at most d of them. With
-    `cheapest`, only as many variables as that needs are counted, and otherwise all.
+    `cheapest`, only as many variables as that needs are counted, and otherwise all. A point that
+    `has_valid_choices` cannot miss a row by as much.
     """
+    reach = bounds_over_choices if has_valid_choices else box_bounds
     bounds = filled(len(flat.rows), 0.0)
     for sign, binds, cost in _sides(flat, costs):
-        own = np.require(_cost_to_mend(flat, sign, cost, cheapest), float, ["OWNDATA", "WRITEABLE"])
+        own = _cost_to_mend(flat, sign, cost, cheapest, reach)
+        own = np.require(own, float, ["OWNDATA", "WRITEABLE"])
         own[~binds] = 0
         bounds = np.maximum(bounds, own, out=own)  # in place: large models peak here
     return condensed(bounds)
@@ -109,7 +119,9 @@ def _safe_step_costs(flat: FlatProgram, sign: int, costs: StepCosts, locks: ByDi
     return np.asarray(cost)
 
 
-def _cost_to_mend(flat: FlatProgram, sign: int, cost: Array, cheapest: bool) -> Array:
+def _cost_to_mend(
+    flat: FlatProgram, sign: int, cost: Array, cheapest: bool, reach: _Reach
+) -> Array:
     """By row: the cost of the dearest step that mending it may need; infinity if its safe steps
     cannot make up its worst miss. `cost` is by term, for a step of one unit, and infinite if that
     is unsafe.
@@ -120,7 +132,7 @@ def _cost_to_mend(flat: FlatProgram, sign: int, cost: Array, cheapest: bool) -> 
     rows, sums, safe = flat.rows, flat.rows.sums, cost < np.inf
     if not safe.any():
         return np.full(len(rows), np.inf)
-    least, most = box_bounds(sums, flat.variables)
+    least, most = reach(sums, flat.variables)
     ends = (rows.lower, least.integers) if sign > 0 else (most.integers, rows.upper)
     shortfall = by_row(np.subtract, *ends)
     if cheapest and (shortfall <= 1).all():
