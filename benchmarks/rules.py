@@ -11,8 +11,8 @@ from __future__ import annotations
 import argparse
 import statistics
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import partial
 from typing import Any
 from unittest.mock import patch
@@ -45,22 +45,10 @@ def _no_bounds(prover: Prover) -> Any:
     return np.full(len(prover.flat.rows), np.inf)
 
 
-@contextmanager
-def _set(tuning: Any, name: str, value: float) -> Iterator[None]:
-    with patch.dict(vars(tuning), {name: value}):
-        yield
-
-
-@contextmanager
-def _without_orders() -> Iterator[None]:
-    with patch("qcomp.lowering.energy.Energy.add_orders"):
-        yield
-
-
 _PROVER = "lowering.weights.proofs.Prover"
 CHANGES: dict[str, Change] = {
     "no carries or counts": _replaced("lowering.row_weights.with_low_barriers", lambda a, *_: a),
-    "counts in any order": _without_orders,
+    "counts in any order": _skipped("lowering.energy.Energy.add_orders"),
     "no balancing": _replaced("lowering.row_weights.balanced", lambda _, weights, __: weights),
     "no light surplus": _replaced(f"{_PROVER}.surplus", property(_no_bounds)),
     "no light shortfall": _replaced(f"{_PROVER}.lighter_shortfalls", lambda _, w, *__: (w, [])),
@@ -80,16 +68,17 @@ CHANGES: dict[str, Change] = {
 }
 # The numbers that steer the sampling of small problems. The others bound size, time and memory.
 _NUMBERS = {
-    LOWERING: "smallest_carried_coefficient most_bits_of_a_count heavy_weight margin_of_prices "
-    "surplus_margin shortfall_margin share_of_stiffness stiffness_of_a_digit",
-    REFORMULATION: "most_positions most_tied_positions widest_sum_of_walls most_cases_of_a_guard "
-    "most_joined_positions",
+    LOWERING: "smallest_carried_coefficient most_bits_of_a_count surplus_margin "
+    "shortfall_margin share_of_stiffness stiffness_of_a_digit",
+    REFORMULATION: "most_positions widest_sum_of_walls most_cases_of_a_guard most_joined_positions",
 }
 for _tuning, _names in _NUMBERS.items():
     for _name in _names.split():
         _value = getattr(_tuning, _name)
-        CHANGES[f"{_name} / 3"] = partial(_set, _tuning, _name, type(_value)(_value / 3))
-        CHANGES[f"{_name} * 3"] = partial(_set, _tuning, _name, _value * 3)
+        CHANGES[f"{_name} / 3"] = partial(
+            patch.dict, vars(_tuning), {_name: type(_value)(_value / 3)}
+        )
+        CHANGES[f"{_name} * 3"] = partial(patch.dict, vars(_tuning), {_name: _value * 3})
 
 
 def _is_same(first: qcomp.Model, second: qcomp.Model) -> bool:

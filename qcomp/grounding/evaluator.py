@@ -16,7 +16,6 @@ from qcomp.builder.chosen_sets import is_among, number_of_values
 from qcomp.builder.comparing import compare, compare_chain, has_value, is_member
 from qcomp.builder.conditions import (
     Branch,
-    Comparison,
     Condition,
     Truth,
     all_of,
@@ -25,9 +24,7 @@ from qcomp.builder.conditions import (
 )
 from qcomp.builder.frame import Frame
 from qcomp.builder.gaps import UNDEFINED
-from qcomp.builder.globals.all_different import AllDifferent
 from qcomp.builder.globals.base import Built, global_named
-from qcomp.builder.measuring import as_measured
 from qcomp.builder.ordering import check_one_order
 from qcomp.builder.tabulating import Tabulator
 from qcomp.builder.transcendentals import transcendental
@@ -174,17 +171,6 @@ class Evaluator:
         assert isinstance(condition, Truth), "the checker keeps variables out of filters"
         return condition.holds
 
-    def measurable(self, node: ast.Node, frame: Frame) -> Condition:
-        """The condition with the limits from which `per unit` measures."""
-        place = f"{node.span.source.name}:{node.span.line}"
-        if "cumulative" in self.spec.names_behind([node]) - self.tables.keys():
-            note = "to pay for extra capacity, declare it: `cumulative(..., capacity + extra)`"
-            raise SpecError(Code.WRONG_KIND, "`cumulative` has no `per unit`", node.span, note)
-        doubts: list[str] = []
-        condition = as_measured(self._with_limits(node, frame), self.algebra.helpers, doubts)
-        self.warnings += [f"{place}: {doubt}" for doubt in doubts]
-        return condition
-
     def global_constraint(self, node: ast.Node, frame: Frame) -> Built | None:
         """None if the node is no global constraint over a collection."""
         arguments: Sequence[ast.Node]
@@ -196,7 +182,7 @@ class Evaluator:
             case _:
                 return None
         with located(node.span):
-            items, *numbers = self._each(arguments, frame)
+            items, *numbers = self.each(arguments, frame)
             built = global_named(name).build(self.algebra, as_collection(items), *numbers)
         if built.tasks and len(names := self._item_names(arguments[0], frame)) == len(
             built.tasks.names
@@ -212,44 +198,7 @@ class Evaluator:
             return tuple(self.tables[collection.name].index.texts()) * frame.size
         return ()
 
-    def _with_limits(self, node: ast.Node, frame: Frame) -> Condition:
-        """A comparison that keeps its two sides as numbers, even if they are data or bits."""
-        if node in self.spec.splits and not isinstance(node, ast.Count):
-            return self.condition(node, frame)
-        if isinstance(node, ast.AllDifferent):
-            items = as_collection(self.evaluate(node.collection, frame))
-            return AllDifferent.build(self.algebra, items, measured=True).condition
-        if isinstance(node, ast.Count):
-            sides, signs = (
-                [self._count(node, frame), self.evaluate(node.amount, frame)],
-                [node.operator],
-            )
-        elif isinstance(node, ast.Compare):
-            sides, signs = self._each(node.operands, frame), list(node.operators)
-            if signs == ["=="] and any(map(_holds_names, sides)):  # those are missed by one
-                holds = self.algebra.polynomial(self.condition(node, frame))
-                return Comparison(holds, Numbers.full(frame.size, 1))
-        elif isinstance(node, ast.Operation) and node.operators[0] == "and":
-            first, *rest = node.operands
-            return self._junction(
-                "and", self._measured_part(first, frame), rest, frame, self._measured_part
-            )
-        elif isinstance(node, ast.Call) and (each := _generator_of_all(node)):
-            inner = expand(each.bindings, frame, self)
-            part = self._measured_part(each.element, inner.frame)
-            return junction(False, frame.size, [(inner.origin, part)])
-        else:
-            return self.condition(node, frame)
-        return compare_chain(self.algebra, [self.algebra.polynomial(side) for side in sides], signs)
-
-    def _measured_part(self, node: ast.Node, frame: Frame) -> Condition:
-        """One of several that must all hold. A part of data alone still guards those after it."""
-        if isinstance(node, ast.Operation | ast.Call):
-            return self._with_limits(node, frame)
-        part = self.condition(node, frame)
-        return part if isinstance(part, Truth | Comparison) else self._with_limits(node, frame)
-
-    def _each(self, nodes: Sequence[ast.Node], frame: Frame) -> list[Value]:
+    def each(self, nodes: Sequence[ast.Node], frame: Frame) -> list[Value]:
         return [self.evaluate(node, frame) for node in nodes]
 
     def _evaluate(self, node: ast.Node, frame: Frame) -> Value:
@@ -274,7 +223,7 @@ class Evaluator:
             case ast.AllDifferent() | ast.Call() if built := self.global_constraint(node, frame):
                 return built.condition
             case ast.Call(_, ast.Name(_, name, None), arguments) if name in ORDER_FUNCTIONS:
-                return by_order(name, self._each(arguments, frame), arguments[-1].span.brief, frame)
+                return by_order(name, self.each(arguments, frame), arguments[-1].span.brief, frame)
             case ast.Call(_, ast.Name(_, "within") as target, (vertex, steps)):
                 centres = as_members(self.evaluate(vertex, frame))
                 radii = self.whole_numbers(steps, frame, "the number of steps")
@@ -282,7 +231,7 @@ class Evaluator:
             case ast.Call(_, ast.Name(_, "size", None), (of,)) if of in self.spec.chosen_sets:
                 return number_of_values(self.tabulator, self._chosen_members(of, frame))
             case ast.Call(_, ast.Name(_, name, None), arguments) if name in FUNCTIONS:
-                return self._call(name, self._each(arguments, frame), frame)
+                return self._call(name, self.each(arguments, frame), frame)
             case ast.Subscript(_, target, (vertex,)) | ast.Call(_, target, (vertex,)):
                 function = target.name if isinstance(node, ast.Call) else "N[]"
                 return self._graph(target).apply(
@@ -298,24 +247,22 @@ class Evaluator:
             case ast.Compare(_, operands, signs):
                 if (joined := self._joined(node, frame)) is not None:
                     return joined
-                values = self._each(operands, frame)
+                values = self.each(operands, frame)
                 check_spelling(operands, values, self.warnings)
                 return compare_chain(algebra, values, signs)
             case ast.Membership():
                 inside = self._membership(node, frame)
                 return inside.negated() if node.negated else inside
             case ast.Count(_, sign, amount):
-                return compare(
-                    algebra, self._count(node, frame), sign, self.evaluate(amount, frame)
-                )
+                return compare(algebra, self.count(node, frame), sign, self.evaluate(amount, frame))
             case ast.Conditional():
                 return self._conditional(node, frame)
             case ast.Range():
                 return self._range(node, frame)
             case ast.Listing(_, items):
-                return Listed(tuple(self._each(items, frame)))
+                return Listed(tuple(self.each(items, frame)))
             case ast.SetLiteral(_, items):
-                members = [as_members(value) for value in self._each(items, frame)]
+                members = [as_members(value) for value in self.each(items, frame)]
                 empty = Members(Symbols([]), np.zeros(0, np.int64))
                 owners = join([np.arange(size)] * len(items))
                 return Sets.collect(size, owners, Members.concat(members or [empty]))
@@ -346,7 +293,7 @@ class Evaluator:
             rest = (other, *choice.arguments)
             if isinstance(other, ast.Text) or any(self.has_variables(each) for each in rest):
                 continue
-            wanted, *subscripts = self._each(rest, frame)
+            wanted, *subscripts = self.each(rest, frame)
             if all(map(is_data, (wanted, *subscripts))):
                 places = replace(table, values=Numbers(np.arange(len(choices))))
                 with located(choice.span):
@@ -412,7 +359,7 @@ class Evaluator:
         on_data = transcendental if function in TRANSCENDENTALS else data_arithmetic.rounding
         return self.tabulator.applied(partial(on_data, function), arguments, frame)
 
-    def _count(self, node: ast.Count, frame: Frame) -> Value:
+    def count(self, node: ast.Count, frame: Frame) -> Value:
         """Only the number is split into cases, so that its comparison stays one row."""
         return by_its_sets(self, self._number_that_hold, node, frame)
 
@@ -446,14 +393,14 @@ class Evaluator:
             return gathered(frame.size, inner.origin, self.evaluate(node.element, inner.frame))
         assert isinstance(node, ast.SetLiteral)
         rows = all_rows(frame.size)
-        return Collection(frame.size, tuple((rows, each) for each in self._each(node.items, frame)))
+        return Collection(frame.size, tuple((rows, each) for each in self.each(node.items, frame)))
 
     def _is_between(self, member: Value, ends: ast.Range, frame: Frame) -> Condition:
         def is_whole(value: Value) -> bool:
             terms = self.algebra.simplified(value)
             return bool(terms.constant.is_whole().all() and terms.coefficients.is_whole().all())
 
-        low, high = self._each((ends.low, ends.high), frame)
+        low, high = self.each((ends.low, ends.high), frame)
         if not (is_whole(low) and is_whole(high)):
             raise SpecError(Code.WRONG_KIND, "the end of a range must be a whole number", ends.span)
         inside = compare_chain(self.algebra, [low, member, high], ["<=", "<="])
@@ -468,7 +415,7 @@ class Evaluator:
         if operators[0] in LOGIC:
             return self._logic(node, frame)
         if operators[0] in ("+", "-"):
-            signs, terms = ("+", *operators), self._each(node.operands, frame)
+            signs, terms = ("+", *operators), self.each(node.operands, frame)
             signed = [algebra.negative(t) if sign == "-" else t for sign, t in zip(signs, terms)]
             return dated_sum(algebra.add(signed), terms, signs)
         if operators[0] == "^":
@@ -476,7 +423,7 @@ class Evaluator:
             match operands:
                 case (base_node, ast.Number(_, 2) as two) if algebra.helpers.style.is_optimised:
                     operands = (ast.without_abs(base_node), two)
-            *bases, result = self._each(operands, frame)
+            *bases, result = self.each(operands, frame)
             for base in reversed(bases):
                 result = arithmetic.power(self.tabulator, base, result, frame)
             return result
@@ -571,10 +518,10 @@ class Evaluator:
                 parts = [result, *(self.condition(operand, frame) for operand in rest)]
                 result = arithmetic.parity(self.algebra, operator, parts)
             else:
-                result = self._junction(operator, result, rest, frame)
+                result = self.junction(operator, result, rest, frame)
         return result
 
-    def _junction(
+    def junction(
         self,
         operator: str,
         first: Condition,
@@ -615,15 +562,3 @@ class Evaluator:
             return Branch(test, yes, no)
         then, otherwise = (algebra.polynomial(value).sum_into(rows, size) for rows, value in pieces)
         return algebra.add([otherwise, algebra.multiply(test, then - otherwise)])
-
-
-def _holds_names(value: Value) -> bool:
-    members = value.values if isinstance(value, Cases) else value
-    return isinstance(members, Members) and members.numbers() is None and not dates_in(members)
-
-
-def _generator_of_all(node: ast.Call) -> ast.Generator | None:
-    match node:
-        case ast.Call(_, ast.Name(_, "all", None), (ast.Generator() as generator,)):
-            return generator if isinstance(generator.element, ast.Compare | ast.Operation) else None
-    return None

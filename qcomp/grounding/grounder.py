@@ -32,6 +32,7 @@ from qcomp.grounding.graphs import GraphNames
 from qcomp.grounding.lets import kept_data, let_table
 from qcomp.grounding.objective import Objective
 from qcomp.grounding.ranks import ranked
+from qcomp.grounding.soft_limits import measurable
 from qcomp.grounding.spelt_out.disjunctions import disjunctive_tasks
 from qcomp.grounding.spelt_out.rounds import RouteFinder
 from qcomp.grounding.spelt_out.time_steps import time_indexed_tasks
@@ -276,7 +277,7 @@ class _Grounder:
         if isinstance(node, ast.Call) and node in self._spec.graph_words:
             words, instance, scaled = graph_conditions(node, frame, evaluator)
         else:
-            evaluate = evaluator.measurable if statement.per_unit else evaluator.condition
+            evaluate = partial(measurable, evaluator) if statement.per_unit else evaluator.condition
             is_whole = not statement.per_unit and node not in self._spec.splits
             built = evaluator.global_constraint(node, frame) if is_whole else None
             condition, native, tasks = built or Built(evaluate(node, frame))

@@ -15,18 +15,21 @@ from qcomp.lowering.penalties import CARRIES
 from qcomp.lowering.penalties.square import BY_ONES, BY_TWOS, PAIRED
 from qcomp.lowering.row_penalties import RowPlan
 from qcomp.lowering.tuning import TUNING
+from qcomp.lowering.weights.proofs import Prover
 from qcomp.program.flat import FlatProgram, Role
 
 
-def with_low_barriers(plan: RowPlan, flat: FlatProgram, bounds: Array, costs: StepCosts) -> RowPlan:
+def with_low_barriers(plan: RowPlan, bounds: Array, prover: Prover) -> RowPlan:
     """Carries for large coefficients, and counts for slack. `bounds` are those of the weights."""
-    rows, is_open = plan.rows, plan.is_free & plan.has(PAIRED)
+    flat, rows, is_open = prover.flat, plan.rows, plan.is_free & plan.has(PAIRED)
     room = rows.upper - rows.lower
     # A clause is nearly always within a step or two of its limit.
     reach = np.where(rows.lower_binds, rows.lower - rows.least, rows.most - rows.upper)
     is_roomy = is_open & (room > 2) & ((reach > 1) | (rows.lower_binds & rows.upper_binds))
     if is_roomy.any():
-        is_heavy = bounds > TUNING.heavy_weight * _mean_step_costs(flat, costs)
+        # By twos, every other step of the sum costs the weight. By ones none does, for twice the
+        # bits, which pays where the weight would hide the objective.
+        is_heavy = bounds > _mean_step_costs(flat, prover.costs)
         plan = plan.with_form(BY_TWOS, is_roomy & (room > 4))
         plan = plan.with_form(BY_ONES, is_roomy & is_heavy)
     if rows.sums.coefficients.peak < TUNING.smallest_carried_coefficient:

@@ -122,6 +122,8 @@ class Energy:
         self.add(gates.penalties(), weights)
 
     def add_orders(self, orders: Orders) -> None:
+        pairs = float((counts_of(orders.starts) ** 2).sum() / 2)
+        check_limit("couplers", pairs, "ordering the slack would take about {} couplers")
         self.orders.append(orders)
         weighted = orders.penalties().scaled(exact_weights(orders.weight))
         self.terms.append(PlainTerms(weighted, orders.origin))

@@ -31,30 +31,70 @@ class RowWeights(NamedTuple):
 
 
 def row_weights(plan: RowPlan, prover: Prover, weigher: Weigher) -> RowWeights:
-    """Choices come last: an invalid one must also outweigh what other penalties then give back."""
-    flat, margins, options = prover.flat, weigher.margins, weigher.options
-    bounds, arguments, _ = prover.proof
-    may_be_light = prover.surplus < np.inf
-    if may_be_light.any():
+    flat, options = prover.flat, weigher.options
+    bounds = prover.proof.bounds
+    if (may_be_light := prover.surplus < np.inf).any():
         bounds = np.where(may_be_light, np.maximum(bounds, prover.surplus), bounds)
-    floors = filled(len(bounds), 0.0)
-    if margins.level:
-        proved = margins.for_rows(bounds)
-        if (raised := options.floors) is None:
-            if options.favour == "sampling" and not options.shape.keeps_degree:
-                plan = with_low_barriers(plan, flat, bounds, prover.costs)
-            raised = balanced(plan, proved, prover)
-        if raised is not proved:
-            floors = np.where(raised > proved, margins.on_grain(rounded_up(raised)), 0)
+    if options.level and options.favour == "sampling" and options.floors is None:
+        plan = plan if options.shape.keeps_degree else with_low_barriers(plan, bounds, prover)
+    floors = _floors(plan, bounds, prover, weigher)
+    weights, is_ours, deficit = _by_family(plan, bounds, floors, prover, weigher)
+
+    by_family = [options.multiple_for(each.name, each.role) for each in flat.families]
+    multiples = flat.by_row(np.array(by_family)) if {*by_family} - {1} else filled(len(bounds), 1.0)
+    # A light side would be frozen in, broken, where the row had to be raised.
+    may_differ = is_ours & (floors == 0)
+    surplus = _with_light_surplus(weights, may_differ, deficit, multiples, prover, weigher)
+    is_plain = is_ours & (plan.rows.sums.counts == flat.rows.sums.counts) & (deficit == 0)
+    shortfall, grids = prover.lighter_shortfalls(weights, is_plain, multiples)
+    if options.level and options.floors is None and not deficit:
+        may_differ &= plan.has(PAIRED) & (plan.rows.sums.row_degrees == 1)
+        shortfall, surplus = (
+            _lightened(own, of_side, may_differ, multiples, weigher)
+            for own, of_side in zip((shortfall, surplus), prover.unpriced_sides())
+        )
+    if not weigher.warnings and min(by_family, default=1) < 1:
+        if ((multiples < 1) & (shortfall != surplus)).any():
+            weigher.warnings.append(
+                "one side of a row has less than its proved weight, so a ground state may break it"
+            )
+    plan = plan.with_form(TWO_WEIGHTS, shortfall != surplus)
+    prices = prover.unit_prices(weights) if plan.has(CARRIES).any() else weights
+    by_row = Weights(shortfall, surplus, prices)
+    if plan.has(UNBALANCED).any():
+        by_row = _for_unbalanced_rows(plan, by_row, multiples, flat, weigher)
+    return RowWeights(plan, by_row, grids)
+
+
+def _floors(plan: RowPlan, bounds: Array, prover: Prover, weigher: Weigher) -> Array:
+    """The weights of the rows that are to be heavier than is proved, and 0 for the others."""
+    margins, raised = weigher.margins, weigher.options.floors
+    if not margins.level:
+        return filled(len(bounds), 0.0)
+    proved = margins.for_rows(bounds)
+    raised = balanced(plan, proved, prover) if raised is None else raised
+    if raised is proved:
+        return filled(len(bounds), 0.0)
+    return np.where(raised > proved, margins.on_grain(rounded_up(raised)), 0)
+
+
+def _by_family(
+    plan: RowPlan, bounds: Array, floors: Array, prover: Prover, weigher: Weigher
+) -> tuple[Array, Array, float]:
+    """The weights; flags where the user gave neither one nor a form; and the plan's deficit.
+
+    Choices come last: an invalid one must also outweigh what other penalties then give back.
+    """
+    flat, arguments = prover.flat, prover.proof.arguments
     weights, starts = np.zeros(len(bounds)), flat.family_starts
-    deficit, is_free = 0.0, plan.is_free.copy()
+    deficit, is_ours = 0.0, plan.is_free.copy()
     for of_choices in (False, True):
         deficit = plan.deficit(weights) if of_choices else 0.0
         for family, start, end in zip(flat.families, starts, starts[1:]):
             if (family.role is Role.CHOICE) != of_choices:
                 continue
             if of_choices and not plan.rows.sums.counts[start:end].any():
-                is_free[start:end], end = False, start  # the options always add up to 1
+                is_ours[start:end], end = False, start  # the options always add up to 1
             rows = slice(start, end)
             weights[rows] = weigher.weigh(
                 family.name,
@@ -63,53 +103,30 @@ def row_weights(plan: RowPlan, prover: Prover, weigher: Weigher) -> RowWeights:
                 arguments[rows],
                 floors[rows],
             )
-            is_free[rows] &= weigher.options.weight_for(family.name, family.role) is None
+            is_ours[rows] &= weigher.options.weight_for(family.name, family.role) is None
+    return condensed(weights), is_ours, deficit
 
-    multiples = [weigher.options.multiple_for(each.name, each.role) for each in flat.families]
-    by_multiple = (
-        flat.by_row(np.array(multiples)) if {*multiples} - {1} else filled(len(bounds), 1.0)
-    )
-    # A second bit would be frozen in with the rest where the row had to be raised.
-    light = np.flatnonzero(may_be_light & is_free & (floors == 0))
-    is_choice, surplus = flat.rows_with(Role.CHOICE)[light], prover.surplus[light]
-    surplus = surplus + deficit * is_choice
-    wanted = np.where(is_choice, margins.barely_above(surplus), margins.above(surplus))
-    wanted = margins.on_grain(wanted * by_multiple[light])
-    gains = wanted <= weights[light] / 2
-    weigher.note_margin(float((wanted - surplus)[gains].min(initial=np.inf)))
-    surplus_weights = weights = condensed(weights)
-    if gains.any():
-        surplus_weights = weights.copy()
-        surplus_weights[light[gains]] = wanted[gains]
-    is_plain = is_free & (plan.rows.sums.counts == flat.rows.sums.counts) & (deficit == 0)
-    shortfall_weights, grids = prover.lighter_shortfalls(weights, is_plain, by_multiple)
-    is_open = is_free & (floors == 0) & (plan.rows.sums.row_degrees == 1) & (deficit == 0)
-    if options.floors is None and (is_open := is_open & plan.has(PAIRED)).any():
-        shortfall_weights, surplus_weights = (
-            _lightened(own, bounds, is_open, by_multiple, weigher)
-            for own, bounds in zip((shortfall_weights, surplus_weights), prover.unpriced_sides())
-        )
-    if min(multiples, default=1) < 1 and not weigher.warnings:
-        if ((by_multiple < 1) & (shortfall_weights != surplus_weights)).any():
-            weigher.warnings.append(
-                "one side of a row has less than its proved weight, so a ground state may break it"
-            )
-    plan = plan.with_form(TWO_WEIGHTS, shortfall_weights != surplus_weights)
-    prices = prover.unit_prices(weights) if plan.has(CARRIES).any() else weights
-    by_row = Weights(shortfall_weights, surplus_weights, prices)
-    if (is_unbalanced := plan.has(UNBALANCED)).any():
-        names = dict.fromkeys(f"`{flat.families[at].name}`" for at in flat.family[is_unbalanced])
-        weigher.warnings.append(
-            f"the unbalanced form of {listing(names, most=4)} has no proof, so a ground state may "
-            "be infeasible, or not optimal; `tune` fits it to a sampler"
-        )
-        is_ours = [
-            weigher.options.weight_for(each.name, each.role) is None for each in flat.families
-        ]
-        is_raised = is_unbalanced & flat.by_row(np.array(is_ours))
-        own = _up_to_prices(flat, plan, shortfall_weights, by_multiple * is_raised)
-        by_row = Weights(own, np.where(is_unbalanced, own, surplus_weights), prices)
-    return RowWeights(plan, by_row, grids)
+
+def _with_light_surplus(
+    weights: Array,
+    is_open: Array,
+    deficit: float,
+    multiples: Array,
+    prover: Prover,
+    weigher: Weigher,
+) -> Array:
+    """Weights for a surplus. Where a second bit can simply be cleared, they may be far less."""
+    margins, lines = weigher.margins, np.flatnonzero(is_open & (prover.surplus < np.inf))
+    is_choice = prover.flat.rows_with(Role.CHOICE)[lines]
+    bounds = prover.surplus[lines] + deficit * is_choice
+    wanted = np.where(is_choice, margins.barely_above(bounds), margins.above(bounds))
+    wanted = margins.on_grain(wanted * multiples[lines])
+    if not (gains := wanted <= weights[lines] / 2).any():
+        return weights
+    weigher.note_margin(float((wanted - bounds)[gains].min()))
+    lighter = weights.copy()
+    lighter[lines[gains]] = wanted[gains]
+    return lighter
 
 
 def _lightened(
@@ -126,9 +143,20 @@ def _lightened(
     return lighter
 
 
-def _up_to_prices(flat: FlatProgram, plan: RowPlan, weights: Array, shares: Array) -> Array:
+def _for_unbalanced_rows(
+    plan: RowPlan, weights: Weights, multiples: Array, flat: FlatProgram, weigher: Weigher
+) -> Weights:
     """At its limit, an unbalanced row must push back as hard as the relaxation's price."""
-    if flat.evidence is None or flat.evidence.multipliers is None:
-        return weights
-    priced = 2 * typical_steps(plan.rows) * np.abs(flat.evidence.multipliers)
-    return np.asarray(np.maximum(weights, shares * priced))
+    is_unbalanced, own = plan.has(UNBALANCED), weights.shortfall
+    names = dict.fromkeys(f"`{flat.families[at].name}`" for at in flat.family[is_unbalanced])
+    weigher.warnings.append(
+        f"the unbalanced form of {listing(names, most=4)} has no proof, so a ground state may "
+        "be infeasible, or not optimal; `tune` fits it to a sampler"
+    )
+    if flat.evidence is not None and flat.evidence.multipliers is not None:
+        is_ours = [
+            weigher.options.weight_for(each.name, each.role) is None for each in flat.families
+        ]
+        priced = 2 * typical_steps(plan.rows) * np.abs(flat.evidence.multipliers) * multiples
+        own = np.maximum(own, priced * (is_unbalanced & flat.by_row(np.array(is_ours))))
+    return Weights(own, np.where(is_unbalanced, own, weights.surplus), weights.price)

@@ -19,8 +19,6 @@ class LoweringTuning:
     smallest_carried_coefficient: int = 3
     # Up to so many, the bits of a count all have the smallest size.
     most_bits_of_a_count: int = 64
-    # Slack counts by ones where a weight is so many times what a step does to the objective.
-    heavy_weight: float = 2
     # Where a machine wants small steps, an integer gets at most so many bits of its largest one.
     most_equal_steps: int = 8
     # To keep the objective exact in small whole numbers, so many extra bits may share out large
@@ -35,8 +33,6 @@ class LoweringTuning:
     # A weight exceeds its bound by this share. Less leaves fewer reads feasible, and more leaves
     # fewer optimal.
     margin: float = 1 / 8
-    # That of each unit of a large miss, over the least that the proof needs.
-    margin_of_prices: float = 1 / 4
     # That of a second option in a choice, as a share of a small cost. With less, second options
     # crowd the others out; with more, they are too rare to help.
     surplus_margin: float = 5 / 16
@@ -46,8 +42,8 @@ class LoweringTuning:
     # A light row is raised to this share of the barrier that a stiff row sets to one of its bits.
     # More leaves the stiff row broken, and less the light one.
     share_of_stiffness: float = 1 / 3
-    # A carried row counts as so many times its weight in that.
-    stiffness_of_a_digit: float = 2
+    # In that, a carried row over integers counts as so many times its weight.
+    stiffness_of_a_digit: float = 2.0
 
 
 TUNING = LoweringTuning()

@@ -45,7 +45,7 @@ def plan_walls(
     variables, sums = flat.variables, flat.rows.sums
     counts = variables.positions[:-1]
     is_integer = variables.padded_span > 1
-    is_small = is_free & (counts <= _most_positions(flat, counts))
+    is_small = is_free & (counts <= TUNING.most_positions)
     is_kept = np.zeros(len(variables) + 1, bool)
     while True:
         scopes = scopes_of_variables(problem, definitions, is_small, is_kept)
@@ -118,16 +118,6 @@ def _only_added(flat: FlatProgram, sums: Polynomials) -> Array:
     )
     is_own_integer = np.append((flat.variables.span > 1) & ~flat.is_helper, False)
     return np.asarray(in_plain & ~in_others & is_own_integer)
-
-
-def _most_positions(flat: FlatProgram, counts: Array) -> Array:
-    """An equality with one small variable leaves a large one about as few values as that has."""
-    rows, variables = flat.rows, flat.variables
-    sums = rows.sums.take(np.flatnonzero((rows.lower == rows.upper) & (rows.sums.counts <= 3)))
-    own = Scopes(variables.leader, variables.leader, np.zeros(len(counts) + 1, bool)).of_rows(sums)
-    is_tied = own.is_pair & (np.minimum(counts[own.low], counts[own.high]) <= TUNING.most_positions)
-    tied = mask_of(own.take(is_tied).units, len(counts))
-    return np.where(tied, TUNING.most_tied_positions, TUNING.most_positions)
 
 
 def _reads(polynomials: Polynomials, flags: Array) -> Array:

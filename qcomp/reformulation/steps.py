@@ -32,7 +32,8 @@ def reformulate(
 ) -> Reformulated:
     """Restates a presolved program so that it samples better. Variables that belong together are
     joined, rows about what a choice selects are split, and integers that an equality defines are
-    substituted. Then integers become domain walls, which fork where a choice multiplies them.
+    substituted. Implied rows are added. Then integers become domain walls, which fork where a
+    choice multiplies them.
 
     `is_free` flags the variables whose encoding is ours to choose, and the `witness` is shown each
     step.
@@ -59,13 +60,13 @@ def reformulate(
     for _ in range(TUNING.rounds_of_substitution if has_integers else 0):
         if not take(without_defined_variables(result, is_free)):
             break
+    take(with_implied_switches(result))
     if has_tables:
         plan = plan_walls(result, program.definitions, is_free)
         if take(with_implied_pairs(result, plan.units)):
             plan = plan_walls(result, program.definitions, is_free)
         if take(with_walls(result, program, plan)):
             take(with_forked_walls(result))
-    take(with_implied_switches(result))
     return result if result.flat is flat else _with_evidence(result)
 
 

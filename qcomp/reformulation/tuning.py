@@ -11,8 +11,6 @@ class ReformulationTuning:
     # The most values of an integer that becomes a domain wall. A wall moves a step at a time, so a
     # much longer one is not crossed in a usual anneal.
     most_positions: int = 512
-    # The same where an equality ties it to a small variable, which leaves it few of those values.
-    most_tied_positions: int = 4096
     # The most bits of walls in one sum. Its square couples them all, and a wall has many more than
     # a binary number.
     widest_sum_of_walls: int = 160

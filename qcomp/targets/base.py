@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from qcomp.errors import LimitError
 from qcomp.lowering.lower import draft_energy, lower
 from qcomp.lowering.options import Options
 from qcomp.lowering.shape import Shape
@@ -31,7 +32,14 @@ class AnyAnnealer(Target):
     """No target: every coupler, and the precision of a float."""
 
     def model(self, program: Program, problems: Sequence[Reformulated], options: Options) -> Model:
-        return shaped(program, preferred(program, problems, options), options, options.shape)
+        try:
+            return shaped(program, preferred(program, problems, options), options, options.shape)
+        except LimitError:
+            if not options.level or options.favour == "bits":
+                raise
+        # Carries and counts are not worth a refusal.
+        plain = replace(options, favour="bits")
+        return shaped(program, problems[0], plain, options.shape)
 
 
 def preferred(program: Program, problems: Sequence[Reformulated], options: Options) -> Reformulated:

@@ -1,5 +1,6 @@
 """First solutions, against the same textbook rules in plain Python."""
 
+import itertools
 import random
 
 import numpy as np
@@ -9,7 +10,9 @@ from qcomp.analysis.heuristics.covering import greedy_cover
 from qcomp.analysis.heuristics.descent import descended
 from qcomp.analysis.heuristics.diving import greedy_point
 from qcomp.analysis.heuristics.first_fit import first_fit
+from qcomp.analysis.heuristics.walking import walked_point
 from qcomp.analysis.propagation.incremental import Domains, OutOfWorkError
+from qcomp.presolve.rules import presolve
 from qcomp.program.flat import flatten
 from tests.support.promises import load_program
 
@@ -62,3 +65,22 @@ def test_rows_that_narrow_each_other_by_single_units_end_a_dive():
     with pytest.raises(OutOfWorkError):
         Domains(flat, most_work=1000).propagate([0, 1])
     assert greedy_point(flat) is None
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_walk_finds_the_best_way_to_share_out_a_few_loads(seed):
+    random = np.random.default_rng(seed)
+    time, cost = random.integers(2, 20, (2, 7, 3))
+    text = """given time[0..6, 0..2], cost[0..6, 0..2]: int  var at[0..6]: one of 0..2
+    minimize max(sum(time[j, m] * (at[j] == m) for j in 0..6) for m in 0..2)
+    require sum(cost[j, at[j]] for j in 0..6) <= 75
+    require at[0] != 1
+    """
+    program = load_program(text, {"time": time, "cost": cost})
+    flat = presolve(flatten(program), program, 1, may_walk=False)
+    plans = np.eye(3, dtype=int)[list(itertools.product(range(3), repeat=7))]
+    plans = plans[((plans * cost).sum(axis=(1, 2)) <= 75) & (plans[:, 0, 1] == 0)]
+    point = walked_point(flat, program, None, -np.inf)
+    assert flat.is_feasible(point)
+    assert flat.objective.at(point).item(0) == (plans * time).sum(axis=1).max(axis=1).min()
+    assert walked_point(flat, program, point, -np.inf) is None

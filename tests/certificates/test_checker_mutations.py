@@ -23,6 +23,7 @@ from qcomp.lowering.encodings.weighted import WeightedSum
 from qcomp.lowering.penalties import BY_NAME, FORMS, MISS_POLYNOMIAL, UNBALANCED, carries
 from qcomp.lowering.penalties.carries import Carries
 from qcomp.lowering.penalties.form import Penalties
+from qcomp.lowering.penalties.square import BY_ONES, BY_TWOS
 from qcomp.lowering.row_penalties import RowPlan
 from qcomp.reformulation.restatement import Restatement
 from tests.support import integer_programs, structured_programs
@@ -137,9 +138,13 @@ def restating(method, place, within):
 
 
 NAMED = {id(form): name for name, form in BY_NAME.items()}
+COUNTS = {id(BY_TWOS): "by twos", id(BY_ONES): "by ones"}
 # By name: how the fault is put in, and the options that lead to that code.
 PLACES = {
-    NAMED.get(id(form), type(form).__name__): (in_form(form), {"encoding": NAMED.get(id(form))})
+    (NAMED | COUNTS).get(id(form), type(form).__name__): (
+        in_form(form),
+        {"encoding": NAMED.get(id(form))},
+    )
     for form in FORMS
     if form is not UNBALANCED  # it claims nothing
 }
@@ -150,6 +155,8 @@ PLACES |= {
     "forked forms": (restating("replace", 2, "with_forked_walls"), {}),
     "forked rows": (restating("add_rows", 1, "with_forked_walls"), {}),
     "selected integers": (restating("add_rows", 1, "by_option"), {}),
+    "orders": (on_result(energy.Orders, "penalties", mutated_sums), {}),
+    "implied switches": (restating("add_rows", 1, "with_implied_switches"), {}),
     "gates": (on_result(energy.Gates, "penalties", mutated_sums), {}),
     "gadgets": (on_result(products, "_bit_counts", mutated_sums), {}),
     "weighted bits": (on_result(WeightedSum, "code", mutated_code), {"encoding": "log"}),
@@ -184,7 +191,11 @@ def products_in_a_row(draw):
 
 # Where few of the programs reach the code, the kinds that do.
 KINDS_FOR = {
-    "Carries": [integer_programs.heavy_knapsack],
+    "Carries": [integer_programs.heavy_knapsack, integer_programs.steep_rows],
+    "by twos": [integer_programs.roomy_counts],
+    "by ones": [integer_programs.roomy_counts],
+    "orders": [integer_programs.roomy_counts, integer_programs.steep_rows],
+    "implied switches": [integer_programs.loads_of_choices],
     "ClauseTree": [structured_programs.covering],
     "SumTree": [structured_programs.packing],
     "GatedClause": [structured_programs.covering],

@@ -12,6 +12,7 @@ import qcomp
 from qcomp.lowering.lower import draft_energy
 from qcomp.lowering.penalties import BY_NAME, FORMS
 from qcomp.lowering.penalties.form import Cost
+from qcomp.lowering.penalties.square import BY_ONES, BY_TWOS
 from qcomp.lowering.penalties.tree import ClauseTree
 from qcomp.lowering.penalties.truth_table import TruthTable
 from qcomp.model.model import compiled_of
@@ -97,8 +98,9 @@ def attack_with_tabu(model, best, seed):
         assert found.energy > best.energy or (found.feasible and found.objective == best.objective)
 
 
+NAMED = {**BY_NAME, "by twos": BY_TWOS, "by ones": BY_ONES}
 FORM_NAMES = [
-    next((name for name, each in BY_NAME.items() if each is form), type(form).__name__)
+    next((name for name, each in NAMED.items() if each is form), type(form).__name__)
     for form in FORMS
 ]
 
@@ -143,38 +145,39 @@ RULES = [
     "window",
 ]
 OUT_OF_REACH = {
-    # These programs have no long sum of large coefficients beside a chain of integers or a tour.
-    *product(["Carries"], ["chained bounds", "symmetry"]),
     # A window gives a linear row a second limit. These forms take products, equalities or clauses.
     *product(["Direct", "TwoWeights", "GatedClause"], ["window"]),
 }
 # By kind, seeds whose programs bring about nearly every meeting between them.
 MEETING_SEEDS = {
-    "covers_or_packs": (0, 9, 11, 151, 155),
-    "interchangeable": (0, 6, 11, 15, 17, 23, 33, 56, 78),
-    "with_choices": (13, 17, 32, 79, 150),
-    "with_integers": (1, 24, 47, 172, 176),
-    "with_small_rows": (168,),
+    "covers_or_packs": (49, 50, 52, 119, 125, 143, 155),
+    "interchangeable": (17, 24, 42, 49, 56, 133, 134, 163, 192),
+    "with_choices": (42, 63, 194),
+    "with_integers": (8, 21, 49, 101, 129, 186),
+    "with_small_rows": (39, 168),
 }
-CLAUSES = (
-    "01456 024 12567 2567 123456 1478 23457 23478 1347 0235 013567 2578 2468 2458 3467 045 12467 "
-    "023 023478"
+MEMBERS_OF_CLAUSES = (
+    "034678 1238 01236 24578 027 34568 2568 125 123458 015 028 012678 013478 023467 124568 247 "
+    "03567 014 0278"
 )
-# The rest, each with the form that is made to look the cheapest.
+CLAUSES = "".join(
+    f"require at least one of x[{{{', '.join(each)}}}]\n" for each in MEMBERS_OF_CLAUSES.split()
+)
+# The rest, each with the form that is made to look the cheapest, if any.
 RARE_MEETINGS = [
     (
         """var x[0..6]: binary
-        minimize 4*x[0] + 6*x[1] + 9*x[2] + 9*x[3] + 7*x[4] + 9*x[5] + 3*x[6]
-        require x[1] + x[4] + 3*x[6] >= 3  require x[1] + x[2] + 2*x[3] + 3*x[4] >= 1
-        require 3*x[1] + 3*x[2] + 3*x[3] + 2*x[6] >= 3  require 3*x[3] + 2*x[4] + x[5] >= 2
-        require x[0] + 3*x[1] + x[3] + 3*x[4] >= 3""",
+        minimize 8*x[0] + 3*x[1] + 8*x[2] + 8*x[3] + 7*x[4] + 5*x[5] + 9*x[6]
+        require x[6] + 2*x[2] + 2*x[0] + 2*x[1] >= 2  require x[2] + 2*x[5] + 2*x[0] + x[4] >= 2
+        require 3*x[0] + 3*x[5] + 2*x[4] >= 3  require 2*x[1] + x[3] + x[4] >= 3
+        require 3*x[0] + x[3] + 2*x[1] >= 3""",
         TruthTable,
     ),
+    ("var x[0..8]: binary minimize x[0] + 8*sum(x)\n" + CLAUSES, ClauseTree),
     (
-        "var x[0..8]: binary minimize x[0] + 8*sum(x)\n"
-        + "".join(
-            f"require at least one of x[{{{', '.join(clause)}}}]\n" for clause in CLAUSES.split()
-        ),
+        """var x[0..8], y, z: binary  minimize 8*sum(x) + x[1]*x[2] - 2*y - z
+        require y + z + x[0] <= 1\n"""
+        + CLAUSES,
         ClauseTree,
     ),
     (
@@ -183,6 +186,24 @@ RARE_MEETINGS = [
         require apart for k in 1..3: at[k] != at[k + 1]
         require at[1] != 1 or y[1] or y[2]  require at[2] != 2 or y[1] or y[2]""",
         ClauseTree,
+    ),
+    (
+        """var c[0..8]: one of 0..2  minimize sum(c[i] != c[i + 1] for i in 0..7)
+        require for k in 0..2: sum(c[i] == k for i in 0..8) <= 4""",
+        None,
+    ),
+    (
+        """var c[0..8]: one of 0..2  require c[0] != c[1]
+        require for k in 0..2: sum(c[i] == k for i in 0..8) <= 6""",
+        None,
+    ),
+    (
+        """var c[0..7]: one of 0..3  var used[0..3], y[0..11]: binary
+        minimize 9*sum(used) + sum(y)
+        require for i in 0..7: used[c[i]]
+        require sum(y) + sum(used) >= 4
+        require for i in 0..6: c[i] != c[i + 1]  require c[0] != c[6]""",
+        None,
     ),
 ]
 
@@ -198,8 +219,9 @@ def test_each_form_meets_each_rule_that_can_reach_it(monkeypatch):
             reached |= found
     for text, favourite in RARE_MEETINGS:
         with monkeypatch.context() as patch:
-            prefer_trees(patch)
-            patch.setattr(favourite, "cost", lambda _, rows: Cost(*-np.ones((2, len(rows)))))
+            if favourite:
+                prefer_trees(patch)
+                patch.setattr(favourite, "cost", lambda _, rows: Cost(*-np.ones((2, len(rows)))))
             model, found = meetings(text, None, patch)
             assert model.exact and certificate_faults(model) == []
             assert qcomp.verify(model).status == "proved"

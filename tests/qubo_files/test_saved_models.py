@@ -26,6 +26,7 @@ from qcomp.data.textfile import TextFile
 from qcomp.language.catalogue import example_data, problem_names
 from qcomp.lowering.encodings import FOR_CHOICES, FOR_NUMBERS
 from qcomp.lowering.encodings.weighted import WeightedSum
+from qcomp.lowering.tuning import TUNING
 from qcomp.qubo_files.qpm.file import KINDS, sealed, unsealed
 from qcomp.qubo_files.qpm.model_kinds import ENCODINGS, REASONS
 from tests.support import qpm_format
@@ -212,6 +213,20 @@ def test_a_matrix_that_the_release_got_wrong_no_longer_opens_as_exact():
     assert certificate_faults(model) and not model.exact
     mended = model.with_penalty(None)
     assert mended.exact and not certificate_faults(mended)
+
+
+def test_a_saved_matrix_that_is_now_lowered_otherwise_is_neither_rejected_nor_explained_wrongly(
+    tmp_path, monkeypatch
+):
+    data = {"value": [41, 30, 52, 19, 7], "weight": [23, 18, 29, 11, 5], "capacity": 50}
+    qcomp.write_qubo(qcomp.compile_problem("knapsack", data, optimize=1), tmp_path / "m.qpm")
+    model = qcomp.read_qubo(tmp_path / "m.qpm")
+    assert certificate_faults(model) == [] and "not the saved matrix" not in qcomp.explain(model)
+    monkeypatch.setitem(vars(TUNING), "smallest_carried_coefficient", 64)
+    assert "other penalties" in certificate_faults(model)[0]
+    assert qcomp.explain(model).startswith("What follows is not the saved matrix")
+    verdict = qcomp.verify(model)
+    assert verdict.status == "proved" and "rejected" not in verdict.reason
 
 
 def test_any_damage_is_refused(saved, file):

@@ -239,6 +239,52 @@ def heavy_knapsack(random):
     return "\n".join(lines)
 
 
+def steep_rows(random):
+    """Weighted sums of integers and bits, with one limit, two, or none between them."""
+    names, point = ["a", "b", "x", "y"], [random.randint(0, top) for top in (4, 3, 1, 1)]
+    costs = " + ".join(f"{random.randint(-9, 9)} * {name}" for name in names)
+    lines = ["var a: int in 0..4", "var b: int in 0..3", "var x, y: binary", f"minimize {costs}"]
+    for _ in range(random.choice([1, 1, 2])):
+        sizes = [random.choice([1, 1, 1, -1]) * random.randint(1, 7) for _ in names]
+        total = " + ".join(f"{size} * {name}" for size, name in zip(sizes, names))
+        value, room = sum(s * v for s, v in zip(sizes, point)), random.randint(0, 4)
+        forms = [f"{total} <= {value + room}", f"{total} >= {value - room}", f"{total} == {value}"]
+        lines.append(f"require {random.choice([*forms, f'{value - 1} <= {forms[0]}'])}")
+    return "\n".join(lines)
+
+
+def roomy_counts(random):
+    """Plain sums whose slack is a count, and integers that stand in nothing else."""
+    items = [*(f"x[{i}]" for i in range(6)), "n"]
+    terms = [f"{random.randint(-9, 9)} * {item}" for item in items]
+    terms += [
+        f"{random.randint(-20, 20)} * x[0] * x[{i}]"
+        for i in random.sample([1, 2], random.randint(0, 2))
+    ]
+    total = " + ".join(random.sample(items, random.randint(6, 7)))
+    rows = [f"{total} >= 2", f"{total} <= 5", f"2 <= {total} <= 5", f"{total} == 4"]
+    lines = ["var x[0..5]: binary", "var n: int in 0..3", f"minimize {' + '.join(terms)}"]
+    lines += [f"require {random.choice(rows)}", "require x[1] + x[2] + x[3] == 1"]
+    return "\n".join(lines[: random.choice([4, 5])])
+
+
+def loads_of_choices(random):
+    """Sums that only a valid choice keeps within a helper's range, and capacities with a switch."""
+
+    def load():
+        return " + ".join(
+            f"{random.randint(1, 5)} * (p[{i}] == {k})" for i in range(2) for k in range(3)
+        )
+
+    target = random.randint(3, 8)
+    aim = random.choice([f"abs({load()} - {target})", f"max(0, {load()} - {target})"])
+    lines = ["var p[0..1]: one of 0..2", "var x, open: binary"]
+    lines.append(f"minimize {random.randint(1, 4)} * {aim} + {load()} + 3 * open - 4 * x")
+    if random.random() < 0.5:
+        lines.append("require 2 * (p[0] == 0) + 2 * (p[1] == 0) + x <= 4 * open")
+    return "\n".join(lines)
+
+
 def choices_with_room(random):
     """More options than rivals, so that a second option can be cleared and a free one found."""
     cells = [f"(p[{i}] == {j})" for i in range(2) for j in range(3)]
@@ -348,4 +394,7 @@ KINDS = [
     colours_or_bins,
     long_floats_on_products,
     arguments_together,
+    steep_rows,
+    roomy_counts,
+    loads_of_choices,
 ]

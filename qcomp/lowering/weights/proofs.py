@@ -253,7 +253,7 @@ class Prover:
         if (is_repaired := self.is_repaired).any():
             mending = repair_prices(self.flat, self.costs, self.proof.bounds)
             prices = np.where(is_repaired, np.maximum(prices, mending), prices)
-        return np.asarray(np.minimum(weights, prices * (1 + TUNING.margin_of_prices)))
+        return np.asarray(np.minimum(weights, prices * (1 + TUNING.margin)))
 
     @property
     def _prices(self) -> Array:
