@@ -54,10 +54,12 @@ bench: .venv-peers/installed
 bench-quality: .venv-peers/installed
 	.venv-peers/bin/python -m benchmarks.quality
 	.venv-peers/bin/python -m benchmarks.unseen
+	.venv-peers/bin/python -m benchmarks.rules
 
 bench-search: .venv-peers/installed
 	.venv-peers/bin/python -m benchmarks.search $(INDEX)
 	.venv-peers/bin/python -m benchmarks.greedy
+	.venv-peers/bin/python -m benchmarks.unseen_search
 
 paper: .venv/installed
 	$(BIN)/python -m benchmarks.paper_tables

@@ -4,7 +4,7 @@ A binary number can only pass from 7 to 8 by way of a large miss, so its high bi
 objective is not yet felt. Bits of one size take small steps, but in any order they have far more
 states in the middle of their range, and that holds them there. So each pair that is out of order
 is charged just what the squares charge for having both set. The couplers within the count then
-cancel, and each of its bits is a threshold of the sum on its own (Ishikawa, 2011).
+cancel, and each of its bits is a threshold of the sum on its own.
 """
 
 from __future__ import annotations

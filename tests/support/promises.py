@@ -109,7 +109,10 @@ def check_promises(text, data=None, **options):
             raise
         raise TooLargeToCheck from None
     if not model.exact:
-        assert abs(model.matrix).sum() > 1e9
+        # Only entries that are huge beside the objective's finest step excuse that.
+        costs = compiled_of(model).layout.lowered.objective
+        step = costs.coefficients.exact().gcd_by(costs.starts).item(0)
+        assert abs(model.matrix).sum() > 1e9 * min(step or 1, 1)
         raise TooLargeToCheck
     if oracle.later:
         feasible = _ranked_energies(oracle.ranked(fix), compiled_of(model).program.ranks)
