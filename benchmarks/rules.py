@@ -49,7 +49,11 @@ _PROVER = "lowering.weights.proofs.Prover"
 CHANGES: dict[str, Change] = {
     "no carries or counts": _replaced("lowering.row_weights.with_low_barriers", lambda a, *_: a),
     "counts in any order": _skipped("lowering.energy.Energy.add_orders"),
-    "no balancing": _replaced("lowering.row_weights.balanced", lambda _, weights, __: weights),
+    "no balancing": _replaced("lowering.row_weights.balanced", lambda _, weights, *__: weights),
+    "no heavier switches of flows": _replaced(
+        "lowering.weights.balance._with_switches_of_flows",
+        lambda weights, _: (weights, np.zeros(len(weights), bool)),
+    ),
     "no light surplus": _replaced(f"{_PROVER}.surplus", property(_no_bounds)),
     "no light shortfall": _replaced(f"{_PROVER}.lighter_shortfalls", lambda _, w, *__: (w, [])),
     "no unpriced side": _replaced(f"{_PROVER}.unpriced_sides", lambda p: (_no_bounds(p),) * 2),

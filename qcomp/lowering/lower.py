@@ -142,7 +142,7 @@ def weigh(
     plan = plan_rows(flat, codebook.in_bits(flat.rows.sums), options)
     reach = ObjectiveRange(flat, objective, is_careful=options.level > 0)
     weigher, prover = Weigher(options, margins), Prover(flat, reach, margins)
-    rows = row_weights(plan, prover, weigher)
+    rows = row_weights(scaled, plan, prover, weigher)
     return Weighed(problem, codebook, objective, rows, prover, weigher)
 
 

@@ -20,6 +20,7 @@ from qcomp.lowering.weights.choice import Weigher
 from qcomp.lowering.weights.margins import rounded_up
 from qcomp.lowering.weights.proofs import Prover
 from qcomp.program.flat import FlatProgram, Role
+from qcomp.program.reformulated import Reformulated
 
 
 class RowWeights(NamedTuple):
@@ -30,14 +31,16 @@ class RowWeights(NamedTuple):
     grids: list[Grid]
 
 
-def row_weights(plan: RowPlan, prover: Prover, weigher: Weigher) -> RowWeights:
+def row_weights(
+    problem: Reformulated, plan: RowPlan, prover: Prover, weigher: Weigher
+) -> RowWeights:
     flat, options = prover.flat, weigher.options
     bounds = prover.proof.bounds
     if (may_be_light := prover.surplus < np.inf).any():
         bounds = np.where(may_be_light, np.maximum(bounds, prover.surplus), bounds)
     if options.level and options.favour == "sampling" and options.floors is None:
         plan = plan if options.shape.keeps_degree else with_low_barriers(plan, bounds, prover)
-    floors = _floors(plan, bounds, prover, weigher)
+    floors = _floors(problem, plan, bounds, prover, weigher)
     weights, is_ours, deficit = _by_family(plan, bounds, floors, prover, weigher)
 
     by_family = [options.multiple_for(each.name, each.role) for each in flat.families]
@@ -66,13 +69,15 @@ def row_weights(plan: RowPlan, prover: Prover, weigher: Weigher) -> RowWeights:
     return RowWeights(plan, by_row, grids)
 
 
-def _floors(plan: RowPlan, bounds: Array, prover: Prover, weigher: Weigher) -> Array:
+def _floors(
+    problem: Reformulated, plan: RowPlan, bounds: Array, prover: Prover, weigher: Weigher
+) -> Array:
     """The weights of the rows that are to be heavier than is proved, and 0 for the others."""
     margins, raised = weigher.margins, weigher.options.floors
     if not margins.level:
         return filled(len(bounds), 0.0)
     proved = margins.for_rows(bounds)
-    raised = balanced(plan, proved, prover) if raised is None else raised
+    raised = balanced(plan, proved, prover, problem) if raised is None else raised
     if raised is proved:
         return filled(len(bounds), 0.0)
     return np.where(raised > proved, margins.on_grain(rounded_up(raised)), 0)

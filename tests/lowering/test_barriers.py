@@ -178,3 +178,15 @@ def test_a_capacity_with_a_switch_is_weighed_by_a_relaxation_that_opens_it_whole
     assert floor() == pytest.approx(50)
     monkeypatch.setattr("qcomp.reformulation.steps.with_implied_switches", lambda _: None)
     assert floor() == pytest.approx(100 * 3.5 / 12)
+
+
+def test_the_switch_of_a_flow_outweighs_the_equalities_that_hold_it():
+    text = """let Arc = {(a, b) for a in 0..2 for b in 0..2 if a != b}
+    var flow[Arc]: int in 0..8  var on[Arc]: binary
+    minimize sum(flow) + 5 * sum(on)
+    require served for v in 1..2: sum(flow[u, v] - flow[v, u] for u in 0..2 if u != v) == v
+    require pipe for a in Arc: flow[a] <= 8 * on[a]
+    """
+    model = qcomp.compile_problem(text, optimize=1)
+    assert certificate_faults(model) == []
+    assert model.penalties["pipe"].weight > 8 * model.penalties["served"].weight
