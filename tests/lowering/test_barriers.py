@@ -9,7 +9,9 @@ import pytest
 import qcomp
 from qcomp.certifying import matrix as certifying
 from qcomp.lowering import counts
+from qcomp.lowering.lower import draft_energy
 from qcomp.lowering.weights.proofs import Prover
+from qcomp.model.model import compiled_of
 from qcomp.presolve import cost_bounds
 from tests.support.energies import all_states, energies
 from tests.support.promises import certificate_faults, check_promises
@@ -190,3 +192,15 @@ def test_the_switch_of_a_flow_outweighs_the_equalities_that_hold_it():
     model = qcomp.compile_problem(text, optimize=1)
     assert certificate_faults(model) == []
     assert model.penalties["pipe"].weight > 8 * model.penalties["served"].weight
+
+
+def test_a_helper_that_cannot_mend_its_row_still_pays_for_each_unit_of_a_large_miss():
+    """At -O2 a good solution leaves the helper a range far below the sum's."""
+    text = """given size[0..1, 0..11]: int  var x[0..11]: binary
+    minimize sum(abs(sum(size[k, i] * x[i] for i in 0..11) - 300) for k in 0..1)
+    """
+    data = {"size": np.random.default_rng(1).integers(1, 99, (2, 12))}
+    compiled = compiled_of(qcomp.compile_problem(text, data, optimize=2))
+    draft = draft_energy(compiled.layout.problem, compiled.program.declared, compiled.options)
+    assert draft.prover.is_repaired.tolist() == [False, False]
+    assert (draft.weights.price >= 2).all()

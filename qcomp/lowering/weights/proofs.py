@@ -250,9 +250,10 @@ class Prover:
         """By row: what each unit of a miss after the first must cost, where that first costs its
         weight. It is the relaxation's price, or what mending the row costs for each unit."""
         prices = self._prices
-        if (is_repaired := self.is_repaired).any():
+        # A helper's row must guide a sampler by what the helper costs, whatever its argument.
+        if (is_mended := self.is_repaired | self.flat.rows_with(Role.HELPER)).any():
             mending = repair_prices(self.flat, self.costs, self.proof.bounds)
-            prices = np.where(is_repaired, np.maximum(prices, mending), prices)
+            prices = np.where(is_mended, np.maximum(prices, mending), prices)
         return np.asarray(np.minimum(weights, prices * (1 + TUNING.margin)))
 
     @property
