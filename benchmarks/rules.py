@@ -70,7 +70,8 @@ CHANGES: dict[str, Change] = {
     "no walls in plain sums": _replaced("reformulation.planning._only_added", lambda *_: False),
     "no forks": _replaced("reformulation.planning._forked", lambda *_: np.zeros(1, bool)),
 }
-# The numbers that steer the sampling of small problems. The others bound size, time and memory.
+# The numbers that steer the sampling of small problems, but for `margin`, which `Shape` takes over
+# on import. The others are for large problems, or for machines.
 _NUMBERS = {
     LOWERING: "smallest_carried_coefficient most_bits_of_a_count surplus_margin "
     "shortfall_margin share_of_stiffness stiffness_of_a_digit",

@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from qcomp.analysis.steps import StepCosts
-from qcomp.columns.arrays import Array, reduce_segments, sum_segments
+from qcomp.columns.arrays import Array, sum_segments
 from qcomp.lowering.penalties import CARRIES
 from qcomp.lowering.penalties.square import BY_ONES, BY_TWOS, PAIRED
 from qcomp.lowering.row_penalties import RowPlan
@@ -35,9 +35,10 @@ def with_low_barriers(plan: RowPlan, bounds: Array, prover: Prover) -> RowPlan:
     if rows.sums.coefficients.peak < TUNING.smallest_carried_coefficient:
         return plan
     sums, stated = rows.sums, flat.rows
-    largest = reduce_segments(np.maximum, np.abs(sums.coefficients.integers), sums.starts)
     additions = stated.lower_binds * 1 + stated.upper_binds
-    is_steep = is_open & (largest >= TUNING.smallest_carried_coefficient * additions)
+    is_steep = is_open & (
+        rows.largest_coefficients >= TUNING.smallest_carried_coefficient * additions
+    )
     is_steep &= (stated.upper - stated.lower != 1) & (sums.row_degrees == 1)
     # A quotient and a remainder have no cost to be felt, and would take far more bits.
     is_steep &= ~(flat.rows_with(Role.HELPER) & (stated.lower == stated.upper))

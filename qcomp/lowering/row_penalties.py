@@ -14,7 +14,6 @@ from qcomp.columns.arrays import (
     is_increasing,
     join,
     mask_of,
-    reduce_segments,
     rows_where,
     sort_order,
 )
@@ -139,8 +138,7 @@ def _for_the_machine(plan: RowPlan, without_windows: Rows, shape: Shape) -> RowP
     if shape.widest_square == shape.largest_step == UNCAPPED:
         return plan
     is_open = plan.is_free & ~np.array([form.takes_products for form in FORMS])[plan.forms]
-    largest = reduce_segments(np.maximum, np.abs(sums.coefficients.integers), sums.starts)
-    is_steep = is_open & (largest > shape.largest_step)
+    is_steep = is_open & (rows.largest_coefficients > shape.largest_step)
     plan = plan.with_form(SPARSE, is_open & (sums.counts > shape.widest_square))
     return plan.with_form(CARRIES, is_steep).with_limits_of(without_windows, is_steep)
 

@@ -38,6 +38,13 @@ class Rows:
     def __len__(self) -> int:
         return len(self.lower)
 
+    @property
+    def largest_coefficients(self) -> Array:
+        """By row, in size; 0 for a row with no terms."""
+        return reduce_segments(
+            np.maximum, np.abs(self.sums.coefficients.integers), self.sums.starts
+        )
+
     def take(self, rows: Array) -> Rows:
         return Rows(self.sums.take(rows), *(getattr(self, name)[rows] for name in _LIMITS))
 

@@ -32,7 +32,7 @@ def balanced(plan: RowPlan, weights: Array, prover: Prover, problem: Reformulate
     sizes = np.abs(sums.coefficients.floats())
     # What a weight of 1 sets against a flip. Carried rows follow only the high bits of integers,
     # which can freeze on the wrong side of a limit, where no low bit can make up for them.
-    largest = np.maximum(reduce_segments(np.maximum, sizes, sums.starts), 1)
+    largest = np.maximum(plan.rows.largest_coefficients, 1.0)
     has_integers = any_in_segments(
         flat.variables.has_wide_factor(flat.rows.sums), flat.rows.sums.starts
     )

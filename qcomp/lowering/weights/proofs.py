@@ -249,12 +249,16 @@ class Prover:
     def unit_prices(self, weights: Array) -> Array:
         """By row: what each unit of a miss after the first must cost, where that first costs its
         weight. It is the relaxation's price, or what mending the row costs for each unit."""
-        prices = self._prices
+        return np.asarray(np.minimum(weights, self._least_unit_prices * (1 + TUNING.margin)))
+
+    @cached_property
+    def _least_unit_prices(self) -> Array:
         # A helper's row must guide a sampler by what the helper costs, whatever its argument.
-        if (is_mended := self.is_repaired | self.flat.rows_with(Role.HELPER)).any():
-            mending = repair_prices(self.flat, self.costs, self.proof.bounds)
-            prices = np.where(is_mended, np.maximum(prices, mending), prices)
-        return np.asarray(np.minimum(weights, prices * (1 + TUNING.margin)))
+        is_mended = self.is_repaired | self.flat.rows_with(Role.HELPER)
+        if not is_mended.any():
+            return self._prices
+        mending = repair_prices(self.flat, self.costs, self.proof.bounds)
+        return np.where(is_mended, np.maximum(self._prices, mending), self._prices)
 
     @property
     def _prices(self) -> Array:

@@ -10,10 +10,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from qcomp.certificates.records import Window
-from qcomp.columns.arrays import mask_of, reduce_segments
+from qcomp.columns.arrays import mask_of
 from qcomp.columns.index import Index
 from qcomp.columns.ladder import Ladders
 from qcomp.columns.members import Integers, Interval, Members, Symbols, Tuples
@@ -136,8 +134,7 @@ def with_true_claims(model: Model) -> Model:
         return model
     rows, (lower, upper) = compiled.layout.lowered.rows, evidence.window
     # It carried long sums of large coefficients, which then have no slack of their own.
-    largest = reduce_segments(np.maximum, np.abs(rows.sums.coefficients.integers), rows.sums.starts)
-    is_carried = (rows.sums.counts >= 6) & (largest >= 32)
+    is_carried = (rows.sums.counts >= 6) & (rows.largest_coefficients >= 32)
     is_carried &= ~mask_of(compiled.layout.slack_rows, len(rows))
     if not (is_carried & ((rows.lower != lower) | (rows.upper != upper))).any():
         return model
